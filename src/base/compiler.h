@@ -1,0 +1,39 @@
+/* The few compiler extensions in use, each with a plain C11 meaning where it is absent. */
+#ifndef PERIGEE_BASE_COMPILER_H
+#define PERIGEE_BASE_COMPILER_H
+
+#ifdef __GNUC__
+#define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+#else
+#define PRINTF_LIKE(text, first)
+#define ALWAYS_INLINE inline
+#endif
+
+/* Compiles a function once for each instruction set; the loader picks one for this processor. */
+#if defined(HAVE_TARGET_CLONES) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
+#define VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#else
+#define VECTORISED
+#endif
+
+#define COUNT_OF(array) ((int)(sizeof(array) / sizeof((array)[0])))
+
+/* Unlike fmax and fmin these are one instruction, and a NaN in b comes through. */
+static inline double larger(double a, double b) {
+    return a > b ? a : b;
+}
+static inline double smaller(double a, double b) {
+    return a < b ? a : b;
+}
+static inline double clamp(double value, double low, double high) {
+    return smaller(high, larger(low, value));
+}
+static inline int larger_int(int a, int b) {
+    return a > b ? a : b;
+}
+static inline int smaller_int(int a, int b) {
+    return a < b ? a : b;
+}
+
+#endif

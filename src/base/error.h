@@ -1,0 +1,48 @@
+/* Errors and warnings. A function that can fail returns false and says why in an Error. */
+#ifndef PERIGEE_BASE_ERROR_H
+#define PERIGEE_BASE_ERROR_H
+
+#include "base/compiler.h"
+#include <stdarg.h>
+#include <stdbool.h>
+
+enum { ERROR_TEXT_SIZE = 1024, WARNING_KINDS = 16, WARNING_TEXT_SIZE = 512 };
+
+typedef struct {
+    bool usage; /* the command line is at fault, not the input */
+    long line;  /* of the input, or 0 */
+    char text[ERROR_TEXT_SIZE];
+} Error;
+
+void error_format(Error *error, bool usage, const char *format, ...) PRINTF_LIKE(3, 4);
+/* Writes "FILE:LINE: text", without the line when it is 0. */
+void error_format_at(Error *error, const char *file, long line, const char *format, ...)
+    PRINTF_LIKE(4, 5);
+/* Puts "FILE: " before the text, for an error from code that knows no file. */
+void error_name_file(Error *error, const char *file);
+
+/* Each of these is false, so that a failing function can end with `return FAIL(...)`. */
+#define FAIL(error, ...) (error_format(error, false, __VA_ARGS__), false)
+#define FAIL_USAGE(error, ...) (error_format(error, true, __VA_ARGS__), false)
+#define FAIL_AT(error, file, line, ...) (error_format_at(error, file, line, __VA_ARGS__), false)
+
+static inline bool out_of_memory(Error *error) {
+    return FAIL(error, "out of memory");
+}
+
+/* Warnings of one kind share a format string. The first of a kind is kept; the rest are counted. */
+typedef struct {
+    int count;
+    struct {
+        const char *format;
+        long occurrences;
+        char text[WARNING_TEXT_SIZE];
+    } kind[WARNING_KINDS];
+} Warnings;
+
+void warn_at(Warnings *warnings, const char *file, long line, const char *format, ...)
+    PRINTF_LIKE(4, 5);
+/* The text of kind k, ending in "(and N more like it)" where it recurred. */
+void warning_text(const Warnings *warnings, int k, char text[ERROR_TEXT_SIZE]);
+
+#endif

@@ -1,0 +1,15 @@
+/* The largest inputs that are read. docs/limits.md states them for users. */
+#ifndef PERIGEE_BASE_LIMITS_H
+#define PERIGEE_BASE_LIMITS_H
+
+enum {
+    MAX_DIMENSION = 100000000, /* rows or columns */
+    MAX_NONZEROS = 1000000000,
+    MAX_LINE_BYTES = 256 << 20,
+    /* A gzip stream may exceed this ratio only while it is smaller than MAX_LINE_BYTES. */
+    MAX_EXPANSION_RATIO = 400,
+};
+
+#define MAX_TEXT_BYTES 17179869184.0 /* 16 GiB, after expansion */
+
+#endif

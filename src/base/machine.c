@@ -1,0 +1,44 @@
+#include "base/machine.h"
+
+#include <math.h>
+#include <sched.h>
+#include <sys/resource.h>
+#include <time.h>
+#include <unistd.h>
+
+double machine_seconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+int machine_cores(void) {
+#ifdef CPU_COUNT
+    cpu_set_t allowed;
+    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
+        return CPU_COUNT(&allowed);
+#endif
+    return larger_int(1, (int)sysconf(_SC_NPROCESSORS_ONLN));
+}
+
+double machine_memory(void) {
+    double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    if (bytes <= 0)
+        bytes = INFINITY;
+    static const int resources[] = {RLIMIT_AS, RLIMIT_DATA};
+    for (int k = 0; k < COUNT_OF(resources); k++) {
+        struct rlimit limit;
+        if (getrlimit(resources[k], &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+            bytes = smaller(bytes, (double)limit.rlim_cur);
+    }
+    return bytes;
+}
+
+bool machine_can_hold(double bytes, const char *what, Error *error) {
+    if (bytes < 1e7)
+        return true;
+    double available = machine_memory();
+    return bytes <= available ||
+           FAIL(error, "%s would need %.3g GB of memory, and %.3g GB is available", what,
+                bytes / 1e9, available / 1e9);
+}

@@ -1,0 +1,17 @@
+/* What the operating system tells: the time, the cores and the memory. */
+#ifndef PERIGEE_BASE_MACHINE_H
+#define PERIGEE_BASE_MACHINE_H
+
+#include "base/error.h"
+
+/* Seconds on a clock that never goes back. */
+double machine_seconds(void);
+/* The cores that this process may run on. */
+int machine_cores(void);
+/* Bytes that this process can hope to hold: physical memory, or its resource limit if lower. */
+double machine_memory(void);
+/* Fails, naming `what` and both sizes, when it would take more than machine_memory(). Asking first
+ * matters because the allocator promises memory that the machine does not have. */
+bool machine_can_hold(double bytes, const char *what, Error *error);
+
+#endif

@@ -1,0 +1,176 @@
+#include "linalg/dense.h"
+
+#include "base/compiler.h"
+#include "linalg/vector.h"
+
+/* The Fortran interface, which every BLAS has. Each trailing size_t is the length of a string. */
+typedef const char *Flag;
+typedef const int *Int;
+typedef const double *Real;
+void dgemm_(Flag, Flag, Int, Int, Int, Real, Real, Int, Real, Int, Real, double *, Int, size_t,
+            size_t);
+void dgemv_(Flag, Int, Int, Real, Real, Int, Real, Int, Real, double *, Int, size_t);
+void dsyrk_(Flag, Flag, Int, Int, Real, Real, Int, Real, double *, Int, size_t, size_t);
+void dtrsv_(Flag, Flag, Flag, Int, Real, Int, double *, Int, size_t, size_t, size_t);
+void dtrsm_(Flag, Flag, Flag, Flag, Int, Int, Real, Real, Int, double *, Int, size_t, size_t,
+            size_t, size_t);
+void dtrtri_(Flag, Flag, Int, double *, Int, int *, size_t, size_t);
+void dpotrf_(Flag, Int, double *, Int, int *, size_t);
+void dpstrf_(Flag, Int, double *, Int, int *, int *, Real, double *, int *, size_t);
+void dgeqrf_(Int, Int, double *, Int, double *, double *, Int, int *);
+void dlarft_(Flag, Flag, Int, Int, Real, Int, Real, double *, Int, size_t, size_t);
+void dlarfb_(Flag, Flag, Flag, Flag, Int, Int, Int, Real, Int, Real, Int, double *, Int, double *,
+             Int, size_t, size_t, size_t, size_t);
+void dgelsy_(Int, Int, Int, double *, Int, double *, Int, int *, Real, int *, double *, Int, int *);
+void openblas_set_num_threads(int threads);
+void omp_set_max_active_levels(int levels);
+
+static const int unit_stride = 1;
+enum { LAPACK_BLOCK = 32 };
+
+static Flag flag(Transpose transpose) {
+    return transpose == TRANSPOSED ? "T" : "N";
+}
+
+void dense_set_threads(int threads) {
+    (void)threads;
+#ifdef HAVE_OPENBLAS_SET_NUM_THREADS
+    openblas_set_num_threads(threads);
+#endif
+#ifdef HAVE_OMP_SET_MAX_ACTIVE_LEVELS
+    omp_set_max_active_levels(0);
+#endif
+}
+
+void dense_multiply(Transpose ta, Transpose tb, int m, int n, int k, double alpha, const double *a,
+                    int lda, const double *b, int ldb, double beta, double *c, int ldc) {
+    if (m == 0 || n == 0)
+        return;
+    lda = larger_int(lda, 1);
+    ldb = larger_int(ldb, 1);
+    dgemm_(flag(ta), flag(tb), &m, &n, &k, &alpha, a, &lda, b, &ldb, &beta, c, &ldc, 1, 1);
+}
+
+void dense_apply(Transpose ta, int m, int n, double alpha, const double *a, int lda,
+                 const double *x, double beta, double *y) {
+    int length = ta == TRANSPOSED ? n : m;
+    if (m > 0 && n > 0)
+        dgemv_(flag(ta), &m, &n, &alpha, a, &lda, x, &unit_stride, &beta, y, &unit_stride, 1);
+    else if (beta == 0)
+        vector_fill(length, 0, y);
+    else
+        vector_scale(length, beta, y);
+}
+
+void dense_transpose(int m, int n, const double *a, int lda, double *b, int ldb) {
+    enum { TILE = 32 };
+    for (int j0 = 0; j0 < n; j0 += TILE)
+        for (int i0 = 0; i0 < m; i0 += TILE)
+            for (int i = i0; i < smaller_int(m, i0 + TILE); i++)
+                for (int j = j0; j < smaller_int(n, j0 + TILE); j++)
+                    b[dense_at(j, i, ldb)] = a[dense_at(i, j, lda)];
+}
+
+void dense_gram(int m, int n, const double *a, double *gram) {
+    if (n == 0)
+        return;
+    const double one = 1, zero = 0;
+    int lda = larger_int(m, 1);
+    dsyrk_("L", "T", &n, &m, &one, a, &lda, &zero, gram, &n, 1, 1);
+    enum { STRIP = 32 };
+    for (int first = 0; first < n; first += STRIP) {
+        int end = smaller_int(n, first + STRIP);
+        for (int j = first; j < end; j++)
+            for (int i = j + 1; i < end; i++)
+                gram[dense_at(j, i, n)] = gram[dense_at(i, j, n)];
+        if (end < n)
+            dense_transpose(n - end, end - first, gram + dense_at(end, first, n), n,
+                            gram + dense_at(first, end, n), n);
+    }
+}
+
+bool dense_cholesky(int n, double *a, int lda) {
+    int info = 0;
+    if (n > 0)
+        dpotrf_("L", &n, a, &lda, &info, 1);
+    return info == 0;
+}
+
+void dense_solve_lower(Transpose ta, int n, const double *l, int lda, double *x) {
+    if (n > 0)
+        dtrsv_("L", flag(ta), "N", &n, l, &lda, x, &unit_stride, 1, 1, 1);
+}
+
+void dense_solve_lower_many(int n, int count, const double *l, int lda, double *b, int ldb) {
+    const double one = 1;
+    if (n > 0 && count > 0)
+        dtrsm_("L", "L", "N", "N", &n, &count, &one, l, &lda, b, &ldb, 1, 1, 1, 1);
+}
+
+void dense_invert_lower(int n, double *l, int lda) {
+    int info = 0;
+    if (n > 0)
+        dtrtri_("L", "N", &n, l, &lda, &info, 1, 1);
+}
+
+int dense_pivoted_cholesky(int n, double *a, double tolerance, int *order) {
+    if (n == 0)
+        return 0;
+    Pool pool = {0};
+    double *work = NEW_UNSET(&pool, double, 2 * n);
+    int rank = -1, info = 0;
+    if (work) {
+        dpstrf_("L", &n, a, &n, order, &rank, &tolerance, work, &info, 1);
+        for (int k = 0; k < n; k++)
+            order[k] = rank > 0 ? order[k] - 1 : k;
+    }
+    pool_free(&pool);
+    return rank;
+}
+
+bool dense_qr(int m, int n, double *a, double *tau) {
+    Pool pool = {0};
+    int size = (n + 1) * LAPACK_BLOCK, info = 0;
+    double *work = NEW_UNSET(&pool, double, size);
+    if (!work)
+        return false;
+    dgeqrf_(&m, &n, a, &m, tau, work, &size, &info);
+    pool_free(&pool);
+    return true;
+}
+
+/* dormqr would do this, but it writes to the reflectors as it goes, and threads share them. */
+bool dense_apply_qt(int m, int n, const double *qr, const double *tau, int count, double *b) {
+    Pool pool = {0};
+    double *work = NEW_UNSET(&pool, double, (size_t)count *LAPACK_BLOCK);
+    if (!work)
+        return false;
+    double triangle[LAPACK_BLOCK * LAPACK_BLOCK];
+    for (int first = 0; first < n; first += LAPACK_BLOCK) {
+        int width = smaller_int(LAPACK_BLOCK, n - first), height = m - first;
+        const double *v = qr + dense_at(first, first, m);
+        dlarft_("F", "C", &height, &width, v, &m, tau + first, triangle, &width, 1, 1);
+        dlarfb_("L", "T", "F", "C", &height, &count, &width, v, &m, triangle, &width, b + first, &m,
+                work, &count, 1, 1, 1, 1);
+    }
+    pool_free(&pool);
+    return true;
+}
+
+bool dense_least_squares(int m, int n, double *a, double *b) {
+    if (m == 0 || n == 0) {
+        vector_fill(n, 0, b);
+        return true;
+    }
+    Pool pool = {0};
+    int size = (n + 2) * (LAPACK_BLOCK + 4), ldb = larger_int(m, n), rank = 0, info = 0;
+    const double negligible = 1e-14;
+    int *order = NEW(&pool, int, n);
+    double *work = NEW_UNSET(&pool, double, size);
+    bool done = !pool.failed;
+    if (done)
+        dgelsy_(&m, &n, &unit_stride, a, &m, b, &ldb, order, &negligible, &rank, work, &size,
+                &info);
+    pool_free(&pool);
+    return done;
+}

@@ -1,0 +1,19 @@
+/* Chooses which nodes of the Newton system to eliminate by formula, and the order of the rest, by
+ * counting the work that each choice would bring. */
+#ifndef PERIGEE_LINALG_FORM_H
+#define PERIGEE_LINALG_FORM_H
+
+#include "linalg/schur.h"
+
+typedef enum {
+    FORM_CHEAPEST,
+    FORM_COLUMNS, /* A Q A', with the dense and the coupled columns kept beside it */
+    FORM_ROWS,    /* H + A'DA, with the dense rows kept beside it */
+    FORM_WHOLE,   /* the quasi-definite matrix itself */
+    FORM_NORMAL,  /* A Q A' alone, however dense; H must be diagonal */
+} Form;
+
+/* Leaves `schur` in elimination order and ready for values. */
+bool form_choose(Schur *schur, Blocks blocks, Form form, Error *error);
+
+#endif

@@ -1,0 +1,161 @@
+#include "linalg/sparse.h"
+
+#include <limits.h>
+#include <string.h>
+
+bool sparse_create(Sparse *a, int rows, int cols, size_t capacity, Pool *pool) {
+    if (capacity > INT_MAX) {
+        pool->failed = true;
+        return false;
+    }
+    *a = (Sparse){rows, cols, NEW(pool, int, cols + 2), NEW_UNSET(pool, int, capacity),
+                  NEW_UNSET(pool, double, capacity)};
+    return !pool->failed;
+}
+
+bool sparse_copy(Sparse *copy, const Sparse *a, Pool *pool) {
+    int count = sparse_count(a);
+    *copy = (Sparse){a->rows, a->cols, COPY(pool, a->start, a->cols + 1),
+                     COPY(pool, a->index, count), COPY(pool, a->value, count)};
+    return !pool->failed;
+}
+
+/* With the size of column j in start[j + 2], leaves its first place in start[j + 1]. Filling by
+ * start[j + 1]++ then ends with the usual starts, and no second array is needed. */
+static void sizes_to_cursors(Sparse *a) {
+    for (int j = 0; j < a->cols; j++)
+        a->start[j + 2] += a->start[j + 1];
+}
+
+bool sparse_transpose(Sparse *transpose, const Sparse *a, Pool *pool) {
+    int count = sparse_count(a);
+    Sparse t = {a->cols, a->rows, NEW(pool, int, a->rows + 2), NEW_UNSET(pool, int, count),
+                a->value ? NEW_UNSET(pool, double, count) : NULL};
+    if (pool->failed)
+        return false;
+    for (int p = 0; p < count; p++)
+        t.start[a->index[p] + 2]++;
+    sizes_to_cursors(&t);
+    for (int j = 0; j < a->cols; j++)
+        for (int p = a->start[j], end = a->start[j + 1]; p < end; p++) {
+            int q = t.start[a->index[p] + 1]++;
+            t.index[q] = j;
+            if (t.value)
+                t.value[q] = a->value[p];
+        }
+    *transpose = t;
+    return true;
+}
+
+bool sparse_from_dense(Sparse *a, int rows, int cols, const double *dense, Pool *pool) {
+    size_t count = 0;
+    for (size_t k = 0; k < (size_t)rows * (size_t)cols; k++)
+        count += dense[k] != 0;
+    if (!sparse_create(a, rows, cols, count, pool))
+        return false;
+    for (int j = 0; j < cols; j++, dense += rows) {
+        sparse_open_column(a, j);
+        for (int i = 0; i < rows; i++)
+            if (dense[i] != 0)
+                sparse_append(a, j, i, dense[i]);
+    }
+    return true;
+}
+
+void sparse_to_dense(const Sparse *a, double *dense) {
+    for (int j = 0; j < a->cols; j++, dense += a->rows) {
+        memset(dense, 0, (size_t)a->rows * sizeof *dense);
+        sparse_add_column(a, j, 1, dense);
+    }
+}
+
+void sparse_release(Sparse *a, Pool *pool) {
+    pool_release(pool, a->start);
+    pool_release(pool, a->index);
+    pool_release(pool, a->value);
+    *a = (Sparse){0};
+}
+
+void sparse_add_product(const Sparse *a, double factor, const double *x, double *y) {
+    if (sparse_count(a) == 0)
+        return;
+    for (int j = 0; j < a->cols; j++)
+        if (x[j] != 0)
+            sparse_add_column(a, j, factor * x[j], y);
+}
+
+void sparse_add_transposed_product(const Sparse *a, double factor, const double *x, double *y) {
+    if (sparse_count(a) == 0)
+        return;
+    for (int j = 0; j < a->cols; j++)
+        y[j] += factor * sparse_dot(a, j, x);
+}
+
+double sparse_diagonal(const Sparse *a, int j) {
+    for (int p = a->start[j]; p < a->start[j + 1]; p++)
+        if (a->index[p] == j)
+            return a->value[p];
+    return 0;
+}
+
+bool sparse_is_diagonal(const Sparse *a) {
+    for (int j = 0; j < a->cols; j++)
+        for (int p = a->start[j]; p < a->start[j + 1]; p++)
+            if (a->index[p] != j)
+                return false;
+    return true;
+}
+
+/* `place` is scratch for one int a row. */
+static void add_repeats(Sparse *a, int *place, Repeats *repeats) {
+    for (int i = 0; i < a->rows; i++)
+        place[i] = -1;
+    int kept = 0;
+    for (int j = 0, p = 0; j < a->cols; j++) {
+        int first = kept;
+        for (; p < a->start[j + 1]; p++) {
+            int i = a->index[p];
+            if (place[i] >= first) {
+                a->value[place[i]] += a->value[p];
+                if (repeats->count++ == 0)
+                    repeats->example = (Triplet){i, j, a->value[p]};
+            } else {
+                place[i] = kept;
+                a->index[kept] = i;
+                a->value[kept++] = a->value[p];
+            }
+        }
+        a->start[j + 1] = kept;
+    }
+}
+
+static void drop_zeros(Sparse *a) {
+    int kept = 0;
+    for (int j = 0, p = 0; j < a->cols; j++) {
+        for (; p < a->start[j + 1]; p++) {
+            a->index[kept] = a->index[p];
+            a->value[kept] = a->value[p];
+            kept += a->value[p] != 0;
+        }
+        a->start[j + 1] = kept;
+    }
+}
+
+bool sparse_from_triplets(Sparse *a, int rows, int cols, const Triplets *list, Repeats *repeats,
+                          Pool *pool) {
+    int *place = NEW_UNSET(pool, int, rows);
+    if (!sparse_create(a, rows, cols, list->count, pool))
+        return false;
+    for (size_t k = 0; k < list->count; k++)
+        a->start[list->entry[k].col + 2]++;
+    sizes_to_cursors(a);
+    for (size_t k = 0; k < list->count; k++)
+        sparse_append(a, list->entry[k].col, list->entry[k].row, list->entry[k].value);
+    Repeats found = {0};
+    add_repeats(a, place, &found);
+    drop_zeros(a);
+    pool_release(pool, place);
+    if (repeats)
+        *repeats = found;
+    return true;
+}

@@ -1,0 +1,96 @@
+/* Sparse matrices by columns. Their arrays belong to the pool that they were made in, and a
+ * function that makes one returns false when memory runs out. */
+#ifndef PERIGEE_LINALG_SPARSE_H
+#define PERIGEE_LINALG_SPARSE_H
+
+#include "base/pool.h"
+
+/* Column j has rows index[p] and values value[p] for start[j] <= p < start[j + 1]. No row repeats
+ * in a column; rows are in order only where a function says so. */
+typedef struct {
+    int rows, cols;
+    int *start, *index;
+    double *value; /* NULL for a pattern */
+} Sparse;
+
+typedef struct {
+    int row, col;
+    double value;
+} Triplet;
+
+/* A growing list of entries in any order. */
+typedef struct {
+    Pool pool;
+    Triplet *entry;
+    size_t count, capacity;
+} Triplets;
+
+static inline int sparse_count(const Sparse *a) {
+    return a->start[a->cols];
+}
+static inline int sparse_length(const Sparse *a, int j) {
+    return a->start[j + 1] - a->start[j];
+}
+
+/* Column j times the dense vector x. */
+static inline double sparse_dot(const Sparse *a, int j, const double *x) {
+    double sum = 0;
+    for (int p = a->start[j]; p < a->start[j + 1]; p++)
+        sum += a->value[p] * x[a->index[p]];
+    return sum;
+}
+
+/* y += factor times column j */
+static inline void sparse_add_column(const Sparse *a, int j, double factor, double *y) {
+    for (int p = a->start[j]; p < a->start[j + 1]; p++)
+        y[a->index[p]] += factor * a->value[p];
+}
+
+/* Appends an entry to column j of a matrix that is filled in order; see sparse_open_column. */
+static inline void sparse_append(Sparse *a, int j, int row, double value) {
+    int p = a->start[j + 1]++;
+    a->index[p] = row;
+    a->value[p] = value;
+}
+
+static inline void sparse_open_column(Sparse *a, int j) {
+    a->start[j + 1] = a->start[j];
+}
+
+/* An empty matrix with room for `capacity` entries. */
+bool sparse_create(Sparse *a, int rows, int cols, size_t capacity, Pool *pool);
+bool sparse_copy(Sparse *copy, const Sparse *a, Pool *pool);
+/* The rows of the result are in order. */
+bool sparse_transpose(Sparse *transpose, const Sparse *a, Pool *pool);
+/* From a column-major array, leaving out its zeros. */
+bool sparse_from_dense(Sparse *a, int rows, int cols, const double *dense, Pool *pool);
+/* Writes the column-major array, zeros included. */
+void sparse_to_dense(const Sparse *a, double *dense);
+void sparse_release(Sparse *a, Pool *pool);
+
+/* y += factor A x */
+void sparse_add_product(const Sparse *a, double factor, const double *x, double *y);
+/* y += factor A'x */
+void sparse_add_transposed_product(const Sparse *a, double factor, const double *x, double *y);
+/* Entry (j, j), or 0. */
+double sparse_diagonal(const Sparse *a, int j);
+bool sparse_is_diagonal(const Sparse *a);
+
+static inline bool triplets_add(Triplets *list, int row, int col, double value) {
+    if (!RESERVE(&list->pool, list->entry, list->capacity, list->count + 1))
+        return false;
+    list->entry[list->count++] = (Triplet){row, col, value};
+    return true;
+}
+
+/* How many entries fell on an earlier one, and one of them. */
+typedef struct {
+    long count;
+    Triplet example;
+} Repeats;
+
+/* Adds repeated entries together and leaves out zeros. `repeats` may be NULL. */
+bool sparse_from_triplets(Sparse *a, int rows, int cols, const Triplets *list, Repeats *repeats,
+                          Pool *pool);
+
+#endif
