@@ -1,0 +1,91 @@
+#include "model/convexity.h"
+
+#include "base/random.h"
+#include "linalg/cholesky.h"
+#include "linalg/vector.h"
+
+/* Negative eigenvalues of the matrix with unit diagonal: the first is what arithmetic in double
+ * precision explains, and the second, as a part of the largest eigenvalue, what a file does. */
+#define ARITHMETIC_ERROR 1e-10
+#define FILE_ERROR 5e-6
+
+static bool is_diagonally_dominant(const Sparse *h, int sign) {
+    for (int j = 0; j < h->cols; j++) {
+        double margin = 0;
+        for (int p = h->start[j]; p < h->start[j + 1]; p++)
+            margin += h->index[p] == j ? sign * h->value[p] : -fabs(h->value[p]);
+        if (margin < 0)
+            return false;
+    }
+    return true;
+}
+
+/* False if a column with entries has no positive diagonal, which settles the question. */
+static bool find_unit_scales(const Sparse *h, int sign, double *scale) {
+    for (int j = 0; j < h->cols; j++) {
+        double diagonal = sign * sparse_diagonal(h, j);
+        if (diagonal <= 0 && sparse_length(h, j) > 0)
+            return false;
+        scale[j] = diagonal > 0 ? 1 / sqrt(diagonal) : 0;
+    }
+    return true;
+}
+
+static void fill_scaled_lower(const Sparse *h, int sign, const double *scale, Sparse *lower) {
+    for (int j = 0; j < h->cols; j++) {
+        sparse_open_column(lower, j);
+        sparse_append(lower, j, j, 1);
+        for (int p = h->start[j]; p < h->start[j + 1]; p++)
+            if (h->index[p] > j)
+                sparse_append(lower, j, h->index[p],
+                              sign * h->value[p] * scale[j] * scale[h->index[p]]);
+    }
+}
+
+/* By the power method, so from below. x and y are scratch. */
+static double largest_eigenvalue(const Sparse *lower, double *x, double *y) {
+    int n = lower->cols;
+    Random random = {1};
+    for (int j = 0; j < n; j++)
+        y[j] = random_uniform(&random, 0, 1);
+    for (int step = 0; step < 20; step++) {
+        vector_copy(n, y, x);
+        vector_scale(n, 1 / vector_norm(n, x), x);
+        for (int j = 0; j < n; j++)
+            y[j] = sparse_dot(lower, j, x) - x[j];
+        sparse_add_product(lower, 1, x, y);
+    }
+    return vector_norm(n, y);
+}
+
+bool convexity_of(const Sparse *h, int sign, Convexity *convexity, Error *error) {
+    *convexity = CONVEX;
+    if (is_diagonally_dominant(h, sign))
+        return true;
+    Pool pool = {0};
+    Sparse lower;
+    double *scale = NEW_UNSET(&pool, double, h->cols), *work = NEW_UNSET(&pool, double, h->cols);
+    CholeskyResult result = CHOLESKY_FAILED;
+    if (!sparse_create(&lower, h->cols, h->cols, (size_t)sparse_count(h) / 2 + (size_t)h->cols,
+                       &pool)) {
+        out_of_memory(error);
+    } else if (!find_unit_scales(h, sign, scale)) {
+        result = CHOLESKY_NOT_DEFINITE;
+    } else {
+        fill_scaled_lower(h, sign, scale, &lower);
+        Cholesky *cholesky = cholesky_analyse(&lower, false, error);
+        if (cholesky)
+            result = cholesky_factor(cholesky, &lower, ARITHMETIC_ERROR, error);
+        if (result == CHOLESKY_NOT_DEFINITE) {
+            *convexity = CONVEX_BUT_FOR_ROUNDING;
+            double shift = FILE_ERROR * largest_eigenvalue(&lower, scale, work);
+            if (isfinite(shift))
+                result = cholesky_factor(cholesky, &lower, shift, error);
+        }
+        cholesky_free(cholesky);
+    }
+    if (result == CHOLESKY_NOT_DEFINITE)
+        *convexity = NOT_CONVEX;
+    pool_free(&pool);
+    return result != CHOLESKY_FAILED;
+}

@@ -1,0 +1,73 @@
+#include "model/model.h"
+
+#include "linalg/vector.h"
+
+bool model_create(Model *model, int rows, int cols, size_t a_capacity, size_t h_capacity) {
+    Pool *pool = &model->pool;
+    *model = (Model){.rows = rows, .cols = cols, .sense = MINIMISE};
+    model->cost = NEW(pool, double, cols);
+    model->lower = NEW(pool, double, cols);
+    model->upper = NEW_UNSET(pool, double, cols);
+    model->row_lower = NEW(pool, double, rows);
+    model->row_upper = NEW(pool, double, rows);
+    if (!sparse_create(&model->a, rows, cols, a_capacity, pool) ||
+        !sparse_create(&model->h, cols, cols, h_capacity, pool))
+        return false;
+    vector_fill(cols, INFINITY, model->upper);
+    return true;
+}
+
+bool model_copy_minimising(Model *copy, const Model *model) {
+    Pool *pool = &copy->pool;
+    *copy = (Model){.rows = model->rows,
+                    .cols = model->cols,
+                    .sense = MINIMISE,
+                    .constant = model->sense * model->constant};
+    copy->cost = COPY(pool, model->cost, model->cols);
+    copy->lower = COPY(pool, model->lower, model->cols);
+    copy->upper = COPY(pool, model->upper, model->cols);
+    copy->row_lower = COPY(pool, model->row_lower, model->rows);
+    copy->row_upper = COPY(pool, model->row_upper, model->rows);
+    if (!sparse_copy(&copy->a, &model->a, pool) || !sparse_copy(&copy->h, &model->h, pool))
+        return false;
+    vector_scale(copy->cols, model->sense, copy->cost);
+    vector_scale(sparse_count(&copy->h), model->sense, copy->h.value);
+    return true;
+}
+
+bool model_name_all(Model *model, const char *name, const char *row_prefix,
+                    const char *col_prefix) {
+    model->name = pool_string(&model->pool, name, strlen(name));
+    return model->name && names_number(&model->row_names, row_prefix, model->rows) &&
+           names_number(&model->col_names, col_prefix, model->cols);
+}
+
+void model_free(Model *model) {
+    names_free(&model->row_names);
+    names_free(&model->col_names);
+    pool_free(&model->pool);
+    *model = (Model){0};
+}
+
+double model_objective(const Model *model, const double *x) {
+    double objective = model->constant + vector_dot(model->cols, model->cost, x);
+    if (model_is_quadratic(model))
+        for (int j = 0; j < model->cols; j++)
+            objective += 0.5 * x[j] * sparse_dot(&model->h, j, x);
+    return objective;
+}
+
+void model_reduced_costs(const Model *model, const double *x, const double *y, double *z) {
+    vector_copy(model->cols, model->cost, z);
+    sparse_add_transposed_product(&model->h, 1, x, z);
+    sparse_add_transposed_product(&model->a, -1, y, z);
+}
+
+int model_crossed_bounds(const Model *model) {
+    for (int v = 0; v < model->cols + model->rows; v++) {
+        double lower = model_lower(model, v), upper = model_upper(model, v);
+        if (lower > upper || lower == INFINITY || upper == -INFINITY)
+            return v;
+    }
+    return -1;
+}

@@ -1,0 +1,61 @@
+/* A linear or quadratic program:
+ *
+ *     minimise or maximise   constant + c'x + x'Hx/2
+ *     subject to             row_lower <= Ax <= row_upper,   lower <= x <= upper.
+ *
+ * Duals satisfy c + Hx = A'y + z. In a minimisation a positive dual belongs to a lower bound. */
+#ifndef PERIGEE_MODEL_MODEL_H
+#define PERIGEE_MODEL_MODEL_H
+
+#include "base/names.h"
+#include "linalg/sparse.h"
+
+/* A bound of this size or more in a file is infinite. */
+#define INFINITE_BOUND 1e20
+
+enum { MINIMISE = 1, MAXIMISE = -1 };
+
+typedef struct {
+    Pool pool;
+    int rows, cols;
+    int sense;
+    double constant;
+    double *cost, *lower, *upper;
+    double *row_lower, *row_upper;
+    Sparse a;
+    Sparse h; /* both triangles; without entries in an LP */
+
+    /* Only a model from a file has the rest. */
+    char *name, *objective_name;
+    Names row_names, col_names;
+    bool *integer;
+} Model;
+
+static inline bool model_is_quadratic(const Model *model) {
+    return sparse_count(&model->h) > 0;
+}
+
+/* A minimisation with zero costs, x >= 0, rows equal to 0, no entries in A or H, and room for this
+ * many. Functions that make a model return false when memory runs out; free it in either case. */
+bool model_create(Model *model, int rows, int cols, size_t a_capacity, size_t h_capacity);
+/* A copy without names that minimises: the objective of a maximisation is negated. */
+bool model_copy_minimising(Model *copy, const Model *model);
+/* Gives the model a name, and its rows and columns numbered ones. */
+bool model_name_all(Model *model, const char *name, const char *row_prefix, const char *col_prefix);
+void model_free(Model *model);
+
+double model_objective(const Model *model, const double *x);
+/* z = c + Hx - A'y */
+void model_reduced_costs(const Model *model, const double *x, const double *y, double *z);
+/* The first column whose bounds admit no value, or cols plus the first such row, or -1. */
+int model_crossed_bounds(const Model *model);
+
+/* Variable v is column v, or for v >= cols the activity of row v - cols. */
+static inline double model_lower(const Model *model, int v) {
+    return v < model->cols ? model->lower[v] : model->row_lower[v - model->cols];
+}
+static inline double model_upper(const Model *model, int v) {
+    return v < model->cols ? model->upper[v] : model->row_upper[v - model->cols];
+}
+
+#endif

@@ -1,0 +1,42 @@
+#include "model/solution.h"
+
+#include "base/compiler.h"
+#include <math.h>
+#include <string.h>
+
+const char *status_name(Status status) {
+    static const char *const names[] = {"inaccurate",  "optimal",    "infeasible",
+                                        "unbounded",   "time_limit", "iteration_limit",
+                                        "interrupted", "error",      "feasible"};
+    return names[status];
+}
+
+const char *problem_name(ProblemClass problem) {
+    static const char *const names[PROBLEM_CLASSES] = {"lp", "qp", "nnls", "lcp", "ldp"};
+    return names[problem];
+}
+
+const char *variant_name(Variant variant) {
+    return variant == VARIANT_PAPER ? "paper" : "tuned";
+}
+
+double residuals_worst(Residuals residuals) {
+    if (isnan(residuals.primal + residuals.dual + residuals.gap))
+        return INFINITY;
+    return larger(residuals.primal, larger(residuals.dual, residuals.gap));
+}
+
+Solution solution_empty(void) {
+    return (Solution){.objective = NAN, .residuals = {NAN, NAN, NAN}};
+}
+
+void solution_add_step(Solution *solution, const char *step) {
+    int count = solution->step_count;
+    if (count < MAX_STEPS && (count == 0 || strcmp(solution->steps[count - 1], step) != 0))
+        solution->steps[solution->step_count++] = step;
+}
+
+void solution_free(Solution *solution) {
+    pool_free(&solution->pool);
+    *solution = solution_empty();
+}

@@ -1,0 +1,158 @@
+#include "presolve/scaling.h"
+
+#include "base/compiler.h"
+#include "linalg/vector.h"
+
+typedef struct {
+    double *least, *most;
+} Range;
+
+static double nearest_power_of_two(double value) {
+    uint64_t bits;
+    value *= 1.4142135623730951;
+    memcpy(&bits, &value, sizeof bits);
+    bits &= (uint64_t)0x7ff << 52;
+    memcpy(&value, &bits, sizeof bits);
+    return value;
+}
+
+/* Brings a line's geometric middle to 1. An entry far below the largest is not let to dominate. */
+static double centring(double least, double most) {
+    return most > 0 ? clamp(1 / sqrt(most * larger(least, 1e-6 * most)), 1e-20, 1e20) : 1;
+}
+
+static void geometric_pass(const Sparse *a, Scaling *scaling, Range rows) {
+    vector_fill(a->rows, INFINITY, rows.least);
+    vector_fill(a->rows, 0, rows.most);
+    for (int j = 0; j < a->cols; j++)
+        for (int p = a->start[j]; p < a->start[j + 1]; p++) {
+            int i = a->index[p];
+            double size = fabs(a->value[p]) * scaling->col[j];
+            rows.least[i] = smaller(rows.least[i], size);
+            rows.most[i] = larger(rows.most[i], size);
+        }
+    for (int i = 0; i < a->rows; i++)
+        scaling->row[i] = centring(rows.least[i], rows.most[i]);
+    for (int j = 0; j < a->cols; j++) {
+        double least = INFINITY, most = 0;
+        for (int p = a->start[j]; p < a->start[j + 1]; p++) {
+            double size = fabs(a->value[p]) * scaling->row[a->index[p]];
+            least = smaller(least, size);
+            most = larger(most, size);
+        }
+        scaling->col[j] = centring(least, most);
+    }
+}
+
+/* One step of Ruiz's equilibration of [H, A'; A, 0] towards a largest entry of 1 in each line. */
+static void equilibration_pass(const Model *model, Scaling *scaling, double *row_most,
+                               double *col_most) {
+    const Sparse *a = &model->a, *h = &model->h;
+    vector_fill(a->rows, 0, row_most);
+    for (int j = 0; j < a->cols; j++) {
+        double most = 0;
+        for (int p = a->start[j]; p < a->start[j + 1]; p++) {
+            double size = fabs(a->value[p]) * scaling->row[a->index[p]] * scaling->col[j];
+            most = larger(most, size);
+            row_most[a->index[p]] = larger(row_most[a->index[p]], size);
+        }
+        if (1 || most == 0)
+            for (int p = h->start[j]; p < h->start[j + 1]; p++)
+                most = larger(most, fabs(h->value[p]) * scaling->col[h->index[p]] *
+                                        scaling->col[j] * scaling->objective);
+        col_most[j] = most;
+    }
+    for (int i = 0; i < a->rows; i++)
+        if (row_most[i] > 0)
+            scaling->row[i] /= sqrt(clamp(row_most[i], 1e-20, 1e20));
+    for (int j = 0; j < a->cols; j++)
+        if (col_most[j] > 0)
+            scaling->col[j] /= sqrt(clamp(col_most[j], 1e-20, 1e20));
+}
+
+/* The geometric mean of the nonzero finite sizes that it is shown, by their exponents. */
+typedef struct {
+    double exponents;
+    long count;
+} Typical;
+
+static void show(Typical *typical, double value) {
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    int field = (int)(bits >> 52 & 0x7ff);
+    if (field == 0 || field == 0x7ff)
+        return;
+    typical->exponents += field - 1023;
+    typical->count++;
+}
+
+static double typical_size(Typical typical) {
+    return typical.count
+               ? ldexp(1, (int)lrint(clamp(typical.exponents / (double)typical.count, -100, 100)))
+               : 1;
+}
+
+/* Changes the unit of all x together, and that of the objective. */
+static void choose_units(const Model *model, Scaling *scaling) {
+    Typical sides = {0}, costs = {0};
+    for (int i = 0; i < model->rows; i++) {
+        show(&sides, model->row_lower[i] * scaling->row[i]);
+        show(&sides, model->row_upper[i] * scaling->row[i]);
+    }
+    if (sides.count == 0 || 1)
+        for (int j = 0; j < model->cols; j++) {
+            show(&sides, model->lower[j] / scaling->col[j]);
+            show(&sides, model->upper[j] / scaling->col[j]);
+        }
+    double unit = typical_size(sides);
+    vector_scale(model->cols, unit, scaling->col);
+    vector_scale(model->rows, 1 / unit, scaling->row);
+    for (int j = 0; j < model->cols; j++)
+        show(&costs,
+             (fabs(model->cost[j]) + fabs(sparse_diagonal(&model->h, j)) * scaling->col[j]) *
+                 scaling->col[j]);
+    scaling->objective = 1 / typical_size(costs);
+}
+
+static void apply(Model *model, const Scaling *scaling) {
+    Sparse *a = &model->a, *h = &model->h;
+    for (int j = 0; j < model->cols; j++) {
+        double col = scaling->col[j];
+        model->cost[j] *= col * scaling->objective;
+        model->lower[j] /= col;
+        model->upper[j] /= col;
+        for (int p = a->start[j]; p < a->start[j + 1]; p++)
+            a->value[p] *= col * scaling->row[a->index[p]];
+        for (int p = h->start[j]; p < h->start[j + 1]; p++)
+            h->value[p] *= col * scaling->col[h->index[p]] * scaling->objective;
+    }
+    for (int i = 0; i < model->rows; i++) {
+        model->row_lower[i] *= scaling->row[i];
+        model->row_upper[i] *= scaling->row[i];
+    }
+    model->constant *= scaling->objective;
+}
+
+bool scale_model(Model *model, Scaling *scaling) {
+    Pool *pool = &model->pool;
+    int m = model->rows, n = model->cols;
+    *scaling = (Scaling){NEW_UNSET(pool, double, n), NEW_UNSET(pool, double, m), 1};
+    Range rows = {NEW_UNSET(pool, double, larger_int(m, n)), NEW_UNSET(pool, double, m)};
+    if (pool->failed)
+        return false;
+    vector_fill(n, 1, scaling->col);
+    vector_fill(m, 1, scaling->row);
+    for (int pass = 0; pass < (model_is_quadratic(model) ? 0 : 2); pass++)
+        geometric_pass(&model->a, scaling, rows);
+    for (int pass = 0; pass < (model_is_quadratic(model) ? 4 : 1); pass++)
+        equilibration_pass(model, scaling, rows.most, rows.least);
+    for (int j = 0; j < n; j++)
+        scaling->col[j] = nearest_power_of_two(scaling->col[j]);
+    for (int i = 0; i < m; i++)
+        scaling->row[i] = nearest_power_of_two(scaling->row[i]);
+    choose_units(model, scaling);
+    apply(model, scaling);
+    pool_release(pool, rows.least);
+    pool_release(pool, rows.most);
+    return true;
+}

@@ -1,0 +1,17 @@
+/* Scales a model so that its entries, costs and right-hand sides are near 1. Every factor is a
+ * power of two, so no digit is lost either way. */
+#ifndef PERIGEE_PRESOLVE_SCALING_H
+#define PERIGEE_PRESOLVE_SCALING_H
+
+#include "model/model.h"
+
+/* x = col * scaled x;   scaled row = row * row;   scaled objective = objective * objective. */
+typedef struct {
+    double *col, *row;
+    double objective;
+} Scaling;
+
+/* Scales a minimisation in place. The factors are made in the model's pool. */
+bool scale_model(Model *model, Scaling *scaling);
+
+#endif

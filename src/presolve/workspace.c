@@ -1,0 +1,300 @@
+#include "presolve/workspace.h"
+
+#include "linalg/vector.h"
+
+static void load_lines(Workspace *work, Entry *by_column, Entry *by_row) {
+    const Sparse *a = &work->model->a;
+    for (int p = 0; p < sparse_count(a); p++)
+        work->row[a->index[p]].length++;
+    for (int i = 0; i < work->rows; i++) {
+        int length = work->row[i].length;
+        work->row[i] = (Storage){by_row, 0, length, length, false, true};
+        work->activity[i].stale = true;
+        by_row += length;
+    }
+    for (int j = 0; j < work->cols; j++) {
+        int length = sparse_length(a, j);
+        work->col[j] = (Storage){by_column + a->start[j], length, length, length, false, true};
+        work->curved[j] = sparse_length(&work->model->h, j);
+        for (int p = a->start[j]; p < a->start[j + 1]; p++) {
+            Storage *row = &work->row[a->index[p]];
+            by_column[p] = (Entry){a->index[p], a->value[p]};
+            row->entry[row->stored++] = (Entry){j, a->value[p]};
+        }
+    }
+}
+
+bool workspace_create(Workspace *work, const Model *model, Postsolve *postsolve) {
+    Pool *pool = &work->pool;
+    int m = model->rows, n = model->cols, count = sparse_count(&model->a);
+    *work = (Workspace){.model = model,
+                        .postsolve = postsolve,
+                        .rows = m,
+                        .cols = n,
+                        .constant = model->sense * model->constant,
+                        .budget = 1e5 + 40.0 * count};
+    work->row = NEW(pool, Storage, m);
+    work->col = NEW_UNSET(pool, Storage, n);
+    work->activity = NEW_UNSET(pool, Activity, m);
+    work->cost = COPY(pool, model->cost, n);
+    work->lower = COPY(pool, model->lower, n);
+    work->upper = COPY(pool, model->upper, n);
+    work->row_lower = COPY(pool, model->row_lower, m);
+    work->row_upper = COPY(pool, model->row_upper, m);
+    work->curved = NEW_UNSET(pool, int, n);
+    work->place = NEW_UNSET(pool, int, larger_int(m, n));
+    Entry *by_column = NEW_UNSET(pool, Entry, count), *by_row = NEW_UNSET(pool, Entry, count);
+    if (pool->failed)
+        return false;
+    vector_scale(n, model->sense, work->cost);
+    for (int k = 0; k < larger_int(m, n); k++)
+        work->place[k] = -1;
+    load_lines(work, by_column, by_row);
+    return true;
+}
+
+/* Numbers the lines that are left, and returns their count. */
+static int number_survivors(const Storage *line, int count, int *origin, int *number) {
+    int left = 0;
+    for (int k = 0; k < count; k++) {
+        number[k] = line[k].removed ? -1 : left;
+        if (!line[k].removed)
+            origin[left++] = k;
+    }
+    return left;
+}
+
+bool workspace_extract(Workspace *work, Model *reduced) {
+    Postsolve *post = work->postsolve;
+    const Sparse *h = &work->model->h;
+    int *row_number = NEW_UNSET(&work->pool, int, work->rows), *col_number = work->place;
+    post->row_origin = NEW_UNSET(&post->pool, int, work->rows);
+    post->col_origin = NEW_UNSET(&post->pool, int, work->cols);
+    if (workspace_halted(work))
+        return false;
+    post->rows = number_survivors(work->row, work->rows, post->row_origin, row_number);
+    post->cols = number_survivors(work->col, work->cols, post->col_origin, col_number);
+    size_t count = 0;
+    for (int k = 0; k < post->cols; k++)
+        count += (size_t)work->col[post->col_origin[k]].length;
+    if (!model_create(reduced, post->rows, post->cols, count, (size_t)sparse_count(h)))
+        return false;
+
+    reduced->constant = work->constant;
+    for (int k = 0; k < post->rows; k++) {
+        reduced->row_lower[k] = work->row_lower[post->row_origin[k]];
+        reduced->row_upper[k] = work->row_upper[post->row_origin[k]];
+    }
+    for (int k = 0; k < post->cols; k++) {
+        int j = post->col_origin[k];
+        reduced->cost[k] = work->cost[j];
+        reduced->lower[k] = work->lower[j];
+        reduced->upper[k] = work->upper[j];
+        sparse_open_column(&reduced->a, k);
+        sparse_open_column(&reduced->h, k);
+        Line column = live_column(work, j);
+        for (int p = 0; p < column.length; p++)
+            sparse_append(&reduced->a, k, row_number[column.entry[p].index], column.entry[p].value);
+        for (int p = h->start[j]; p < h->start[j + 1]; p++)
+            if (col_number[h->index[p]] >= 0)
+                sparse_append(&reduced->h, k, col_number[h->index[p]],
+                              work->model->sense * h->value[p]);
+    }
+    return true;
+}
+
+static Line live_line(Storage *line, const Storage *crossing) {
+    if (line->stored != line->length) {
+        int kept = 0;
+        for (int p = 0; p < line->stored; p++) {
+            Entry entry = line->entry[p];
+            line->entry[kept] = entry;
+            kept += !crossing[entry.index].removed;
+        }
+        line->stored = kept;
+    }
+    return (Line){line->entry, line->stored};
+}
+
+Line live_row(Workspace *work, int i) {
+    return live_line(&work->row[i], work->col);
+}
+Line live_column(Workspace *work, int j) {
+    return live_line(&work->col[j], work->row);
+}
+
+const Activity *row_activity(Workspace *work, int i) {
+    if (!work->activity[i].stale)
+        return &work->activity[i];
+    Activity found = {0};
+    Line row = live_row(work, i);
+    for (int p = 0; p < row.length; p++) {
+        double a = row.entry[p].value, at_lower = a * work->lower[row.entry[p].index],
+               at_upper = a * work->upper[row.entry[p].index];
+        double least = smaller(at_lower, at_upper), most = larger(at_lower, at_upper);
+        found.least_infinite += least == -INFINITY;
+        found.most_infinite += most == INFINITY;
+        least = least == -INFINITY ? 0 : least;
+        most = most == INFINITY ? 0 : most;
+        found.least += least;
+        found.most += most;
+        found.largest_entry = larger(found.largest_entry, fabs(a));
+        found.largest_term = larger(found.largest_term, larger(fabs(least), fabs(most)));
+    }
+    work->activity[i] = found;
+    return &work->activity[i];
+}
+
+void record(Workspace *work, Record record) {
+    Postsolve *post = work->postsolve;
+    if (!RESERVE(&post->pool, post->record, post->record_capacity, post->record_count + 1))
+        return;
+    record.saved = post->saved_count;
+    post->record[post->record_count++] = record;
+}
+
+void save_line(Workspace *work, Line line) {
+    Postsolve *post = work->postsolve;
+    if (!RESERVE(&post->pool, post->saved, post->saved_capacity,
+                 post->saved_count + (size_t)line.length + 1))
+        return;
+    for (int p = 0; p < line.length; p++)
+        post->saved[post->saved_count++] = line.entry[p];
+}
+
+double entries_dot(const Entry *entry, int length, const double *x) {
+    double sum = 0;
+    for (int p = 0; p < length; p++)
+        sum += entry[p].value * x[entry[p].index];
+    return sum;
+}
+
+static void touch_row(Workspace *work, int i) {
+    work->row[i].changed = work->activity[i].stale = true;
+}
+
+void remove_row(Workspace *work, int i) {
+    Line row = live_row(work, i);
+    for (int p = 0; p < row.length; p++) {
+        work->col[row.entry[p].index].length--;
+        work->col[row.entry[p].index].changed = true;
+    }
+    work->row[i].removed = true;
+    work->reductions++;
+}
+
+void remove_column(Workspace *work, int j) {
+    Line column = live_column(work, j);
+    for (int p = 0; p < column.length; p++) {
+        work->row[column.entry[p].index].length--;
+        touch_row(work, column.entry[p].index);
+    }
+    work->col[j].removed = true;
+    work->reductions++;
+}
+
+void set_bounds(Workspace *work, int j, double lower, double upper) {
+    work->lower[j] = lower;
+    work->upper[j] = upper;
+    work->col[j].changed = true;
+    Line column = live_column(work, j);
+    for (int p = 0; p < column.length; p++)
+        touch_row(work, column.entry[p].index);
+}
+
+void set_row_bounds(Workspace *work, int i, double lower, double upper) {
+    work->row_lower[i] = lower;
+    work->row_upper[i] = upper;
+    work->row[i].changed = true;
+}
+
+/* a - b, or 0 where they cancel but for rounding. */
+static double difference(double a, double b) {
+    return fabs(a - b) <= 1e-14 * fabs(b) ? 0 : a - b;
+}
+
+void shift_row(Workspace *work, int i, double amount) {
+    set_row_bounds(work, i, difference(work->row_lower[i], amount),
+                   difference(work->row_upper[i], amount));
+}
+
+static bool make_room(Workspace *work, Storage *line, int more) {
+    if (line->stored + more <= line->capacity)
+        return true;
+    size_t capacity = 2 * (size_t)line->stored + (size_t)more;
+    if (capacity > work->spare_count) {
+        work->spare_count = capacity + 4096;
+        work->spare = NEW_UNSET(&work->pool, Entry, work->spare_count);
+        if (!work->spare) {
+            work->spare_count = 0;
+            return false;
+        }
+    }
+    memcpy(work->spare, line->entry, (size_t)line->stored * sizeof(Entry));
+    line->entry = work->spare;
+    line->capacity = (int)capacity;
+    work->spare += capacity;
+    work->spare_count -= capacity;
+    return true;
+}
+
+/* Makes column j agree that entry (i, j) is now `value`, where 0 means gone. */
+static void set_in_column(Workspace *work, int i, int j, double value, bool is_new) {
+    Storage *column = &work->col[j];
+    column->changed = true;
+    if (is_new) {
+        if (!make_room(work, column, 1))
+            return;
+        column->entry[column->stored++] = (Entry){i, value};
+        column->length++;
+        return;
+    }
+    int p = 0;
+    while (column->entry[p].index != i)
+        p++;
+    work->budget -= p;
+    column->entry[p].value = value;
+    if (value == 0) {
+        column->entry[p] = column->entry[--column->stored];
+        column->length--;
+    }
+}
+
+void add_to_row(Workspace *work, int i, double factor, Line line) {
+    Storage *row = &work->row[i];
+    live_row(work, i);
+    if (workspace_halted(work) || !make_room(work, row, line.length))
+        return;
+    work->budget -= row->stored + line.length;
+    for (int p = 0; p < row->stored; p++)
+        work->place[row->entry[p].index] = p;
+    for (int q = 0; q < line.length; q++) {
+        int j = line.entry[q].index, p = work->place[j];
+        if (work->col[j].removed)
+            continue;
+        double value = difference(p < 0 ? 0 : row->entry[p].value, -factor * line.entry[q].value);
+        if (p < 0 && value == 0)
+            continue;
+        row->entry[p < 0 ? row->stored++ : p] = (Entry){j, value};
+        set_in_column(work, i, j, value, p < 0);
+    }
+    int kept = 0;
+    for (int p = 0; p < row->stored; p++) {
+        work->place[row->entry[p].index] = -1;
+        if (row->entry[p].value != 0)
+            row->entry[kept++] = row->entry[p];
+    }
+    row->stored = row->length = kept;
+    touch_row(work, i);
+}
+
+void intersect(Workspace *work, double *lower, double *upper, double new_lower, double new_upper) {
+    double low = larger(*lower, new_lower), high = smaller(*upper, new_upper);
+    if (!(high - low > PRESOLVE_TOLERANCE * smaller(fabs(low), fabs(high)))) {
+        if (!(low - high <= 100 * PRESOLVE_TOLERANCE * (1 + fabs(low))) || isinf(low))
+            work->no_optimum = true;
+        low = high = low == *lower ? low : high;
+    }
+    *lower = low;
+    *upper = high;
+}
