@@ -1,0 +1,174 @@
+#include "methods/critical_index/gram_search.h"
+
+#include "linalg/dense.h"
+#include "linalg/vector.h"
+
+/* Gains below this part of the sizes that they are summed from are rounding. */
+#define NOISE 1e-14
+/* Inner products cannot resolve a smaller distance from the span. */
+#define DEPENDENT 3e-7
+/* A two-ray step is nearly as good as a projection if the newcomer is this far from the span. */
+#define NEARLY_ORTHOGONAL 0.7
+
+bool gram_search_create(GramSearch *search, int n, const double *gram, int capacity) {
+    *search = (GramSearch){.n = n, .gram = gram};
+    face_create(&search->face, 0, capacity);
+    Pool *pool = &search->face.pool;
+    search->gain = NEW_UNSET(pool, double, n);
+    search->masked = NEW_UNSET(pool, double, n);
+    search->scale = NEW_UNSET(pool, double, n);
+    if (pool->failed)
+        return false;
+    for (int j = 0; j < n; j++)
+        search->scale[j] = gram[dense_at(j, j, n)] > 0 ? 1 / sqrt(gram[dense_at(j, j, n)]) : 1;
+    return true;
+}
+
+static const double *gram_column(const GramSearch *search, int j) {
+    return search->gram + dense_at(0, j, search->n);
+}
+
+/* The distance of column j from the span, in units of its length. */
+static double probe(GramSearch *search, int j) {
+    Face *face = &search->face;
+    const double *column = gram_column(search, j);
+    for (int k = 0; k < face->size; k++)
+        face->column[k] = column[face->member[k].id];
+    return face_probe_products(face, column[j]) * search->scale[j];
+}
+
+void gram_search_start(GramSearch *search, const double *x) {
+    face_aim(&search->face, 0, NULL);
+    for (int j = 0; x && j < search->n; j++)
+        if (x[j] > 0 && probe(search, j) > 1e3 * DEPENDENT)
+            face_admit(&search->face, (Member){j, false}, 0, x[j]);
+}
+
+/* Step 2, with four columns of G to a pass over the gains. */
+VECTORISED static void compute_gains(GramSearch *search) {
+    const Face *face = &search->face;
+    const Member *member = face->member;
+    double *restrict gain = search->gain;
+    int n = search->n, k = 0;
+    vector_copy(n, search->c, gain);
+    for (; k + 4 <= face->size; k += 4) {
+        const double *a = gram_column(search, member[k].id),
+                     *b = gram_column(search, member[k + 1].id);
+        const double *c = gram_column(search, member[k + 2].id),
+                     *d = gram_column(search, member[k + 3].id);
+        double wa = face->weight[k], wb = face->weight[k + 1], wc = face->weight[k + 2],
+               wd = face->weight[k + 3];
+        for (int j = 0; j < n; j++)
+            gain[j] = gain[j] - wa * a[j] - wb * b[j] - wc * c[j] - wd * d[j];
+    }
+    for (; k < face->size; k++)
+        vector_add(n, -face->weight[k], gram_column(search, member[k].id), gain);
+}
+
+VECTORISED static int best_newcomer(GramSearch *search, double floor) {
+    for (int j = 0; j < search->n; j++)
+        search->masked[j] = search->gain[j] * search->scale[j];
+    for (int k = 0; k < search->face.size; k++)
+        search->masked[search->face.member[k].id] = -INFINITY;
+    return vector_argmax(search->n, search->masked, floor);
+}
+
+/* Step 4: projects on the plane of the current point and column j, in one pass over the gains.
+ * *length is the point's squared length. Returns the column's weight, or 0 if the step is unsafe.
+ */
+VECTORISED static double two_ray_step(GramSearch *search, int j, double *length) {
+    const double *column = gram_column(search, j), *c = search->c;
+    double *restrict gain = search->gain;
+    double overlap = *length > 0 ? (c[j] - gain[j]) / *length : 0;
+    double weight = gain[j] / (column[j] - overlap * overlap * *length),
+           shrink = 1 - overlap * weight;
+    if (!(weight > 0 && shrink > 0))
+        return 0;
+    *length += weight * gain[j];
+    vector_scale(search->face.size, shrink, search->face.weight);
+    for (int i = 0; i < search->n; i++)
+        gain[i] = c[i] - shrink * (c[i] - gain[i]) - weight * column[i];
+    return weight;
+}
+
+/* Steps 5 and 6. Returns the squared length of the new point. */
+static double project(GramSearch *search) {
+    face_settle(&search->face);
+    compute_gains(search);
+    return vector_dot(search->face.size, search->face.reduced, search->face.reduced);
+}
+
+static double size_of_terms(const GramSearch *search) {
+    double base = isnan(search->squared_length) ? 1 : sqrt(search->squared_length);
+    return base + vector_norm(search->face.size, search->face.weight);
+}
+
+/* Only an lcp can gain from a column in the span, since its q may lie outside the range of M. */
+static GramResult enter_by_exchange(GramSearch *search, int j) {
+    if (!isnan(search->squared_length))
+        return GRAM_LOST;
+    double weight = 0;
+    search->entering = j;
+    do {
+        if (!face_exchange(&search->face, &weight))
+            return GRAM_UNBOUNDED;
+    } while (probe(search, j) <= DEPENDENT);
+    face_admit(&search->face, (Member){j, false}, search->c[j], weight);
+    return GRAM_DONE;
+}
+
+GramResult gram_search_run(GramSearch *search, const double *c, double squared_length, Run *run) {
+    Face *face = &search->face;
+    search->c = c;
+    search->squared_length = squared_length;
+    for (int k = 0; k < face->size; k++)
+        face->column[k] = c[face->member[k].id];
+    face_set_gains(face, face->column);
+    double length = project(search), floor = NOISE * size_of_terms(search);
+    bool projected = true;
+    for (long step = 0; step < 100 + 20L * search->n; step++) {
+        int j = best_newcomer(search, floor);
+        if (j < 0 && projected)
+            return GRAM_DONE;
+        double gain = j < 0 ? 0 : search->masked[j], distance = j < 0 ? 0 : probe(search, j);
+        double weight = distance > NEARLY_ORTHOGONAL ? two_ray_step(search, j, &length) : 0;
+        if (distance > DEPENDENT) {
+            face_admit(face, (Member){j, false}, c[j], weight);
+        } else if (projected) {
+            GramResult result = enter_by_exchange(search, j);
+            if (result != GRAM_DONE)
+                return result;
+        }
+        projected = weight == 0;
+        if (projected) {
+            length = project(search);
+            floor = NOISE * size_of_terms(search);
+        }
+        double objective =
+            isnan(squared_length) ? -length / 2 : sqrt(larger(0, squared_length - length));
+        if (!run->report(run, &(Iterate){objective, 0, gain, NAN, NAN, NAN,
+                                         projected ? "subspace" : "two-ray"}))
+            return GRAM_STOPPED;
+    }
+    return GRAM_LOST;
+}
+
+bool gram_search_is_clear(const GramSearch *search) {
+    const Face *face = &search->face;
+    double size = size_of_terms(search),
+           left = search->squared_length - vector_dot(face->size, face->reduced, face->reduced);
+    if (left < 1e-10 * size * size || vector_largest(face->size, face->inverse) > 1e4)
+        return false;
+    if (vector_argmax(search->n, search->masked, -100 * NOISE * size) < 0)
+        return true;
+    for (int j = 0; j < search->n; j++)
+        if (search->masked[j] > -100 * NOISE * size && gram_column(search, j)[j] > 0)
+            return false;
+    return true;
+}
+
+void gram_search_get(const GramSearch *search, double *x) {
+    vector_fill(search->n, 0, x);
+    for (int k = 0; k < search->face.size; k++)
+        x[search->face.member[k].id] = larger(0, search->face.weight[k]);
+}

@@ -1,0 +1,10 @@
+/* The steepest descent gravitational method of Chang and Murty (Discrete Appl. Math. 25, 1989). */
+#ifndef PERIGEE_METHODS_GRAVITY_GRAVITY_H
+#define PERIGEE_METHODS_GRAVITY_GRAVITY_H
+
+#include "methods/gravity/drop.h"
+
+Outcome gravity_tuned(Drop *drop);
+Outcome gravity_paper(Drop *drop);
+
+#endif

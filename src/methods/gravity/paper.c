@@ -1,0 +1,65 @@
+/* gravity as published: the big-M start (3), then stages, each ended by the projection (29), with
+ * the radius halved until that projection is feasible. */
+#include "methods/gravity/gravity.h"
+
+#include "linalg/vector.h"
+
+#define FEASIBLE 1e-12
+/* Beyond this M leaves no digits for the costs, so the room is taken to have no floor space or no
+ * bottom. */
+#define LARGEST_M 1e12
+
+/* From the optimum, a drop of no size finds weights in which M has no part, and a basic solution.
+ */
+static Outcome finish(Drop *drop) {
+    vector_copy(drop->size, drop->projected, drop->centre);
+    drop->centre[drop->size - 1] = drop->radius = 0;
+    drop->event = "last stage";
+    Fall fall = drop_fall(drop, 1, 0);
+    if (fall == FALL_HALTED)
+        drop_move_to_vertex(drop);
+    drop_project(drop);
+    return drop_offer(drop)       ? OUTCOME_ACCEPTED
+           : fall == FALL_STOPPED ? OUTCOME_STOPPED
+                                  : OUTCOME_STALLED;
+}
+
+static void release(Drop *drop) {
+    double *height = &drop->centre[drop->size - 1];
+    *height = drop_clear_height(drop, 0) + setting(drop->run, "height", 1e3);
+    drop->radius = INFINITY;
+    for (int k = 0; k < drop->near_count; k++)
+        drop->radius =
+            smaller(drop->radius, 0.9 * drop_gap(drop, drop->near[k], drop->centre)); /* (4) */
+}
+
+Outcome gravity_paper(Drop *drop) {
+    Run *run = drop->run;
+    double unit = 1 + vector_norm(drop->size, drop->room.gravity),
+           big_m = setting(run, "big-m", 1e4);
+    for (int wall = 0; wall < drop->room.walls; wall++)
+        drop_make_near(drop, wall);
+    release(drop);
+    while (big_m <= larger(LARGEST_M, setting(run, "big-m", 0))) {
+        drop->event = "stage";
+        Fall fall = drop_fall(drop, 1, big_m * unit);
+        drop_project(drop);
+        if (fall == FALL_STOPPED || fall == FALL_LOST)
+            return drop_offer(drop)       ? OUTCOME_ACCEPTED
+                   : fall == FALL_STOPPED ? OUTCOME_STOPPED
+                                          : OUTCOME_STALLED;
+        if (fall == FALL_ENDLESS && drop->direction[drop->size - 1] <= 1e-12)
+            break;
+        double size = 1 + vector_largest(drop->size, drop->projected);
+        bool feasible =
+            drop_violation(drop, drop->projected) <= FEASIBLE || drop->radius <= FEASIBLE * size;
+        if (fall == FALL_HALTED && feasible &&
+            drop->projected[drop->size - 1] <= 100 * FEASIBLE * size)
+            return finish(drop);
+        if (fall == FALL_ENDLESS || feasible)
+            big_m *= 100;
+        else
+            drop->radius /= setting(run, "shrink", 2);
+    }
+    return OUTCOME_STALLED;
+}

@@ -1,0 +1,10 @@
+/* Shariq's least distance programming (PhD thesis, 1974). */
+#ifndef PERIGEE_METHODS_LDP_CUT_LDP_CUT_H
+#define PERIGEE_METHODS_LDP_CUT_LDP_CUT_H
+
+#include "methods/ldp_cut/cuts.h"
+
+Outcome ldp_cut_tuned(Cuts *cuts, Run *run);
+Outcome ldp_cut_paper(Cuts *cuts, Run *run);
+
+#endif

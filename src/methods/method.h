@@ -1,0 +1,133 @@
+/* What a method is given and what it gives back. A method never decides that it has succeeded: it
+ * offers points, and the dispatcher's checker accepts one or does not. */
+#ifndef PERIGEE_METHODS_METHOD_H
+#define PERIGEE_METHODS_METHOD_H
+
+#include "base/error.h"
+#include "model/cone.h"
+#include "model/model.h"
+#include "model/solution.h"
+
+/* One --set key. It takes one of `choices`, or without those a number from least to most. */
+typedef struct {
+    const char *key;
+    const char *choices; /* as "first|second" */
+    double least, most;
+    const char *help;
+} Parameter;
+
+enum { MAX_SETTINGS = 32 };
+
+/* The --set values that were given. A choice is stored as its place in the list. */
+typedef struct {
+    int count;
+    struct {
+        const char *key;
+        double value;
+    } item[MAX_SETTINGS];
+} Settings;
+
+/* One line of the iteration log, in the units of the model that the method was given. A measure
+ * that the method does not have is NaN. */
+typedef struct {
+    double objective;
+    double primal, dual, gap; /* the method's own measures of what is left to do */
+    double step;
+    double parameter;  /* what the method drives to zero: mu, gamma or the drop's radius */
+    const char *event; /* or NULL */
+    const double *x;   /* the iterate, for plots of two variables, or NULL */
+    bool factored;     /* the iteration computed a new factor */
+} Iterate;
+
+typedef struct Run Run;
+struct Run {
+    Variant variant;
+    const Settings *settings;
+    double tolerance;
+    double objective_unit;           /* 1 in the user's objective, measured in this model's */
+    const double *start_x, *start_y; /* either may be NULL */
+    bool polishing;                  /* the start is nearly optimal */
+    bool cautious;                   /* an earlier attempt failed: prefer safety to speed */
+    bool impatient;                  /* another method is waiting: give up early */
+    Error *error;
+
+    /* Counts and logs one iteration. False means that a limit is reached: offer the best point and
+     * stop. */
+    bool (*report)(Run *run, const Iterate *iterate);
+    /* True if the checker accepts the point, with row duals y, as optimal. The best offer is kept.
+     */
+    bool (*offer)(Run *run, const double *x, const double *y);
+    /* True if the checker accepts y as a proof of infeasibility. */
+    bool (*offer_farkas)(Run *run, const double *y);
+    /* True if it accepts d as a direction of endless gain from the feasible point x. */
+    bool (*offer_direction)(Run *run, const double *x, const double *d);
+    void *dispatcher;
+};
+
+typedef enum {
+    OUTCOME_ACCEPTED, /* an offer was accepted */
+    OUTCOME_STOPPED,  /* by report */
+    OUTCOME_STALLED,  /* no more progress, for want of precision or of an optimum */
+    OUTCOME_UNSUITED, /* the problem is not one for this method; run->error says why */
+    OUTCOME_FAILED,   /* see run->error */
+} Outcome;
+
+/* A block of right-hand sides of min |Ax - b|, x >= 0, each scaled to entries near 1. */
+typedef struct FitBlock FitBlock;
+struct FitBlock {
+    int count;
+    const double *b;    /* rows x count */
+    double *x;          /* cols x count; comes in as zeros, or as the start if `started` */
+    const double *unit; /* for each: what the user's b was multiplied by */
+    bool started;
+    bool *settled; /* for each: the method reached its own end, rather than giving up */
+    int current;   /* the right-hand side that run->report is about */
+    /* Whether the checker would accept x for the current right-hand side. */
+    bool (*passes)(Run *run, const double *x);
+};
+
+/* Nearest points in one cone. `prepare` does the work that right-hand sides share, and returns
+ * NULL with run->error set if it fails. Threads may then call `solve` at once. */
+typedef struct {
+    void *(*prepare)(const Cone *cone, int sides, Run *run);
+    bool (*solve)(const void *prepared, FitBlock *block, Run *run);
+    void (*release)(void *prepared);
+} ConeSolver;
+
+typedef struct {
+    const char *name;
+    const char *summary;
+    unsigned classes;            /* 1 << ProblemClass, for each that it solves */
+    const Parameter *parameters; /* ends with a NULL key */
+    bool wants_presolve;         /* when tuned; scaling comes with it */
+    bool takes_start;
+    bool is_dense; /* and so not for every problem of its classes */
+    /* Solves a minimisation. An lcp or an ldp comes as the equivalent QP. */
+    Outcome (*solve)(const Model *model, Run *run);
+    const ConeSolver *cone[2]; /* by Variant; without them an nnls comes as a QP too */
+} Method;
+
+#define CLASS(problem) (1U << (problem))
+
+extern const Method qlppf_method, penalty_method, critical_index_method, gravity_method,
+    ldp_cut_method;
+
+/* The value given for a key, or the fallback. */
+static inline double setting(const Run *run, const char *key, double fallback) {
+    for (int k = run->settings->count - 1; k >= 0; k--)
+        if (strcmp(run->settings->item[k].key, key) == 0)
+            return run->settings->item[k].value;
+    return fallback;
+}
+
+static inline Outcome run_out_of_memory(Run *run) {
+    out_of_memory(run->error);
+    return OUTCOME_FAILED;
+}
+
+/* The outcome once a last point has been offered. */
+static inline Outcome finish_with(Run *run, const double *x, const double *y, Outcome otherwise) {
+    return run->offer(run, x, y) ? OUTCOME_ACCEPTED : otherwise;
+}
+
+#endif

@@ -1,0 +1,99 @@
+#include "methods/penalty/block.h"
+
+#include "linalg/dense.h"
+#include "linalg/vector.h"
+
+/* tau, for columns of length near 1: just above the rounding in A'A, and raised if that is not
+ * enough. */
+#define LEAST_SHIFT 1e-14
+
+bool block_create(Block *block, const Matrix *a, const double *gram, Error *error) {
+    Pool *pool = &block->pool;
+    int n = a->cols;
+    *block = (Block){.a = a, .gram = gram};
+    block->is_free = NEW(pool, bool, n);
+    if (a->dense) {
+        block->free_columns = NEW_UNSET(pool, int, n);
+        block->packed = NEW_UNSET(pool, double, n);
+        return !pool->failed || out_of_memory(error);
+    }
+    block->diagonal = NEW_UNSET(pool, double, n + a->rows);
+    block->rhs = NEW(pool, double, n + a->rows);
+    block->solution = NEW_UNSET(pool, double, n + a->rows);
+    if (!sparse_create(&block->no_h, n, n, 0, pool))
+        return out_of_memory(error);
+    vector_fill(a->rows, 1, block->diagonal + n);
+    return newton_analyse(&block->newton, &block->no_h, &a->sparse,
+                          (NewtonOptions){FORM_ROWS, .cholmod = true}, error);
+}
+
+static void fill_dense(Block *block, double shift) {
+    int size = block->size, m = block->a->rows;
+    if (!block->gram) {
+        for (int k = 0; k < size; k++)
+            matrix_get_column(block->a, block->free_columns[k], block->columns + dense_at(0, k, m));
+        dense_gram(m, size, block->columns, block->factor);
+    }
+    for (int k = 0; k < size; k++) {
+        double *column = block->factor + dense_at(0, k, size);
+        for (int i = k; block->gram && i < size; i++)
+            column[i] = block->gram[dense_at(block->free_columns[i], block->free_columns[k],
+                                             block->a->cols)];
+        column[k] += shift;
+    }
+}
+
+static bool factor_dense(Block *block, Error *error) {
+    block->size = 0;
+    for (int j = 0; j < block->a->cols; j++)
+        if (block->is_free[j])
+            block->free_columns[block->size++] = j;
+    if (!RESERVE(&block->pool, block->factor, block->factor_capacity,
+                 dense_at(0, block->size, block->size)) ||
+        (!block->gram && !RESERVE(&block->pool, block->columns, block->columns_capacity,
+                                  dense_at(0, block->size, block->a->rows))))
+        return out_of_memory(error);
+    double shift = LEAST_SHIFT;
+    for (fill_dense(block, shift);
+         !dense_cholesky(block->size, block->factor, block->size) && shift < 1;)
+        fill_dense(block, shift *= 100);
+    return true;
+}
+
+bool block_factor(Block *block, const bool *is_free, bool *fresh, Error *error) {
+    int n = block->a->cols;
+    *fresh = !block->has_factor || memcmp(is_free, block->is_free, (size_t)n * sizeof(bool)) != 0;
+    if (!*fresh)
+        return true;
+    memcpy(block->is_free, is_free, (size_t)n * sizeof(bool));
+    block->has_factor = true;
+    if (block->a->dense)
+        return factor_dense(block, error);
+    for (int j = 0; j < n; j++)
+        block->diagonal[j] = is_free[j] ? LEAST_SHIFT : 1e40;
+    return newton_factor(&block->newton, block->diagonal,
+                         (Regularisation){block->newton.sign > 0 ? 0 : 1e-10, 0}, error);
+}
+
+void block_solve(Block *block, const double *g, double *d) {
+    int n = block->a->cols;
+    if (!block->a->dense) {
+        vector_copy(n, g, block->rhs);
+        newton_solve(&block->newton, block->rhs, block->solution);
+        for (int j = 0; j < n; j++)
+            d[j] = block->is_free[j] ? block->solution[j] : 0;
+        return;
+    }
+    for (int k = 0; k < block->size; k++)
+        block->packed[k] = g[block->free_columns[k]];
+    dense_solve_lower(PLAIN, block->size, block->factor, block->size, block->packed);
+    dense_solve_lower(TRANSPOSED, block->size, block->factor, block->size, block->packed);
+    vector_fill(n, 0, d);
+    for (int k = 0; k < block->size; k++)
+        d[block->free_columns[k]] = block->packed[k];
+}
+
+void block_free(Block *block) {
+    newton_free(&block->newton);
+    pool_free(&block->pool);
+}

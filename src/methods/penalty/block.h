@@ -1,0 +1,34 @@
+/* The Newton system of the penalty function for nnls as mu tends to 0. The penalised columns are
+ * then pinned at zero, and what is left is the block of A'A on the free ones, with the shift (14).
+ */
+#ifndef PERIGEE_METHODS_PENALTY_BLOCK_H
+#define PERIGEE_METHODS_PENALTY_BLOCK_H
+
+#include "linalg/matrix.h"
+#include "linalg/newton.h"
+
+typedef struct {
+    Pool pool;
+    const Matrix *a;
+    const double *gram; /* A'A, or NULL */
+    bool *is_free;      /* as last factored */
+    bool has_factor;
+    /* For a dense A: */
+    int *free_columns, size;
+    double *factor, *columns, *packed;
+    size_t factor_capacity, columns_capacity;
+    /* For a sparse one, the system [D, A'; A, -I]: */
+    Newton newton;
+    Sparse no_h;
+    double *diagonal, *rhs, *solution;
+} Block;
+
+/* The block must not be moved. */
+bool block_create(Block *block, const Matrix *a, const double *gram, Error *error);
+/* Sets *fresh if the factor at hand would not do. */
+bool block_factor(Block *block, const bool *is_free, bool *fresh, Error *error);
+/* d = (A'A + tau I)^-1 g on the free columns, and 0 on the others. */
+void block_solve(Block *block, const double *g, double *d);
+void block_free(Block *block);
+
+#endif

@@ -1,0 +1,276 @@
+/* Tuned penalty for nnls: r = 2 and mu tending to 0, so that each Newton step is one factorisation
+ * of a block of A'A. Unit steps come first, and usually end the matter. The steps after them search
+ * along the breakpoints and take their gradient from A itself: they guard against cycling, and
+ * recover the digits that A'A loses. */
+#include "methods/penalty/penalty.h"
+
+#include "linalg/dense.h"
+#include "linalg/vector.h"
+#include "methods/penalty/block.h"
+#include <stdlib.h>
+
+/* Gains below this part of the sizes that they are summed from are rounding. */
+#define NOISE 1e-14
+
+enum { UNIT_STEP_SETBACKS = 2, REFINEMENTS = 8, IMPATIENT_STEPS = 100 };
+
+typedef struct {
+    Pool pool;
+    const Cone *cone;
+    double *gram;
+} Shared;
+
+typedef struct {
+    double key;
+    int column;
+} Keyed;
+
+typedef struct {
+    Pool pool;
+    const Matrix *a;
+    const double *gram;
+    Run *run;
+    Block block;
+    const double *b;
+    double *x;
+    bool *is_free;
+    double *c, *gain, *d;     /* A'b; A'(b - Ax); the Newton direction */
+    double *residual, *image; /* b - Ax; Ad */
+    Keyed *list;
+} Solver;
+
+static int by_key(const void *one, const void *other) {
+    const Keyed *a = one, *b = other;
+    return a->key < b->key ? -1 : a->key > b->key ? 1 : a->column - b->column;
+}
+
+static void evaluate(Solver *solver) {
+    vector_copy(solver->a->rows, solver->b, solver->residual);
+    matrix_add_product(solver->a, -1, 1, solver->x, solver->residual);
+    matrix_transposed_product(solver->a, 1, 1, solver->residual, solver->gain);
+}
+
+/* The gains alone, more cheaply where there is a Gram matrix. */
+static void evaluate_gains(Solver *solver) {
+    int n = solver->a->cols;
+    if (!solver->gram) {
+        evaluate(solver);
+        return;
+    }
+    vector_copy(n, solver->c, solver->gain);
+    matrix_add_product(&(Matrix){n, n, (double *)solver->gram}, -1, 1, solver->x, solver->gain);
+}
+
+static double noise_level(const Solver *solver) {
+    return NOISE *
+           (vector_norm(solver->a->rows, solver->b) + vector_norm(solver->a->cols, solver->x));
+}
+
+/* Version 1 in the limit: a negative column becomes penalised, and a penalised one that the
+ * gradient pulls up becomes free. Goes on while fewer and fewer columns change sides. */
+static Outcome take_unit_steps(Solver *solver) {
+    int n = solver->a->cols, fewest = n + 1;
+    double squared = vector_dot(solver->a->rows, solver->b, solver->b);
+    for (int setbacks = 0; setbacks <= UNIT_STEP_SETBACKS && fewest > 0;) {
+        Iterate iterate = {.gap = NAN, .step = 1};
+        if (!block_factor(&solver->block, solver->is_free, &iterate.factored, solver->run->error))
+            return OUTCOME_FAILED;
+        block_solve(&solver->block, solver->c, solver->x);
+        evaluate_gains(solver);
+        double noise = noise_level(solver);
+        int changes = 0;
+        for (int j = 0; j < n; j++) {
+            bool is_free = solver->is_free[j] ? solver->x[j] > 0 : solver->gain[j] > noise;
+            changes += is_free != solver->is_free[j];
+            solver->is_free[j] = is_free;
+            iterate.primal = larger(iterate.primal, -solver->x[j]);
+            iterate.dual = larger(iterate.dual, solver->gain[j]);
+        }
+        setbacks += changes > 0.9 * fewest;
+        fewest = smaller_int(fewest, changes);
+        iterate.objective = sqrt(larger(0, squared - vector_dot(n, solver->c, solver->x)));
+        if (!solver->run->report(solver->run, &iterate))
+            return OUTCOME_STOPPED;
+    }
+    return OUTCOME_STALLED;
+}
+
+/* Takes column j out of the direction at step t, and updates the slope and the curvature there.
+ * The residual is kept as if for step 0 of what is left of the direction. */
+static void pin(Solver *solver, int j, double t, double *along, double *curvature) {
+    int length;
+    const double *values = matrix_column_values(solver->a, j, &length);
+    const int *rows =
+        solver->a->dense ? NULL : solver->a->sparse.index + solver->a->sparse.start[j];
+    for (int p = 0; p < length; p++) {
+        double *residual = &solver->residual[rows ? rows[p] : p],
+               *image = &solver->image[rows ? rows[p] : p], part = solver->d[j] * values[p];
+        *along -= *residual * *image;
+        *curvature -= *image * *image;
+        *residual -= t * part;
+        *image -= part;
+        *along += *residual * *image;
+        *curvature += *image * *image;
+    }
+    solver->x[j] = solver->d[j] = 0;
+    solver->is_free[j] = false;
+}
+
+/* The exact line search as mu tends to 0: a column that reaches its breakpoint stays at zero.
+ * Returns the step, and counts those columns. */
+static double search_along_breakpoints(Solver *solver, int *pinned) {
+    int m = solver->a->rows, n = solver->a->cols, count = 0;
+    for (int j = 0; j < n; j++)
+        if (solver->d[j] < 0 && solver->x[j] + 2 * solver->d[j] <= 0)
+            solver->list[count++] = (Keyed){-solver->x[j] / solver->d[j], j};
+    qsort(solver->list, (size_t)count, sizeof(Keyed), by_key);
+    vector_fill(m, 0, solver->image);
+    matrix_add_product(solver->a, 1, 1, solver->d, solver->image);
+    double along = vector_dot(n, solver->gain, solver->d),
+           curvature = vector_dot(m, solver->image, solver->image), t = 0;
+    for (*pinned = 0; *pinned < count && (solver->list[*pinned].key == t ||
+                                          along > solver->list[*pinned].key * curvature);
+         ++*pinned) {
+        t = solver->list[*pinned].key;
+        pin(solver, solver->list[*pinned].column, t, &along, &curvature);
+    }
+    if (curvature > 0)
+        t = clamp(along / curvature, t, 2);
+    for (int j = 0; j < n; j++)
+        solver->x[j] = larger(0, solver->x[j] + t * solver->d[j]);
+    return t;
+}
+
+/* Frees up to `most` penalised columns, those with the greatest gains, and returns how many. */
+static int release_columns(Solver *solver, int most, double noise) {
+    int count = 0;
+    for (int j = 0; j < solver->a->cols; j++)
+        if (!solver->is_free[j] && solver->gain[j] > noise)
+            solver->list[count++] = (Keyed){-solver->gain[j], j};
+    if (count > most)
+        qsort(solver->list, (size_t)count, sizeof(Keyed), by_key);
+    for (int k = 0; k < smaller_int(count, most); k++)
+        solver->is_free[solver->list[k].column] = true;
+    return smaller_int(count, most);
+}
+
+static double largest_free_gain(const Solver *solver) {
+    double largest = 0;
+    for (int j = 0; j < solver->a->cols; j++)
+        largest = larger(largest, solver->is_free[j] ? fabs(solver->gain[j]) : 0);
+    return largest;
+}
+
+/* Descends from a feasible x. The number of columns that are freed at once grows while they stay.
+ */
+static Outcome take_guarded_steps(Solver *solver, int quota) {
+    int n = solver->a->cols, pinned = 1, released = 0, lost = 0, refinements = 0;
+    long most = solver->run->impatient ? IMPATIENT_STEPS : 200 + 20L * n;
+    evaluate(solver);
+    for (long step = 0; step < most && refinements <= REFINEMENTS; step++) {
+        double noise = noise_level(solver), unbalanced = largest_free_gain(solver);
+        if (pinned == 0 || unbalanced <= noise) {
+            if (released > 0)
+                quota = lost > released       ? larger_int(1, quota / 2)
+                        : 2 * lost < released ? smaller_int(n, 2 * quota)
+                                              : quota;
+            released = release_columns(solver, quota, noise);
+            lost = 0;
+            /* A fit that is nearly exact owes its last digits to one step against A. */
+            if (released == 0 && unbalanced <= noise &&
+                (step > 0 || vector_norm(solver->a->rows, solver->residual) > 1e9 * noise))
+                return OUTCOME_ACCEPTED;
+            refinements = released > 0 ? 0 : refinements + 1;
+        }
+        Iterate iterate = {.gap = NAN};
+        if (!block_factor(&solver->block, solver->is_free, &iterate.factored, solver->run->error))
+            return OUTCOME_FAILED;
+        block_solve(&solver->block, solver->gain, solver->d);
+        iterate.step = search_along_breakpoints(solver, &pinned);
+        lost += pinned;
+        evaluate(solver);
+        iterate.objective = vector_norm(solver->a->rows, solver->residual);
+        iterate.dual = largest_free_gain(solver);
+        if (!solver->run->report(solver->run, &iterate))
+            return OUTCOME_STOPPED;
+    }
+    return OUTCOME_STALLED;
+}
+
+static Outcome solve_side(Solver *solver, bool started) {
+    int m = solver->a->rows, n = solver->a->cols;
+    Outcome outcome = OUTCOME_STALLED;
+    matrix_transposed_product(solver->a, 1, 1, solver->b, solver->c);
+    for (int j = 0; j < n; j++)
+        solver->is_free[j] = (started ? solver->x[j] : solver->c[j]) > 0;
+    /* In a wide cone the first block would be singular, and its unit step meaningless. */
+    if (m >= n)
+        outcome = take_unit_steps(solver);
+    for (int j = 0; j < n; j++)
+        solver->x[j] = larger(solver->x[j], 0);
+    if (outcome != OUTCOME_STALLED)
+        return outcome;
+
+    vector_copy(m, solver->b, solver->residual);
+    matrix_add_product(solver->a, -1, 1, solver->x, solver->residual);
+    if (!(vector_norm(m, solver->residual) < vector_norm(m, solver->b)))
+        vector_fill(n, 0, solver->x);
+    int support = 0;
+    for (int j = 0; j < n; j++)
+        support += solver->is_free[j] = solver->x[j] > 0;
+    return take_guarded_steps(solver, solver->a->dense ? 4 + support / 4 : n);
+}
+
+static bool solve(const void *prepared, FitBlock *block, Run *run) {
+    const Shared *shared = prepared;
+    Solver solver = {.a = &shared->cone->a, .gram = shared->gram, .run = run};
+    Pool *pool = &solver.pool;
+    int m = solver.a->rows, n = solver.a->cols;
+    solver.is_free = NEW_UNSET(pool, bool, n);
+    solver.list = NEW_UNSET(pool, Keyed, n);
+    solver.c = NEW_UNSET(pool, double, n);
+    solver.gain = NEW_UNSET(pool, double, n);
+    solver.d = NEW_UNSET(pool, double, n);
+    solver.residual = NEW_UNSET(pool, double, m);
+    solver.image = NEW_UNSET(pool, double, m);
+    bool done = (!pool->failed || out_of_memory(run->error)) &&
+                block_create(&solver.block, solver.a, solver.gram, run->error);
+    for (int k = 0; done && k < block->count; k++) {
+        block->current = k;
+        solver.b = block->b + dense_at(0, k, m);
+        solver.x = block->x + dense_at(0, k, n);
+        Outcome outcome = solve_side(&solver, block->started);
+        block->settled[k] = outcome == OUTCOME_ACCEPTED;
+        done =
+            outcome != OUTCOME_FAILED && (!solver.block.newton.failed || out_of_memory(run->error));
+    }
+    block_free(&solver.block);
+    pool_free(pool);
+    return done;
+}
+
+static void release(void *prepared) {
+    Shared *shared = prepared;
+    if (shared)
+        pool_free(&shared->pool);
+    free(shared);
+}
+
+static void *prepare(const Cone *cone, int sides, Run *run) {
+    const Matrix *a = &cone->a;
+    bool with_gram = a->dense && (a->cols <= a->rows || (a->cols <= 4000 && sides > 1));
+    Shared *shared = calloc(1, sizeof *shared);
+    if (shared && with_gram)
+        shared->gram = NEW_UNSET(&shared->pool, double, dense_at(0, a->cols, a->cols));
+    if (!shared || shared->pool.failed) {
+        release(shared);
+        out_of_memory(run->error);
+        return NULL;
+    }
+    shared->cone = cone;
+    if (with_gram)
+        dense_gram(a->rows, a->cols, a->dense, shared->gram);
+    return shared;
+}
+
+const ConeSolver penalty_cone_tuned = {prepare, solve, release};

@@ -1,0 +1,287 @@
+/* Tuned penalty for LP and QP: the penalty with r = 2, shifted by multipliers and joined by a
+ * proximal term, so that mu = 1 / sigma need not vanish. With v = (x, Ax), each round minimises
+ *
+ *     objective + rho |x - centre|^2 / 2 + sum of sigma dist(v - multiplier / sigma, bounds)^2 / 2
+ *
+ * by Newton steps with an exact line search, then moves the multipliers and the centre. */
+#include "methods/penalty/penalty.h"
+
+#include "linalg/newton.h"
+#include "linalg/vector.h"
+#include "methods/penalty/line_search.h"
+
+enum { MAX_ROUNDS = 400, MAX_STEPS_IN_ROUND = 200, PATIENCE = 30, POLISH_STEPS = 40 };
+
+#define MOST_SIGMA 1e10
+#define LEAST_RHO 1e-10
+/* D2 of a row that is not penalised: it drops out of the system. */
+#define ABSENT 1e40
+
+typedef struct {
+    Pool pool;
+    const Model *model;
+    Run *run;
+    int n, size; /* columns; columns and rows */
+    Newton newton;
+    double rho, *sigma;
+    double *v, *centre;
+    /* The multiplier that each variable would have at its lower bound, and at its upper:
+     * old multiplier + sigma (bound - v). They are updated by the steps rather than recomputed,
+     * since sigma would magnify the rounding in v. */
+    double *at_lower, *at_upper;
+    double *multiplier, *violation;
+    double *rhs, *solution, *move, *diagonal, *weight, *snapped;
+    Hinge *hinge;
+    bool has_factor;
+    int steps;
+    Iterate iterate;
+} Solver;
+
+static bool set_up(Solver *solver) {
+    const Model *model = solver->model;
+    const Run *run = solver->run;
+    Pool *pool = &solver->pool;
+    double **vectors[] = {&solver->sigma,     &solver->v,        &solver->centre,
+                          &solver->at_lower,  &solver->at_upper, &solver->multiplier,
+                          &solver->violation, &solver->rhs,      &solver->solution,
+                          &solver->move,      &solver->diagonal, &solver->weight,
+                          &solver->snapped};
+    for (int k = 0; k < COUNT_OF(vectors); k++)
+        *vectors[k] = NEW(pool, double, solver->size);
+    solver->hinge = NEW_UNSET(pool, Hinge, 2 * solver->size);
+    if (pool->failed)
+        return out_of_memory(run->error);
+
+    for (int j = 0; j < solver->n; j++)
+        solver->v[j] = run->start_x ? run->start_x[j] : clamp(0, model->lower[j], model->upper[j]);
+    if (run->start_y) {
+        vector_copy(model->rows, run->start_y, solver->multiplier + solver->n);
+        model_reduced_costs(model, solver->v, run->start_y, solver->multiplier);
+    }
+    double sigma = run->polishing ? 1e3 : run->start_y ? 1e3 : 1;
+    vector_fill(solver->size, 1 / setting(run, "mu", 1 / sigma), solver->sigma);
+    vector_fill(solver->size, INFINITY, solver->violation);
+    solver->rho = run->polishing ? 1e-4 : run->start_y ? 1e-4 : 1e-2;
+    return newton_analyse(&solver->newton, &model->h, &model->a, (NewtonOptions){0}, run->error);
+}
+
+static void begin_round(Solver *solver) {
+    int n = solver->n;
+    vector_copy(n, solver->v, solver->centre);
+    for (int i = n; i < solver->size; i++)
+        solver->v[i] = sparse_dot(&solver->newton.a_rows, i - n, solver->v);
+    for (int k = 0; k < solver->size; k++) {
+        solver->at_lower[k] = solver->multiplier[k] +
+                              solver->sigma[k] * (model_lower(solver->model, k) - solver->v[k]);
+        solver->at_upper[k] = solver->multiplier[k] +
+                              solver->sigma[k] * (model_upper(solver->model, k) - solver->v[k]);
+    }
+}
+
+static bool is_penalised(const Solver *solver, int k) {
+    return solver->at_lower[k] >= 0 || solver->at_upper[k] <= 0;
+}
+
+/* Sets the multipliers for this point, and minus the gradient in rhs. Returns its largest entry. */
+static double evaluate(Solver *solver) {
+    int n = solver->n;
+    for (int k = 0; k < solver->size; k++)
+        solver->multiplier[k] = larger(0, solver->at_lower[k]) + smaller(0, solver->at_upper[k]);
+    model_reduced_costs(solver->model, solver->v, solver->multiplier + n, solver->rhs);
+    for (int j = 0; j < n; j++)
+        solver->rhs[j] = solver->multiplier[j] - solver->rhs[j] -
+                         solver->rho * (solver->v[j] - solver->centre[j]);
+    return vector_largest(n, solver->rhs);
+}
+
+/* Sets D1 and D2 for what is penalised now. True if they are those of the factor at hand. */
+static bool set_diagonal(Solver *solver) {
+    bool same = solver->has_factor;
+    for (int k = 0; k < solver->size; k++) {
+        bool penalised = is_penalised(solver, k);
+        double d = k < solver->n ? solver->rho + (penalised ? solver->sigma[k] : 0)
+                   : penalised   ? 1 / solver->sigma[k]
+                                 : ABSENT;
+        same &= d == solver->diagonal[k];
+        solver->diagonal[k] = d;
+    }
+    return solver->has_factor = same;
+}
+
+static bool newton_direction(Solver *solver, double gradient) {
+    int n = solver->n;
+    solver->iterate.factored = !set_diagonal(solver);
+    if (!solver->has_factor && !newton_factor(&solver->newton, solver->diagonal,
+                                              (Regularisation){1e-9, 1e-9}, solver->run->error))
+        return false;
+    solver->has_factor = true;
+    double weight = 1e4 / larger(gradient, 1e-100);
+    vector_fill(n, weight, solver->weight);
+    for (int i = n; i < solver->size; i++)
+        solver->weight[i] = weight * sqrt(solver->rho / solver->diagonal[i]) * 1e4;
+    newton_solve(&solver->newton, solver->rhs, solver->solution);
+    newton_refine(&solver->newton, solver->rhs, solver->weight, solver->solution);
+    vector_copy(n, solver->solution, solver->move);
+    /* For a penalised row the system gives sigma A dx, to more digits than the product would. */
+    for (int i = n; i < solver->size; i++)
+        solver->move[i] = solver->diagonal[i] < ABSENT
+                              ? solver->solution[i] / solver->sigma[i]
+                              : sparse_dot(&solver->newton.a_rows, i - n, solver->move);
+    return true;
+}
+
+static double step_length(Solver *solver) {
+    int n = solver->n;
+    const double *move = solver->move;
+    LineSearch search = {2, -vector_dot(n, solver->rhs, move),
+                         solver->rho * vector_dot(n, move, move), solver->hinge, 0};
+    if (model_is_quadratic(solver->model))
+        for (int j = 0; j < n; j++)
+            search.curvature += move[j] * sparse_dot(&solver->model->h, j, move);
+    for (int k = 0; k < solver->size; k++) {
+        double sigma = solver->sigma[k], lower = solver->at_lower[k], upper = solver->at_upper[k];
+        /* The slope so far holds the penalty's part, which a hinge would count again. A hinge that
+         * is left behind is the quadratic that goes on, less the hinge that faces the other way. */
+        bool equation = lower == upper;
+        if (equation || lower > 0 || upper < 0)
+            search.curvature += sigma * move[k] * move[k];
+        if (equation)
+            continue;
+        line_search_add(&search, -fabs(lower), (lower > 0 ? -sigma : sigma) * move[k],
+                        (lower > 0 ? -1 : 1) / sigma);
+        line_search_add(&search, -fabs(upper), (upper < 0 ? sigma : -sigma) * move[k],
+                        (upper < 0 ? -1 : 1) / sigma);
+    }
+    return line_search_minimise(&search);
+}
+
+/* Returns how many variables crossed a breakpoint. */
+static int advance(Solver *solver, double step) {
+    int crossed = 0;
+    for (int k = 0; k < solver->size; k++) {
+        bool before = is_penalised(solver, k);
+        double move = step * solver->move[k];
+        solver->v[k] += move;
+        solver->at_lower[k] -= solver->sigma[k] * move;
+        solver->at_upper[k] -= solver->sigma[k] * move;
+        crossed += before != is_penalised(solver, k);
+    }
+    return crossed;
+}
+
+/* How far variable k is from its bounds, or from the one that its multiplier belongs to. */
+static double violation_of(const Solver *solver, int k) {
+    double lower = model_lower(solver->model, k), upper = model_upper(solver->model, k),
+           multiplier = solver->multiplier[k];
+    return fabs(solver->v[k] - (multiplier > 0   ? lower
+                                : multiplier < 0 ? upper
+                                                 : clamp(solver->v[k], lower, upper)));
+}
+
+static void measure(Solver *solver, double gradient) {
+    Iterate *iterate = &solver->iterate;
+    iterate->objective = model_objective(solver->model, solver->v);
+    iterate->primal = iterate->gap = iterate->parameter = 0;
+    iterate->dual = gradient;
+    for (int k = 0; k < solver->size; k++) {
+        double violation = violation_of(solver, k),
+               pull = k < solver->n ? solver->rho * fabs(solver->v[k] - solver->centre[k]) : 0;
+        iterate->primal = larger(iterate->primal, violation);
+        iterate->dual = larger(iterate->dual, pull);
+        iterate->gap += violation * fabs(solver->multiplier[k]) + pull * fabs(solver->v[k]);
+        iterate->parameter = larger(iterate->parameter, solver->sigma[k]);
+    }
+    iterate->gap /= solver->run->objective_unit + fabs(iterate->objective);
+    iterate->parameter = 1 / iterate->parameter;
+    iterate->x = solver->v;
+}
+
+/* Newton steps until the gradient is small beside what the round leaves undone, or until a step
+ * stays on one quadratic piece and so has reached its minimum. OUTCOME_STALLED means go on. */
+static Outcome minimise(Solver *solver) {
+    double gradient = evaluate(solver);
+    for (int count = 0; count < MAX_STEPS_IN_ROUND; count++) {
+        if (!newton_direction(solver, gradient))
+            return OUTCOME_FAILED;
+        double step = solver->iterate.step = step_length(solver), before = gradient;
+        int crossed = isfinite(step) && vector_is_finite(solver->size, solver->move)
+                          ? advance(solver, step)
+                          : 0;
+        gradient = evaluate(solver);
+        measure(solver, gradient);
+        solver->steps++;
+        if (!solver->run->report(solver->run, &solver->iterate))
+            return OUTCOME_STOPPED;
+        if (crossed == 0 && (gradient < 1e-3 * before || gradient > 0.5 * before))
+            break;
+        if (gradient <= 0.1 * smaller(solver->iterate.dual,
+                                      1e3 * solver->iterate.primal + 1 * solver->iterate.dual) ||
+            gradient < 1e-14)
+            break;
+        if (solver->run->polishing && solver->steps >= POLISH_STEPS)
+            break;
+    }
+    return OUTCOME_STALLED;
+}
+
+/* Offers the point with each penalised column exactly on its bound. */
+static bool offer(Solver *solver) {
+    const Model *model = solver->model;
+    for (int j = 0; j < solver->n; j++)
+        solver->snapped[j] = solver->multiplier[j] > 0   ? model->lower[j]
+                             : solver->multiplier[j] < 0 ? model->upper[j]
+                                                         : solver->v[j];
+    return solver->run->offer(solver->run, solver->snapped, solver->multiplier + solver->n);
+}
+
+/* Stiffens the penalty where a violation is slow to fall, and loosens the proximal term. */
+static void tighten(Solver *solver, int steps_in_round) {
+    bool warm = solver->run->start_y != NULL;
+    double growth = solver->run->polishing        ? 1e3
+                    : steps_in_round <= 3 || warm ? 10
+                    : steps_in_round <= 20        ? 4
+                                                  : 2;
+    for (int k = 0; k < solver->size; k++) {
+        double violation = violation_of(solver, k);
+        if (1 || violation > 0.1 * solver->violation[k])
+            solver->sigma[k] = smaller(MOST_SIGMA, growth * solver->sigma[k]);
+        solver->violation[k] = violation;
+    }
+    solver->rho = larger(LEAST_RHO, solver->rho / growth);
+}
+
+static Outcome run_rounds(Solver *solver) {
+    Run *run = solver->run;
+    double record = INFINITY;
+    for (int round = 0, idle = 0; round < MAX_ROUNDS && idle < (run->polishing ? 3 : PATIENCE);
+         round++) {
+        int steps_before = solver->steps;
+        begin_round(solver);
+        Outcome outcome = minimise(solver);
+        if (outcome == OUTCOME_FAILED)
+            return outcome;
+        const Iterate *now = &solver->iterate;
+        double left = larger(now->gap, larger(now->primal, now->dual));
+        if (!isfinite(left))
+            break;
+        if (now->gap <= 1 * run->tolerance && offer(solver))
+            return OUTCOME_ACCEPTED;
+        if (outcome == OUTCOME_STOPPED)
+            return offer(solver) ? OUTCOME_ACCEPTED : outcome;
+        if (run->polishing && solver->steps >= POLISH_STEPS)
+            break;
+        idle = left < 0.9 * record ? 0 : idle + 1;
+        record = smaller(record, left);
+        tighten(solver, solver->steps - steps_before);
+    }
+    return offer(solver) ? OUTCOME_ACCEPTED : OUTCOME_STALLED;
+}
+
+Outcome penalty_tuned(const Model *model, Run *run) {
+    Solver solver = {
+        .model = model, .run = run, .n = model->cols, .size = model->cols + model->rows};
+    Outcome outcome = set_up(&solver) ? run_rounds(&solver) : OUTCOME_FAILED;
+    newton_free(&solver.newton);
+    pool_free(&solver.pool);
+    return outcome;
+}

@@ -1,0 +1,10 @@
+/* Tseng's quadratic-logarithmic penalty path-following (SIAM J. Optim. 2, 1992). */
+#ifndef PERIGEE_METHODS_QLPPF_QLPPF_H
+#define PERIGEE_METHODS_QLPPF_QLPPF_H
+
+#include "methods/method.h"
+
+Outcome qlppf_tuned(const Model *model, Run *run);
+Outcome qlppf_paper(const Model *model, Run *run);
+
+#endif

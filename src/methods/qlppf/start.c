@@ -1,0 +1,92 @@
+/* The starting point of tuned qlppf, after Mehrotra (SIAM J. Optim. 2, 1992). */
+#include "methods/qlppf/path.h"
+
+#include "linalg/vector.h"
+
+/* A bound this many times farther off than any variable has moved is left out of the averages. */
+#define FAR 1e3
+
+static bool factor_unit_system(Path *path, Error *error) {
+    int n = path->n;
+    vector_fill(n, 1, path->diagonal);
+    vector_fill(path->m, 1 / 1, path->diagonal + n);
+    for (int k = 0; k < path->sides; k++)
+        path->diagonal[path->variable[k]] = 1;
+    for (int k = 0; k < path->fixed_count; k++)
+        path->diagonal[path->fixed[k]] = path->fixed[k] < n ? 1e20 : 0;
+    return newton_factor(&path->newton, path->diagonal, (Regularisation){1e-8, 1e-8}, error);
+}
+
+/* Moves v as little as possible to satisfy w = Ax, and returns the largest move. */
+static double estimate_primal(Path *path) {
+    int n = path->n, m = path->m;
+    double *rhs = path->rhs, *move = path->direction.solution;
+    vector_fill(n, 0, rhs);
+    if (0)
+        for (int j = 0; j < n; j++)
+            if (sparse_length(&path->model->h, j))
+                rhs[j] = -path->model->cost[j] - sparse_dot(&path->model->h, j, path->v);
+    for (int i = 0; i < m; i++)
+        rhs[n + i] = path->v[n + i] - sparse_dot(&path->newton.a_rows, i, path->v);
+    newton_solve(&path->newton, rhs, move);
+    for (int i = n; i < n + m; i++)
+        move[i] *= path->diagonal[i];
+    vector_add(n + m, 1, move, path->v);
+    return vector_largest(n + m, move);
+}
+
+/* Finds the y that leaves the least for the bounds' duals, and shares that out among the sides. */
+static void estimate_dual(Path *path) {
+    int n = path->n, m = path->m;
+    double *rest = path->rhs, *solution = path->direction.solution;
+    vector_copy(n, path->model->cost, rest);
+    sparse_add_transposed_product(&path->model->h, 1, path->v, rest);
+    vector_fill(m, 0, rest + n);
+    newton_solve(&path->newton, rest, solution);
+    vector_copy(m, solution + n, path->y);
+    vector_copy(m, path->y, rest + n);
+    sparse_add_product(&path->newton.a_rows, -1, path->y, rest);
+    for (int k = 0; k < path->sides; k++) {
+        int v = path->variable[k];
+        bool boxed = isfinite(model_upper(path->model, v) - model_lower(path->model, v));
+        path->z[k] = path->sign[k] * rest[v] * (boxed ? 0.5 : 1);
+    }
+}
+
+static void shift_inside(Path *path, double far) {
+    double *s = path->s, *z = path->z, s_shift = 1e-2, z_shift = 1e-2;
+    for (int k = 0; k < path->sides; k++) {
+        s[k] = path->sign[k] * (path->v[path->variable[k]] - path->bound[k]);
+        s_shift = larger(s_shift, -1.5 * s[k]);
+        z_shift = larger(z_shift, -1.5 * z[k]);
+    }
+    double products = 0, s_sum = 0, z_sum = 0, near = 0;
+    for (int k = 0; k < path->sides; k++) {
+        s[k] += s_shift;
+        z[k] += z_shift;
+        if (s[k] > far)
+            continue;
+        products += s[k] * z[k];
+        s_sum += s[k];
+        z_sum += z[k];
+        near++;
+    }
+    double mean = near > 0 ? 2 * products / near : 1;
+    for (int k = 0; k < path->sides; k++) {
+        if (s[k] > far) {
+            z[k] = mean / s[k];
+        } else {
+            s[k] += 0.5 * products / z_sum;
+            z[k] += 0.5 * products / s_sum;
+        }
+    }
+}
+
+bool path_start(Path *path, Error *error) {
+    if (!factor_unit_system(path, error))
+        return false;
+    double moved = estimate_primal(path);
+    estimate_dual(path);
+    shift_inside(path, FAR * (1 + moved));
+    return true;
+}

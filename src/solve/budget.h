@@ -1,0 +1,21 @@
+/* The iterations and the time that one problem has used, over all the methods that work on it. */
+#ifndef PERIGEE_SOLVE_BUDGET_H
+#define PERIGEE_SOLVE_BUDGET_H
+
+#include "solve/solve.h"
+
+typedef struct {
+    const SolveOptions *options;
+    int problem;
+    double started;
+    long iterations, factorisations;
+    Status limit; /* the one that was reached; until then STATUS_INACCURATE */
+} Budget;
+
+Budget budget_start(const SolveOptions *options);
+/* Whether work may go on. */
+bool budget_remains(Budget *budget);
+/* Counts an iteration, logs it, and returns budget_remains. */
+bool budget_spend(Budget *budget, const Method *method, const Iterate *iterate);
+
+#endif

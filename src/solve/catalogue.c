@@ -1,0 +1,74 @@
+#include "solve/catalogue.h"
+
+#include <stdio.h>
+
+const Method *const all_methods[] = {&qlppf_method,   &penalty_method, &critical_index_method,
+                                     &gravity_method, &ldp_cut_method, NULL};
+
+static void append_methods(Error *error, ProblemClass problem, bool general_only) {
+    const char *separator = "; use --method ";
+    for (const Method *const *method = all_methods; *method; method++) {
+        if (!((*method)->classes & CLASS(problem)) || (general_only && (*method)->is_dense))
+            continue;
+        size_t used = strlen(error->text);
+        snprintf(error->text + used, sizeof error->text - used, "%s%s", separator, (*method)->name);
+        separator = " or ";
+    }
+}
+
+bool method_applies(const Method *method, ProblemClass problem, Error *error) {
+    if (!method || method->classes & CLASS(problem))
+        return true;
+    error_format(error, true, "%s does not solve %s problems", method->name, problem_name(problem));
+    append_methods(error, problem, false);
+    return false;
+}
+
+void suggest_general_methods(ProblemClass problem, Error *error) {
+    append_methods(error, problem, true);
+}
+
+static bool has_positive_diagonal(const Sparse *h) {
+    for (int j = 0; j < h->cols; j++)
+        if (sparse_diagonal(h, j) == 0)
+            return false;
+    return true;
+}
+
+const Method *choose_for_model(const Model *model, ProblemClass problem, bool has_start) {
+    double n = model->cols, m = model->rows, entries = sparse_count(&model->a);
+    if (problem == PROBLEM_LCP)
+        return n <= 300 || (n <= 2000 && sparse_count(&model->h) > 0.1 * n * n)
+                   ? &critical_index_method
+                   : &qlppf_method;
+    if (problem == PROBLEM_LP) {
+        if (has_start)
+            return &penalty_method;
+        return n <= 200 && m >= 20 * n && m >= 200 && entries >= 0.5 * m * n ? &gravity_method
+                                                                             : &qlppf_method;
+    }
+    /* ldp-cut takes a few dense steps for each column; qlppf a dozen sparse factorisations. */
+    bool small = n <= 60 || (n <= 1000 && entries + sparse_count(&model->h) > 0.1 * n * (n + m));
+    if (small && n * m <= 1e8 && has_positive_diagonal(&model->h))
+        return &ldp_cut_method;
+    return has_start ? &penalty_method : &qlppf_method;
+}
+
+static bool fits_densely(const Cone *cone) {
+    return cone->a.dense || (double)cone->a.rows * cone->a.cols <= 5e7;
+}
+
+/* penalty needs a few factorisations of the whole face, and critical-index an update for each of
+ * its columns. The first wins on large faces, which a wide cone of few dimensions does not have. */
+const Method *choose_for_cone(const Cone *cone, int sides) {
+    (void)sides;
+    int m = cone->a.rows, n = cone->a.cols;
+    if (!cone->a.dense)
+        return n > 100 || !fits_densely(cone) ? &penalty_method : &critical_index_method;
+    return n >= 200 && m >= n ? &penalty_method : &critical_index_method;
+}
+
+const Method *second_choice_for_cone(const Cone *cone, const Method *first) {
+    return first != &critical_index_method && fits_densely(cone) ? &critical_index_method
+                                                                 : &qlppf_method;
+}

@@ -1,0 +1,20 @@
+/* The table of methods, and the choice that `auto` makes from it. */
+#ifndef PERIGEE_SOLVE_CATALOGUE_H
+#define PERIGEE_SOLVE_CATALOGUE_H
+
+#include "methods/method.h"
+
+/* Ends with NULL. */
+extern const Method *const all_methods[];
+
+/* A usage error, which names the methods that do apply, unless this one solves the class. */
+bool method_applies(const Method *method, ProblemClass problem, Error *error);
+/* Adds to the text of an error the methods that take any problem of this class. */
+void suggest_general_methods(ProblemClass problem, Error *error);
+
+const Method *choose_for_model(const Model *model, ProblemClass problem, bool has_start);
+const Method *choose_for_cone(const Cone *cone, int sides);
+/* The method to try on a right-hand side that `first` did not finish, or NULL. */
+const Method *second_choice_for_cone(const Cone *cone, const Method *first);
+
+#endif

@@ -1,0 +1,195 @@
+#include "solve/certificate.h"
+
+#include "base/random.h"
+#include "linalg/vector.h"
+
+typedef struct {
+    Pool pool;
+    Referee *referee; /* of the original model */
+    Budget *budget;
+    Plan plan;
+    Error *error;
+    double *row_size; /* the largest entry of each row */
+    double *feasible; /* a point */
+    bool has_feasible;
+} Search;
+
+typedef bool Builder(const Search *search, Model *lp);
+typedef bool Goal(Referee *auxiliary);
+
+/* The rows and columns of the model with no objective, and room for more columns after them. */
+static bool copy_constraints(const Model *model, Model *lp, int more_columns, int more_entries) {
+    int n = model->cols, count = sparse_count(&model->a);
+    if (!model_create(lp, model->rows, n + more_columns, (size_t)count + (size_t)more_entries, 0))
+        return false;
+    memcpy(lp->a.start, model->a.start, ((size_t)n + 1) * sizeof(int));
+    memcpy(lp->a.index, model->a.index, (size_t)count * sizeof(int));
+    vector_copy(count, model->a.value, lp->a.value);
+    vector_copy(n, model->lower, lp->lower);
+    vector_copy(n, model->upper, lp->upper);
+    vector_copy(model->rows, model->row_lower, lp->row_lower);
+    vector_copy(model->rows, model->row_upper, lp->row_upper);
+    return true;
+}
+
+/* Minimises the sum of the rows' violations. If that is positive, the duals are a Farkas vector. */
+static bool build_elastic(const Search *search, Model *lp) {
+    const Model *model = search->referee->model;
+    int sides = 0, j = model->cols;
+    for (int i = 0; i < model->rows; i++)
+        sides += isfinite(model->row_lower[i]) + isfinite(model->row_upper[i]);
+    if (!copy_constraints(model, lp, sides, sides))
+        return false;
+    for (int i = 0; i < model->rows; i++)
+        for (int sign = 1; sign >= -1; sign -= 2) {
+            if (isinf(sign > 0 ? model->row_lower[i] : model->row_upper[i]))
+                continue;
+            sparse_open_column(&lp->a, j);
+            sparse_append(&lp->a, j, i, sign * search->row_size[i]);
+            lp->cost[j++] = 1;
+        }
+    return true;
+}
+
+static bool settles_feasibility(Referee *auxiliary) {
+    Search *search = auxiliary->goal_context;
+    if (referee_judge_farkas(search->referee, auxiliary->y))
+        return true;
+    search->has_feasible = referee_finds_feasible(search->referee, auxiliary->x);
+    vector_copy(search->referee->model->cols, auxiliary->x, search->feasible);
+    return search->has_feasible;
+}
+
+/* Minimises the largest violation among the rows of the ray at hand. The sum blames every conflict
+ * in the model; this, with uneven weights to break ties, blames the worst one alone. */
+static bool build_worst_conflict(const Search *search, Model *lp) {
+    const Model *model = search->referee->model;
+    const double *ray = search->referee->solution->row_ray;
+    int n = model->cols;
+    if (!copy_constraints(model, lp, 1, model->rows))
+        return false;
+    Random random = {1};
+    lp->cost[n] = 1;
+    sparse_open_column(&lp->a, n);
+    for (int i = 0; i < model->rows; i++) {
+        if (ray[i] <= 0)
+            lp->row_lower[i] = -INFINITY;
+        if (ray[i] >= 0)
+            lp->row_upper[i] = INFINITY;
+        if (ray[i] != 0)
+            sparse_append(&lp->a, n, i,
+                          copysign(search->row_size[i] * random_uniform(&random, 1, 2), ray[i]));
+    }
+    return true;
+}
+
+static bool proves_infeasible(Referee *auxiliary) {
+    const Search *search = auxiliary->goal_context;
+    return referee_judge_farkas(search->referee, auxiliary->y);
+}
+
+/* Minimises c'd over the directions, within a box, that keep every row and bound and have Hd = 0.
+ */
+static bool build_recession(const Search *search, Model *lp) {
+    const Model *model = search->referee->model;
+    const Sparse *a = &model->a, *h = &model->h;
+    int m = model->rows, n = model->cols;
+    if (!model_create(lp, m + (model_is_quadratic(model) ? n : 0), n,
+                      (size_t)sparse_count(a) + (size_t)sparse_count(h), 0))
+        return false;
+    for (int i = 0; i < m; i++) {
+        if (isinf(model->row_lower[i]))
+            lp->row_lower[i] = -INFINITY;
+        if (isinf(model->row_upper[i]))
+            lp->row_upper[i] = INFINITY;
+    }
+    for (int j = 0; j < n; j++) {
+        lp->cost[j] = model->sense * model->cost[j];
+        lp->lower[j] = isinf(model->lower[j]) ? -1 : 0;
+        lp->upper[j] = isinf(model->upper[j]) ? 1 : 0;
+        sparse_open_column(&lp->a, j);
+        for (int p = a->start[j]; p < a->start[j + 1]; p++)
+            sparse_append(&lp->a, j, a->index[p], a->value[p]);
+        for (int p = h->start[j]; p < h->start[j + 1]; p++)
+            sparse_append(&lp->a, j, m + h->index[p], h->value[p]);
+    }
+    return true;
+}
+
+static bool proves_unbounded(Referee *auxiliary) {
+    const Search *search = auxiliary->goal_context;
+    return referee_judge_direction(search->referee, search->feasible, auxiliary->x);
+}
+
+static Outcome solve_auxiliary(Search *search, Builder *build, Goal *goal, const char *event) {
+    Model lp = {0};
+    Solution unused = solution_empty();
+    Referee referee = {0};
+    Outcome outcome = OUTCOME_FAILED;
+    if (build(search, &lp) && referee_create(&referee, &lp, search->referee->tolerance, &unused)) {
+        referee.goal = goal;
+        referee.goal_context = search;
+        Plan plan = search->plan;
+        plan.event = event;
+        outcome = attempt(&referee, search->budget, plan, search->error);
+    } else {
+        out_of_memory(search->error);
+    }
+    referee_free(&referee);
+    solution_free(&unused);
+    model_free(&lp);
+    return outcome;
+}
+
+static int count_nonzeros(int n, const double *x) {
+    int count = 0;
+    for (int i = 0; i < n; i++)
+        count += x[i] != 0;
+    return count;
+}
+
+static Outcome search_for_ray(Search *search) {
+    const Model *model = search->referee->model;
+    const Solution *solution = search->referee->solution;
+    vector_fill(model->rows, 0, search->row_size);
+    for (int p = 0; p < sparse_count(&model->a); p++)
+        search->row_size[model->a.index[p]] =
+            larger(search->row_size[model->a.index[p]], fabs(model->a.value[p]));
+    for (int i = 0; i < model->rows; i++)
+        search->row_size[i] = 1 / unit_scale(search->row_size[i]);
+
+    Outcome outcome =
+        solve_auxiliary(search, build_elastic, settles_feasibility, "seeking a feasible point");
+    if (outcome == OUTCOME_STALLED && search->plan.variant == VARIANT_TUNED) {
+        search->plan.presolve = false;
+        search->plan.cautious = true;
+        outcome = solve_auxiliary(search, build_elastic, settles_feasibility,
+                                  "seeking a feasible point without presolve");
+    }
+    if (outcome != OUTCOME_ACCEPTED)
+        return outcome;
+    if (search->has_feasible)
+        return solve_auxiliary(search, build_recession, proves_unbounded,
+                               "seeking an unbounded direction");
+    if (solution->row_ray && count_nonzeros(model->rows, solution->row_ray) > 2 &&
+        solve_auxiliary(search, build_worst_conflict, proves_infeasible,
+                        "narrowing the conflict") == OUTCOME_FAILED)
+        return OUTCOME_FAILED;
+    return OUTCOME_ACCEPTED;
+}
+
+Outcome seek_certificate(Referee *referee, Budget *budget, const Method *method, Variant variant,
+                         Error *error) {
+    Search search = {.referee = referee,
+                     .budget = budget,
+                     .plan = {method, variant, .presolve = true},
+                     .error = error};
+    search.row_size = NEW_UNSET(&search.pool, double, referee->model->rows);
+    search.feasible = NEW_UNSET(&search.pool, double, referee->model->cols);
+    solution_add_step(referee->solution, "certificate");
+    Outcome outcome = search.pool.failed ? OUTCOME_FAILED : search_for_ray(&search);
+    if ((search.pool.failed || referee->solution->pool.failed) && !out_of_memory(error))
+        outcome = OUTCOME_FAILED;
+    pool_free(&search.pool);
+    return outcome;
+}

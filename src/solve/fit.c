@@ -1,0 +1,284 @@
+/* The dispatcher for nnls. Right-hand sides are solved in blocks, which share matrix products and
+ * are the threads' tasks; the blocks of a batch are handed on in order when all are done. Blocks do
+ * not depend on the number of threads, so neither do the results. */
+#include "solve/budget.h"
+
+#include "base/machine.h"
+#include "base/threads.h"
+#include "linalg/dense.h"
+#include "linalg/vector.h"
+#include "solve/catalogue.h"
+#include "solve/fit_as_qp.h"
+
+enum { BLOCK_SIDES = 64, BLOCKS_A_THREAD = 12, BATCH_BYTES = 64 << 20 };
+
+/* A method with the work that it shares between right-hand sides. */
+typedef struct {
+    const Method *method;
+    const ConeSolver *solver;
+    void *prepared;
+} Engine;
+
+typedef struct {
+    Budget budget;
+    const Method *method, *first_method;
+    double distance;
+    Residuals residuals;
+    bool optimal;
+} Side;
+
+typedef struct {
+    Pool pool;
+    Cone cone;
+    const Matrix *b;
+    const SolveOptions *options;
+    Engine first, second;
+    int block_sides;
+    int begin, count;  /* the batch */
+    double head_start; /* seconds that count against the time limit of the first side */
+    Side *side;
+    bool *settled;
+    double *unit; /* what each b was multiplied by */
+    double *sides, *x, *residual, *gradient;
+    Error *errors; /* one for each block */
+} Fit;
+
+/* One call of an engine, on sides `offset` onwards of the batch. */
+typedef struct {
+    Fit *fit;
+    const Engine *engine;
+    FitBlock block;
+    int offset, timed;
+} Call;
+
+static bool report(Run *run, const Iterate *iterate) {
+    Call *call = run->dispatcher;
+    Side *side = &call->fit->side[call->offset + call->block.current];
+    if (call->timed != call->block.current && side->budget.iterations == 0 &&
+        isfinite(call->fit->options->time_limit))
+        side->budget.started = call->timed < 0 ? side->budget.started : machine_seconds();
+    call->timed = call->block.current;
+    Iterate shown = *iterate;
+    shown.objective /= call->block.unit[call->block.current];
+    shown.x = NULL;
+    return budget_spend(&side->budget, call->engine->method, &shown);
+}
+
+/* Has the checker measure `count` sides, from `offset` in the batch, with these coefficients. */
+static void check(Fit *fit, int offset, int count, const double *x) {
+    int m = fit->cone.a.rows, n = fit->cone.a.cols;
+    const double *b = fit->sides + dense_at(0, offset, m);
+    double *residual = fit->residual + dense_at(0, offset, m),
+           *gradient = fit->gradient + dense_at(0, offset, n);
+    cone_evaluate(&fit->cone, count, b, x, residual, gradient);
+    for (int k = 0; k < count; k++, b += m, residual += m, x += n, gradient += n) {
+        Side *side = &fit->side[offset + k];
+        double unit = fit->unit[offset + k];
+        side->distance = vector_norm(m, residual) / unit;
+        side->residuals = cone_residuals(&fit->cone, b, x, gradient);
+        side->optimal =
+            isfinite(side->distance) && cone_accepts(side->residuals, fit->options->tolerance);
+        for (int j = 0; j < n && fit->options->tolerance.absolute > 0; j++)
+            side->optimal &=
+                (x[j] > 0 ? fabs(gradient[j]) : -gradient[j]) / unit / fit->cone.scale[j] <=
+                fit->options->tolerance.absolute;
+    }
+}
+
+static bool passes(Run *run, const double *x) {
+    const Call *call = run->dispatcher;
+    int offset = call->offset + call->block.current;
+    check(call->fit, offset, 1, x);
+    return call->fit->side[offset].optimal;
+}
+
+static Run make_run(const SolveOptions *options, Error *error) {
+    return (Run){options->variant,
+                 &options->settings,
+                 options->tolerance.relative,
+                 1,
+                 .impatient = !options->method,
+                 .error = error,
+                 .report = report};
+}
+
+static bool start_engine(Engine *engine, const Method *method, Fit *fit, int sides, Error *error) {
+    *engine = (Engine){method, method->cone[fit->options->variant], NULL};
+    Run run = make_run(fit->options, error);
+    return !engine->solver ||
+           (engine->prepared = engine->solver->prepare(&fit->cone, sides, &run)) != NULL;
+}
+
+static bool call_engine(Fit *fit, const Engine *engine, int offset, int count, Error *error) {
+    int m = fit->cone.a.rows, n = fit->cone.a.cols;
+    double *x = fit->x + dense_at(0, offset, n);
+    const double *start = fit->options->start_x;
+    for (int k = 0; k < count; k++) {
+        Side *side = &fit->side[offset + k];
+        side->method = engine->method;
+        fit->settled[offset + k] = false;
+        vector_fill(n, 0, x + dense_at(0, k, n));
+        for (int j = 0; start && j < n; j++)
+            x[dense_at(j, k, n)] = larger(0, start[j]) * fit->unit[offset + k] / fit->cone.scale[j];
+    }
+    Call call = {fit,
+                 engine,
+                 {count, fit->sides + dense_at(0, offset, m), x, fit->unit + offset, start != NULL,
+                  fit->settled + offset, 0, passes},
+                 offset,
+                 -1};
+    Run run = make_run(fit->options, error);
+    run.dispatcher = &call;
+    if (!(engine->solver ? engine->solver->solve(engine->prepared, &call.block, &run)
+                         : fit_as_qp(engine->method, &fit->cone, &call.block, &run)))
+        return false;
+    check(fit, offset, count, x);
+    for (int k = offset; k < offset + count; k++)
+        fit->side[k].optimal &= fit->settled[k];
+    return true;
+}
+
+static void solve_block(void *context, int block, int worker) {
+    (void)worker;
+    Fit *fit = context;
+    int m = fit->cone.a.rows, offset = block * fit->block_sides,
+        count = smaller_int(fit->block_sides, fit->count - offset);
+    Budget budget = budget_start(fit->options);
+    budget.started -= fit->head_start;
+    for (int k = offset; k < offset + count; k++) {
+        double *b = fit->sides + dense_at(0, k, m);
+        matrix_get_column(fit->b, fit->begin + k, b);
+        budget.problem = fit->begin + k;
+        fit->side[k] = (Side){budget, .first_method = fit->first.method};
+        fit->unit[k] = unit_scale(vector_largest(m, b));
+        vector_scale(m, fit->unit[k], b);
+    }
+    fit->errors[block].text[0] = '\0';
+    call_engine(fit, &fit->first, offset, count, &fit->errors[block]);
+}
+
+/* On auto, a side that the first method left unfinished goes to a second. */
+static bool retry_unfinished(Fit *fit, Error *error) {
+    if (fit->options->method || fit->options->variant == VARIANT_PAPER)
+        return true;
+    for (int k = 0; k < fit->count; k++) {
+        Side *side = &fit->side[k];
+        if (side->optimal || side->budget.limit != STATUS_INACCURATE)
+            continue;
+        if (!fit->second.method &&
+            !start_engine(&fit->second, second_choice_for_cone(&fit->cone, fit->first.method), fit,
+                          1, error))
+            return false;
+        if (!call_engine(fit, &fit->second, k, 1, error))
+            return false;
+    }
+    return true;
+}
+
+static bool solve_batch(Fit *fit, int threads, Error *error) {
+    int blocks = (fit->count + fit->block_sides - 1) / fit->block_sides;
+    threads_run(threads, blocks, solve_block, fit);
+    for (int block = 0; block < blocks; block++)
+        if (fit->errors[block].text[0]) {
+            *error = fit->errors[block];
+            return false;
+        }
+    return retry_unfinished(fit, error);
+}
+
+/* Takes side k back to the user's units, in place. */
+static Solution finish_side(Fit *fit, int k) {
+    int m = fit->cone.a.rows, n = fit->cone.a.cols;
+    const Side *side = &fit->side[k];
+    Solution solution = {.status = side->optimal ? STATUS_OPTIMAL : side->budget.limit,
+                         .objective = side->distance,
+                         .residuals = side->residuals,
+                         .x = fit->x + dense_at(0, k, n),
+                         .z = fit->gradient + dense_at(0, k, n),
+                         .activity = fit->sides + dense_at(0, k, m),
+                         .y = fit->residual + dense_at(0, k, m),
+                         .method = side->method->name,
+                         .variant = fit->options->variant,
+                         .iterations = side->budget.iterations,
+                         .factorisations = side->budget.factorisations};
+    solution_add_step(&solution, side->first_method->name);
+    solution_add_step(&solution, side->method->name);
+    double back = 1 / fit->unit[k];
+    for (int j = 0; j < n; j++) {
+        solution.x[j] = solution.x[j] * back * fit->cone.scale[j];
+        solution.z[j] = solution.z[j] * back / fit->cone.scale[j];
+    }
+    vector_add(m, -1, solution.y, solution.activity);
+    vector_scale(m, back, solution.activity);
+    vector_scale(m, back, solution.y);
+    if (!vector_is_finite(n, solution.x))
+        solution.status = STATUS_INACCURATE;
+    return solution;
+}
+
+static bool allocate_batch(Fit *fit, int sides, int threads, int *batch) {
+    Pool *pool = &fit->pool;
+    int m = fit->cone.a.rows, n = fit->cone.a.cols;
+    double side_bytes = 16.0 * m + 16.0 * n + 1;
+    fit->block_sides = (int)clamp(BATCH_BYTES / 8.0 / side_bytes, 1, BLOCK_SIDES);
+    int blocks = threads == 1 ? 1
+                              : (int)clamp(BATCH_BYTES / side_bytes / fit->block_sides, threads,
+                                           threads * BLOCKS_A_THREAD);
+    *batch = smaller_int(sides, blocks * fit->block_sides);
+    fit->side = NEW_UNSET(pool, Side, *batch);
+    fit->settled = NEW_UNSET(pool, bool, *batch);
+    fit->unit = NEW_UNSET(pool, double, *batch);
+    fit->errors = NEW_UNSET(pool, Error, blocks);
+    fit->sides = NEW_UNSET(pool, double, dense_at(0, *batch, m));
+    fit->residual = NEW_UNSET(pool, double, dense_at(0, *batch, m));
+    fit->x = NEW_UNSET(pool, double, dense_at(0, *batch, n));
+    fit->gradient = NEW_UNSET(pool, double, dense_at(0, *batch, n));
+    return !pool->failed;
+}
+
+static bool solve_batches(Fit *fit, int first, int end, double started, FitReceiver *receive,
+                          void *receiver, Error *error) {
+    const SolveOptions *options = fit->options;
+    int sides = end - first, batch = 0;
+    int threads = options->observe || sides <= BLOCK_SIDES ? 1
+                  : options->threads                       ? options->threads
+                                                           : machine_cores();
+    dense_set_threads(sides > BLOCK_SIDES ? 1 : larger_int(options->threads, 1));
+    const Method *method = options->method ? options->method : choose_for_cone(&fit->cone, sides);
+    if (!allocate_batch(fit, sides, threads, &batch))
+        return out_of_memory(error);
+    if (!start_engine(&fit->first, method, fit, sides, error))
+        return false;
+    double shared = fit->head_start = (machine_seconds() - started) / sides;
+
+    for (fit->begin = first; fit->begin < end; fit->begin += batch) {
+        fit->count = smaller_int(batch, end - fit->begin);
+        started = machine_seconds();
+        if (!solve_batch(fit, threads, error))
+            return false;
+        double seconds = shared + (machine_seconds() - started) / fit->count;
+        for (int k = 0; k < fit->count; k++) {
+            Solution solution = finish_side(fit, k);
+            solution.seconds = seconds;
+            if (!receive(receiver, fit->begin + k, &solution))
+                return true;
+        }
+    }
+    return true;
+}
+
+bool solve_nnls(Matrix a, const Matrix *b, int first, int end, const SolveOptions *options,
+                FitReceiver *receive, void *receiver, Error *error) {
+    double started = machine_seconds();
+    Fit fit = {.b = b, .options = options};
+    bool done = method_applies(options->method, PROBLEM_NNLS, error) &&
+                (cone_create(&fit.cone, a) || out_of_memory(error)) &&
+                solve_batches(&fit, first, end, started, receive, receiver, error);
+    if (fit.first.prepared)
+        fit.first.solver->release(fit.first.prepared);
+    if (fit.second.prepared)
+        fit.second.solver->release(fit.second.prepared);
+    cone_free(&fit.cone);
+    pool_free(&fit.pool);
+    return done;
+}

@@ -1,0 +1,71 @@
+#include "solve/fit_as_qp.h"
+
+#include "linalg/dense.h"
+#include "linalg/vector.h"
+
+typedef struct {
+    Model model;
+    Run *outer;
+    FitBlock *block;
+    int cols;
+} Adaptor;
+
+static bool build(Model *model, const Matrix *a) {
+    Pool pool = {0};
+    Sparse sparse;
+    int m = a->rows, n = a->cols;
+    bool done = matrix_as_sparse(a, &sparse, &pool) &&
+                model_create(model, m, n + m, (size_t)sparse_count(&sparse) + (size_t)m, (size_t)m);
+    for (int j = 0; done && j < n + m; j++) {
+        sparse_open_column(&model->a, j);
+        sparse_open_column(&model->h, j);
+        if (j < n) {
+            for (int p = sparse.start[j]; p < sparse.start[j + 1]; p++)
+                sparse_append(&model->a, j, sparse.index[p], sparse.value[p]);
+        } else {
+            sparse_append(&model->a, j, j - n, 1);
+            sparse_append(&model->h, j, j, 1);
+            model->lower[j] = -INFINITY;
+        }
+    }
+    pool_free(&pool);
+    return done;
+}
+
+static bool report(Run *run, const Iterate *iterate) {
+    const Adaptor *self = run->dispatcher;
+    Iterate shown = *iterate;
+    shown.objective = sqrt(2 * iterate->objective);
+    return self->outer->report(self->outer, &shown);
+}
+
+/* An interior point has no zeros. A coefficient smaller than its dual is taken for one. */
+static bool offer(Run *run, const double *x, const double *y) {
+    const Adaptor *self = run->dispatcher;
+    double *fit = self->block->x + dense_at(0, self->block->current, self->cols);
+    for (int j = 0; j < self->cols; j++)
+        fit[j] = x[j] > larger(0, -sparse_dot(&self->model.a, j, y)) ? x[j] : 0;
+    return self->block->passes(self->outer, fit);
+}
+
+bool fit_as_qp(const Method *method, const Cone *cone, FitBlock *block, Run *run) {
+    Adaptor self = {.outer = run, .block = block, .cols = cone->a.cols};
+    Run inner = *run;
+    inner.report = report;
+    inner.offer = offer;
+    inner.dispatcher = &self;
+    /* A small residual is wanted to as many digits as a large one. */
+    inner.objective_unit = 1e-16;
+    inner.tolerance = 1e-4 * run->tolerance;
+    bool done = build(&self.model, &cone->a) || out_of_memory(run->error);
+    for (int k = 0; done && k < block->count; k++) {
+        block->current = k;
+        vector_copy(cone->a.rows, block->b + dense_at(0, k, cone->a.rows), self.model.row_lower);
+        vector_copy(cone->a.rows, self.model.row_lower, self.model.row_upper);
+        Outcome outcome = method->solve(&self.model, &inner);
+        block->settled[k] = outcome == OUTCOME_ACCEPTED;
+        done = outcome != OUTCOME_FAILED;
+    }
+    model_free(&self.model);
+    return done;
+}

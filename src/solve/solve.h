@@ -1,0 +1,56 @@
+/* The dispatcher: from a problem to a checked solution. Each function returns false for an error,
+ * not for an answer such as `infeasible`. Free the solution in either case. */
+#ifndef PERIGEE_SOLVE_SOLVE_H
+#define PERIGEE_SOLVE_SOLVE_H
+
+#include "methods/method.h"
+#include <signal.h>
+
+typedef struct {
+    const char *method;
+    int problem; /* which right-hand side, from 0 */
+    long iteration;
+    double seconds;
+    Iterate iterate; /* in the user's units; x is set only for two columns, without presolve */
+} LogEntry;
+
+typedef struct {
+    const Method *method; /* NULL for auto */
+    Variant variant;
+    Settings settings;
+    Tolerance tolerance;
+    double time_limit;    /* seconds, or infinity */
+    long iteration_limit; /* or LONG_MAX */
+    int threads;          /* 0: all cores for many right-hand sides, one for a factorisation */
+    const volatile sig_atomic_t *interrupted; /* or NULL */
+    const double *start_x, *start_y;          /* in the model's own sense; either may be NULL */
+
+    void (*observe)(void *observer, const LogEntry *entry); /* or NULL */
+    void *observer;
+    int problem; /* the number of an lcp or an ldp in a series, for the log */
+    bool trace;  /* the log must show the iterates, which rules presolve out */
+} SolveOptions;
+
+SolveOptions solve_defaults(void);
+
+/* An LP or a QP. Integer marks are ignored; a nonconvex H is an error. */
+bool solve_model(const Model *model, const SolveOptions *options, Solution *solution,
+                 Warnings *warnings, Error *error);
+/* w = Mz + q >= 0, z >= 0, w'z = 0. Columns are z, rows are w, and each is the other's dual. */
+bool solve_lcp(const Sparse *m, const double *q, const SolveOptions *options, Solution *solution,
+               Warnings *warnings, Error *error);
+/* The y with By <= c that is nearest to `point`, or to 0 if that is NULL. */
+bool solve_ldp(const Sparse *b, const double *c, const double *point, const SolveOptions *options,
+               Solution *solution, Error *error);
+
+/* Takes the solution for right-hand side `side`, which lasts only for the call. False ends the run.
+ */
+typedef bool FitReceiver(void *receiver, int side, const Solution *solution);
+
+/* min |Ax - b|, x >= 0, for columns first to end - 1 of B, whose solutions go to `receive` in
+ * order. Columns are x and the gradient A'(Ax - b); rows are Ax and b - Ax. A is scaled in place.
+ */
+bool solve_nnls(Matrix a, const Matrix *b, int first, int end, const SolveOptions *options,
+                FitReceiver *receive, void *receiver, Error *error);
+
+#endif
