@@ -1,0 +1,114 @@
+AC_INIT([perigee], [1.0.0])
+AC_CONFIG_SRCDIR([src/cli/main.c])
+
+: "${CFLAGS=-O3 -g}"
+AC_PROG_CC
+AC_CHECK_PROGS([PKG_CONFIG], [pkg-config pkgconf], [false])
+
+AC_ARG_ENABLE([static-libraries],
+  [AS_HELP_STRING([--disable-static-libraries],
+    [link CHOLMOD, BLAS and zlib dynamically even where their archives exist; start-up is slower])])
+AC_ARG_VAR([BLAS_LIBS], [linker flags for BLAS and LAPACK, in place of the search])
+
+dnl PERIGEE_FLAG(VARIABLE, FLAG) appends the flag if the compiler takes it.
+AC_DEFUN([PERIGEE_FLAG], [
+  AC_MSG_CHECKING([whether $CC takes $2])
+  saved_CFLAGS=$CFLAGS
+  CFLAGS="$CFLAGS -Werror $2"
+  AC_LINK_IFELSE([AC_LANG_SOURCE([int main(void) { return 0; }])],
+    [$1="$$1 $2"; AC_MSG_RESULT([yes])], [AC_MSG_RESULT([no])])
+  CFLAGS=$saved_CFLAGS])
+
+dnl PERIGEE_FIND(VARIABLE, FUNCTIONS-TO-CALL, CANDIDATES) sets the variable to the first candidate
+dnl that links, and adds it to LIBS.
+AC_DEFUN([PERIGEE_FIND], [
+  AC_MSG_CHECKING([for $2])
+  saved_LIBS=$LIBS
+  $1=
+  for candidate in $3; do
+    test -n "$candidate" || continue
+    LIBS="$candidate $saved_LIBS"
+    AC_LINK_IFELSE(
+      [AC_LANG_PROGRAM([m4_foreach_w([f], [$2], [char f (void);])], [m4_foreach_w([f], [$2], [f ();])])],
+      [$1=$candidate; break])
+  done
+  LIBS="$$1 $saved_LIBS"
+  AC_MSG_RESULT([${$1:-no}])])
+
+AC_DEFUN([PERIGEE_MISSING], [AC_MSG_ERROR([$1 was not found. On Debian, run 'make setup'.])])
+
+PERIGEE_FLAG([TUNING_CFLAGS], [-fopenmp-simd])
+PERIGEE_FLAG([TUNING_CFLAGS], [-fno-math-errno])
+PERIGEE_FLAG([TUNING_CFLAGS], [-fno-trapping-math])
+PERIGEE_FLAG([TUNING_CFLAGS], [-pthread])
+
+AC_MSG_CHECKING([whether functions can be cloned for each instruction set])
+AC_LINK_IFELSE([AC_LANG_PROGRAM(
+    [__attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"))) int f(int x) { return x; }],
+    [return f(0);])],
+  [FEATURES="$FEATURES -DHAVE_TARGET_CLONES"; AC_MSG_RESULT([yes])], [AC_MSG_RESULT([no])])
+
+LIBS="$LIBS -lm -lpthread"
+SYSTEM_LIBS=$LIBS
+
+AC_CHECK_HEADER([zlib.h], [], [PERIGEE_MISSING([zlib])])
+PERIGEE_FIND([zlib_libs], [inflate], [-lz])
+test -n "$zlib_libs" || PERIGEE_MISSING([zlib])
+
+PERIGEE_FIND([blas_libs], [dgemm_ dpstrf_],
+  ["$BLAS_LIBS" -lopenblas "`$PKG_CONFIG --libs openblas 2>/dev/null`" -lflexiblas -lmkl_rt "-framework Accelerate" "-llapack -lblas"])
+test -n "$blas_libs" || PERIGEE_MISSING([BLAS with LAPACK])
+AC_CHECK_FUNC([openblas_set_num_threads], [FEATURES="$FEATURES -DHAVE_OPENBLAS_SET_NUM_THREADS"],
+  [test "$blas_libs" != "-llapack -lblas" || AC_MSG_WARN([this BLAS may be unoptimised; OpenBLAS is several times faster])])
+
+dnl SuiteSparse has had a pkg-config file only since 7.2, and has kept its headers in two places.
+AC_MSG_CHECKING([for cholmod.h])
+saved_CPPFLAGS=$CPPFLAGS
+found=no
+for CHOLMOD_CPPFLAGS in "`$PKG_CONFIG --cflags CHOLMOD 2>/dev/null | sed 's/-I/-isystem /g'`" \
+    "-isystem /usr/include/suitesparse" "-isystem /usr/local/include/suitesparse" "-isystem /opt/homebrew/include/suitesparse"; do
+  CPPFLAGS="$saved_CPPFLAGS $CHOLMOD_CPPFLAGS"
+  AC_COMPILE_IFELSE([AC_LANG_PROGRAM([#include <cholmod.h>], [char recent@<:@CHOLMOD_MAIN_VERSION >= 3 ? 1 : -1@:>@;])], [found=yes; break])
+done
+CPPFLAGS=$saved_CPPFLAGS
+AC_MSG_RESULT([$found])
+test $found = yes || PERIGEE_MISSING([CHOLMOD (SuiteSparse 5 to 7)])
+PERIGEE_FIND([cholmod_libs], [cholmod_start], ["`$PKG_CONFIG --libs CHOLMOD 2>/dev/null`" -lcholmod])
+test -n "$cholmod_libs" || PERIGEE_MISSING([CHOLMOD (SuiteSparse 5 to 7)])
+
+dnl CHOLMOD 3 starts OpenMP threads of its own, which only the runtime can hold back.
+PERIGEE_FIND([openmp_libs], [omp_set_max_active_levels], [-lgomp -lomp])
+test -z "$openmp_libs" || FEATURES="$FEATURES -DHAVE_OMP_SET_MAX_ACTIVE_LEVELS"
+SHARED_LIBS=$LIBS
+
+dnl Loading these libraries takes longer than solving most small models, so archives are preferred.
+dnl METIS is inside CHOLMOD from SuiteSparse 6 on; before that Debian has it only as a shared library.
+PROGRAM_LIBS=$SHARED_LIBS
+if test "$enable_static_libraries" != no; then
+  archives="-Wl,-Bstatic $cholmod_libs -lamd -lcolamd -lcamd -lccolamd -lsuitesparseconfig $blas_libs $openmp_libs $zlib_libs"
+  LIBS=$SYSTEM_LIBS
+  PERIGEE_FIND([static_libs], [cholmod_analyze cholmod_factorize dpstrf_ dgelsy_ dgeqrf_ dlarfb_ inflate],
+    ["$archives -Wl,-Bdynamic" "$archives -lgfortran -lquadmath -Wl,-Bdynamic" \
+     "$archives -Wl,-Bdynamic -l:libmetis.so.5" "$archives -lgfortran -lquadmath -Wl,-Bdynamic -l:libmetis.so.5"])
+  if test -n "$static_libs"; then
+    PROGRAM_LIBS=$LIBS
+    PERIGEE_FLAG([PROGRAM_LDFLAGS], [-no-pie])
+    PERIGEE_FLAG([PROGRAM_LDFLAGS], [-static-libgcc])
+  fi
+fi
+
+dnl Only the tests need Check.
+CHECK_CFLAGS=`$PKG_CONFIG --cflags check 2>/dev/null`
+LIBS=$SYSTEM_LIBS
+PERIGEE_FIND([CHECK_LIBS], [srunner_create], ["`$PKG_CONFIG --libs check 2>/dev/null`" -lcheck "-lcheck -lsubunit"])
+
+AC_SUBST([TUNING_CFLAGS])
+AC_SUBST([FEATURES])
+AC_SUBST([CHOLMOD_CPPFLAGS])
+AC_SUBST([SHARED_LIBS])
+AC_SUBST([PROGRAM_LIBS])
+AC_SUBST([PROGRAM_LDFLAGS])
+AC_SUBST([CHECK_CFLAGS])
+AC_SUBST([CHECK_LIBS])
+AC_CONFIG_FILES([config.mk])
+AC_OUTPUT

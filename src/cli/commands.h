@@ -1,0 +1,17 @@
+/* The commands. Each writes to an open output, and closes it to get the exit code that it returns.
+ */
+#ifndef PERIGEE_CLI_COMMANDS_H
+#define PERIGEE_CLI_COMMANDS_H
+
+#include "cli/output.h"
+
+int command_solve(const Options *options, Output *output);
+int command_nearest(const Options *options, Output *output); /* nnls, lcp and ldp */
+int command_check(const Options *options, Output *output);
+int command_convert(const Options *options, Output *output);
+int command_generate(const Options *options, Output *output);
+
+/* The whole program, but for process_start. */
+int run_command_line(int argc, char **argv);
+
+#endif

@@ -1,0 +1,232 @@
+/* perigee-highs: perigee behind the command line, options file, log and solution file of HiGHS, as
+ * far as PuLP's HiGHS_CMD uses them. */
+#include "cli/inputs.h"
+#include "cli/process.h"
+
+#include "io/number.h"
+#include <math.h>
+#include <stdio.h>
+#include <sys/stat.h>
+
+/* HiGHS's own. */
+enum { HIGHS_OK = 0, HIGHS_WARNING = 1, HIGHS_ERROR = 255 };
+
+typedef struct {
+    Pool pool;
+    Options options;
+    const char *model_file, *solution_file, *log_file;
+    bool silent;
+    Warnings warnings;
+    Error error;
+} Session;
+
+static bool is_true(Span value) {
+    return span_is(value, "true") || span_is(value, "on") || span_is(value, "1");
+}
+
+static Span unquoted(Span text) {
+    text = span_trimmed(text);
+    return text.length >= 2 && strchr("\"'", text.text[0]) ? (Span){text.text + 1, text.length - 2}
+                                                           : text;
+}
+
+static bool set_path(Session *session, const char **path, Span value) {
+    *path = value.length > 0 ? pool_string(&session->pool, value.text, (size_t)value.length) : NULL;
+    return !session->pool.failed || out_of_memory(&session->error);
+}
+
+static bool set_number(Session *session, Span key, Span value) {
+    SolveOptions *solve = &session->options.solve;
+    double number;
+    if (!number_parse(value, &number) || number < 0)
+        return FAIL(&session->error, "%.*s takes a number, not '%.*s'", QUOTED(key), QUOTED(value));
+    if (span_is(key, "time_limit"))
+        solve->time_limit = number;
+    else if (span_is(key, "threads"))
+        solve->threads = (int)smaller(number, 64);
+    else if (span_is(key, "ipm_iteration_limit"))
+        solve->iteration_limit = (long)smaller(number, 1e15);
+    else
+        solve->tolerance.relative = clamp(number, 1e-15, solve->tolerance.relative);
+    return true;
+}
+
+static bool set_option(Session *session, Span key, Span value) {
+    static const char *const numeric[] = {"time_limit",
+                                          "threads",
+                                          "ipm_iteration_limit",
+                                          "primal_feasibility_tolerance",
+                                          "dual_feasibility_tolerance",
+                                          "ipm_optimality_tolerance"};
+    for (int k = 0; k < COUNT_OF(numeric); k++)
+        if (span_is(key, numeric[k]))
+            return set_number(session, key, value);
+    if (span_is(key, "model_file"))
+        return set_path(session, &session->model_file, value);
+    if (span_is(key, "solution_file"))
+        return set_path(session, &session->solution_file, value);
+    if (span_is(key, "log_file"))
+        return set_path(session, &session->log_file, value);
+    if (span_is(key, "read_solution_file"))
+        return set_path(session, &session->options.start, value);
+    if (span_is(key, "log_to_console") || span_is(key, "output_flag"))
+        session->silent = !is_true(value);
+    /* PuLP asks for the relaxation of an integer model by naming the simplex solver. */
+    else if (span_is(key, "solver"))
+        session->options.relax |= span_is(value, "simplex");
+    else if (span_is(key, "solve_relaxation"))
+        session->options.relax |= is_true(value);
+    else if (!span_is(key, "write_solution_to_file") && !span_is(key, "parallel") &&
+             !(span_is(key, "write_solution_style") && span_is(value, "0")))
+        warn_at(&session->warnings, NULL, 0,
+                "the option %.*s has no meaning for perigee, and is ignored", QUOTED(key));
+    return true;
+}
+
+static bool read_options_file(Session *session, const char *path) {
+    struct stat status;
+    if (stat(path, &status) == 0 && S_ISREG(status.st_mode) && status.st_size == 0)
+        return true;
+    Text text;
+    bool done = text_load(&text, path, &session->warnings, &session->error);
+    Lines lines = done ? text_lines(&text) : (Lines){0};
+    for (Span line; done && lines_next(&lines, &line);) {
+        line = span_trimmed(line);
+
+        if (line.length <= 0 || line.text[0] == '#')
+            continue;
+        const char *equals = memchr(line.text, '=', (size_t)line.length);
+        done = equals ? set_option(session, unquoted(span_between(line.text, equals)),
+                                   unquoted(span_between(equals + 1, line.text + line.length)))
+                      : FAIL_AT(&session->error, path, lines.number, "expected key=value");
+    }
+    text_free(&text);
+    return done;
+}
+
+static bool read_arguments(Session *session, int argc, char **argv) {
+    for (int at = 1; at < argc; at++) {
+        if (strncmp(argv[at], "--", 2) != 0) {
+            session->model_file = argv[at];
+            continue;
+        }
+        Span key = {argv[at] + 2, (int)strcspn(argv[at] + 2, "=")};
+        const char *value = key.text[key.length] ? key.text + key.length + 1
+                            : at + 1 < argc      ? argv[++at]
+                                                 : "";
+        if (!(span_is(key, "options_file") ? read_options_file(session, value)
+                                           : set_option(session, key, span_of(value))))
+            return false;
+    }
+    return session->model_file || FAIL(&session->error, "no model file is named");
+}
+
+static const char *highs_status(Status status) {
+    switch (status) {
+    case STATUS_OPTIMAL:
+        return "Optimal";
+    case STATUS_INFEASIBLE:
+        return "Infeasible";
+    case STATUS_UNBOUNDED:
+        return "Unbounded";
+    case STATUS_TIME_LIMIT:
+        return "Time limit reached";
+    case STATUS_ITERATION_LIMIT:
+        return "Iteration limit reached";
+    case STATUS_INTERRUPTED:
+        return "Interrupted by user";
+    case STATUS_ERROR:
+        return "Solve error";
+    default:
+        return "Unknown";
+    }
+}
+
+/* PuLP takes the status from the line "Model status : ...", whose colon must stand alone. */
+static void write_log(Sink *sink, const Session *session, const Solution *solution) {
+    sink_text(sink, "Running perigee " PACKAGE_VERSION " in place of HiGHS\n");
+    for (int k = 0; k < session->warnings.count; k++) {
+        char text[ERROR_TEXT_SIZE];
+        warning_text(&session->warnings, k, text);
+        sink_format(sink, "WARNING: %s\n", text);
+    }
+    if (solution->status == STATUS_ERROR)
+        sink_format(sink, "ERROR: %s\n", session->error.text);
+    sink_format(sink, "Model status        : %s\n", highs_status(solution->status));
+    if (solution->method)
+        sink_format(sink, "Iterations          : %ld of %s\n", solution->iterations,
+                    solution->method);
+    if (isfinite(solution->objective))
+        sink_format(sink, "Objective value     : %.10e\n", solution->objective);
+    sink_format(sink, "Run time            : %.4f\n", solution->seconds);
+}
+
+static bool write_file(Session *session, const char *path, const Model *model,
+                       const Solution *solution) {
+    Sink sink;
+    Error error;
+    if (!path)
+        return true;
+    if (!sink_to_file(&sink, path, &error)) {
+        sink_discard(&sink);
+    } else {
+        if (model)
+            solution_write_highs(&sink, highs_status(solution->status), solution, &model->col_names,
+                                 &model->row_names);
+        else
+            write_log(&sink, session, solution);
+        if (sink_commit(&sink, &error))
+            return true;
+    }
+    fprintf(stderr, "perigee-highs: %s\n", error.text);
+    session->error = error;
+    return false;
+}
+
+static bool solve(Session *session, Model *model, Solution *solution) {
+    Options *options = &session->options;
+    StoredSolution start = {0};
+    if (!input_model(options, session->model_file, model, &session->warnings, &session->error))
+        return false;
+    if (!require_continuous(model, session->model_file, &session->error))
+        return FAIL(&session->error, "the model has integer columns, and perigee solves continuous "
+                                     "models only; for the relaxation, pass mip=False");
+    /* PuLP writes a start even when it has no values to put in it. */
+    Error unusable;
+    if (!input_start(options->start, &model->col_names, &model->row_names, &start, &options->solve,
+                     &session->warnings, &unusable))
+        warn_at(&session->warnings, NULL, 0, "the start is ignored: %.400s", unusable.text);
+    bool done = solve_model(model, &options->solve, solution, &session->warnings, &session->error);
+    solution_free(&start.solution);
+    return done;
+}
+
+int main(int argc, char **argv) {
+    process_start();
+    if (argc == 1 || strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||
+        strcmp(argv[1], "--version") == 0) {
+        printf("perigee-highs " PACKAGE_VERSION
+               ": perigee for PuLP, as HiGHS_CMD(path=\"perigee-highs\")\n"
+               "Usage: perigee-highs MODEL [--options_file=FILE] [--solution_file=FILE] "
+               "[--time_limit=SECONDS]\n");
+        return argc == 1 ? HIGHS_ERROR : HIGHS_OK;
+    }
+    Session session = {.options = {.solve = solve_defaults()}};
+    session.options.solve.interrupted = &process_interrupted;
+    Model model = {0};
+    Solution solution = solution_empty();
+    bool solved = read_arguments(&session, argc, argv) && solve(&session, &model, &solution);
+    if (!solved)
+        fprintf(stderr, "perigee-highs: %s\n", session.error.text);
+    if (!solved || !write_file(&session, session.solution_file, &model, &solution))
+        solution.status = STATUS_ERROR;
+    bool logged = write_file(&session, session.log_file, NULL, &solution) &&
+                  write_file(&session, session.silent ? NULL : "-", NULL, &solution);
+    Status status = solution.status;
+    solution_free(&solution);
+    model_free(&model);
+    pool_free(&session.pool);
+    return status == STATUS_ERROR || !logged                        ? HIGHS_ERROR
+           : status >= STATUS_OPTIMAL && status <= STATUS_UNBOUNDED ? HIGHS_OK
+                                                                    : HIGHS_WARNING;
+}

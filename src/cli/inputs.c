@@ -1,0 +1,64 @@
+#include "cli/inputs.h"
+
+#include "io/model_file.h"
+#include <math.h>
+
+bool input_model(const Options *options, const char *path, Model *model, Warnings *warnings,
+                 Error *error) {
+    if (!model_load(model, path, (Reading){warnings, error, options->sense != 0}))
+        return false;
+    if (options->sense)
+        model->sense = options->sense;
+    for (int j = 0; options->relax && j < model->cols; j++)
+        model->integer[j] = false;
+    return true;
+}
+
+bool require_continuous(const Model *model, const char *file, Error *error) {
+    int count = 0, first = 0;
+    for (int j = model->cols - 1; j >= 0; j--) {
+        count += model->integer[j];
+        first = model->integer[j] ? j : first;
+    }
+    return count == 0 || FAIL_AT(error, file, 0,
+                                 "the model has %d integer column%s, such as '%.80s', and perigee "
+                                 "solves continuous models only; pass --relax for the relaxation",
+                                 count, count == 1 ? "" : "s", names_get(&model->col_names, first));
+}
+
+int zero_the_missing(int count, double *values) {
+    int missing = 0;
+    for (int k = 0; values && k < count; k++) {
+        missing += isnan(values[k]) != 0;
+        values[k] = isnan(values[k]) ? 0 : values[k];
+    }
+    return missing;
+}
+
+bool input_start(const char *path, const Names *col_names, const Names *row_names,
+                 StoredSolution *stored, SolveOptions *solve, Warnings *warnings, Error *error) {
+    *stored = (StoredSolution){solution_empty()};
+    if (!path)
+        return true;
+    if (!solution_load(stored, path, col_names, row_names, warnings, error))
+        return false;
+    int missing = zero_the_missing(col_names->count, stored->solution.x);
+    zero_the_missing(row_names->count, stored->solution.y);
+    if (!stored->solution.x || (missing == col_names->count && missing > 0 && !stored->omits_zeros))
+        return FAIL_AT(error, stored->file, 0,
+                       "it has no value for any column of the problem, such as '%.80s'",
+                       col_names->count ? names_get(col_names, 0) : "");
+    if (missing > 0 && !stored->omits_zeros)
+        warn_at(warnings, stored->file, 0, "%d columns have no value here, and start at 0",
+                missing);
+    if (stored->unknown_names > 0)
+        warn_at(warnings, stored->file, 0,
+                "%ld names, such as '%s', are not in the problem, and are ignored",
+                stored->unknown_names, stored->unknown_example);
+    if (solve->method && !solve->method->takes_start)
+        warn_at(warnings, NULL, 0, "%s finds its own starting point, so --start has no effect",
+                solve->method->name);
+    solve->start_x = stored->solution.x;
+    solve->start_y = stored->solution.y;
+    return true;
+}

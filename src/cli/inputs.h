@@ -1,0 +1,22 @@
+/* Models and starting points, as the options say to take them. */
+#ifndef PERIGEE_CLI_INPUTS_H
+#define PERIGEE_CLI_INPUTS_H
+
+#include "cli/options.h"
+#include "io/solution_file.h"
+
+/* Applies --maximize, --minimize and --relax. Free the model in either case. */
+bool input_model(const Options *options, const char *path, Model *model, Warnings *warnings,
+                 Error *error);
+/* Fails, naming --relax, if the model has an integer column. */
+bool require_continuous(const Model *model, const char *file, Error *error);
+
+/* Points solve->start_x and start_y at the solution in `path`, if that is not NULL. A name that it
+ * lacks starts at 0. Free stored->solution in either case. */
+bool input_start(const char *path, const Names *col_names, const Names *row_names,
+                 StoredSolution *stored, SolveOptions *solve, Warnings *warnings, Error *error);
+
+/* Sets each NaN to 0, and returns how many there were. The vector may be NULL. */
+int zero_the_missing(int count, double *values);
+
+#endif

@@ -1,0 +1,217 @@
+/* nnls, lcp and ldp: a matrix, and a table with a problem in each column. */
+#include "cli/commands.h"
+
+#include "base/machine.h"
+#include "cli/inputs.h"
+#include "linalg/vector.h"
+
+enum { DESCRIPTION_SIZE = 768 };
+
+typedef struct {
+    Pool pool;
+    const Options *options;
+    Output *output;
+    ProblemClass problem;
+    Table table[MAX_TABLE_FILES];
+    int tables;
+    Table *series;  /* whose columns are the problems */
+    int first, end; /* those to solve */
+    char description[MAX_TABLE_FILES][DESCRIPTION_SIZE];
+    const char *inputs[MAX_TABLE_FILES + 1];
+    StoredSolution start;
+    SolveOptions solve;
+    Warnings warnings;
+    Error error;
+    Report report;
+    Picture picture;
+} Session;
+
+static bool check_shapes(Session *session) {
+    Table *matrix = &session->table[0], *sides = &session->table[1];
+    Error *error = &session->error;
+    if (!tables_align(matrix, sides, session->problem == PROBLEM_NNLS, &session->warnings, error))
+        return false;
+    if (session->problem == PROBLEM_LCP && matrix->matrix.rows != matrix->matrix.cols)
+        return FAIL_AT(error, matrix->file, matrix->first_line,
+                       "M must be square and symmetric, and this is %d x %d", matrix->matrix.rows,
+                       matrix->matrix.cols);
+    if (session->tables < MAX_TABLE_FILES)
+        return true;
+    if (sides->matrix.cols > 1)
+        return FAIL_AT(error, sides->file, sides->first_line,
+                       "with --point, c must be one vector, and this has %d columns",
+                       sides->matrix.cols);
+    return tables_align_points(matrix, session->series, &session->warnings, error);
+}
+
+/* What has no label gets a numbered name. */
+static bool name_everything(Session *session) {
+    Table *matrix = &session->table[0], *sides = &session->table[1], *series = session->series;
+    static const char *const prefixes[PROBLEM_CLASSES][3] = {[PROBLEM_NNLS] = {"r", "x", "b"},
+                                                             [PROBLEM_LCP] = {"w", "z", "q"},
+                                                             [PROBLEM_LDP] = {"r", "y", "c"}};
+    const char *const *prefix = prefixes[session->problem];
+    Names *rows =
+        matrix->row_names.count || !sides->row_names.count ? &matrix->row_names : &sides->row_names;
+    Names *cols = series != sides && !matrix->col_names.count && series->row_names.count
+                      ? &series->row_names
+                      : &matrix->col_names;
+    session->report.row_names = rows;
+    session->report.col_names = cols;
+    return (names_number(rows, prefix[0], matrix->matrix.rows) &&
+            names_number(cols, prefix[1], matrix->matrix.cols) &&
+            names_number(&series->col_names, series == sides ? prefix[2] : "p",
+                         series->matrix.cols)) ||
+           out_of_memory(&session->error);
+}
+
+static bool select_range(Session *session) {
+    const Options *options = session->options;
+    int count = session->series->matrix.cols;
+    session->first = session->output->plotted_problem = larger_int(options->first_side - 1, 0);
+    session->end = options->last_side ? smaller_int(options->last_side, count) : count;
+    output_expect(session->output, session->end - session->first);
+    if (options->plot && session->end - session->first > 1)
+        warn_at(&session->warnings, NULL, 0,
+                "--plot draws only the first of the problems; choose another with --range");
+    return session->first < count ||
+           FAIL_USAGE(&session->error, "--range begins at %d, and %s has only %d columns",
+                      options->first_side, session->series->file, count);
+}
+
+static bool read_inputs(Session *session) {
+    const Options *options = session->options;
+    const char *paths[] = {options->files[0], options->files[1], options->point};
+    double started = machine_seconds();
+    if (!tables_load(session->tables, session->table, paths, options->table, &session->warnings,
+                     &session->error) ||
+        !check_shapes(session))
+        return false;
+    for (int k = 0; k < session->tables; k++) {
+        table_describe(&session->table[k], session->description[k], DESCRIPTION_SIZE);
+        session->inputs[k] = session->description[k];
+        if (options->verbosity > 0)
+            sink_format(&session->output->sink[CHANNEL_MESSAGES], "read %s\n",
+                        session->description[k]);
+    }
+    if (!name_everything(session) || !select_range(session) ||
+        !input_start(options->start, session->report.col_names, session->report.row_names,
+                     &session->start, &session->solve, &session->warnings, &session->error))
+        return false;
+    session->report.inputs = session->inputs;
+    session->report.read_seconds = (machine_seconds() - started) / (session->end - session->first);
+    return true;
+}
+
+static bool receive(void *receiver, int side, const Solution *solution) {
+    Session *session = receiver;
+    Output *output = session->output;
+    session->report.solution = solution;
+    session->report.name = names_get(&session->series->col_names, side);
+    if (side == session->first)
+        output_warnings(output, &session->warnings);
+    output_report(output, &session->report);
+    if (side == session->first)
+        output_plot(output, session->picture);
+    if (output->is_terminal || (side - session->first) % 64 == 63 || solution->seconds > 0.01)
+        output_flush(output);
+    progress_show(&output->progress, side + 1 - session->first, session->end - session->first);
+    return !output_is_dead(output);
+}
+
+/* The polyhedron of an ldp in the plane, for the plot. It borrows its arrays. */
+static bool describe_region(Session *session, Model *region, const Sparse *b, double *c) {
+    double *no_bounds = NEW_UNSET(&session->pool, double, b->rows + 4);
+    if (!no_bounds)
+        return false;
+    vector_fill(2, INFINITY, no_bounds);
+    vector_fill(b->rows + 2, -INFINITY, no_bounds + 2);
+    *region = (Model){.rows = b->rows,
+                      .cols = 2,
+                      .a = *b,
+                      .upper = no_bounds,
+                      .lower = no_bounds + 2,
+                      .row_lower = no_bounds + 2,
+                      .row_upper = c};
+    session->picture.region = region;
+    return true;
+}
+
+/* lcp and ldp. Each problem starts from the answer to the one before, where the method can. */
+static bool solve_one_by_one(Session *session) {
+    const Matrix *matrix = &session->table[0].matrix;
+    bool has_points = session->tables == MAX_TABLE_FILES,
+         in_plane = session->problem == PROBLEM_LDP && matrix->cols == 2 && session->options->plot;
+    double *side = NEW(&session->pool, double, matrix->rows),
+           *point = NEW(&session->pool, double, matrix->cols);
+    Sparse sparse;
+    Model region;
+    if (session->pool.failed || !matrix_as_sparse(matrix, &sparse, &session->pool) ||
+        (in_plane && !describe_region(session, &region, &sparse, side)))
+        return out_of_memory(&session->error);
+    session->picture.origin = point;
+    session->solve.trace = in_plane;
+    Solution previous = solution_empty(), solution;
+    bool done = true, go_on = true;
+    for (int k = session->first; done && go_on && k < session->end; k++) {
+        matrix_get_column(&session->table[1].matrix, has_points ? 0 : k, side);
+        if (has_points)
+            matrix_get_column(&session->series->matrix, k, point);
+        SolveOptions solve = session->solve;
+        solve.problem = k;
+        if (previous.status == STATUS_OPTIMAL && solve.variant == VARIANT_TUNED && has_points &&
+            strcmp(previous.method, ldp_cut_method.name) == 0) {
+            solve.start_x = previous.x;
+            solve.start_y = previous.y;
+        }
+        done =
+            session->problem == PROBLEM_LCP
+                ? solve_lcp(&sparse, side, &solve, &solution, &session->warnings, &session->error)
+                : solve_ldp(&sparse, side, point, &solve, &solution, &session->error);
+        go_on = done && receive(session, k, &solution);
+        solution_free(&previous);
+        previous = solution;
+    }
+    solution_free(&previous);
+    session->picture.region = NULL;
+    return done;
+}
+
+int command_nearest(const Options *options, Output *output) {
+    Session state = {.options = options, .output = output, .tables = options->point ? 3 : 2},
+            *session = &state;
+    session->problem = options->command == COMMAND_NNLS  ? PROBLEM_NNLS
+                       : options->command == COMMAND_LCP ? PROBLEM_LCP
+                                                         : PROBLEM_LDP;
+    session->series = &session->table[session->tables - 1];
+    session->report =
+        (Report){text_name(options->point ? options->point : options->files[1]),
+                 .problem = problem_name(session->problem), .warnings = &session->warnings};
+    session->picture =
+        (Picture){.report = &session->report, .is_fit = session->problem == PROBLEM_NNLS};
+    session->solve = output_solve_options(output, session->report.file);
+
+    bool done = read_inputs(session);
+    if (done) {
+        done = session->problem == PROBLEM_NNLS
+                   ? solve_nnls(session->table[0].matrix, &session->series->matrix, session->first,
+                                session->end, &session->solve, receive, session, &session->error)
+                   : solve_one_by_one(session);
+        if (!done)
+            error_name_file(&session->error, session->table[0].file);
+    }
+    if (!done) {
+        if (!output->has_result)
+            output_warnings(output, &session->warnings);
+        output_error(output, &session->error,
+                     &(Report){session->report.file, .problem = session->report.problem,
+                               .warnings = &session->warnings});
+        output->has_result = false; /* a part of the series must not replace a whole file */
+    }
+    int exit_code = output_close(output, done ? session->report.col_names : NULL);
+    for (int k = 0; k < session->tables; k++)
+        table_free(&session->table[k]);
+    solution_free(&session->start.solution);
+    pool_free(&session->pool);
+    return exit_code;
+}

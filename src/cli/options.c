@@ -1,0 +1,393 @@
+#include "cli/options.h"
+
+#include "base/limits.h"
+#include "base/machine.h"
+#include "base/threads.h"
+#include "cli/choices.h"
+#include "io/number.h"
+#include "solve/catalogue.h"
+#include <math.h>
+
+const char *const command_names[COMMANDS] = {"solve", "nnls",    "lcp",     "ldp",
+                                             "check", "convert", "generate"};
+
+#define ONLY(command) (1U << COMMAND_##command)
+#define TABLES (ONLY(NNLS) | ONLY(LCP) | ONLY(LDP))
+#define SOLVERS (ONLY(SOLVE) | TABLES)
+#define MODELS (ONLY(SOLVE) | ONLY(CHECK) | ONLY(CONVERT))
+#define ALL (~0U)
+
+typedef enum {
+    FORMAT,
+    OUTPUT,
+    SUMMARY,
+    LOG,
+    PLOT,
+    METHOD,
+    VARIANT,
+    SET,
+    TOL,
+    ABS_TOL,
+    TIME_LIMIT,
+    ITERATION_LIMIT,
+    THREADS,
+    JOBS,
+    START,
+    MAXIMIZE,
+    MINIMIZE,
+    RELAX,
+    NEGATE,
+    POINT,
+    RANGE,
+    HEADER,
+    LABELS,
+    DELIMITER,
+    DECIMAL,
+    SKIP,
+    ROWS,
+    COLS,
+    SIDES,
+    SEED,
+    QUIET,
+    VERBOSE,
+    HELP,
+    VERSION,
+} OptionId;
+
+const OptionSpec option_specs[] = {
+    [FORMAT] = {"format", 0, "text|json|csv|sol", SOLVERS | ONLY(CHECK),
+                "what goes to standard output (text)"},
+    [OUTPUT] = {"output", 'o', "FILE", SOLVERS | ONLY(GENERATE),
+                "also write the result there, in the format of its extension; .gz compresses"},
+    [SUMMARY] = {"summary", 0, NULL, SOLVERS | ONLY(CHECK),
+                 "leave the vectors out; one row a problem in csv and in a batch"},
+    [LOG] = {"log", 0, "FILE", SOLVERS, "write the iteration log as .csv or .jsonl"},
+    [PLOT] = {"plot", 0, "FILE", SOLVERS,
+              "draw convergence as SVG, with the fit or the path in the plane"},
+    [METHOD] = {"method", 0, "NAME", SOLVERS, "one of the methods below (auto)"},
+    [VARIANT] = {"variant", 0, "tuned|paper", SOLVERS,
+                 "the method at its best, or as published (tuned)"},
+    [SET] = {"set", 0, "KEY=VALUE", SOLVERS, "set a parameter of the method"},
+    [TOL] = {"tol", 0, "X", SOLVERS | ONLY(CHECK), "relative tolerance (1e-8)"},
+    [ABS_TOL] = {"abs-tol", 0, "X", SOLVERS | ONLY(CHECK), "an absolute tolerance on top (none)"},
+    [TIME_LIMIT] = {"time-limit", 0, "SECONDS", SOLVERS,
+                    "for each problem; the best point so far is returned"},
+    [ITERATION_LIMIT] = {"iteration-limit", 0, "N", SOLVERS, "likewise"},
+    [THREADS] = {"threads", 0, "N", SOLVERS,
+                 "threads in a problem (1; all cores for many right-hand sides)"},
+    [JOBS] = {"jobs", 'j', "N", SOLVERS, "files at once; 0 for all cores (1)"},
+    [START] = {"start", 0, "FILE", SOLVERS,
+               "start from an earlier JSON or sol solution, matched by name"},
+    [MAXIMIZE] = {"maximize", 0, NULL, MODELS, "override the sense of the file"},
+    [MINIMIZE] = {"minimize", 0, NULL, MODELS, "likewise"},
+    [RELAX] = {"relax", 0, NULL, MODELS, "treat integer columns as continuous"},
+    [NEGATE] = {"negate", 0, NULL, ONLY(CONVERT),
+                "negate the objective and reverse the sense, for readers without OBJSENSE"},
+    [POINT] = {"point", 0, "FILE", ONLY(LDP), "project the columns of this table, not the origin"},
+    [RANGE] = {"range", 0, "FIRST:LAST", TABLES,
+               "solve only these right-hand sides or points, counted from 1"},
+    [HEADER] = {"header", 0, "auto|yes|no", TABLES, "whether the first row names the columns"},
+    [LABELS] = {"labels", 0, "auto|yes|no", TABLES, "whether the first column names the rows"},
+    [DELIMITER] = {"delimiter", 0, "auto|comma|tab|semicolon|blank", TABLES,
+                   "what separates the cells"},
+    [DECIMAL] = {"decimal", 0, "auto|point|comma", TABLES, "the decimal mark"},
+    [SKIP] = {"skip", 0, "N", TABLES,
+              "lines to pass over at the top. These five take one value, or one for each file, as "
+              "in --header yes,no"},
+    [ROWS] = {"rows", 0, "M", ONLY(GENERATE), "the number of rows (in proportion to the columns)"},
+    [COLS] = {"cols", 0, "N", ONLY(GENERATE), "the number of columns"},
+    [SIDES] = {"sides", 0, "K", ONLY(GENERATE), "right-hand sides of an nnls family (1)"},
+    [SEED] = {"seed", 0, "S", ONLY(GENERATE), "the same seed gives the same problem (1)"},
+    [QUIET] = {"quiet", 'q', NULL, ALL, "no warnings or progress on standard error"},
+    [VERBOSE] = {"verbose", 'v', NULL, ALL, "show the iteration log on standard error"},
+    [HELP] = {"help", 'h', NULL, ALL, "show this help"},
+    [VERSION] = {"version", 0, NULL, ALL, "show the version"},
+    {0},
+};
+
+typedef struct {
+    Options *options;
+    Error *error;
+    const char *name; /* of the option at hand */
+    const char *settings[MAX_SETTINGS];
+    int setting_count;
+    unsigned long long given; /* one bit for each OptionId */
+} Parser;
+
+static bool read_real(Parser *parser, Span text, double least, double most, double *value) {
+    if (number_parse(text, value) && *value >= least && *value <= most)
+        return true;
+    if (isinf(most))
+        return FAIL_USAGE(parser->error, "--%s takes a number, %g or more, not '%.*s'",
+                          parser->name, least, QUOTED(text));
+    return FAIL_USAGE(parser->error, "--%s takes a number from %g to %g, not '%.*s'", parser->name,
+                      least, most, QUOTED(text));
+}
+
+static bool read_whole(Parser *parser, Span text, double least, double most, double *value) {
+    return read_real(parser, text, least, most, value) &&
+           (*value == floor(*value) ||
+            FAIL_USAGE(parser->error, "--%s takes a whole number, not '%.*s'", parser->name,
+                       QUOTED(text)));
+}
+
+static bool read_int(Parser *parser, Span text, int least, int most, int *value) {
+    double number;
+    if (!read_whole(parser, text, least, most, &number))
+        return false;
+    *value = (int)number;
+    return true;
+}
+
+static bool read_method(Parser *parser, Span name) {
+    Choices choices = {"auto"};
+    for (const Method *const *method = all_methods; *method; method++)
+        choices_add(&choices, (*method)->name);
+    int place = choices_require(choices.text, name, "method", parser->error);
+    parser->options->solve.method = place > 0 ? all_methods[place - 1] : NULL;
+    return place >= 0;
+}
+
+/* FIRST:LAST, either of which may be left out; or one number. */
+static bool read_range(Parser *parser, const char *text) {
+    Options *options = parser->options;
+    const char *colon = strchr(text, ':'), *last = colon ? colon + 1 : text;
+    Span first = colon ? span_between(text, colon) : span_of(text);
+    options->first_side = options->last_side = 0;
+    return (first.length == 0 || read_int(parser, first, 1, MAX_DIMENSION, &options->first_side)) &&
+           (!last[0] || read_int(parser, span_of(last), larger_int(1, options->first_side),
+                                 MAX_DIMENSION, &options->last_side));
+}
+
+/* The last value goes for all the files after it. */
+static bool read_table_option(Parser *parser, OptionId id, const char *text) {
+    for (int file = 0; file < MAX_TABLE_FILES; file++) {
+        TableOptions *table = &parser->options->table[file];
+        Span word = {text, (int)strcspn(text, ",")};
+        int choice = id == SKIP
+                         ? read_int(parser, word, 0, MAX_DIMENSION, &table->skip) - 1
+                         : choices_require(option_specs[id].argument, word, "value", parser->error);
+        if (choice < 0)
+            return false;
+        if (id == HEADER)
+            table->header = (Declaration)choice;
+        if (id == LABELS)
+            table->labels = (Declaration)choice;
+        if (id == DELIMITER)
+            table->delimiter = "\0,\t; "[choice];
+        if (id == DECIMAL)
+            table->decimal = "\0.,"[choice];
+        if (text[word.length])
+            text += word.length + 1;
+    }
+    return true;
+}
+
+static bool apply(Parser *parser, OptionId id, const char *text) {
+    Options *options = parser->options;
+    SolveOptions *solve = &options->solve;
+    Span word = span_of(text);
+    double number = 0;
+    int choice = id == FORMAT || id == VARIANT
+                     ? choices_require(option_specs[id].argument, word, parser->name, parser->error)
+                     : 0;
+    switch (id) {
+    case FORMAT:
+        options->format = (ReportFormat)choice;
+        break;
+    case VARIANT:
+        solve->variant = (Variant)choice;
+        break;
+    case OUTPUT:
+        options->output = text;
+        break;
+    case LOG:
+        options->log = text;
+        break;
+    case PLOT:
+        options->plot = text;
+        break;
+    case START:
+        options->start = text;
+        break;
+    case POINT:
+        options->point = text;
+        break;
+    case SUMMARY:
+        options->summary = true;
+        break;
+    case RELAX:
+        options->relax = true;
+        break;
+    case NEGATE:
+        options->negate = true;
+        break;
+    case HELP:
+        options->help = true;
+        break;
+    case VERSION:
+        options->version = true;
+        break;
+    case MAXIMIZE:
+    case MINIMIZE:
+        options->sense = id == MAXIMIZE ? MAXIMISE : MINIMISE;
+        break;
+    case QUIET:
+    case VERBOSE:
+        options->verbosity = id == QUIET ? -1 : 1;
+        break;
+    case METHOD:
+        return read_method(parser, word);
+    case RANGE:
+        return read_range(parser, text);
+    case TOL:
+        return read_real(parser, word, 1e-300, 1, &solve->tolerance.relative);
+    case ABS_TOL:
+        return read_real(parser, word, 0, INFINITY, &solve->tolerance.absolute);
+    case TIME_LIMIT:
+        return read_real(parser, word, 0, INFINITY, &solve->time_limit);
+    case THREADS:
+        return read_int(parser, word, 0, MAX_THREADS, &solve->threads);
+    case JOBS:
+        return read_int(parser, word, 0, MAX_THREADS, &options->jobs);
+    case ROWS:
+        return read_int(parser, word, 1, MAX_DIMENSION, &options->rows);
+    case COLS:
+        return read_int(parser, word, 1, MAX_DIMENSION, &options->cols);
+    case SIDES:
+        return read_int(parser, word, 1, MAX_DIMENSION, &options->sides);
+    case HEADER:
+    case LABELS:
+    case DELIMITER:
+    case DECIMAL:
+    case SKIP:
+        return read_table_option(parser, id, text);
+    case ITERATION_LIMIT:
+    case SEED:
+        if (!read_whole(parser, word, 0, 1e15, &number))
+            return false;
+        if (id == SEED)
+            options->seed = (unsigned long)number;
+        else
+            solve->iteration_limit = (long)number;
+        break;
+    case SET:
+        if (parser->setting_count == MAX_SETTINGS)
+            return FAIL_USAGE(parser->error, "more than %d uses of --set", MAX_SETTINGS);
+        parser->settings[parser->setting_count++] = text;
+        break;
+    }
+    return choice >= 0;
+}
+
+/* Keys belong to a method, so they are read once the whole line has said which. */
+static bool read_setting(Parser *parser, const char *text) {
+    SolveOptions *solve = &parser->options->solve;
+    const char *equals = strchr(text, '=');
+    if (!solve->method)
+        return FAIL_USAGE(parser->error,
+                          "--set needs --method, since each method has its own parameters");
+    if (!equals)
+        return FAIL_USAGE(parser->error, "--set takes KEY=VALUE, not '%s'", text);
+    Choices keys = {""};
+    for (const Parameter *parameter = solve->method->parameters; parameter->key; parameter++)
+        choices_add(&keys, parameter->key);
+    int place = choices_require(keys.text, span_between(text, equals), "parameter", parser->error);
+    if (place < 0)
+        return false;
+    const Parameter *parameter = &solve->method->parameters[place];
+    double value = parameter->choices ? choices_require(parameter->choices, span_of(equals + 1),
+                                                        parameter->key, parser->error)
+                                      : 0;
+    parser->name = "set";
+    if (value < 0 || (!parameter->choices && !read_real(parser, span_of(equals + 1),
+                                                        parameter->least, parameter->most, &value)))
+        return false;
+    solve->settings.item[solve->settings.count].key = parameter->key;
+    solve->settings.item[solve->settings.count++].value = value;
+    return true;
+}
+
+static int find_option(Parser *parser, const char *argument, const char **attached) {
+    bool is_long = argument[1] == '-';
+    Span name = {argument + 1 + is_long, (int)strcspn(argument + 1 + is_long, "=")};
+    Choices names = {""};
+    for (int id = 0; option_specs[id].name; id++) {
+        const OptionSpec *spec = &option_specs[id];
+        choices_add(&names, spec->name);
+        if (is_long ? span_equal(name, span_of(spec->name))
+                    : argument[1] == spec->letter && (spec->argument || !argument[2]) &&
+                          !span_equal(name, span_of(spec->name))) {
+            *attached = is_long ? (name.text[name.length] ? name.text + name.length + 1 : NULL)
+                        : argument[2] ? argument + 2
+                                      : NULL;
+            return id;
+        }
+    }
+    Span nearest = choices_nearest(names.text, name);
+    error_format(parser->error, true, "unknown option '%.*s'%s%.*s%s", name.length + 1 + is_long,
+                 argument, nearest.length ? "; did you mean '--" : "", QUOTED(nearest),
+                 nearest.length ? "'?" : "");
+    return -1;
+}
+
+/* Reads the option at argv[*at], and moves *at to its value if that is the next argument. */
+static bool read_option(Parser *parser, int argc, char **argv, int *at) {
+    const char *value = NULL;
+    int id = find_option(parser, argv[*at], &value);
+    if (id < 0)
+        return false;
+    const OptionSpec *spec = &option_specs[id];
+    parser->name = spec->name;
+    parser->given |= 1ULL << id;
+    if (value && !spec->argument)
+        return FAIL_USAGE(parser->error, "--%s takes no value", spec->name);
+    if (!value && spec->argument && *at + 1 < argc && strncmp(argv[*at + 1], "--", 2) != 0)
+        value = argv[++*at];
+    if (spec->argument && (!value || !value[0]))
+        return FAIL_USAGE(parser->error, "--%s needs a value: %s", spec->name, spec->argument);
+    return apply(parser, (OptionId)id, value ? value : "");
+}
+
+static void take_word(Options *options, const char *word, bool may_be_command) {
+    bool first = may_be_command && options->file_count == 0 && !options->command_was_named;
+    for (int command = 0; first && command < COMMANDS; command++)
+        if (strcmp(word, command_names[command]) == 0) {
+            options->command = (Command)command;
+            options->command_was_named = true;
+            return;
+        }
+    if (first && !options->help && strcmp(word, "help") == 0)
+        options->help = true;
+    else
+        options->files[options->file_count++] = word;
+}
+
+bool options_parse(Options *options, int argc, char **argv, Error *error) {
+    *options =
+        (Options){.files = (const char **)argv, .solve = solve_defaults(), .jobs = 1, .seed = 1};
+    Parser parser = {options, error};
+    bool only_files = false;
+    for (int at = 1; at < argc; at++) {
+        if (!only_files && strcmp(argv[at], "--") == 0)
+            only_files = true;
+        else if (only_files || argv[at][0] != '-' || !argv[at][1])
+            take_word(options, argv[at], !only_files);
+        else if (!read_option(&parser, argc, argv, &at))
+            return false;
+    }
+    if (options->help || options->version)
+        return true;
+    for (int id = 0; option_specs[id].name; id++)
+        if (parser.given >> id & 1 && !(option_specs[id].commands >> options->command & 1))
+            return FAIL_USAGE(error, "--%s does not apply to %s", option_specs[id].name,
+                              command_names[options->command]);
+    if (parser.given >> MAXIMIZE & parser.given >> MINIMIZE & 1)
+        return FAIL_USAGE(error, "--maximize and --minimize contradict each other");
+    for (int k = 0; k < parser.setting_count; k++)
+        if (!read_setting(&parser, parser.settings[k]))
+            return false;
+    if (options->jobs == 0)
+        options->jobs = smaller_int(machine_cores(), MAX_THREADS);
+    return true;
+}

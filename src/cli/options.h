@@ -1,0 +1,73 @@
+/* The command line. One table in options.c drives the parser, the help and shell completion. */
+#ifndef PERIGEE_CLI_OPTIONS_H
+#define PERIGEE_CLI_OPTIONS_H
+
+#include "io/report.h"
+#include "io/table.h"
+#include "solve/solve.h"
+
+typedef enum {
+    COMMAND_SOLVE,
+    COMMAND_NNLS,
+    COMMAND_LCP,
+    COMMAND_LDP,
+    COMMAND_CHECK,
+    COMMAND_CONVERT,
+    COMMAND_GENERATE,
+    COMMANDS
+} Command;
+
+enum {
+    EXIT_OK,
+    EXIT_ERROR,
+    EXIT_USAGE,
+    EXIT_INFEASIBLE,
+    EXIT_UNBOUNDED,
+    EXIT_LIMIT,
+    EXIT_INACCURATE
+};
+
+enum { MAX_TABLE_FILES = 3 };
+
+typedef struct {
+    Command command;
+    bool command_was_named;
+    const char **files; /* the arguments that are no options; these reuse argv */
+    int file_count;
+    bool help, version;
+    int verbosity; /* -1, 0 or 1 */
+
+    ReportFormat format;
+    bool summary;
+    const char *output, *log, *plot;
+
+    SolveOptions solve;
+    const char *start;
+    int jobs;
+    int sense; /* MINIMISE, MAXIMISE, or 0 for the file's own */
+    bool relax, negate;
+
+    TableOptions table[MAX_TABLE_FILES];
+    const char *point;
+    int first_side, last_side; /* from 1; 0 where not given */
+
+    int rows, cols, sides; /* 0 where not given */
+    unsigned long seed;
+} Options;
+
+typedef struct {
+    const char *name;
+    char letter;          /* or 0 */
+    const char *argument; /* its name in the help, or its choices as "a|b"; NULL for a flag */
+    unsigned commands;    /* 1 << Command, for each that takes it */
+    const char *help;
+} OptionSpec;
+
+/* Ends with a NULL name. */
+extern const OptionSpec option_specs[];
+extern const char *const command_names[COMMANDS];
+
+/* False with a usage error. The order of argv is changed. */
+bool options_parse(Options *options, int argc, char **argv, Error *error);
+
+#endif

@@ -1,0 +1,293 @@
+#include "cli/output.h"
+
+#include "cli/process.h"
+#include "io/escape.h"
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+int exit_code_of(Status status) {
+    switch (status) {
+    case STATUS_OPTIMAL:
+    case STATUS_FEASIBLE:
+        return EXIT_OK;
+    case STATUS_ERROR:
+        return EXIT_ERROR;
+    case STATUS_INFEASIBLE:
+        return EXIT_INFEASIBLE;
+    case STATUS_UNBOUNDED:
+        return EXIT_UNBOUNDED;
+    case STATUS_INACCURATE:
+        return EXIT_INACCURATE;
+    default:
+        return EXIT_LIMIT;
+    }
+}
+
+static bool is_same_file(const char *input, const struct stat *target) {
+    struct stat status;
+    return input &&
+           (strcmp(input, "-") == 0 ? fstat(STDIN_FILENO, &status) : stat(input, &status)) == 0 &&
+           status.st_dev == target->st_dev && status.st_ino == target->st_ino;
+}
+
+bool is_safe_to_write(const Options *options, int inputs, const char *path, Error *error) {
+    struct stat target;
+    if (!path || strcmp(path, "-") == 0 || stat(path, &target) != 0 || !S_ISREG(target.st_mode))
+        return true;
+    bool clash = is_same_file(options->point, &target) || is_same_file(options->start, &target);
+    for (int k = 0; k < inputs; k++)
+        clash = clash || is_same_file(options->files[k], &target);
+    return !clash ||
+           FAIL_USAGE(error, "%s is an input, and will not be overwritten; name another file",
+                      path);
+}
+
+static bool is_json(const char *path) {
+    return path_has_extension(path, ".json") || path_has_extension(path, ".jsonl") ||
+           path_has_extension(path, ".ndjson");
+}
+
+static bool format_of_file(const Options *options, ReportFormat *format, Error *error) {
+    const char *path = options->output, *base = strrchr(path, '/');
+    if (is_json(path))
+        *format = FORMAT_JSON;
+    else if (path_has_extension(path, ".csv"))
+        *format = FORMAT_CSV;
+    else if (path_has_extension(path, ".sol"))
+        *format = FORMAT_SOL;
+    else if (path_has_extension(path, ".txt"))
+        *format = FORMAT_TEXT;
+    else if (options->format != FORMAT_TEXT || !strchr(base ? base : path, '.'))
+        *format = options->format == FORMAT_TEXT ? FORMAT_SOL : options->format;
+    else
+        return FAIL_USAGE(error,
+                          "cannot tell a format from the name %s; end it in .json, .csv, .sol or "
+                          ".txt, or pass --format",
+                          path);
+    return true;
+}
+
+static bool open_files(Output *output, Error *error) {
+    const Options *options = output->options;
+    const char *paths[] = {options->output, options->log, options->plot};
+    Sink *sinks[] = {&output->sink[CHANNEL_FILE], &output->sink[CHANNEL_LOG], &output->plot};
+    if (options->output && !format_of_file(options, &output->writer[1].format, error))
+        return false;
+    if (options->plot && !path_has_extension(options->plot, ".svg") &&
+        strncmp(options->plot, "/dev/", 5) != 0)
+        return FAIL_USAGE(error, "--plot writes SVG; end the name in .svg");
+    for (int k = 0; k < COUNT_OF(paths); k++) {
+        for (int other = 0; other < k; other++)
+            if (paths[k] && paths[other] && strcmp(paths[k], paths[other]) == 0 &&
+                strcmp(paths[k], "/dev/null") != 0)
+                return FAIL_USAGE(error, "%s is named for two outputs", paths[k]);
+        if (paths[k] && (!is_safe_to_write(options, options->file_count, paths[k], error) ||
+                         !sink_to_file(sinks[k], paths[k], error)))
+            return false;
+    }
+    if (options->log && !is_json(options->log))
+        sink_text(sinks[1], "file,problem,method,iteration,seconds,objective,primal,dual,gap,step,"
+                            "parameter,x1,x2,event\n");
+    return true;
+}
+
+bool output_open(Output *output, const Options *options) {
+    bool is_terminal = isatty(STDOUT_FILENO);
+    const char *no_colour = getenv("NO_COLOR");
+    *output = (Output){options,
+                       {sink_to_descriptor(STDERR_FILENO, "standard error"),
+                        sink_to_descriptor(STDOUT_FILENO, "standard output"), sink_to_memory(),
+                        sink_to_memory()},
+                       sink_to_memory(),
+                       .is_terminal = is_terminal};
+    bool as_matrix = options->command == COMMAND_NNLS || options->command == COMMAND_LCP ||
+                     options->command == COMMAND_LDP;
+    for (int k = 0; k < 2; k++)
+        output->writer[k] = (ReportWriter){.sink = &output->sink[CHANNEL_RESULTS + k],
+                                           .format = options->format,
+                                           .summary = options->summary,
+                                           .as_matrix = as_matrix};
+    output->writer[0].colour = is_terminal && !(no_colour && no_colour[0]);
+    Error error;
+    if (options->command == COMMAND_GENERATE || open_files(output, &error))
+        return true;
+    output_error(output, &error, NULL);
+    return false;
+}
+
+void output_expect(Output *output, long results) {
+    output->writer[0].is_series = output->writer[1].is_series = results > 1;
+    output->progress = progress_start(results > 1 && output->options->verbosity == 0);
+}
+
+static void show_iteration(Sink *sink, const LogEntry *entry) {
+    const Iterate *iterate = &entry->iterate;
+    if (entry->iteration == 1)
+        sink_text(sink, " iter  method                  objective    primal      dual       gap    "
+                        "  step parameter   seconds\n");
+    sink_format(sink, "%5ld  %-14s %18.10e", entry->iteration, entry->method, iterate->objective);
+    const double measures[] = {iterate->primal, iterate->dual, iterate->gap, iterate->step,
+                               iterate->parameter};
+    for (int k = 0; k < COUNT_OF(measures); k++) {
+        if (isnan(measures[k]))
+            sink_format(sink, " %9s", "-");
+        else
+            sink_format(sink, " %9.2e", measures[k]);
+    }
+    sink_format(sink, " %9.4f%s%s\n", entry->seconds, iterate->event ? "  " : "",
+                iterate->event ? iterate->event : "");
+    sink_flush(sink);
+}
+
+static void log_iteration(Sink *sink, bool json, const char *file, const LogEntry *entry) {
+    const Iterate *iterate = &entry->iterate;
+    static const char *const keys[] = {"iteration", "seconds", "objective", "primal", "dual",
+                                       "gap",       "step",    "parameter", "x1",     "x2"};
+    const double values[] = {(double)entry->iteration,
+                             entry->seconds,
+                             iterate->objective,
+                             iterate->primal,
+                             iterate->dual,
+                             iterate->gap,
+                             iterate->step,
+                             iterate->parameter,
+                             iterate->x ? iterate->x[0] : NAN,
+                             iterate->x ? iterate->x[1] : NAN};
+    sink_text(sink, json ? "{\"file\": " : "");
+    (json ? json_string : csv_text)(sink, file);
+    sink_format(sink, json ? ", \"problem\": %d, \"method\": \"%s\"" : ",%d,%s", entry->problem + 1,
+                entry->method);
+    for (int k = 0; k < COUNT_OF(keys); k++) {
+        sink_char(sink, ',');
+        if (json)
+            sink_format(sink, " \"%s\": ", keys[k]);
+        (json ? json_number : csv_number)(sink, values[k]);
+    }
+    sink_text(sink, json ? ", \"event\": " : ",");
+    (json ? json_string : csv_text)(sink, iterate->event || json ? iterate->event : "");
+    sink_text(sink, json ? "}\n" : "\n");
+}
+
+static void observe(void *observer, const LogEntry *entry) {
+    Output *output = observer;
+    const Options *options = output->options;
+    const Iterate *iterate = &entry->iterate;
+    if (options->verbosity > 0)
+        show_iteration(&output->sink[CHANNEL_MESSAGES], entry);
+    if (options->log)
+        log_iteration(&output->sink[CHANNEL_LOG], is_json(options->log), output->file, entry);
+    if (options->plot && entry->problem == output->plotted_problem)
+        history_add(&output->history,
+                    (Sample){(double)entry->iteration,
+                             iterate->objective,
+                             iterate->primal,
+                             iterate->dual,
+                             iterate->gap,
+                             iterate->parameter,
+                             {iterate->x ? iterate->x[0] : NAN, iterate->x ? iterate->x[1] : NAN}});
+}
+
+SolveOptions output_solve_options(Output *output, const char *file) {
+    const Options *options = output->options;
+    SolveOptions solve = options->solve;
+    output->file = file;
+    solve.interrupted = &process_interrupted;
+    solve.observe = options->verbosity > 0 || options->log || options->plot ? observe : NULL;
+    solve.observer = output;
+    return solve;
+}
+
+/* With "-o -" the file is standard output, and the usual report gives way to it. */
+static bool file_is_standard_output(const Options *options) {
+    return options->output &&
+           (strcmp(options->output, "-") == 0 || strcmp(options->output, "/dev/stdout") == 0);
+}
+
+void output_report(Output *output, const Report *report) {
+    Status status = report->solution->status;
+    if (!file_is_standard_output(output->options))
+        report_write(&output->writer[0], report);
+    if (output->options->output)
+        report_write(&output->writer[1], report);
+    output->exit_code = larger_int(output->exit_code, exit_code_of(status));
+    output->has_result |= status != STATUS_ERROR;
+}
+
+void output_plot(Output *output, Picture picture) {
+    picture.history = &output->history;
+    if (output->options->plot)
+        plot_write(&output->plot, &picture);
+}
+
+static void say(Output *output, const char *prefix, const char *text) {
+    Sink *sink = &output->sink[CHANNEL_MESSAGES];
+    progress_hide(&output->progress);
+    sink_format(sink, "perigee: %s", prefix);
+    plain_text(sink, text);
+    sink_char(sink, '\n');
+    sink_flush(sink);
+    /* Not even the buffer could be had; the message matters too much to lose. */
+    if (sink->failure == ENOMEM && sink->fd >= 0)
+        fprintf(stderr, "perigee: %s%s\n", prefix, text);
+}
+
+void output_warnings(Output *output, const Warnings *warnings) {
+    for (int k = 0; k < warnings->count && output->options->verbosity >= 0; k++) {
+        char text[ERROR_TEXT_SIZE];
+        warning_text(warnings, k, text);
+        say(output, "warning: ", text);
+    }
+}
+
+void output_error(Output *output, const Error *error, const Report *report) {
+    say(output, "", error->text);
+    output->exit_code = larger_int(output->exit_code, error->usage ? EXIT_USAGE : EXIT_ERROR);
+    if (!report)
+        return;
+    Solution solution = solution_empty();
+    solution.status = STATUS_ERROR;
+    Report failed = *report;
+    failed.solution = &solution;
+    failed.message = error->text;
+    output_report(output, &failed);
+}
+
+void output_flush(Output *output) {
+    if (output->is_terminal && output->sink[CHANNEL_RESULTS].used > 0)
+        progress_hide(&output->progress);
+    sink_flush(&output->sink[CHANNEL_RESULTS]);
+}
+
+bool output_is_dead(const Output *output) {
+    return output->sink[output->options->output ? CHANNEL_FILE : CHANNEL_RESULTS].failure != 0;
+}
+
+/* A closed pipe means that the reader has seen enough, which is no error. */
+static void commit(Output *output, Sink *sink) {
+    Error error;
+    sink_flush(sink);
+    bool closed_pipe = sink->failure == EPIPE;
+    if (!sink_commit(sink, &error) && !closed_pipe)
+        output_error(output, &error, NULL);
+}
+
+int output_close(Output *output, const Names *names) {
+    progress_hide(&output->progress);
+    for (int k = 0; k < 2; k++)
+        report_finish(&output->writer[k], names);
+    Sink *files[] = {&output->sink[CHANNEL_FILE], &output->sink[CHANNEL_LOG], &output->plot};
+    for (int k = 0; k < COUNT_OF(files); k++) {
+        if (output->has_result || files[k]->fd == STDOUT_FILENO)
+            commit(output, files[k]);
+        else
+            sink_discard(files[k]);
+    }
+    commit(output, &output->sink[CHANNEL_RESULTS]);
+    sink_discard(&output->sink[CHANNEL_MESSAGES]);
+    pool_free(&output->history.pool);
+    return output->exit_code;
+}

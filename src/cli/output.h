@@ -1,0 +1,48 @@
+/* Everything that a command writes: results, the -o file, the log, the plot and messages. */
+#ifndef PERIGEE_CLI_OUTPUT_H
+#define PERIGEE_CLI_OUTPUT_H
+
+#include "cli/options.h"
+#include "cli/progress.h"
+#include "io/plot.h"
+
+typedef enum { CHANNEL_MESSAGES, CHANNEL_RESULTS, CHANNEL_FILE, CHANNEL_LOG, CHANNELS } Channel;
+
+typedef struct {
+    const Options *options;
+    Sink sink[CHANNELS], plot;
+    ReportWriter writer[2]; /* for the results and for the file */
+    History history;
+    Progress progress;
+    const char *file; /* that the log is about */
+    int plotted_problem;
+    bool is_terminal; /* standard output is one */
+    bool has_result;  /* other than an error: without one, no file is replaced */
+    int exit_code;
+} Output;
+
+/* Opens the files that the options name, so that a bad path fails before the work. The output must
+ * not be moved. Whatever this returns, end with output_close. */
+bool output_open(Output *output, const Options *options);
+/* Says whether more than one result will come. */
+void output_expect(Output *output, long results);
+/* The options for the dispatcher, with this output as the observer of its log. */
+SolveOptions output_solve_options(Output *output, const char *file);
+
+void output_report(Output *output, const Report *report);
+void output_plot(Output *output, Picture picture);
+void output_warnings(Output *output, const Warnings *warnings);
+/* Prints the error. With a `report`, whose solution need not be set, it is also a result. */
+void output_error(Output *output, const Error *error, const Report *report);
+void output_flush(Output *output);
+/* Whether the results have nowhere left to go. */
+bool output_is_dead(const Output *output);
+/* Puts the files in place, and returns the exit code. `names` are the rows of a csv matrix, or
+ * NULL. */
+int output_close(Output *output, const Names *names);
+
+int exit_code_of(Status status);
+/* A usage error if writing to `path` would replace one of the command's inputs. */
+bool is_safe_to_write(const Options *options, int inputs, const char *path, Error *error);
+
+#endif

@@ -1,0 +1,16 @@
+/* What both programs set up before they do anything else. */
+#ifndef PERIGEE_CLI_PROCESS_H
+#define PERIGEE_CLI_PROCESS_H
+
+#include <signal.h>
+
+/* Set by Ctrl-C. A second Ctrl-C ends the process at once. */
+extern volatile sig_atomic_t process_interrupted;
+
+void process_start(void);
+/* For a worker of a batch, which is interrupted by its parent alone, and dies with it. */
+void process_become_worker(void);
+
+#define WORKER_INTERRUPT SIGUSR1
+
+#endif

@@ -1,0 +1,55 @@
+#include "cli/commands.h"
+
+#include "base/machine.h"
+#include "cli/batch.h"
+#include "cli/inputs.h"
+
+static void solve_file(const Options *options, const char *path, Output *output) {
+    double started = machine_seconds();
+    Warnings warnings;
+    warnings.count = 0;
+    Error error;
+    Model model;
+    StoredSolution start = {0};
+    Solution solution = solution_empty();
+    Report report = {text_name(path), .solution = &solution, .warnings = &warnings};
+    SolveOptions solve = output_solve_options(output, report.file);
+
+    bool done = input_model(options, path, &model, &warnings, &error);
+    if (done) {
+        report.name = model.name;
+        report.problem = problem_name(model_is_quadratic(&model) ? PROBLEM_QP : PROBLEM_LP);
+        done = require_continuous(&model, report.file, &error) &&
+               input_start(options->start, &model.col_names, &model.row_names, &start, &solve,
+                           &warnings, &error);
+    }
+    report.read_seconds = machine_seconds() - started;
+    solve.trace = options->plot && model.cols == 2;
+    if (done && !solve_model(&model, &solve, &solution, &warnings, &error)) {
+        error_name_file(&error, report.file);
+        done = false;
+    }
+
+    output_warnings(output, &warnings);
+    if (done) {
+        report.model = &model;
+        report.col_names = &model.col_names;
+        report.row_names = &model.row_names;
+        output_report(output, &report);
+        output_plot(output, (Picture){.report = &report, .region = solve.trace ? &model : NULL});
+    } else {
+        output_error(output, &error, &report);
+    }
+    solution_free(&solution);
+    solution_free(&start.solution);
+    model_free(&model);
+}
+
+int command_solve(const Options *options, Output *output) {
+    output_expect(output, options->file_count);
+    if (options->file_count == 1)
+        solve_file(options, options->files[0], output);
+    else
+        batch_run(options, solve_file, output);
+    return output_close(output, NULL);
+}

@@ -1,0 +1,149 @@
+/* The two commands that write problems rather than results: convert and generate. */
+#include "cli/commands.h"
+
+#include "base/limits.h"
+#include "base/machine.h"
+#include "cli/choices.h"
+#include "cli/inputs.h"
+#include "generate/families.h"
+#include "io/model_file.h"
+#include "linalg/vector.h"
+#include <errno.h>
+
+/* A closed pipe means that the reader has seen enough. */
+static bool finish_file(Sink *sink, bool opened, Error *error) {
+    if (opened)
+        sink_flush(sink);
+    bool closed_pipe = sink->failure == EPIPE;
+    if (opened && !closed_pipe)
+        return sink_commit(sink, error);
+    sink_discard(sink);
+    return closed_pipe;
+}
+
+static bool is_model_path(const char *path, Error *error) {
+    return strcmp(path, "-") == 0 || strncmp(path, "/dev/", 5) == 0 ||
+           path_has_extension(path, ".mps") || path_has_extension(path, ".qps") ||
+           path_has_extension(path, ".lp") ||
+           FAIL_USAGE(error, "cannot tell a format from the name %s; end it in .mps, .qps or .lp",
+                      path);
+}
+
+static bool write_model(const Model *model, const char *path, Error *error) {
+    Sink sink;
+    bool opened = sink_to_file(&sink, path, error);
+    if (opened)
+        (path_has_extension(path, ".lp") ? lp_write : mps_write)(&sink, model);
+    return finish_file(&sink, opened, error);
+}
+
+static void negate_objective(Model *model) {
+    model->sense = -model->sense;
+    model->constant = -model->constant;
+    vector_scale(model->cols, -1, model->cost);
+    vector_scale(sparse_count(&model->h), -1, model->h.value);
+}
+
+int command_convert(const Options *options, Output *output) {
+    const char *target = options->files[1];
+    Model model = {0};
+    Warnings warnings = {0};
+    Error error;
+    bool done = is_model_path(target, &error) && is_safe_to_write(options, 1, target, &error) &&
+                input_model(options, options->files[0], &model, &warnings, &error);
+    if (done && options->negate)
+        negate_objective(&model);
+    if (done && model.sense == MAXIMISE && !path_has_extension(target, ".lp"))
+        warn_at(&warnings, NULL, 0,
+                "MPS says to maximise only by OBJSENSE, which Clp ignores and GLPK refuses; for "
+                "them, write .lp or pass --negate");
+    done = done && write_model(&model, target, &error);
+    output_warnings(output, &warnings);
+    if (!done)
+        output_error(output, &error, NULL);
+    model_free(&model);
+    return output_close(output, NULL);
+}
+
+static bool write_matrix(const Matrix *matrix, const char *path, Error *error) {
+    Sink sink;
+    char delimiter = path_has_extension(path, ".csv")   ? ','
+                     : path_has_extension(path, ".tsv") ? '\t'
+                     : path_has_extension(path, ".txt") ? ' '
+                                                        : 0;
+    if (delimiter && !machine_can_hold(8.0 * matrix->rows * matrix->cols,
+                                       "a table, unlike .mtx, is dense and", error))
+        return false;
+    bool opened = sink_to_file(&sink, path, error);
+    if (opened && delimiter)
+        table_write(&sink, matrix, delimiter);
+    else if (opened)
+        matrix_market_write(&sink, matrix);
+    return finish_file(&sink, opened, error);
+}
+
+static bool generate_model(const Options *options, const Family *family, Shape shape,
+                           Error *error) {
+    const char *path = options->output            ? options->output
+                       : options->file_count == 2 ? options->files[1]
+                                                  : "-";
+    if (options->file_count > 2 - (options->output != NULL))
+        return FAIL_USAGE(error, "%s is one model, and goes to one file", family->name);
+    Model model = {0};
+    bool done = is_model_path(path, error) &&
+                ((family->make_model(&model, shape, &(Random){options->seed}) &&
+                  model_name_all(&model, family->name, "r", "x")) ||
+                 out_of_memory(error)) &&
+                write_model(&model, path, error);
+    model_free(&model);
+    return done;
+}
+
+static bool generate_matrices(const Options *options, const Family *family, Shape shape,
+                              Error *error) {
+    if (options->file_count != 3 || options->output ||
+        strcmp(options->files[1], options->files[2]) == 0)
+        return FAIL_USAGE(
+            error,
+            "%s is two matrices; name a file for each, as in: perigee generate %s A.mtx b.csv",
+            family->name, family->name);
+    Pool pool = {0};
+    Matrix a, b;
+    bool done = (family->make_matrices(&a, &b, shape, &(Random){options->seed}, &pool) ||
+                 out_of_memory(error)) &&
+                write_matrix(&a, options->files[1], error) &&
+                write_matrix(&b, options->files[2], error);
+    pool_free(&pool);
+    return done;
+}
+
+static bool generate(const Options *options, Error *error) {
+    Choices names = {""};
+    for (const Family *family = families; family->name; family++)
+        choices_add(&names, family->name);
+    int place = choices_require(names.text, span_of(options->files[0]), "kind", error);
+    if (place < 0)
+        return false;
+    const Family *family = &families[place];
+    Shape shape = {options->rows, options->cols, larger_int(options->sides, 1)};
+    if (!shape.cols)
+        shape.cols = shape.rows
+                         ? (int)clamp(round(shape.rows / family->rows_per_col), 1, MAX_DIMENSION)
+                         : family->cols;
+    if (!shape.rows)
+        shape.rows = (int)clamp(round(shape.cols * family->rows_per_col), 1, MAX_DIMENSION);
+    double entries = (double)shape.cols * (family->band ? family->band : shape.rows) +
+                     (double)shape.rows * shape.sides;
+    if (entries > MAX_NONZEROS)
+        return FAIL_USAGE(error, "that would be %.3g entries, and the limit is %d", entries,
+                          MAX_NONZEROS);
+    return machine_can_hold(12 * entries, "the problem", error) &&
+           (family->make_model ? generate_model : generate_matrices)(options, family, shape, error);
+}
+
+int command_generate(const Options *options, Output *output) {
+    Error error;
+    if (!generate(options, &error))
+        output_error(output, &error, NULL);
+    return output_close(output, NULL);
+}

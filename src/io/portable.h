@@ -1,0 +1,33 @@
+/* What our MPS and LP files do so that other solvers read them and we still lose nothing.
+ *
+ * Solvers disagree on objective constants, ranged rows in LP files and the characters of names. So
+ * the constant is the cost of a column fixed at 1, a range is a bounded column in an equation, and
+ * a character that a format forbids is ~ and two hex digits. Our readers undo these in a file whose
+ * first line is the mark, and in no other. Stored files depend on all of this: it must not change.
+ */
+#ifndef PERIGEE_IO_PORTABLE_H
+#define PERIGEE_IO_PORTABLE_H
+
+#include "io/sink.h"
+#include "io/text.h"
+#include "model/model.h"
+
+/* The first line, after the comment character. */
+#define PORTABLE_MARK " Written by perigee, model format 1"
+#define CONSTANT_COLUMN "~constant"
+#define RANGE_COLUMN "~range" /* and the number of its row */
+#define UNNAMED_OBJECTIVE "~objective"
+#define UNNAMED_MODEL "~model"
+/* In MPS, "*~upper ROW VALUE" gives the last bits of a bound that rhs + range cannot reach. */
+#define EXACT_UPPER "*~upper"
+
+bool portable_is_marked(const Text *text);
+
+typedef enum { NAMES_FOR_MPS, NAMES_FOR_LP } NameRules;
+void portable_write_name(Sink *sink, Span name, NameRules rules);
+void portable_write_objective_name(Sink *sink, const Model *model, NameRules rules);
+
+/* Undoes the stand-in columns and the escapes. False when memory runs out. */
+bool portable_restore(Model *model);
+
+#endif

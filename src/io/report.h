@@ -1,0 +1,52 @@
+/* Results, in each output format. docs/output.md describes the formats. */
+#ifndef PERIGEE_IO_REPORT_H
+#define PERIGEE_IO_REPORT_H
+
+#include "io/sink.h"
+#include "model/model.h"
+#include "model/solution.h"
+
+typedef enum { FORMAT_TEXT, FORMAT_JSON, FORMAT_CSV, FORMAT_SOL } ReportFormat;
+
+/* Where a checked solution is farthest from a condition. */
+typedef struct {
+    const char *kind; /* "primal" or "dual" */
+    int variable;     /* a column, or the number of columns plus a row */
+    double amount;
+} Violation;
+
+typedef struct {
+    const char *file, *name; /* name may be NULL */
+    const char *problem;     /* NULL if the file could not be read */
+    const Solution *solution;
+    const Names *col_names, *row_names;
+    const Model *model; /* of an lp or a qp, for explaining a ray; or NULL */
+    double read_seconds;
+    const Warnings *warnings;
+    const char *message;       /* of an error, or of a check */
+    const char *const *inputs; /* how each table was read; ends with NULL; or NULL */
+    const Violation *violations;
+    int violation_count;
+} Report;
+
+/* Writes a series of reports. `is_series` says that there will be more than one. */
+typedef struct {
+    Pool pool;
+    Sink *sink;
+    ReportFormat format;
+    bool summary, colour, is_series;
+    bool as_matrix; /* csv gathers the columns' values, and writes them side by side at the end */
+    long written;
+    Names labels;
+    double *values;
+    size_t capacity;
+} ReportWriter;
+
+void report_write(ReportWriter *writer, const Report *report);
+/* Writes what was gathered, if anything, under these row names, and frees it. */
+void report_finish(ReportWriter *writer, const Names *names);
+
+void report_write_text(const ReportWriter *writer, const Report *report);
+void report_write_json(const ReportWriter *writer, const Report *report);
+
+#endif
