@@ -17,7 +17,7 @@ enum {
 
 /* A pivot below this part of its diagonal entry is rounding error. It is replaced by a larger
  * part, which keeps the column from spreading that error. */
-#define LOST_PIVOT 1e-15
+#define LOST_PIVOT 4e-15
 #define REPLACEMENT 1e-6
 
 static bool slice_panels(Ldl *ldl, const Supernodes *supernodes, int *panel_of) {
@@ -94,7 +94,7 @@ bool ldl_analyse(Ldl *ldl, const Sparse *lower, Error *error) {
     ldl->value = NEW_UNSET(pool, double, entries);
     ldl->pivot = NEW_UNSET(pool, double, n);
     ldl->inverse = NEW_UNSET(pool, double, n);
-    ldl->diagonal = NEW_UNSET(pool, double, n);
+    ldl->survival = NEW_UNSET(pool, double, n);
     ldl->target = NEW_UNSET(pool, int, height);
     ldl->gathered = NEW_UNSET(pool, double, height);
     ldl->scaled = NEW_UNSET(pool, double, width *width);
@@ -109,7 +109,7 @@ static ALWAYS_INLINE void load_panel(Ldl *ldl, const Panel *panel, const Sparse 
     for (int i = 0; i < panel->height; i++)
         ldl->place[row[i]] = i;
     for (int j = panel->first; j < panel->first + panel->width; j++, column += panel->height) {
-        ldl->diagonal[j] = lower->value[lower->start[j]];
+        ldl->survival[j] = lower->value[lower->start[j]]; /* until its pivot is known */
         for (int p = lower->start[j]; p < lower->start[j + 1]; p++)
             column[ldl->place[lower->index[p]]] = lower->value[p];
     }
@@ -200,10 +200,11 @@ static ALWAYS_INLINE void apply_update(Ldl *ldl, const Panel *panel, PanelUpdate
 }
 
 static ALWAYS_INLINE double checked_pivot(Ldl *ldl, int j, double pivot) {
-    double diagonal = ldl->diagonal[j];
-    if (diagonal > 0 ? pivot > LOST_PIVOT * diagonal : pivot < LOST_PIVOT * diagonal)
+    double diagonal = ldl->survival[j];
+    ldl->survival[j] = pivot / diagonal;
+    if (ldl->survival[j] > LOST_PIVOT)
         return pivot;
-    ldl->lost_pivots++;
+    *(diagonal > 0 ? &ldl->lost_positive : &ldl->lost_negative) += 1;
     return copysign(larger(fabs(pivot), REPLACEMENT * fabs(diagonal)), diagonal);
 }
 
@@ -245,7 +246,7 @@ static ALWAYS_INLINE void factor_panel(Ldl *ldl, const Panel *panel) {
 }
 
 VECTORISED void ldl_factor(Ldl *ldl, const Sparse *lower) {
-    ldl->lost_pivots = 0;
+    ldl->lost_positive = ldl->lost_negative = 0;
     for (int s = 0; s < ldl->panels; s++) {
         const Panel *panel = &ldl->panel[s];
         load_panel(ldl, panel, lower);

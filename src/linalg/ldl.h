@@ -25,11 +25,11 @@ typedef struct {
     int *row;
     int *update_start; /* panels + 1 places in `update` */
     PanelUpdate *update;
-    double *value;           /* L, whose unit diagonal is not stored */
-    double *pivot, *inverse; /* D and 1/D */
-    double *diagonal;        /* of the matrix: gives each pivot its sign and its scale */
-    int lost_pivots;         /* in the last factorisation */
-    int *place, *target;     /* scratch */
+    double *value;                    /* L, whose unit diagonal is not stored */
+    double *pivot, *inverse;          /* D and 1/D */
+    double *survival;                 /* each pivot, as computed, over its diagonal entry */
+    int lost_positive, lost_negative; /* pivots, in the last factorisation */
+    int *place, *target;              /* scratch */
     double *scaled, *product, *gathered;
 } Ldl;
 

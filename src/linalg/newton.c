@@ -141,6 +141,14 @@ Refinement newton_refine(Newton *newton, const double *rhs, const double *weight
     return done;
 }
 
+int newton_dependent_rows(const Newton *newton, int *nodes) {
+    int count = 0;
+    for (int k = 0; newton->sign < 0 && !newton->in_cholesky && k < newton->schur.kept_count; k++)
+        if (newton->ldl.survival[k] < 1e-11)
+            nodes[count++] = newton->schur.kept[k];
+    return count;
+}
+
 double newton_cost_ratio(const Newton *newton) {
     const Ldl *ldl = &newton->ldl;
     const Sparse *b = &newton->schur.b;

@@ -55,6 +55,9 @@ typedef struct {
 
 /* Improves a solution until each |residual| times its weight is at most 1, or progress ends. */
 Refinement newton_refine(Newton *newton, const double *rhs, const double *weight, double *solution);
+/* Lists the rows, as nodes, that the last factor of A Q A' shows to depend on the others, and
+ * returns their count. Another form shows none. */
+int newton_dependent_rows(const Newton *newton, int *nodes);
 /* The counted time of a factorisation over that of a solve. */
 double newton_cost_ratio(const Newton *newton);
 void newton_free(Newton *newton);

@@ -20,13 +20,18 @@ static bool is_diagonally_dominant(const Sparse *h, int sign) {
     return true;
 }
 
-/* False if a column with entries has no positive diagonal, which settles the question. */
+/* A column without a positive diagonal has no unit of its own. It borrows one from the largest,
+ * magnified so that only the noise of arithmetic passes. False if its diagonal is beyond that. */
 static bool find_unit_scales(const Sparse *h, int sign, double *scale) {
+    double largest = 0;
     for (int j = 0; j < h->cols; j++) {
-        double diagonal = sign * sparse_diagonal(h, j);
-        if (diagonal <= 0 && sparse_length(h, j) > 0)
+        scale[j] = sign * sparse_diagonal(h, j);
+        largest = larger(largest, scale[j]);
+    }
+    for (int j = 0; j < h->cols; j++) {
+        if (largest == 0 || scale[j] < -1e-15 * largest)
             return false;
-        scale[j] = diagonal > 0 ? 1 / sqrt(diagonal) : 0;
+        scale[j] = 1 / sqrt(scale[j] > 0 ? scale[j] : 1e-6 * largest);
     }
     return true;
 }
@@ -34,7 +39,7 @@ static bool find_unit_scales(const Sparse *h, int sign, double *scale) {
 static void fill_scaled_lower(const Sparse *h, int sign, const double *scale, Sparse *lower) {
     for (int j = 0; j < h->cols; j++) {
         sparse_open_column(lower, j);
-        sparse_append(lower, j, j, 1);
+        sparse_append(lower, j, j, sign * sparse_diagonal(h, j) > 0);
         for (int p = h->start[j]; p < h->start[j + 1]; p++)
             if (h->index[p] > j)
                 sparse_append(lower, j, h->index[p],
@@ -52,7 +57,7 @@ static double largest_eigenvalue(const Sparse *lower, double *x, double *y) {
         vector_copy(n, y, x);
         vector_scale(n, 1 / vector_norm(n, x), x);
         for (int j = 0; j < n; j++)
-            y[j] = sparse_dot(lower, j, x) - x[j];
+            y[j] = sparse_dot(lower, j, x) - lower->value[lower->start[j]] * x[j];
         sparse_add_product(lower, 1, x, y);
     }
     return vector_norm(n, y);

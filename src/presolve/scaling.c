@@ -142,9 +142,9 @@ bool scale_model(Model *model, Scaling *scaling) {
         return false;
     vector_fill(n, 1, scaling->col);
     vector_fill(m, 1, scaling->row);
-    for (int pass = 0; pass < (model_is_quadratic(model) ? 0 : 2); pass++)
+    for (int pass = 0; pass < (model_is_quadratic(model) ? 0 : 0); pass++)
         geometric_pass(&model->a, scaling, rows);
-    for (int pass = 0; pass < (model_is_quadratic(model) ? 4 : 1); pass++)
+    for (int pass = 0; pass < (model_is_quadratic(model) ? 4 : 4); pass++)
         equilibration_pass(model, scaling, rows.most, rows.least);
     for (int j = 0; j < n; j++)
         scaling->col[j] = nearest_power_of_two(scaling->col[j]);

@@ -2,10 +2,8 @@
 
 #include "linalg/vector.h"
 
-/* The proximal parameter: small enough never to slow the path, large enough to give free columns
- * and dependent rows a unique step. */
-#define EPSILON_COLUMNS 1e-13
-#define EPSILON_ROWS 1e-13
+/* The proximal parameter while all goes well: it only keeps the system regular. */
+#define LEAST_EPSILON 1e-18
 /* Stands for an infinite theta, or its inverse, without making infinities. */
 #define RIGID 1e40
 
@@ -41,6 +39,7 @@ bool path_create(Path *path, const Model *model, Run *run) {
             sides += isfinite(model_lower(model, v)) + isfinite(model_upper(model, v));
     path->variable = NEW_UNSET(pool, int, sides);
     path->fixed = NEW_UNSET(pool, int, size);
+    path->dependent = NEW_UNSET(pool, int, path->m);
     path->y = NEW(pool, double, path->m);
     path->primal_residual = NEW_UNSET(pool, double, path->m);
     path->gradient = NEW_UNSET(pool, double, path->n);
@@ -68,8 +67,10 @@ bool path_create(Path *path, const Model *model, Run *run) {
     if (pool->failed)
         return out_of_memory(run->error);
     list_sides(path);
+    path->reach = INFINITY;
+    path->row_epsilon = run->cautious ? 1e-10 : LEAST_EPSILON;
     bool normal = path->newton.sign < 0 || path->m == 0;
-    path->regularisation = normal ? (Regularisation){1e-10, 1e-12} : (Regularisation){1e-9, 1e-9};
+    path->regularisation = normal ? (Regularisation){1e-16, 1e-16} : (Regularisation){1e-11, 1e-11};
     return true;
 }
 
@@ -125,6 +126,20 @@ VECTORISED Measures path_measure(Path *path) {
     return measures;
 }
 
+static double mean_product(const Path *path) {
+    return path->sides > 0 ? vector_dot(path->sides, path->s, path->z) / path->sides : 1e-16;
+}
+
+bool path_shorten_reach(Path *path) {
+    double softest = INFINITY;
+    for (int j = 0; j < path->n; j++)
+        softest = smaller(softest, path->diagonal[j] + path->newton.h_diagonal[j]);
+    if (softest > 1)
+        return false;
+    path->reach = sqrt(mean_product(path) / larger(softest, path->regularisation.columns)) / 10;
+    return true;
+}
+
 VECTORISED bool path_factor(Path *path, Error *error) {
     int n = path->n, size = n + path->m;
     double *restrict theta = path->theta, *restrict base = path->base;
@@ -141,12 +156,17 @@ VECTORISED bool path_factor(Path *path, Error *error) {
     }
     for (int k = 0; k < path->fixed_count; k++)
         theta[path->fixed[k]] = RIGID;
-    for (int j = 0; j < n; j++)
-        path->diagonal[j] = theta[j] + EPSILON_COLUMNS;
+    double gamma = mean_product(path);
+    for (int j = 0; j < n; j++) {
+        double reach = smaller(path->reach, 1e2 * (1 + fabs(path->v[j])));
+        path->diagonal[j] = larger(theta[j], gamma / (reach * reach)) + LEAST_EPSILON;
+    }
     for (int i = n; i < size; i++) {
         theta[i] = 1 / theta[i];
-        path->diagonal[i] = theta[i] + EPSILON_ROWS;
+        path->diagonal[i] = theta[i] + path->row_epsilon;
     }
+    for (int k = 0; k < path->dependent_count; k++)
+        path->diagonal[path->dependent[k]] = RIGID;
     return newton_factor(&path->newton, path->diagonal, path->regularisation, error);
 }
 

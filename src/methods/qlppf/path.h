@@ -39,6 +39,7 @@ typedef struct {
     int *variable; /* of each side */
     double *sign, *bound;
     int *fixed, fixed_count;
+    int *dependent, dependent_count; /* rows that are left out of the Newton system */
 
     double *v, *y, *s, *z;
     double *inverse_s, *inverse_z;
@@ -49,18 +50,25 @@ typedef struct {
     double *base, *rhs; /* the part of the right-hand side that all directions share; the whole */
     double *weight;     /* of each equation in refinement */
     Newton newton;
-    Regularisation regularisation;
+    double reach; /* a column's epsilon is as if it had a bound no farther off than this */
+    double row_epsilon;
+    Regularisation regularisation; /* of the factor alone */
+    bool was_raised;               /* that of the rows, when it last changed */
     Direction direction, trial;
 } Path;
 
 bool path_create(Path *path, const Model *model, Run *run);
 void path_free(Path *path);
 /* Mehrotra's start: least-squares estimates, shifted into the interior. */
-bool path_start(Path *path, Error *error);
+bool path_start(Path *path, bool cautious, Error *error);
+/* Starts afresh from the current point, with much larger duals. */
+void path_widen(Path *path, double primal_residual);
 
 /* Computes the residuals at the current point. */
 Measures path_measure(Path *path);
 bool path_factor(Path *path, Error *error);
+/* Makes the reach a tenth of the farthest in use. False if the proximal term is large already. */
+bool path_shorten_reach(Path *path);
 /* Solves for the direction that removes the residuals and changes s z by direction->target. */
 void path_solve(Path *path, Direction *direction);
 /* Refines it until it would add no more than these errors to the two residuals. */

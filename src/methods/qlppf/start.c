@@ -14,7 +14,8 @@ static bool factor_unit_system(Path *path, Error *error) {
         path->diagonal[path->variable[k]] = 1;
     for (int k = 0; k < path->fixed_count; k++)
         path->diagonal[path->fixed[k]] = path->fixed[k] < n ? 1e20 : 0;
-    return newton_factor(&path->newton, path->diagonal, (Regularisation){1e-8, 1e-8}, error);
+    return newton_factor(&path->newton, path->diagonal,
+                         (Regularisation){1e-8, path->newton.sign < 0 ? 1e-18 : 1e-8}, error);
 }
 
 /* Moves v as little as possible to satisfy w = Ax, and returns the largest move. */
@@ -53,12 +54,12 @@ static void estimate_dual(Path *path) {
     }
 }
 
-static void shift_inside(Path *path, double far) {
-    double *s = path->s, *z = path->z, s_shift = 1e-2, z_shift = 1e-2;
+static void shift_inside(Path *path, double s_shift, double z_shift, double far) {
+    double *s = path->s, *z = path->z;
     for (int k = 0; k < path->sides; k++) {
         s[k] = path->sign[k] * (path->v[path->variable[k]] - path->bound[k]);
-        s_shift = larger(s_shift, -1.5 * s[k]);
-        z_shift = larger(z_shift, -1.5 * z[k]);
+        s_shift = larger(s_shift, -1.25 * s[k]);
+        z_shift = larger(z_shift, -1.25 * z[k]);
     }
     double products = 0, s_sum = 0, z_sum = 0, near = 0;
     for (int k = 0; k < path->sides; k++) {
@@ -82,11 +83,20 @@ static void shift_inside(Path *path, double far) {
     }
 }
 
-bool path_start(Path *path, Error *error) {
+bool path_start(Path *path, bool cautious, Error *error) {
     if (!factor_unit_system(path, error))
         return false;
+    /* A dependent equation's pivot is noise, along which y would drift until it had no digits left.
+     */
+    path->dependent_count = cautious ? 0 : newton_dependent_rows(&path->newton, path->dependent);
     double moved = estimate_primal(path);
     estimate_dual(path);
-    shift_inside(path, FAR * (1 + moved));
+    shift_inside(path, 1e-2, path->m > 0 && model_is_quadratic(path->model) ? 1 : 0.3,
+                 FAR * (1 + moved));
     return true;
+}
+
+void path_widen(Path *path, double primal_residual) {
+    shift_inside(path, 1 * primal_residual, 100 * vector_largest(path->sides, path->z),
+                 FAR * (1 + vector_largest(path->n, path->v)));
 }

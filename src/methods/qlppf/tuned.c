@@ -5,7 +5,10 @@
 
 #include "linalg/vector.h"
 
-enum { MAX_ITERATIONS = 500, PATIENCE = 12 };
+enum { MAX_ITERATIONS = 500, PATIENCE = 12, MAX_REFACTORINGS = 2 };
+
+/* The part of a residual that a step may leave in error. */
+#define ACCURACY 1e-2
 
 /* Centrality correctors push each s z into this range around gamma. */
 #define LEAST_PRODUCT 0.1
@@ -23,8 +26,10 @@ typedef struct {
     bool refine_all; /* the factor is too poor for a predictor to go unrefined */
     double best_merit;
     double *best_x, *best_y;
-    double record; /* the least distance left, and how long ago it was set */
-    int idle;
+    Measures record;      /* the lowest so far */
+    int creeps, restarts; /* see has_outgrown_start */
+    double dual_size;
+    int idle; /* iterations since one of those fell */
 } Solver;
 
 static Steps full_steps(const Direction *direction) {
@@ -46,10 +51,10 @@ VECTORISED static double mean_product_after(const Path *path, const Direction *d
 static Refinement refine(Solver *solver, Direction *direction) {
     const Measures *first = &solver->first, *now = &solver->now;
     double fallen = first->products > 0 ? smaller(1, now->products / first->products) : 0;
-    double floor = 1e-4 * solver->run->tolerance;
+    double floor = 1e-3 * solver->run->tolerance;
     return path_refine(&solver->path, direction,
-                       larger(floor, 1e-2 * larger(now->primal, 1e-2 * fallen * first->primal)),
-                       larger(floor, 1e-2 * larger(now->dual, 1e-2 * fallen * first->dual)));
+                       larger(floor, ACCURACY * larger(now->primal, 1e-2 * fallen * first->primal)),
+                       larger(floor, ACCURACY * larger(now->dual, 1e-2 * fallen * first->dual)));
 }
 
 static void solve_for(Solver *solver, Direction *direction) {
@@ -123,7 +128,7 @@ static double damped_step(int sides, const double *value, const double *change, 
         blocking++;
     double kept =
         product / (partner[blocking] + partner_step * partner_change[blocking]) / value[blocking];
-    return smaller(1, limit * (kept > 0 ? clamp(1 - kept, 0.9, 0.99999) : 0.9));
+    return smaller(1, limit * (kept > 0 ? clamp(1 - kept, 0.95, 0.99999) : 0.95));
 }
 
 static Steps choose_steps(const Solver *solver) {
@@ -135,7 +140,7 @@ static Steps choose_steps(const Solver *solver) {
         damped_step(path->sides, path->s, d->s, d->primal_limit, path->z, d->z, full.dual, product),
         damped_step(path->sides, path->z, d->z, d->dual_limit, path->s, d->s, full.primal,
                     product)};
-    if (!model_is_quadratic(path->model))
+    if (!model_is_quadratic(path->model) || steps.primal == steps.dual)
         return steps;
     /* Unequal steps add (primal - dual) H dx to the dual residual, which must still fall. */
     double common = smaller(steps.primal, steps.dual), added = 0;
@@ -156,22 +161,42 @@ static void advance(Path *path, Steps steps) {
     vector_add(path->m, -steps.dual, direction->solution + path->n, path->y);
 }
 
-/* Where refinement cannot make a direction accurate, rounding in the factor is the likely cause. */
-static void tend_accuracy(Solver *solver, Refinement refinement) {
-    if (refinement.steps >= 2)
-        solver->refine_all = true;
+/* Responds to an error that refinement could not remove, and says whether to factor again. A pivot
+ * is lost when those of the other sign before it were too small. For the rows' pivots the cure is a
+ * shorter reach, which narrows the spread of theta; for the columns', more regularisation of the
+ * rows. With none lost, regularisation has kept the step from touching the residual. */
+static bool retune(Path *path, Refinement refinement) {
+    const Ldl *ldl = &path->newton.ldl;
+    double *least_row = &path->regularisation.rows;
+    if (refinement.steps <= 1)
+        path->reach *= 3;
+    if (refinement.error <= 0.3 / ACCURACY)
+        return false;
+    bool blew_up = refinement.error > 10 / ACCURACY, is_normal = path->newton.sign < 0;
+    bool raise = !is_normal && (ldl->lost_positive > 0 || blew_up) && *least_row < 1e-6;
+    bool loosen = !is_normal && !raise && *least_row > 1e-16 && !path->was_raised;
+    bool shorten = (ldl->lost_negative > 0 || blew_up) && path_shorten_reach(path);
+    *least_row *= raise ? 100 : loosen ? 0.01 : 1;
+    path->was_raised = raise;
+    return raise || loosen || shorten;
 }
 
 static bool find_direction(Solver *solver) {
-    if (!path_factor(&solver->path, solver->run->error))
-        return false;
-    double gamma = predict(solver);
-    if (solver->path.sides > 0)
-        correct(solver, gamma);
-    for (int k = 0; k < solver->correctors && recentre(solver, gamma);)
-        k++;
-    tend_accuracy(solver, refine(solver, &solver->path.direction));
-    return true;
+    Path *path = &solver->path;
+    for (int attempt = 0;; attempt++) {
+        if (!path_factor(path, solver->run->error))
+            return false;
+        double gamma = predict(solver);
+        if (path->sides > 0)
+            correct(solver, gamma);
+        for (int k = 0; k < solver->correctors && recentre(solver, gamma);)
+            k++;
+        Refinement refinement = refine(solver, &path->direction);
+        if (refinement.steps >= 2)
+            solver->refine_all = true;
+        if (attempt == MAX_REFACTORINGS || !retune(path, refinement))
+            return true;
+    }
 }
 
 static double relative_to_objective(const Solver *solver, double value) {
@@ -196,24 +221,43 @@ static bool assess(Solver *solver) {
             relative_to_objective(solver, solver->now.products) <= 0.01 * tolerance);
 }
 
-/* On the path the residuals and s'z all fall together. The slowest of them measures progress. */
+static bool sets_record(double *record, double value, double floor) {
+    if (!(value < 0.9 * *record) || *record <= floor)
+        return false;
+    *record = value;
+    return true;
+}
+
+/* Progress is a new low in a residual that still matters, or in s'z while the residuals keep up. */
 static bool is_stalled(Solver *solver) {
-    const Measures *first = &solver->first, *now = &solver->now;
+    const Measures *now = &solver->now;
+    Measures *record = &solver->record;
     if (!isfinite(now->gap + now->objective))
         return true;
-    double left = larger(now->primal / (1 + first->primal), now->dual / (1 + first->dual));
-    left = larger(left * 1, now->products / (1 + first->products));
-    solver->idle = left < 0.9 * solver->record ? 0 : solver->idle + 1;
-    if (solver->idle == 0)
-        solver->record = left;
-    bool exhausted = relative_to_objective(solver, now->products) < 1e-20 && solver->idle > 2;
-    return exhausted || solver->idle > (solver->run->cautious ? 3 : 1) * PATIENCE;
+    double products = relative_to_objective(solver, now->products);
+    bool progress = sets_record(&record->primal, now->primal, 1e-15);
+    progress |= sets_record(&record->dual, now->dual, 1e-15);
+    progress |= sets_record(&record->products, now->products, 0) && products > 1e-18;
+    solver->idle = progress ? 0 : solver->idle + 1;
+    return solver->idle > (products < 1e-18 ? 2 : (solver->run->cautious ? 3 : 1) * PATIENCE);
+}
+
+/* Short steps that leave s'z as it was, while the duals grow, show that the start was far too small
+ * for this model's optimum. Creeping there would take dozens of iterations. */
+static bool has_outgrown_start(Solver *solver, Steps steps, Measures before) {
+    bool creeping = steps.primal < 0.4 && solver->now.products > 0.75 * before.products &&
+                    solver->now.primal > 1e-12;
+    double size = vector_largest(solver->path.sides, solver->path.z);
+    if (!creeping)
+        solver->dual_size = size;
+    solver->creeps = creeping ? solver->creeps + 1 : 0;
+    return solver->creeps >= 2 && size > 2 * solver->dual_size && solver->restarts < 2;
 }
 
 static Outcome follow_path(Solver *solver) {
     Path *path = &solver->path;
     Run *run = solver->run;
-    solver->first = solver->now = path_measure(path);
+    solver->record = solver->first = solver->now = path_measure(path);
     assess(solver);
     for (int iteration = 0; iteration < MAX_ITERATIONS && !is_stalled(solver); iteration++) {
         if (!find_direction(solver))
@@ -221,7 +265,7 @@ static Outcome follow_path(Solver *solver) {
         Steps steps = choose_steps(solver);
         advance(path, steps);
 
-        Measures now = solver->now = path_measure(path);
+        Measures before = solver->now, now = solver->now = path_measure(path);
         bool go_on = run->report(run, &(Iterate){now.objective, now.primal, now.dual,
                                                  relative_to_objective(solver, now.gap),
                                                  smaller(steps.primal, steps.dual),
@@ -231,6 +275,12 @@ static Outcome follow_path(Solver *solver) {
             return OUTCOME_ACCEPTED;
         if (!go_on)
             return finish_with(run, solver->best_x, solver->best_y, OUTCOME_STOPPED);
+        if (!has_outgrown_start(solver, steps, before))
+            continue;
+        path_widen(path, now.primal);
+        solver->restarts++;
+        solver->creeps = 0;
+        solver->record = solver->first = solver->now = path_measure(path);
     }
     return finish_with(run, solver->best_x, solver->best_y, OUTCOME_STALLED);
 }
@@ -242,11 +292,10 @@ static int affordable_correctors(const Newton *newton) {
 }
 
 Outcome qlppf_tuned(const Model *model, Run *run) {
-    Solver solver = {
-        .run = run, .best_merit = INFINITY, .record = INFINITY, .refine_all = run->cautious};
+    Solver solver = {.run = run, .best_merit = INFINITY, .refine_all = run->cautious};
     Path *path = &solver.path;
     Outcome outcome = OUTCOME_FAILED;
-    if (path_create(path, model, run) && path_start(path, run->error)) {
+    if (path_create(path, model, run) && path_start(path, run->cautious, run->error)) {
         solver.correctors = (int)setting(run, "correctors", affordable_correctors(&path->newton));
         solver.best_x = NEW(&path->pool, double, model->cols);
         solver.best_y = NEW(&path->pool, double, model->rows);
