@@ -15,10 +15,10 @@ enum {
     LARGE_SOLVE = 512,  /* entries of a panel from which its solves use BLAS */
 };
 
-/* A pivot below this part of its diagonal entry is rounding error. It is replaced by a larger
- * part, which keeps the column from spreading that error. */
+/* A pivot below this part of its diagonal entry is rounding error. It is replaced by one so large
+ * that its unknown becomes zero, and its column cannot spread that error. */
 #define LOST_PIVOT 4e-15
-#define REPLACEMENT 1e-6
+#define REPLACEMENT 1e100
 
 static bool slice_panels(Ldl *ldl, const Supernodes *supernodes, int *panel_of) {
     ldl->panel = NEW_UNSET(&ldl->pool, Panel, supernodes->count + ldl->size / MAX_WIDTH + 1);
@@ -205,7 +205,7 @@ static ALWAYS_INLINE double checked_pivot(Ldl *ldl, int j, double pivot) {
     if (ldl->survival[j] > LOST_PIVOT)
         return pivot;
     *(diagonal > 0 ? &ldl->lost_positive : &ldl->lost_negative) += 1;
-    return copysign(larger(fabs(pivot), REPLACEMENT * fabs(diagonal)), diagonal);
+    return copysign(REPLACEMENT, diagonal);
 }
 
 /* Factors columns begin to end - 1 of a panel, which have taken all updates from their left. */

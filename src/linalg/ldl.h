@@ -36,7 +36,7 @@ typedef struct {
 /* `lower` is a lower triangle in elimination order, each column's diagonal entry first. */
 bool ldl_analyse(Ldl *ldl, const Sparse *lower, Error *error);
 /* Factors a quasi-definite matrix on that pattern: each pivot has the sign of its diagonal entry.
- * A pivot that is lost to cancellation is replaced by a larger one, and counted. */
+ * A pivot that is lost to cancellation is counted, and its unknown is set to zero. */
 void ldl_factor(Ldl *ldl, const Sparse *lower);
 /* x = (LDL')^-1 x */
 void ldl_solve(const Ldl *ldl, double *x);

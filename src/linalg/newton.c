@@ -111,6 +111,8 @@ Refinement newton_refine(Newton *newton, const double *rhs, const double *weight
     multiply(newton, solution, residual);
     for (int i = 0; i < size; i++)
         residual[i] = (rhs[i] - residual[i]) * weight[i];
+    if (!vector_is_finite(size, residual))
+        return (Refinement){0, INFINITY};
     Refinement done = {0, vector_largest(size, residual)};
     for (int slow = 0; done.error > 1 && done.steps < NEWTON_MAX_REFINEMENTS && slow < 2 &&
                        reserve_step(newton, done.steps);) {

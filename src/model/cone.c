@@ -47,10 +47,11 @@ VECTORISED Residuals cone_residuals(const Cone *cone, const double *b, const dou
         weight += x[j] * x[j];
     }
     /* The size of the terms that the residual is summed from. */
-    double size = vector_norm(cone->a.rows, b) + sqrt(weight);
+    double length = vector_norm(cone->a.rows, b), size = length + sqrt(weight);
     if (size == 0)
         return (Residuals){0, 0, 0};
-    return (Residuals){negative / size, descent / size, fabs(slack) / (size * size)};
+    return (Residuals){negative / size, descent / size,
+                       slack == 0 ? 0 : fabs(slack) / (length * size)};
 }
 
 bool cone_accepts(Residuals residuals, Tolerance tolerance) {

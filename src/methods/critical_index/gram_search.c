@@ -157,7 +157,8 @@ bool gram_search_is_clear(const GramSearch *search) {
     const Face *face = &search->face;
     double size = size_of_terms(search),
            left = search->squared_length - vector_dot(face->size, face->reduced, face->reduced);
-    if (left < 1e-10 * size * size || vector_largest(face->size, face->inverse) > 1e4)
+    if (left < 1e-10 * size * size || size * size > 1e5 * search->squared_length ||
+        vector_largest(face->size, face->inverse) > 1e4)
         return false;
     if (vector_argmax(search->n, search->masked, -100 * NOISE * size) < 0)
         return true;

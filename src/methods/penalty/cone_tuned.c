@@ -166,7 +166,9 @@ static double largest_free_gain(const Solver *solver) {
 static Outcome take_guarded_steps(Solver *solver, int quota) {
     int n = solver->a->cols, pinned = 1, released = 0, lost = 0, refinements = 0;
     long most = solver->run->impatient ? IMPATIENT_STEPS : 200 + 20L * n;
+    bool creeping = false;
     evaluate(solver);
+    double distance = vector_norm(solver->a->rows, solver->residual);
     for (long step = 0; step < most && refinements <= REFINEMENTS; step++) {
         double noise = noise_level(solver), unbalanced = largest_free_gain(solver);
         if (pinned == 0 || unbalanced <= noise) {
@@ -177,8 +179,8 @@ static Outcome take_guarded_steps(Solver *solver, int quota) {
             released = release_columns(solver, quota, noise);
             lost = 0;
             /* A fit that is nearly exact owes its last digits to one step against A. */
-            if (released == 0 && unbalanced <= noise &&
-                (step > 0 || vector_norm(solver->a->rows, solver->residual) > 1e9 * noise))
+            if (released == 0 && unbalanced <= noise && !creeping &&
+                (step > 0 || distance > 1e9 * noise))
                 return OUTCOME_ACCEPTED;
             refinements = released > 0 ? 0 : refinements + 1;
         }
@@ -190,6 +192,9 @@ static Outcome take_guarded_steps(Solver *solver, int quota) {
         lost += pinned;
         evaluate(solver);
         iterate.objective = vector_norm(solver->a->rows, solver->residual);
+        /* A step that wants to be much longer than Newton's was held back by the shift. */
+        creeping = iterate.step > 1.5 && iterate.objective < distance - noise;
+        distance = iterate.objective;
         iterate.dual = largest_free_gain(solver);
         if (!solver->run->report(solver->run, &iterate))
             return OUTCOME_STOPPED;

@@ -9,10 +9,12 @@
 #include "linalg/newton.h"
 #include "linalg/vector.h"
 #include "methods/penalty/line_search.h"
+#include <limits.h>
 
-enum { MAX_ROUNDS = 400, MAX_STEPS_IN_ROUND = 200, PATIENCE = 30, POLISH_STEPS = 40 };
+enum { MAX_ROUNDS = 400, MAX_STEPS_IN_ROUND = 200, PATIENCE = 30, FEW_STEPS = 40 };
 
 #define MOST_SIGMA 1e10
+#define MOST_SPREAD 1e13
 #define LEAST_RHO 1e-10
 /* D2 of a row that is not penalised: it drops out of the system. */
 #define ABSENT 1e40
@@ -23,17 +25,18 @@ typedef struct {
     Run *run;
     int n, size; /* columns; columns and rows */
     Newton newton;
-    double rho, *sigma;
+    double rho, sigma;
     double *v, *centre;
     /* The multiplier that each variable would have at its lower bound, and at its upper:
      * old multiplier + sigma (bound - v). They are updated by the steps rather than recomputed,
      * since sigma would magnify the rounding in v. */
     double *at_lower, *at_upper;
-    double *multiplier, *violation;
+    double *multiplier;
+    double pull; /* the largest entry of the proximal term's gradient */
     double *rhs, *solution, *move, *diagonal, *weight, *snapped;
     Hinge *hinge;
     bool has_factor;
-    int steps;
+    int steps, most_steps;
     Iterate iterate;
 } Solver;
 
@@ -41,11 +44,10 @@ static bool set_up(Solver *solver) {
     const Model *model = solver->model;
     const Run *run = solver->run;
     Pool *pool = &solver->pool;
-    double **vectors[] = {&solver->sigma,     &solver->v,        &solver->centre,
-                          &solver->at_lower,  &solver->at_upper, &solver->multiplier,
-                          &solver->violation, &solver->rhs,      &solver->solution,
-                          &solver->move,      &solver->diagonal, &solver->weight,
-                          &solver->snapped};
+    double **vectors[] = {&solver->v,        &solver->centre,     &solver->at_lower,
+                          &solver->at_upper, &solver->multiplier, &solver->rhs,
+                          &solver->solution, &solver->move,       &solver->diagonal,
+                          &solver->weight,   &solver->snapped};
     for (int k = 0; k < COUNT_OF(vectors); k++)
         *vectors[k] = NEW(pool, double, solver->size);
     solver->hinge = NEW_UNSET(pool, Hinge, 2 * solver->size);
@@ -59,8 +61,7 @@ static bool set_up(Solver *solver) {
         model_reduced_costs(model, solver->v, run->start_y, solver->multiplier);
     }
     double sigma = run->polishing ? 1e3 : run->start_y ? 1e3 : 1;
-    vector_fill(solver->size, 1 / setting(run, "mu", 1 / sigma), solver->sigma);
-    vector_fill(solver->size, INFINITY, solver->violation);
+    solver->sigma = 1 / setting(run, "mu", 1 / sigma);
     solver->rho = run->polishing ? 1e-4 : run->start_y ? 1e-4 : 1e-2;
     return newton_analyse(&solver->newton, &model->h, &model->a, (NewtonOptions){0}, run->error);
 }
@@ -71,10 +72,10 @@ static void begin_round(Solver *solver) {
     for (int i = n; i < solver->size; i++)
         solver->v[i] = sparse_dot(&solver->newton.a_rows, i - n, solver->v);
     for (int k = 0; k < solver->size; k++) {
-        solver->at_lower[k] = solver->multiplier[k] +
-                              solver->sigma[k] * (model_lower(solver->model, k) - solver->v[k]);
-        solver->at_upper[k] = solver->multiplier[k] +
-                              solver->sigma[k] * (model_upper(solver->model, k) - solver->v[k]);
+        solver->at_lower[k] =
+            solver->multiplier[k] + solver->sigma * (model_lower(solver->model, k) - solver->v[k]);
+        solver->at_upper[k] =
+            solver->multiplier[k] + solver->sigma * (model_upper(solver->model, k) - solver->v[k]);
     }
 }
 
@@ -99,8 +100,8 @@ static bool set_diagonal(Solver *solver) {
     bool same = solver->has_factor;
     for (int k = 0; k < solver->size; k++) {
         bool penalised = is_penalised(solver, k);
-        double d = k < solver->n ? solver->rho + (penalised ? solver->sigma[k] : 0)
-                   : penalised   ? 1 / solver->sigma[k]
+        double d = k < solver->n ? solver->rho + (penalised ? solver->sigma : 0)
+                   : penalised   ? 1 / solver->sigma
                                  : ABSENT;
         same &= d == solver->diagonal[k];
         solver->diagonal[k] = d;
@@ -112,10 +113,10 @@ static bool newton_direction(Solver *solver, double gradient) {
     int n = solver->n;
     solver->iterate.factored = !set_diagonal(solver);
     if (!solver->has_factor && !newton_factor(&solver->newton, solver->diagonal,
-                                              (Regularisation){1e-9, 1e-9}, solver->run->error))
+                                              (Regularisation){1e-12, 1e-12}, solver->run->error))
         return false;
     solver->has_factor = true;
-    double weight = 1e4 / larger(gradient, 1e-100);
+    double weight = 1e6 / larger(gradient, 1e-100);
     vector_fill(n, weight, solver->weight);
     for (int i = n; i < solver->size; i++)
         solver->weight[i] = weight * sqrt(solver->rho / solver->diagonal[i]) * 1e4;
@@ -125,7 +126,7 @@ static bool newton_direction(Solver *solver, double gradient) {
     /* For a penalised row the system gives sigma A dx, to more digits than the product would. */
     for (int i = n; i < solver->size; i++)
         solver->move[i] = solver->diagonal[i] < ABSENT
-                              ? solver->solution[i] / solver->sigma[i]
+                              ? solver->solution[i] / solver->sigma
                               : sparse_dot(&solver->newton.a_rows, i - n, solver->move);
     return true;
 }
@@ -139,7 +140,7 @@ static double step_length(Solver *solver) {
         for (int j = 0; j < n; j++)
             search.curvature += move[j] * sparse_dot(&solver->model->h, j, move);
     for (int k = 0; k < solver->size; k++) {
-        double sigma = solver->sigma[k], lower = solver->at_lower[k], upper = solver->at_upper[k];
+        double sigma = solver->sigma, lower = solver->at_lower[k], upper = solver->at_upper[k];
         /* The slope so far holds the penalty's part, which a hinge would count again. A hinge that
          * is left behind is the quadratic that goes on, less the hinge that faces the other way. */
         bool equation = lower == upper;
@@ -162,8 +163,8 @@ static int advance(Solver *solver, double step) {
         bool before = is_penalised(solver, k);
         double move = step * solver->move[k];
         solver->v[k] += move;
-        solver->at_lower[k] -= solver->sigma[k] * move;
-        solver->at_upper[k] -= solver->sigma[k] * move;
+        solver->at_lower[k] -= solver->sigma * move;
+        solver->at_upper[k] -= solver->sigma * move;
         crossed += before != is_penalised(solver, k);
     }
     return crossed;
@@ -181,47 +182,51 @@ static double violation_of(const Solver *solver, int k) {
 static void measure(Solver *solver, double gradient) {
     Iterate *iterate = &solver->iterate;
     iterate->objective = model_objective(solver->model, solver->v);
-    iterate->primal = iterate->gap = iterate->parameter = 0;
-    iterate->dual = gradient;
+    iterate->primal = iterate->gap = solver->pull = 0;
     for (int k = 0; k < solver->size; k++) {
         double violation = violation_of(solver, k),
                pull = k < solver->n ? solver->rho * fabs(solver->v[k] - solver->centre[k]) : 0;
         iterate->primal = larger(iterate->primal, violation);
-        iterate->dual = larger(iterate->dual, pull);
+        solver->pull = larger(solver->pull, pull);
         iterate->gap += violation * fabs(solver->multiplier[k]) + pull * fabs(solver->v[k]);
-        iterate->parameter = larger(iterate->parameter, solver->sigma[k]);
     }
     iterate->gap /= solver->run->objective_unit + fabs(iterate->objective);
-    iterate->parameter = 1 / iterate->parameter;
+    iterate->dual = larger(gradient, solver->pull);
+    iterate->parameter = 1 / solver->sigma;
     iterate->x = solver->v;
 }
 
-/* Newton steps until the gradient is small beside what the round leaves undone, or until a step
- * stays on one quadratic piece and so has reached its minimum. OUTCOME_STALLED means go on. */
-static Outcome minimise(Solver *solver) {
+typedef enum { ROUND_SOLVED, ROUND_ABANDONED, ROUND_STOPPED, ROUND_FAILED } Round;
+
+/* Newton steps until the gradient is small beside what the round leaves undone, or until a full
+ * step stays on one quadratic piece and so has reached its minimum. */
+static Round minimise(Solver *solver) {
     double gradient = evaluate(solver);
-    for (int count = 0; count < MAX_STEPS_IN_ROUND; count++) {
+    for (int count = 0, futile = 0; count < MAX_STEPS_IN_ROUND && futile < 5; count++) {
+        if (solver->steps >= solver->most_steps)
+            break;
         if (!newton_direction(solver, gradient))
-            return OUTCOME_FAILED;
+            return ROUND_FAILED;
         double step = solver->iterate.step = step_length(solver), before = gradient;
+        /* A hair beyond, so that rounding does not leave the point short of a breakpoint that it
+         * has passed. */
         int crossed = isfinite(step) && vector_is_finite(solver->size, solver->move)
-                          ? advance(solver, step)
+                          ? advance(solver, step < 0.5 ? step * (1 + 1e-12) : step)
                           : 0;
         gradient = evaluate(solver);
         measure(solver, gradient);
         solver->steps++;
         if (!solver->run->report(solver->run, &solver->iterate))
-            return OUTCOME_STOPPED;
-        if (crossed == 0 && (gradient < 1e-3 * before || gradient > 0.5 * before))
-            break;
-        if (gradient <= 0.1 * smaller(solver->iterate.dual,
-                                      1e3 * solver->iterate.primal + 1 * solver->iterate.dual) ||
-            gradient < 1e-14)
-            break;
-        if (solver->run->polishing && solver->steps >= POLISH_STEPS)
-            break;
+            return ROUND_STOPPED;
+        if (gradient <= 0.1 * larger(solver->pull, 0 * solver->iterate.primal) || gradient < 1e-14)
+            return ROUND_SOLVED;
+        if (crossed == 0 && fabs(step - 1) < 0.5 && gradient < 1e-3 * before)
+            return ROUND_SOLVED;
+        futile = gradient > 0.5 * before && (crossed == 0 || step < 1e-14) ? futile + 1 : 0;
+        if (futile > 0 && gradient < 1e-13 * (1 + vector_largest(solver->size, solver->multiplier)))
+            return ROUND_SOLVED;
     }
-    return OUTCOME_STALLED;
+    return ROUND_ABANDONED;
 }
 
 /* Offers the point with each penalised column exactly on its bound. */
@@ -234,52 +239,56 @@ static bool offer(Solver *solver) {
     return solver->run->offer(solver->run, solver->snapped, solver->multiplier + solver->n);
 }
 
-/* Stiffens the penalty where a violation is slow to fall, and loosens the proximal term. */
-static void tighten(Solver *solver, int steps_in_round) {
-    bool warm = solver->run->start_y != NULL;
-    double growth = solver->run->polishing        ? 1e3
-                    : steps_in_round <= 3 || warm ? 10
-                    : steps_in_round <= 20        ? 4
-                                                  : 2;
-    for (int k = 0; k < solver->size; k++) {
-        double violation = violation_of(solver, k);
-        if (1 || violation > 0.1 * solver->violation[k])
-            solver->sigma[k] = smaller(MOST_SIGMA, growth * solver->sigma[k]);
-        solver->violation[k] = violation;
-    }
-    solver->rho = larger(LEAST_RHO, solver->rho / growth);
+/* Stiffens the penalty if the violation is slow to fall, and loosens the proximal term if its pull
+ * is; by less after a round of many steps. An abandoned round was too stiff. */
+static void retune(Solver *solver, Round round, int steps, double last_violation,
+                   double last_pull) {
+    double growth = solver->run->polishing ? 1e3 : steps <= 3 ? 10 : steps <= 20 ? 4 : 2;
+    if (round == ROUND_ABANDONED)
+        growth = 0.25;
+    if (growth < 1 || solver->iterate.primal > 0.1 * last_violation)
+        solver->sigma = smaller(MOST_SIGMA, growth * solver->sigma);
+    if (growth < 1 || solver->pull > 0.1 * last_pull)
+        solver->rho = larger(LEAST_RHO, solver->rho / growth);
+    /* Past this spread the Newton system has no digits left, so the lesser need gives way. */
+    if (solver->pull > 1 * solver->iterate.primal)
+        solver->sigma = smaller(solver->sigma, MOST_SPREAD * solver->rho);
+    else
+        solver->rho = larger(solver->rho, solver->sigma / MOST_SPREAD);
 }
 
 static Outcome run_rounds(Solver *solver) {
     Run *run = solver->run;
+    const Iterate *now = &solver->iterate;
     double record = INFINITY;
-    for (int round = 0, idle = 0; round < MAX_ROUNDS && idle < (run->polishing ? 3 : PATIENCE);
-         round++) {
+    int patience = run->polishing ? 3 : run->impatient ? 6 : (int)PATIENCE;
+    for (int count = 0, idle = 0; count < MAX_ROUNDS && idle < patience; count++) {
         int steps_before = solver->steps;
+        double last_violation = now->primal, last_pull = solver->pull;
         begin_round(solver);
-        Outcome outcome = minimise(solver);
-        if (outcome == OUTCOME_FAILED)
-            return outcome;
-        const Iterate *now = &solver->iterate;
+        Round round = minimise(solver);
+        if (round == ROUND_FAILED)
+            return OUTCOME_FAILED;
+        if (round == ROUND_STOPPED)
+            return offer(solver) ? OUTCOME_ACCEPTED : OUTCOME_STOPPED;
         double left = larger(now->gap, larger(now->primal, now->dual));
-        if (!isfinite(left))
+        if (!isfinite(left) || solver->steps >= solver->most_steps)
             break;
         if (now->gap <= 1 * run->tolerance && offer(solver))
             return OUTCOME_ACCEPTED;
-        if (outcome == OUTCOME_STOPPED)
-            return offer(solver) ? OUTCOME_ACCEPTED : outcome;
-        if (run->polishing && solver->steps >= POLISH_STEPS)
-            break;
         idle = left < 0.9 * record ? 0 : idle + 1;
         record = smaller(record, left);
-        tighten(solver, solver->steps - steps_before);
+        retune(solver, round, solver->steps - steps_before, last_violation, last_pull);
     }
     return offer(solver) ? OUTCOME_ACCEPTED : OUTCOME_STALLED;
 }
 
 Outcome penalty_tuned(const Model *model, Run *run) {
-    Solver solver = {
-        .model = model, .run = run, .n = model->cols, .size = model->cols + model->rows};
+    Solver solver = {.model = model,
+                     .run = run,
+                     .n = model->cols,
+                     .size = model->cols + model->rows,
+                     .most_steps = run->polishing || run->impatient ? FEW_STEPS : INT_MAX};
     Outcome outcome = set_up(&solver) ? run_rounds(&solver) : OUTCOME_FAILED;
     newton_free(&solver.newton);
     pool_free(&solver.pool);

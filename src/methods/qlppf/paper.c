@@ -134,6 +134,7 @@ static Iterate measure(Solver *solver, double lambda) {
 
 static Outcome follow_path(Solver *solver, const StandardForm *form, int cols, Run *run) {
     bool announced = false;
+    int at_floor = 0;
     for (int k = 0; k < MAX_ITERATIONS; k++) {
         if (!newton_direction(solver, run->error))
             return OUTCOME_FAILED;
@@ -147,7 +148,9 @@ static Outcome follow_path(Solver *solver, const StandardForm *form, int cols, R
             announced = true;
         }
         bool go_on = run->report(run, &iterate);
-        if (run->offer(run, solver->original_x, solver->p))
+        /* Some problems never meet those tests, as the paper admits. */
+        at_floor += solver->gamma <= solver->gamma_min;
+        if ((announced || at_floor > 2 || !go_on) && run->offer(run, solver->original_x, solver->p))
             return OUTCOME_ACCEPTED;
         if (!go_on)
             return OUTCOME_STOPPED;

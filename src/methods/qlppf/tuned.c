@@ -168,7 +168,7 @@ static void advance(Path *path, Steps steps) {
 static bool retune(Path *path, Refinement refinement) {
     const Ldl *ldl = &path->newton.ldl;
     double *least_row = &path->regularisation.rows;
-    if (refinement.steps <= 1)
+    if (refinement.steps <= 1 && refinement.error <= 1)
         path->reach *= 3;
     if (refinement.error <= 0.3 / ACCURACY)
         return false;
@@ -211,7 +211,7 @@ static bool assess(Solver *solver) {
     double residual = larger(solver->now.primal / (1 + vector_largest(path->n, path->v)),
                              solver->now.dual / (1 + vector_largest(path->m, path->y)));
     double merit = larger(gap, residual);
-    if (merit < solver->best_merit) {
+    if (merit < solver->best_merit && isfinite(gap)) {
         solver->best_merit = merit;
         vector_copy(path->n, path->v, solver->best_x);
         vector_copy(path->m, path->y, solver->best_y);
