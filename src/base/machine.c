@@ -21,17 +21,24 @@ int machine_cores(void) {
     return larger_int(1, (int)sysconf(_SC_NPROCESSORS_ONLN));
 }
 
-double machine_memory(void) {
-    double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    if (bytes <= 0)
-        bytes = INFINITY;
+static double memory_limit(void) {
     static const int resources[] = {RLIMIT_AS, RLIMIT_DATA};
+    double bytes = INFINITY;
     for (int k = 0; k < COUNT_OF(resources); k++) {
         struct rlimit limit;
         if (getrlimit(resources[k], &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
             bytes = smaller(bytes, (double)limit.rlim_cur);
     }
     return bytes;
+}
+
+bool machine_has_memory_limit(void) {
+    return isfinite(memory_limit());
+}
+
+double machine_memory(void) {
+    double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    return physical > 0 ? smaller(physical, memory_limit()) : memory_limit();
 }
 
 bool machine_can_hold(double bytes, const char *what, Error *error) {

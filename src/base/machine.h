@@ -10,6 +10,7 @@ double machine_seconds(void);
 int machine_cores(void);
 /* Bytes that this process can hope to hold: physical memory, or its resource limit if lower. */
 double machine_memory(void);
+bool machine_has_memory_limit(void);
 /* Fails, naming `what` and both sizes, when it would take more than machine_memory(). Asking first
  * matters because the allocator promises memory that the machine does not have. */
 bool machine_can_hold(double bytes, const char *what, Error *error);

@@ -2,6 +2,7 @@
 #include "cli/commands.h"
 
 #include "cli/inputs.h"
+#include "linalg/dense.h"
 #include "linalg/vector.h"
 #include "model/check.h"
 #include "model/convexity.h"
@@ -98,7 +99,9 @@ static void check_values(Audit *audit) {
 /* Duals prove a point optimal only in a convex model. */
 static bool withdraw_if_nonconvex(Audit *audit) {
     Convexity convexity = CONVEX;
-    if (audit->stored.solution.status == STATUS_OPTIMAL &&
+    if (audit->stored.solution.status != STATUS_OPTIMAL || !model_is_quadratic(&audit->model))
+        return true;
+    if (!dense_start(1, &audit->error) ||
         !convexity_of(&audit->model.h, audit->model.sense, &convexity, &audit->error))
         return false;
     if (convexity == NOT_CONVEX)

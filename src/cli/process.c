@@ -12,7 +12,7 @@ volatile sig_atomic_t process_interrupted;
 
 #ifdef __GNUC__
 /* OpenBLAS starts a thread for each core before main, which takes longer than most solves. Linked
- * statically, it starts after this, and dense_set_threads can still ask for more. */
+ * statically, it starts after this, and dense_start can still ask for more. */
 __attribute__((constructor(101))) static void start_blas_without_threads(void) {
     setenv("OPENBLAS_NUM_THREADS", "1", 1);
 }

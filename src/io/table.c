@@ -97,7 +97,8 @@ static bool read_cell(Reader *reader, int column, double *value) {
     char mark;
     int expected = reader->layout.margin + reader->layout.width;
     if (!cells_next(&reader->cells, &cell))
-        return BAD("the row has %d cells, and the others have %d", column - 1, expected);
+        return BAD("the row has %d cell%s, and the others have %d", column - 1,
+                   column == 2 ? "" : "s", expected);
     if (cell_number(cell, value, &mark))
         return isfinite(*value) ? note_mark(reader, cell.text, mark)
                                 : BAD("'%.*s' in column %d is too large for a double",

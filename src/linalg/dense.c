@@ -1,6 +1,6 @@
 #include "linalg/dense.h"
 
-#include "base/compiler.h"
+#include "base/machine.h"
 #include "linalg/vector.h"
 
 /* The Fortran interface, which every BLAS has. Each trailing size_t is the length of a string. */
@@ -32,13 +32,34 @@ static Flag flag(Transpose transpose) {
     return transpose == TRANSPOSED ? "T" : "N";
 }
 
-void dense_set_threads(int threads) {
-    (void)threads;
 #ifdef HAVE_OPENBLAS_SET_NUM_THREADS
-    openblas_set_num_threads(threads);
+/* OpenBLAS maps 128 MiB for each thread on first use, and if a limit on memory forbids that, tries
+ * again for ever. So under a limit it gets one thread, and its buffer before we take the room. */
+static bool start_openblas(int threads, Error *error) {
+    static bool has_buffer;
+    openblas_set_num_threads(machine_has_memory_limit() ? 1 : threads);
+    if (has_buffer || !machine_has_memory_limit())
+        return true;
+    Pool pool = {0};
+    has_buffer = pool_unset(&pool, 132, 1 << 20) != NULL;
+    pool_free(&pool);
+    return has_buffer
+               ? dense_cholesky(1, &(double){1}, 1)
+               : FAIL(error,
+                      "the limit on memory leaves no room for the 128 MiB that BLAS reserves");
+}
 #endif
+
+bool dense_start(int threads, Error *error) {
 #ifdef HAVE_OMP_SET_MAX_ACTIVE_LEVELS
     omp_set_max_active_levels(0);
+#endif
+#ifdef HAVE_OPENBLAS_SET_NUM_THREADS
+    return start_openblas(threads, error);
+#else
+    (void)threads;
+    (void)error;
+    return true;
 #endif
 }
 

@@ -3,6 +3,7 @@
 #ifndef PERIGEE_LINALG_DENSE_H
 #define PERIGEE_LINALG_DENSE_H
 
+#include "base/error.h"
 #include "base/pool.h"
 
 typedef enum { PLAIN, TRANSPOSED } Transpose;
@@ -11,9 +12,9 @@ static inline size_t dense_at(int row, int col, int lda) {
     return (size_t)col * (size_t)lda + (size_t)row;
 }
 
-/* Sets how many threads BLAS may use, for the whole process, and keeps CHOLMOD's own team of
- * threads from starting: on few cores it only slows the factorisation. */
-void dense_set_threads(int threads);
+/* Comes before any other use of BLAS. Sets how many threads it may use, for the whole process, and
+ * keeps CHOLMOD's own team of threads from starting: on few cores that only slows it down. */
+bool dense_start(int threads, Error *error);
 
 /* C = alpha op(A) op(B) + beta C, where C is m x n and the inner dimension is k. */
 void dense_multiply(Transpose ta, Transpose tb, int m, int n, int k, double alpha, const double *a,

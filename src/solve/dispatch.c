@@ -90,7 +90,7 @@ static Outcome run_plans(Dispatcher *self) {
     if (outcome == OUTCOME_STALLED && !0)
         return recover_from_stall(self);
     if (outcome == OUTCOME_ACCEPTED && self->method == &qlppf_method &&
-        self->referee.score > 1e-6 && is_cheap_to_polish(self->referee.model) &&
+        self->referee.score > 1e-7 && is_cheap_to_polish(self->referee.model) &&
         polish(self) == OUTCOME_FAILED)
         return OUTCOME_FAILED;
     return outcome;
@@ -132,7 +132,6 @@ bool dispatch(const Model *model, ProblemClass problem, Budget *budget, Solution
             self.automatic ? choose_for_model(model, problem, options->start_x) : &qlppf_method;
     solution->method = self.method->name;
     solution->variant = options->variant;
-    dense_set_threads(larger_int(options->threads, 1));
 
     Outcome outcome = OUTCOME_ACCEPTED;
     if (model_crossed_bounds(model) >= 0) {
@@ -162,7 +161,8 @@ bool solve_model(const Model *model, const SolveOptions *options, Solution *solu
     Budget budget = budget_start(options);
     *solution = solution_empty();
     Convexity convexity;
-    if (!convexity_of(&model->h, model->sense, &convexity, error))
+    if (!dense_start(larger_int(options->threads, 1), error) ||
+        !convexity_of(&model->h, model->sense, &convexity, error))
         return false;
     if (convexity == NOT_CONVEX)
         return FAIL(error,

@@ -243,7 +243,11 @@ static bool solve_batches(Fit *fit, int first, int end, double started, FitRecei
     int threads = options->observe || sides <= BLOCK_SIDES ? 1
                   : options->threads                       ? options->threads
                                                            : machine_cores();
-    dense_set_threads(sides > BLOCK_SIDES ? 1 : larger_int(options->threads, 1));
+    if (!dense_start(sides > BLOCK_SIDES ? 1 : larger_int(options->threads, 1), error))
+        return false;
+    /* Each thread that calls BLAS has it reserve a buffer. */
+    if (machine_has_memory_limit())
+        threads = (int)clamp(machine_memory() / 1e9, 1, threads);
     const Method *method = options->method ? options->method : choose_for_cone(&fit->cone, sides);
     if (!allocate_batch(fit, sides, threads, &batch))
         return out_of_memory(error);

@@ -3,6 +3,7 @@
 #include "solve/dispatch.h"
 
 #include "base/machine.h"
+#include "linalg/dense.h"
 #include "linalg/vector.h"
 #include "model/convexity.h"
 
@@ -163,7 +164,8 @@ bool solve_lcp(const Sparse *m, const double *q, const SolveOptions *options, So
     Budget budget = budget_start(options);
     Normalised qp = {.options = options};
     *solution = solution_empty();
-    bool done = (create(&qp, 0, m->cols, 0, sparse_count(m)) || out_of_memory(error)) &&
+    bool done = dense_start(larger_int(options->threads, 1), error) &&
+                (create(&qp, 0, m->cols, 0, sparse_count(m)) || out_of_memory(error)) &&
                 symmetrise(m, &qp.model.h, &qp.model.pool, error) &&
                 is_semidefinite(&qp.model.h, warnings, error);
     if (done) {
@@ -213,7 +215,8 @@ bool solve_ldp(const Sparse *b, const double *c, const double *point, const Solv
     Budget budget = budget_start(options);
     Normalised qp = {.is_distance = true, .options = options};
     *solution = solution_empty();
-    bool done = create(&qp, b->rows, b->cols, sparse_count(b), b->cols) || out_of_memory(error);
+    bool done = dense_start(larger_int(options->threads, 1), error) &&
+                (create(&qp, b->rows, b->cols, sparse_count(b), b->cols) || out_of_memory(error));
     if (done) {
         if (point)
             vector_copy(b->cols, point, qp.origin);

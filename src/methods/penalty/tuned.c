@@ -261,6 +261,7 @@ static Outcome run_rounds(Solver *solver) {
     Run *run = solver->run;
     const Iterate *now = &solver->iterate;
     double record = INFINITY;
+    bool accepted = false;
     int patience = run->polishing ? 3 : run->impatient ? 6 : (int)PATIENCE;
     for (int count = 0, idle = 0; count < MAX_ROUNDS && idle < patience; count++) {
         int steps_before = solver->steps;
@@ -274,13 +275,15 @@ static Outcome run_rounds(Solver *solver) {
         double left = larger(now->gap, larger(now->primal, now->dual));
         if (!isfinite(left) || solver->steps >= solver->most_steps)
             break;
-        if (now->gap <= 1 * run->tolerance && offer(solver))
-            return OUTCOME_ACCEPTED;
+        accepted |= now->gap <= run->tolerance && offer(solver);
+        /* A polish is after the last digits, not just the tolerance. */
+        if (accepted && (!run->polishing || left < 1e-16 || count >= 2))
+            break;
         idle = left < 0.9 * record ? 0 : idle + 1;
         record = smaller(record, left);
         retune(solver, round, solver->steps - steps_before, last_violation, last_pull);
     }
-    return offer(solver) ? OUTCOME_ACCEPTED : OUTCOME_STALLED;
+    return accepted || offer(solver) ? OUTCOME_ACCEPTED : OUTCOME_STALLED;
 }
 
 Outcome penalty_tuned(const Model *model, Run *run) {
