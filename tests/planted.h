@@ -1,0 +1,29 @@
+/* Random models whose answer is known by construction. */
+#ifndef PERIGEE_TESTS_PLANTED_H
+#define PERIGEE_TESTS_PLANTED_H
+
+#include "base/random.h"
+#include "model/model.h"
+
+typedef enum { LINEAR, SEMIDEFINITE, DEFINITE } Curvature;
+
+typedef struct {
+    int rows, cols;
+    double density;
+    Curvature curvature;
+    bool degenerate;     /* some active bounds have zero duals */
+    bool rank_deficient; /* some rows and columns are multiples of others */
+} Recipe;
+
+/* A named model with every kind of bound and row, of either sense. Entries are small integers, so
+ * that the planted point is exactly optimal. Returns its objective. */
+double plant_optimum(Model *model, Recipe recipe, Random *random);
+/* The same with one more row, which contradicts a combination of the others. */
+void plant_infeasible(Model *model, Recipe recipe, Random *random);
+/* A feasible model with a direction of endless gain. */
+void plant_unbounded(Model *model, Recipe recipe, Random *random);
+
+/* A small recipe that varies with the seed. */
+Recipe any_recipe(Random *random, Curvature curvature);
+
+#endif

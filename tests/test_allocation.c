@@ -1,0 +1,150 @@
+/* Makes each allocation of a command fail in turn, CHOLMOD's included. The linker's --wrap sends
+ * this program's calls to malloc and its kin here. */
+#include "support.h"
+
+#include "cli/commands.h"
+#include <cholmod.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+// NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names
+void *__real_malloc(size_t size), *__real_calloc(size_t count, size_t size),
+    *__real_realloc(void *block, size_t size), __real_free(void *block);
+void *__wrap_malloc(size_t size), *__wrap_calloc(size_t count, size_t size),
+    *__wrap_realloc(void *block, size_t size), __wrap_free(void *block);
+
+static _Atomic long until_failure = -1, live;
+
+static bool is_granted(void) {
+    return until_failure < 0 || until_failure-- > 0;
+}
+
+static void *counted(void *block) {
+    live += block != NULL;
+    return block;
+}
+
+void *__wrap_malloc(size_t size) {
+    return is_granted() ? counted(__real_malloc(size)) : NULL;
+}
+void *__wrap_calloc(size_t count, size_t size) {
+    return is_granted() ? counted(__real_calloc(count, size)) : NULL;
+}
+void *__wrap_realloc(void *block, size_t size) {
+    return !block ? __wrap_malloc(size) : is_granted() ? __real_realloc(block, size) : NULL;
+}
+
+void __wrap_free(void *block) {
+    live -= block != NULL;
+    __real_free(block);
+}
+
+static void lend_allocator_to_cholmod(void) {
+#if SUITESPARSE_MAIN_VERSION >= 7
+    SuiteSparse_config_malloc_func_set(__wrap_malloc);
+    SuiteSparse_config_calloc_func_set(__wrap_calloc);
+    SuiteSparse_config_realloc_func_set(__wrap_realloc);
+    SuiteSparse_config_free_func_set(__wrap_free);
+#else
+    SuiteSparse_config.malloc_func = __wrap_malloc;
+    SuiteSparse_config.calloc_func = __wrap_calloc;
+    SuiteSparse_config.realloc_func = __wrap_realloc;
+    SuiteSparse_config.free_func = __wrap_free;
+#endif
+}
+// NOLINTEND(bugprone-reserved-identifier)
+
+static const struct {
+    const char *line;
+    int exit_code;
+} commands[] = {
+    {"diet.mps -o out.json.gz --log log.csv --plot p.svg", 0},
+    {"stairs.lp.gz --method qlppf --set factor=cholmod --format csv", 0},
+    {"diet.mps --method qlppf --variant paper --tol 1e-6", 0},
+    {"diet.mps --method penalty --variant paper --tol 1e-6", 0},
+    {"diet.mps --method gravity --variant paper", 0},
+    {"plane.lp --method gravity --plot p.svg", 0},
+    {"diet.mps --start diet.json", 0},
+    {"conflict.lp", 3},
+    {"open.lp", 4},
+    {"portfolio.qps --method ldp-cut", 0},
+    {"portfolio.qps --method critical-index", 0},
+    {"nnls dyes.csv shuffled.csv --labels yes --format csv --plot p.svg", 0},
+    {"nnls dyes.csv mixtures.csv --method critical-index --set face=orthogonal --range 1", 0},
+    {"nnls dyes.csv mixtures.csv --method critical-index --variant paper --range 1", 0},
+    {"nnls dyes.csv mixtures.csv --method penalty --variant paper --range 1", 0},
+    {"nnls dyes.csv mixtures.csv --method penalty --range 1", 0},
+    {"nnls A.mtx b.mtx --method penalty", 0},
+    {"nnls A.mtx b.mtx --method qlppf", 0},
+    {"lcp M q", 0},
+    {"lcp M q --method critical-index --variant paper", 0},
+    {"ldp thesis-B.txt thesis-c.txt --point M --plot p.svg", 0},
+    {"ldp thesis-B.txt thesis-c.txt --method ldp-cut --variant paper", 0},
+    {"check diet.mps diet.json", 0},
+    {"convert portfolio.qps out.lp", 0},
+    {"generate banded-qp --cols 20 -o out.mps", 0},
+    {"generate banded-fit A2.csv b2.mtx --cols 5", 0},
+};
+
+static void prepare_inputs(void) {
+    write_file("conflict.lp",
+               "min\n x\nst\n x + y >= 5\n x + z <= 1\n y - z <= 2\n x + y + z <= 4\nend");
+    write_file("open.lp", "max\n x\nst\n x - y <= 1\n x - 2 y <= 0\nend");
+    write_file("plane.lp", "max\n 3 x + 2 y\nst\n x + y <= 7\n x - y <= 2\nend");
+    write_file("M", "1 1\n1 1\n");
+    write_file("q", "-4\n-7\n");
+    run_expecting(0, "cp $SOURCE/data/* . && perigee diet.mps -o diet.json && perigee generate "
+                     "staircase-lp --cols 30 -o stairs.lp.gz && "
+                     "perigee generate banded-fit A.mtx b.mtx --cols 30 && (head -1 mixtures.csv; "
+                     "tail -n +3 mixtures.csv | tac) | iconv -t UTF-16 >shuffled.csv");
+}
+
+/* Returns the exit code, and says whether the command got as far as the allocation that fails. */
+static int run_failing(const char *line, long allocation, bool *reached) {
+    char words[256], *argv[16] = {words};
+    int argc = 1;
+    snprintf(words, sizeof words, "%s", line);
+    for (char *word = strtok(words, " "); word; word = strtok(NULL, " "))
+        argv[argc++] = word;
+    ck_assert(ftruncate(STDERR_FILENO, 0) == 0);
+    long before = live;
+    until_failure = allocation;
+    int exit_code = run_command_line(argc, argv);
+    *reached = until_failure < 0;
+    until_failure = -1;
+    long leaked = live - before;
+    ck_assert_msg(leaked == 0, "%s: %ld blocks leak when allocation %ld fails", line, leaked,
+                  allocation);
+    return exit_code;
+}
+
+START_TEST(a_failed_allocation_is_an_error_without_crash_or_leak) {
+    prepare_inputs();
+    lend_allocator_to_cholmod();
+    ck_assert(freopen("/dev/null", "w", stdout) && freopen("messages", "a+", stderr));
+    setbuf(stderr, NULL);
+    long errors = 0;
+    bool reached = true;
+    for (long allocation = 0; reached; allocation++) {
+        int exit_code = run_failing(commands[_i].line, allocation, &reached);
+        char said[2048] = "";
+        ck_assert(pread(STDERR_FILENO, said, sizeof said - 1, 0) >= 0);
+        /* Some allocations are for what the command can do without. */
+        ck_assert_msg(exit_code == commands[_i].exit_code ||
+                          (reached && exit_code == 1 && strstr(said, "memory")),
+                      "%s: exit %d when allocation %ld fails: %s", commands[_i].line, exit_code,
+                      allocation, said);
+        errors += exit_code == 1;
+    }
+    ck_assert_int_gt(errors, 5);
+}
+END_TEST
+
+Suite *allocation_suite(void) {
+    TCase *tests;
+    Suite *suite = new_suite("allocation", &tests);
+    tcase_add_loop_test(tests, a_failed_allocation_is_an_error_without_crash_or_leak, 0,
+                        COUNT_OF(commands));
+    return suite;
+}

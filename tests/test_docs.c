@@ -1,0 +1,88 @@
+/* The docs, the manual and the completion script say what the program does. */
+#include "support.h"
+
+#include "cli/options.h"
+#include "generate/families.h"
+
+/* Each `sh` block of a page is run, in a folder with the examples, and must succeed. */
+#define RUN_BLOCKS                                                                                 \
+    "cp -r $SOURCE/data . && mkdir netlib && for seed in 1 2 3; do perigee generate staircase-lp " \
+    "--cols 50 --seed $seed -o netlib/lp$seed.mps.gz; done && "                                    \
+    "awk '/^```/ { inside = $0 == \"```sh\"; next } inside' $SOURCE/%s | grep -v -e '^make ' -e "  \
+    "'^sudo ' -e '^export PATH' >blocks && "                                                       \
+    "HOME=$PWD SLURM_ARRAY_TASK_ID=1 bash -e -o pipefail blocks"
+
+static const struct {
+    const char *page, *printed;
+} pages[] = {
+    {"README.md", "data/portfolio.qps,PORTFOLIO,qp,optimal"},
+    {"docs/recipes.md", "oats"},
+    {"docs/nnls.md", "name,"},
+    {"docs/output.md", "\"objective\""},
+};
+
+START_TEST(the_examples_of_a_page_run) {
+    assert_contains(run_expecting(0, RUN_BLOCKS, pages[_i].page), pages[_i].printed);
+}
+END_TEST
+
+START_TEST(split_jobs_in_the_recipes_give_the_whole_result) {
+    run_expecting(0, RUN_BLOCKS, "docs/recipes.md");
+    ck_assert_str_eq(run_expecting(0, "jq -r .status netlib.jsonl | uniq -c; wc -l <netlib.csv; jq "
+                                      "-r .name fits.jsonl | uniq | wc -l; wc -l <fits-1.jsonl"),
+                     "      3 optimal\n4\n1000\n250\n");
+}
+END_TEST
+
+START_TEST(the_manual_has_every_option_kind_and_parameter) {
+    for (const OptionSpec *spec = option_specs; spec->name; spec++)
+        run_expecting(0, "sed 's/\\\\-/-/g' $SOURCE/man/perigee.1 | grep -q -e '--%s\\b'",
+                      spec->name);
+    for (const Family *family = families; family->name; family++)
+        run_expecting(0, "sed 's/\\\\-/-/g' $SOURCE/man/perigee.1 | grep -q %s", family->name);
+    run_expecting(0, "$SOURCE/scripts/update-manual.sh perigee <$SOURCE/man/perigee.1 | diff - "
+                     "$SOURCE/man/perigee.1");
+}
+END_TEST
+
+START_TEST(each_command_has_help_with_examples) {
+    const char *help = run_expecting(0, "perigee %s --help", command_names[_i]);
+    assert_contains(strstr(help, "Usage: perigee "), command_names[_i]);
+    assert_contains(help, "\nExamples:\n  perigee ");
+    ck_assert((strstr(help, "--relax") != NULL) ==
+              (_i == COMMAND_SOLVE || _i == COMMAND_CHECK || _i == COMMAND_CONVERT));
+}
+END_TEST
+
+static const char *const completions[][2] = {
+    {"nn", "nnls"},
+    {"--meth", "--method"},
+    {"ldp --poi", "--point"},
+    {"nnls --poi", ""},
+    {"--method gr", "gravity"},
+    {"--format j", "json"},
+    {"--format = j", "json"},
+    {"generate stair", "staircase-lp"},
+    {"--method gravity --set shr", "shrink="},
+};
+
+START_TEST(bash_completes) {
+    const char *reply = run_expecting(
+        0,
+        ". $SOURCE/completion/perigee.bash; COMP_WORDS=(perigee %s); "
+        "COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _perigee; printf %%s \"${COMPREPLY[*]}\"",
+        completions[_i][0]);
+    ck_assert_str_eq(reply, completions[_i][1]);
+}
+END_TEST
+
+Suite *docs_suite(void) {
+    TCase *tests;
+    Suite *suite = new_suite("docs", &tests);
+    tcase_add_loop_test(tests, the_examples_of_a_page_run, 0, COUNT_OF(pages));
+    tcase_add_test(tests, split_jobs_in_the_recipes_give_the_whole_result);
+    tcase_add_test(tests, the_manual_has_every_option_kind_and_parameter);
+    tcase_add_loop_test(tests, each_command_has_help_with_examples, 0, COMMANDS);
+    tcase_add_loop_test(tests, bash_completes, 0, COUNT_OF(completions));
+    return suite;
+}

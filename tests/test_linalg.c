@@ -1,0 +1,170 @@
+#include "planted.h"
+#include "support.h"
+
+#include "linalg/dense.h"
+#include "linalg/face.h"
+#include "linalg/newton.h"
+#include "linalg/vector.h"
+#include "methods/penalty/line_search.h"
+
+static double *random_vector(int n, double low, double high, Random *random, Pool *pool) {
+    double *x = NEW(pool, double, n);
+    for (int i = 0; i < n; i++)
+        x[i] = random_uniform(random, low, high);
+    return x;
+}
+
+/* The sizes reach the sliced panels and the BLAS paths of ldl.c. No refinement hides an error. */
+START_TEST(each_form_solves_the_newton_system) {
+    Random random = {(uint64_t)_i};
+    Model model;
+    Newton newton;
+    Error error;
+    int m = _i % 2 ? 300 : 40, n = _i % 2 ? 350 : 50;
+    plant_optimum(&model, (Recipe){m, n, 0.02, _i / 2 % 2 ? SEMIDEFINITE : LINEAR, false, true},
+                  &random);
+    vector_scale(sparse_count(&model.h), model.sense, model.h.value);
+    ck_assert(newton_analyse(&newton, &model.h, &model.a,
+                             (NewtonOptions){(Form)(_i / 4 % 4), _i >= 16}, &error));
+    for (int factorisation = 0; factorisation < 2; factorisation++) {
+        double *d = random_vector(n + m, 0.01, 10, &random, &model.pool),
+               *rhs = random_vector(n + m, -1, 1, &random, &model.pool),
+               *u = NEW(&model.pool, double, n + m);
+        ck_assert(newton_factor(&newton, d, (Regularisation){0, 0}, &error));
+        newton_solve(&newton, rhs, u);
+        for (int k = 0; k < n + m; k++)
+            rhs[k] -= (k < n ? d[k] : -d[k]) * u[k];
+        sparse_add_product(&model.h, -1, u, rhs);
+        sparse_add_transposed_product(&model.a, -1, u + n, rhs);
+        sparse_add_product(&model.a, -1, u, rhs + n);
+        ck_assert_double_le(vector_norm(n + m, rhs), 1e-9);
+    }
+    newton_free(&newton);
+    model_free(&model);
+}
+END_TEST
+
+START_TEST(refinement_removes_the_regularisation) {
+    Model model = model_from_text("min\n x\n st\n x + y + z = 1\n x - y = 1\n end");
+    Newton newton;
+    Error error;
+    double d[] = {1, 1, 1, 0, 0}, rhs[] = {0, 0, 0, 3, 2},
+           weight[] = {1e13, 1e13, 1e13, 1e13, 1e13}, u[5];
+    ck_assert(newton_analyse(&newton, &model.h, &model.a, (NewtonOptions){0}, &error) &&
+              newton_factor(&newton, d, (Regularisation){0, 0.1}, &error));
+    newton_solve(&newton, rhs, u);
+    ck_assert_double_gt(fabs(u[0] - 2), 0.01);
+    ck_assert_double_le(newton_refine(&newton, rhs, weight, u).error, 1);
+    assert_close(u[0], 2, 1e-12);
+    assert_close(u[2], 1, 1e-12);
+    newton_free(&newton);
+    model_free(&model);
+}
+END_TEST
+
+START_TEST(a_dependent_row_is_found_and_survived) {
+    Model model = model_from_text("min\n x\n st\n x + y = 1\n y + z = 1\n x + 2 y + z = 2\n end");
+    Newton newton;
+    Error error;
+    double d[] = {1, 1, 1, 0, 0, 0}, rhs[] = {0, 0, 0, 1, 1, 2}, u[6];
+    ck_assert(newton_analyse(&newton, &model.h, &model.a, (NewtonOptions){FORM_NORMAL}, &error) &&
+              newton_factor(&newton, d, (Regularisation){0, 1e-20}, &error));
+    ck_assert_int_eq(newton_dependent_rows(&newton, (int[3]){0}), 1);
+    newton_solve(&newton, rhs, u);
+    assert_close(u[1], 2.0 / 3, 1e-12);
+    newton_free(&newton);
+    model_free(&model);
+}
+END_TEST
+
+START_TEST(a_dense_column_or_row_does_not_fill_the_factor) {
+    enum { SIZE = 2000 };
+    Pool pool = {0};
+    Triplets list = {0};
+    Sparse a, no_h;
+    Newton newton;
+    Error error;
+    for (int k = 0; k < SIZE; k++)
+        ck_assert(triplets_add(&list, k, k, 1) && triplets_add(&list, _i ? 0 : k, _i ? k : 0, 1) &&
+                  triplets_add(&list, k, (k + 1) % SIZE, 1));
+    ck_assert(sparse_from_triplets(&a, SIZE, SIZE, &list, NULL, &pool) &&
+              sparse_create(&no_h, SIZE, SIZE, 0, &pool));
+    ck_assert(newton_analyse(&newton, &no_h, &a, (NewtonOptions){0}, &error));
+    ck_assert_uint_lt(newton.ldl.panel[newton.ldl.panels].block, (size_t)20 * SIZE);
+    newton_free(&newton);
+    pool_free(&list.pool);
+    pool_free(&pool);
+}
+END_TEST
+
+/* After any run of additions and drops, both kinds of face give the least-squares weights. */
+START_TEST(the_face_follows_its_members) {
+    enum { DIMENSION = 160, COUNT = 400 };
+    Random random = {3};
+    Face face, products;
+    ck_assert(face_create(&face, DIMENSION, DIMENSION) && face_create(&products, 0, DIMENSION));
+    double *vectors = random_vector(DIMENSION * COUNT, -0.15, 0.15, &random, &face.pool),
+           *target = random_vector(DIMENSION, -1, 1, &random, &face.pool);
+    face_aim(&face, 0, target);
+    for (int j = 0; j < COUNT; j++) {
+        const double *vector = vectors + dense_at(0, j, DIMENSION);
+        for (int k = 0; k < products.size; k++)
+            products.column[k] = vector_dot(
+                DIMENSION, vector, vectors + dense_at(0, products.member[k].id, DIMENSION));
+        assert_close(face_probe_products(&products, vector_dot(DIMENSION, vector, vector)),
+                     face_probe(&face, vector), 1e-9);
+        face_admit(&face, (Member){j, true}, 0, 0);
+        face_admit(&products, (Member){j, true}, vector_dot(DIMENSION, vector, target), 0);
+        int leaving = random_below(&random, face.size);
+        if (face.size < 140 && j % 3)
+            continue;
+        face_drop(&face, leaving);
+        face_drop(&products, leaving);
+    }
+    face_settle(&face);
+    face_settle(&products);
+    for (int k = 0; k < face.size; k++) {
+        assert_close(products.weight[k], face.weight[k], 1e-8);
+        vector_add(DIMENSION, -face.weight[k], vectors + dense_at(0, face.member[k].id, DIMENSION),
+                   target);
+    }
+    for (int k = 0; k < face.size; k++)
+        assert_close(
+            vector_dot(DIMENSION, target, vectors + dense_at(0, face.member[k].id, DIMENSION)), 0,
+            1e-12);
+    assert_close(vector_norm(DIMENSION, face.residual), vector_norm(DIMENSION, target), 1e-12);
+    face_free(&face);
+    face_free(&products);
+}
+END_TEST
+
+START_TEST(the_line_search_finds_where_the_slope_vanishes) {
+    Random random = {4};
+    for (int trial = 0; trial < 200; trial++) {
+        Hinge given[30], scratch[30];
+        LineSearch search = {_i, -500, 0.1, scratch, 0};
+        for (int k = 0; k < COUNT_OF(given); k++) {
+            given[k] = (Hinge){random_uniform(&random, -3, 1), random_uniform(&random, -1, 1),
+                               random_uniform(&random, 0, 10)};
+            line_search_add(&search, given[k].excess, given[k].rate, given[k].weight);
+        }
+        double t = line_search_minimise(&search), slope = -500 + 0.1 * t;
+        for (int k = 0; k < COUNT_OF(given); k++)
+            slope -= given[k].weight * given[k].rate *
+                     pow(larger(0, given[k].excess - t * given[k].rate), _i - 1);
+        assert_close(slope, 0, 1e-9);
+    }
+}
+END_TEST
+
+Suite *linalg_suite(void) {
+    TCase *tests;
+    Suite *suite = new_suite("linalg", &tests);
+    tcase_add_loop_test(tests, each_form_solves_the_newton_system, 0, 32);
+    tcase_add_test(tests, refinement_removes_the_regularisation);
+    tcase_add_test(tests, a_dependent_row_is_found_and_survived);
+    tcase_add_loop_test(tests, a_dense_column_or_row_does_not_fill_the_factor, 0, 2);
+    tcase_add_test(tests, the_face_follows_its_members);
+    tcase_add_loop_test(tests, the_line_search_finds_where_the_slope_vanishes, 2, 5);
+    return suite;
+}

@@ -1,0 +1,209 @@
+/* Seeded property tests of lp and qp: every method on models whose answer is known. */
+#include "planted.h"
+#include "support.h"
+
+#include "linalg/vector.h"
+#include "model/check.h"
+#include "solve/solve.h"
+#include <stdlib.h>
+
+enum { SEEDS = 60 };
+
+static const struct {
+    const Method *method; /* NULL for auto */
+    Curvature curvature;
+} cells[] = {
+    {NULL, LINEAR},
+    {NULL, SEMIDEFINITE},
+    {NULL, DEFINITE},
+    {&qlppf_method, LINEAR},
+    {&qlppf_method, SEMIDEFINITE},
+    {&qlppf_method, DEFINITE},
+    {&penalty_method, LINEAR},
+    {&penalty_method, SEMIDEFINITE},
+    {&penalty_method, DEFINITE},
+    {&gravity_method, LINEAR},
+    {&critical_index_method, DEFINITE},
+    {&ldp_cut_method, DEFINITE},
+};
+
+static int seeds(void) {
+    return getenv("SEEDS") ? (int)strtol(getenv("SEEDS"), NULL, 10) : SEEDS;
+}
+
+static Solution solve_expecting(Status status, const Model *model, const SolveOptions *options,
+                                int seed) {
+    Solution solution;
+    Warnings warnings = {0};
+    Error error;
+    ck_assert_msg(solve_model(model, options, &solution, &warnings, &error), "seed %d: %s", seed,
+                  error.text);
+    ck_assert_msg(solution.status == status, "seed %d: %s says %s", seed, solution.method,
+                  status_name(solution.status));
+    if (options->method)
+        ck_assert_str_eq(solution.method, options->method->name);
+    return solution;
+}
+
+static SolveOptions options_for(const Method *method) {
+    SolveOptions options = solve_defaults();
+    options.method = method;
+    return options;
+}
+
+START_TEST(finds_the_planted_optimum) {
+    SolveOptions options = options_for(cells[_i].method);
+    for (int seed = 0; seed < seeds(); seed++) {
+        Random random = {(uint64_t)seed};
+        Model model;
+        double objective = plant_optimum(&model, any_recipe(&random, cells[_i].curvature), &random);
+        Solution solution = solve_expecting(STATUS_OPTIMAL, &model, &options, seed);
+        assert_close(solution.objective, objective, 1e-6);
+        solution_free(&solution);
+        model_free(&model);
+    }
+}
+END_TEST
+
+START_TEST(proves_infeasibility) {
+    SolveOptions options = options_for(cells[_i].method);
+    for (int seed = 0; seed < seeds(); seed++) {
+        Random random = {(uint64_t)seed};
+        Model model;
+        plant_infeasible(&model, any_recipe(&random, cells[_i].curvature), &random);
+        Solution solution = solve_expecting(STATUS_INFEASIBLE, &model, &options, seed);
+        ck_assert_double_le(check_farkas(&model, solution.row_ray), 1e-8);
+        solution_free(&solution);
+        model_free(&model);
+    }
+}
+END_TEST
+
+START_TEST(proves_unboundedness) {
+    SolveOptions options = options_for(cells[_i].method);
+    for (int seed = 0; seed < seeds(); seed++) {
+        Random random = {(uint64_t)seed};
+        Model model;
+        Checker checker;
+        plant_unbounded(&model, any_recipe(&random, cells[_i].curvature), &random);
+        Solution solution = solve_expecting(STATUS_UNBOUNDED, &model, &options, seed);
+        ck_assert(checker_create(&checker, &model));
+        ck_assert_double_le(check_direction(&checker, solution.col_ray), 1e-8);
+        ck_assert(
+            verdict_is_feasible(check_point(&checker, solution.x, NULL, NULL), options.tolerance));
+        checker_free(&checker);
+        solution_free(&solution);
+        model_free(&model);
+    }
+}
+END_TEST
+
+/* Powers of two, so that the planted point stays exact. */
+static void change_units(Model *model, Random *random) {
+    double row[64];
+    for (int i = 0; i < model->rows; i++) {
+        row[i] = ldexp(1, random_below(random, 21) - 10);
+        model->row_lower[i] *= row[i];
+        model->row_upper[i] *= row[i];
+    }
+    for (int j = 0; j < model->cols; j++) {
+        double unit = ldexp(1, random_below(random, 21) - 10);
+        model->cost[j] *= unit;
+        model->lower[j] /= unit;
+        model->upper[j] /= unit;
+        for (int p = model->a.start[j]; p < model->a.start[j + 1]; p++)
+            model->a.value[p] *= unit * row[model->a.index[p]];
+    }
+}
+
+START_TEST(bad_scaling_does_not_change_the_optimum) {
+    SolveOptions options = options_for(NULL);
+    for (int seed = 0; seed < seeds(); seed++) {
+        Random random = {(uint64_t)seed};
+        Model model;
+        double objective = plant_optimum(&model, any_recipe(&random, LINEAR), &random);
+        change_units(&model, &random);
+        Solution solution = solve_expecting(STATUS_OPTIMAL, &model, &options, seed);
+        assert_close(solution.objective, objective, 1e-5);
+        solution_free(&solution);
+        model_free(&model);
+    }
+}
+END_TEST
+
+START_TEST(every_form_of_the_newton_system_agrees) {
+    SolveOptions options = options_for(&qlppf_method);
+    options.settings = (Settings){2, {{"form", 1 + _i % 3}, {"factor", _i >= 3}}};
+    for (int seed = 0; seed < 10; seed++) {
+        Random random = {(uint64_t)seed};
+        Model model;
+        double objective = plant_optimum(
+            &model, (Recipe){60, 90, 0.1, (Curvature)(seed % 3), true, true}, &random);
+        Solution solution = solve_expecting(STATUS_OPTIMAL, &model, &options, seed);
+        assert_close(solution.objective, objective, 1e-6);
+        solution_free(&solution);
+        model_free(&model);
+    }
+}
+END_TEST
+
+START_TEST(an_absolute_tolerance_is_met) {
+    SolveOptions options = options_for(NULL);
+    options.tolerance.absolute = 1e-10;
+    for (int seed = 0; seed < 20; seed++) {
+        Random random = {(uint64_t)seed};
+        Model model;
+        Checker checker;
+        plant_optimum(&model, (Recipe){40, 70, 0.1, SEMIDEFINITE, true, false}, &random);
+        Solution solution = solve_expecting(STATUS_OPTIMAL, &model, &options, seed);
+        ck_assert(checker_create(&checker, &model));
+        ck_assert_double_le(
+            residuals_worst(check_point(&checker, solution.x, solution.y, solution.z).absolute),
+            1e-10);
+        checker_free(&checker);
+        solution_free(&solution);
+        model_free(&model);
+    }
+}
+END_TEST
+
+/* At a vertex, as many bounds and rows are active as there are columns. */
+START_TEST(gravity_returns_a_vertex) {
+    SolveOptions options = options_for(&gravity_method);
+    options.settings = (Settings){2, {{"space", 1 + _i % 2}, {"version", _i % 3}}};
+    for (int seed = 0; seed < 20; seed++) {
+        Random random = {(uint64_t)seed};
+        Model model;
+        plant_optimum(&model, (Recipe){15, 20, 0.5, LINEAR, true, false}, &random);
+        for (int j = 0; j < model.cols; j++) {
+            model.lower[j] = larger(model.lower[j], -20);
+            model.upper[j] = smaller(model.upper[j], 20);
+        }
+        Solution solution = solve_expecting(STATUS_OPTIMAL, &model, &options, seed);
+        int active = 0;
+        for (int v = 0; v < model.cols + model.rows; v++) {
+            double value = v < model.cols ? solution.x[v] : solution.activity[v - model.cols];
+            active +=
+                smaller(value - model_lower(&model, v), model_upper(&model, v) - value) < 1e-9;
+        }
+        ck_assert_int_ge(active, model.cols);
+        solution_free(&solution);
+        model_free(&model);
+    }
+}
+END_TEST
+
+Suite *planted_suite(void) {
+    TCase *tests;
+    Suite *suite = new_suite("planted", &tests);
+    tcase_add_loop_test(tests, finds_the_planted_optimum, 0, COUNT_OF(cells));
+    tcase_add_loop_test(tests, proves_infeasibility, 0, COUNT_OF(cells));
+    for (int k = 0; k < COUNT_OF(cells); k++)
+        if (cells[k].curvature != DEFINITE)
+            tcase_add_loop_test(tests, proves_unboundedness, k, k + 1);
+    tcase_add_test(tests, bad_scaling_does_not_change_the_optimum);
+    tcase_add_loop_test(tests, every_form_of_the_newton_system_agrees, 0, 6);
+    tcase_add_test(tests, an_absolute_tolerance_is_met);
+    tcase_add_loop_test(tests, gravity_returns_a_vertex, 0, 6);
+    return suite;
+}
