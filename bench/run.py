@@ -1,0 +1,180 @@
+"""Times perigee beside other solvers, and prints the tables of docs/benchmarks.md."""
+
+import argparse
+import csv
+import gzip
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import peers  # first, since it limits the threads of NumPy
+
+# isort: split
+import numpy as np
+from common import (
+    PERIGEE, ROOT, Times, best_of, generate, milliseconds, models_in, peak_megabytes, perigee,
+    print_table, solve_seconds, time_process, uncompressed,
+)
+from profiles import summarise
+from scipy import io
+
+
+def compare_processes(folder: Path, solvers: list[str], scratch: Path) -> Times:
+    times: Times = {solver: {} for solver in solvers}
+    for name, path in models_in(folder).items():
+        commands = peers.lp_commands(uncompressed(path, scratch / "model.mps"))
+        for solver in solvers:
+            times[solver][name] = best_of(partial(time_process, *commands[solver]))
+    return times
+
+
+def compare_memory(folder: Path, scratch: Path) -> None:
+    rows = []
+    for name, path in models_in(folder).items():
+        commands = peers.lp_commands(uncompressed(path, scratch / "model.mps"))
+        ours, theirs = (peak_megabytes(commands[solver][0]) for solver in ("perigee", "HiGHS"))
+        rows.append([name, f"{ours:.0f}", f"{theirs:.0f}", f"{ours / theirs:.2f}"])
+    print_table(["Peak memory", "perigee, MB", "HiGHS, MB", "Ratio"], rows)
+
+
+def compare_qp_solves(models: dict[str, Path], solvers: list[str], *options: str) -> Times:
+    times: Times = {solver: {} for solver in ["perigee", *solvers]}
+    for name, path in models.items():
+        times["perigee"][name] = best_of(partial(solve_seconds, path, *options))
+        for solver in solvers:
+            times[solver][name] = peers.qp_solve_seconds(solver, path)
+    return times
+
+
+def small_definite_models(folders: list[Path]) -> dict[str, Path]:
+    """Those with 50 to 1000 columns whose H is definite."""
+    chosen = {}
+    for folder in folders:
+        for name, path in models_in(folder).items():
+            h = peers.read_qp(path).h
+            if 50 <= h.shape[0] <= 1000:
+                eigenvalues = np.linalg.eigvalsh(h.toarray())
+                if eigenvalues[0] > 1e-10 * eigenvalues[-1]:
+                    chosen[name] = path
+    return chosen
+
+
+def read_labelled_csv(path: Path) -> peers.Vector:
+    with (gzip.open if path.suffix == ".gz" else open)(path, "rt") as lines:
+        return np.array([row[1:] for row in csv.reader(lines)][1:], dtype=float)
+
+
+def compare_nnls(real: list[Path] | None, scratch: Path) -> None:
+    def compare(label: str, files: list[Path], a: peers.Vector, b: peers.Vector) -> list[str]:
+        ours = best_of(partial(solve_seconds, "nnls", *files))
+        theirs = best_of(partial(peers.scipy_nnls_seconds, np.ascontiguousarray(a), b), 3)
+        return [label, milliseconds(ours), milliseconds(theirs), f"{ours / theirs:.3f}"]
+
+    rows, files = [], [scratch / "A.mtx", scratch / "B.mtx"]
+    for m, n, sides in (1500, 1500, 1), (4000, 1000, 1), (200, 80, 2000):
+        generate("cone", *files, "--rows", m, "--cols", n, "--sides", sides)
+        rows.append(compare(f"{m} x {n}, {sides}", files, *map(io.mmread, files)))
+    if real:
+        a, b = map(read_labelled_csv, real)
+        rows.append(compare(f"{a.shape[0]} x {a.shape[1]}, {b.shape[1]} ({real[0].name})", real, a, b))
+    print("## nnls\n")
+    print_table(["A, right-hand sides", "perigee, ms", "SciPy, ms", "Ratio"], rows)
+    if real:
+        one, two = (best_of(partial(solve_seconds, "nnls", *real, "--threads", t)) for t in (1, 2))
+        print(f"On the last, two threads are {one / two:.2f} times as fast as one.\n")
+    generate("banded-fit", *files, "--rows", 200_000, "--cols", 50_000)
+    megabytes = peak_megabytes([PERIGEE, "nnls", *map(str, files)])
+    print(f"A banded 200,000 x 50,000 fit: {solve_seconds('nnls', *files):.2f} s, {megabytes:.0f} MB.\n")
+
+
+def compare_gravity(scratch: Path) -> None:
+    rows, model = [], scratch / "tall.mps"
+    for n, m in (20, 20_000), (50, 50_000):
+        generate("tall-lp", "--cols", n, "--rows", m, "-o", model)
+        ours = best_of(partial(solve_seconds, model, "--method", "gravity"))
+        theirs = [best_of(partial(f, model), 3) for f in (peers.clp_solve_seconds, peers.highs_solve_seconds)]
+        rows.append([f"{n} x {m}", *map(milliseconds, [ours, *theirs]), f"{ours / min(theirs):.3f}"])
+    print("## gravity\n")
+    print_table(["Columns x rows", "perigee, ms", "Clp, ms", "HiGHS, ms", "Ratio"], rows)
+
+
+def measure_growth(scratch: Path) -> None:
+    rows, model = [], scratch / "large.mps"
+    for family in "staircase-lp", "banded-qp":
+        before = None
+        for n in 10_000, 100_000, 1_000_000:
+            generate(family, "--cols", n, "-o", model)
+            seconds = best_of(partial(time_process, [PERIGEE, str(model)], "status     optimal"))
+            megabytes = peak_megabytes([PERIGEE, str(model)])
+            growth = [f"{seconds / before[0]:.1f}", f"{megabytes / before[1]:.1f}"] if before else ["", ""]
+            rows.append([family, n, perigee(model)[0]["iterations"], milliseconds(seconds), f"{megabytes:.0f}", *growth])
+            before = seconds, megabytes
+    print("## growth\n")
+    print_table(["Family", "Columns", "Iterations", "ms", "MB", "Time grew", "Memory grew"], rows)
+
+
+def measure_reading(scratch: Path) -> None:
+    model, a, b = scratch / "tall.mps", scratch / "A.csv", scratch / "b.csv"
+    generate("tall-lp", "--cols", 20, "--rows", 20_000, "-o", model)
+    generate("cone", a, b, "--rows", 4000, "--cols", 500)
+    rows = []
+    for label, path, arguments in ("MPS", model, [model]), ("CSV", a, ["nnls", a, b]):
+        seconds = min(perigee(*arguments, "--iteration-limit", 0)[0]["seconds"]["read"] for _ in range(5))
+        rows.append([label, f"{path.stat().st_size / 1e6 / seconds:.0f}"])
+    print("## reading\n")
+    print_table(["Format", "MB/s"], rows)
+
+
+def compare_factors(folder: Path, output: Path) -> None:
+    times: Times = {"perigee": {}, "with CHOLMOD's factor": {}}
+    for name, path in models_in(folder).items():
+        for each, factor in zip(times.values(), ("ldl", "cholmod"), strict=True):
+            each[name] = best_of(partial(solve_seconds, path, "--method", "qlppf", "--set", f"factor={factor}"))
+    summarise(times, "factors", output)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--netlib", type=Path, help="a folder of LPs: whole processes")
+    parser.add_argument("--kennington", type=Path, help="a folder of larger LPs: time and memory")
+    parser.add_argument("--maros-meszaros", type=Path, help="a folder of QPs: the solve")
+    parser.add_argument("--definite", type=Path, nargs="+", help="folders of QPs, for ldp-cut")
+    parser.add_argument("--spectra", type=Path, nargs=2, help="A and B as labelled CSV, for nnls")
+    parser.add_argument("--factors", type=Path, help="a folder of LPs: our factor against CHOLMOD's")
+    generated = ["nnls", "gravity", "growth", "reading"]
+    parser.add_argument("--generated", nargs="*", choices=generated, default=generated)
+    parser.add_argument("--output", type=Path, default=ROOT / "build" / "bench")
+    options = parser.parse_args()
+    output = options.output
+    output.mkdir(parents=True, exist_ok=True)
+
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        if options.netlib:
+            solvers = ["perigee", "Clp", "GLPK", "HiGHS"]
+            summarise(compare_processes(options.netlib, solvers, scratch), "netlib", output)
+        if options.kennington:
+            solvers = ["perigee", "Clp", "HiGHS"]
+            summarise(compare_processes(options.kennington, solvers, scratch), "kennington", output)
+            compare_memory(options.kennington, scratch)
+        if options.maros_meszaros:
+            times = compare_qp_solves(models_in(options.maros_meszaros), ["PIQP", "Clarabel"])
+            summarise(times, "maros-meszaros", output)
+        if options.definite:
+            models = small_definite_models(options.definite)
+            times = compare_qp_solves(models, ["DAQP", "quadprog"], "--method", "ldp-cut")
+            summarise(times, "definite", output, shift=0)
+        if options.factors:
+            compare_factors(options.factors, output)
+        if "nnls" in options.generated:
+            compare_nnls(options.spectra, scratch)
+        if "gravity" in options.generated:
+            compare_gravity(scratch)
+        if "growth" in options.generated:
+            measure_growth(scratch)
+        if "reading" in options.generated:
+            measure_reading(scratch)
+
+
+if __name__ == "__main__":
+    main()
