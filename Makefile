@@ -6,18 +6,17 @@ BUILD = build
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
 
-ifeq ($(filter setup,$(MAKECMDGOALS))$(SETUP_DONE),setup)
+ifneq ($(filter setup,$(MAKECMDGOALS)),)
 
 # Make would run configure before any goal, so the other goals wait for a second make.
+OTHER_GOALS = $(filter-out setup,$(MAKECMDGOALS))
 .PHONY: $(MAKECMDGOALS)
 setup:
 	@scripts/setup.sh build
-$(filter-out setup,$(MAKECMDGOALS)): after-setup
+	@$(if $(OTHER_GOALS),$(MAKE) --no-print-directory $(OTHER_GOALS) \
+		$(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell getconf _NPROCESSORS_ONLN)))
+$(OTHER_GOALS): setup
 	@:
-.PHONY: after-setup
-after-setup: setup
-	@$(MAKE) --no-print-directory $(if $(findstring -j,$(MAKEFLAGS)),,-j$(shell getconf _NPROCESSORS_ONLN)) \
-		$(filter-out setup,$(MAKECMDGOALS))
 
 else
 
@@ -72,7 +71,136 @@ $(PROGRAMS):
 demo: all
 	$(BUILD)/perigee data/diet.mps
 
-endif
+# Testing
+
+TEST_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/*.c) fuzz/readers.c)
+# A folder with the public test sets; without one, the tests that use them are skipped.
+SETS = ../shared/sets
+TEST_ENVIRONMENT = PATH="$(abspath $(BUILD)):$$PATH" SOURCE="$(CURDIR)" SETS="$(abspath $(SETS))"
+SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+VENV = $(BUILD)/venv
+
+$(TEST_OBJECTS): ALL_CFLAGS += $(CHECK_CFLAGS) -O1 -Wno-conversion -Wno-format-nonliteral -Wno-pedantic
+
+# The shared libraries keep their own allocator, so that only ours and CHOLMOD's are made to fail.
+$(BUILD)/tests/run: $(TEST_OBJECTS) $(BUILD)/libperigee.a
+	@test -n "$(CHECK_LIBS)" || { echo "Check is missing; run 'make setup', then ./configure" >&2; exit 1; }
+	$(if $(V),,@)$(LINK) -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free \
+		$(CHECK_LIBS) -lsuitesparseconfig $(SHARED_LIBS)
+
+.PHONY: check check-sanitized check-interop check-install
+check: all $(BUILD)/tests/run
+	@$(TEST_ENVIRONMENT) OPENBLAS_NUM_THREADS=1 $(BUILD)/tests/run
+
+check-sanitized:
+	@SANITIZED=1 $(MAKE) --no-print-directory check BUILD=$(BUILD)/sanitized CFLAGS="-O1 -g $(SANITIZERS)" \
+		PROGRAM_LIBS="$(SHARED_LIBS)" PROGRAM_LDFLAGS= SETS=/nonexistent
+
+check-interop: all $(VENV)/tests
+	$(TEST_ENVIRONMENT) $(VENV)/bin/python -B -m unittest discover tests/interop
+
+check-install: dist
+	scripts/check-install.sh perigee-$(VERSION).tar.gz
+
+# Python packages, from the requirements.txt of the folder that is named.
+$(VENV)/%: %/requirements.txt
+	test -d $(VENV) || python3 -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check -r $<
+	@touch $@
+
+FUZZ_SECONDS = 600
+FUZZ_READERS = $(notdir $(wildcard fuzz/corpus/*))
+
+$(BUILD)/fuzzer: fuzz/main.c fuzz/readers.c $(wildcard src/base/*.[ch] src/io/*.[ch] src/linalg/*.[ch] src/model/*.[ch])
+	@mkdir -p $(@D)
+	clang -std=c11 -O1 -g -fsanitize=fuzzer $(SANITIZERS) $(ALL_CPPFLAGS) -o $@ $(filter %.c,$^) $(SHARED_LIBS)
+
+.PHONY: fuzz $(FUZZ_READERS:%=fuzz-%)
+fuzz: $(FUZZ_READERS:%=fuzz-%)
+$(FUZZ_READERS:%=fuzz-%): fuzz-%: $(BUILD)/fuzzer
+	@mkdir -p $(BUILD)/corpus/$*
+	READER=$* OPENBLAS_NUM_THREADS=1 $< -max_total_time=$(FUZZ_SECONDS) -max_len=2048 -timeout=20 -verbosity=0 \
+		-print_final_stats=1 -artifact_prefix=$(BUILD)/$*- $(BUILD)/corpus/$* fuzz/corpus/$*
+
+# Linting
+
+C_FILES = $(SOURCES) $(wildcard tests/*.c fuzz/*.c)
+HEADERS = $(wildcard src/*/*.h src/methods/*/*.h tests/*.h fuzz/*.h)
+
+.PHONY: lint format man
+lint: $(VENV)/scripts $(C_FILES:%.c=$(BUILD)/tidy/%)
+	clang-format --dry-run --Werror $(C_FILES) $(HEADERS)
+	@$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -Werror -fsyntax-only $(SOURCES)
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+	shellcheck .ci/run scripts/*.sh completion/perigee.bash
+	mandoc -T lint -W warning man/perigee.1
+
+$(BUILD)/tidy/%: %.c $(HEADERS) .clang-tidy
+	@mkdir -p $(@D)
+	@clang-tidy --quiet $< -- -std=c11 $(ALL_CPPFLAGS) $(CHECK_CFLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@touch $@
+
+format: $(VENV)/scripts
+	clang-format -i $(C_FILES) $(HEADERS)
+	$(VENV)/bin/ruff format .
+
+# The manual's list of parameters is made from the program's own table.
+man: all
+	scripts/update-manual.sh $(BUILD)/perigee <man/perigee.1 >$(BUILD)/perigee.1
+	cp $(BUILD)/perigee.1 man/perigee.1
+
+# Measuring. docs/benchmarks.md says what these folders are.
+
+BENCH_OPTIONS = $(if $(NETLIB),--netlib $(NETLIB) --factors $(NETLIB)) $(if $(KENNINGTON),--kennington $(KENNINGTON)) \
+	$(if $(MAROS_MESZAROS),--maros-meszaros $(MAROS_MESZAROS)) $(if $(DEFINITE),--definite $(DEFINITE)) \
+	$(if $(SPECTRA),--spectra $(SPECTRA))
+
+.PHONY: bench reproduce
+bench: all $(VENV)/bench
+	scripts/setup.sh bench
+	PERIGEE=$(BUILD)/perigee $(VENV)/bin/python -B bench/run.py $(BENCH_OPTIONS) $(BENCH_FLAGS)
+
+reproduce: all
+	PERIGEE=$(BUILD)/perigee python3 -B bench/reproduce.py $(if $(NETLIB),--netlib $(NETLIB))
+
+# Installing
+
+INSTALL = install
+INSTALL_PROGRAM = $(INSTALL)
+INSTALL_DATA = $(INSTALL) -m 644
+man1dir = $(mandir)/man1
+completiondir = $(datadir)/bash-completion/completions
+DOCS = README.md $(wildcard docs/*.md docs/*.svg data/*)
+
+.PHONY: install install-strip uninstall dist
+install: all
+	$(INSTALL) -d $(foreach folder,$(bindir) $(man1dir) $(completiondir) $(docdir)/docs $(docdir)/data,"$(DESTDIR)$(folder)")
+	$(INSTALL_PROGRAM) $(PROGRAMS) "$(DESTDIR)$(bindir)"
+	$(INSTALL_DATA) man/perigee.1 "$(DESTDIR)$(man1dir)"
+	$(INSTALL_DATA) completion/perigee.bash "$(DESTDIR)$(completiondir)/perigee"
+	@for file in $(DOCS); do $(INSTALL_DATA) $$file "$(DESTDIR)$(docdir)/$$file" || exit; done
+
+install-strip:
+	$(MAKE) install INSTALL_PROGRAM="$(INSTALL_PROGRAM) -s"
+
+uninstall:
+	rm -f "$(DESTDIR)$(bindir)/perigee" "$(DESTDIR)$(bindir)/perigee-highs" "$(DESTDIR)$(man1dir)/perigee.1" \
+		"$(DESTDIR)$(completiondir)/perigee"
+	@rm -f $(DOCS:%="$(DESTDIR)$(docdir)/%")
+	-rmdir "$(DESTDIR)$(docdir)/docs" "$(DESTDIR)$(docdir)/data" "$(DESTDIR)$(docdir)"
+
+DISTRIBUTED = Makefile README.md configure.ac config.mk.in pyproject.toml .clang-format .clang-tidy .ci \
+	bench completion data docs fuzz man scripts src tests
+
+# configure is copied last, so that it is newer than its source and autoconf is not needed.
+dist: configure
+	rm -rf $(BUILD)/perigee-$(VERSION)
+	mkdir -p $(BUILD)/perigee-$(VERSION)
+	cp -R $(DISTRIBUTED) configure $(BUILD)/perigee-$(VERSION)
+	tar -C $(BUILD) --exclude=__pycache__ -czf perigee-$(VERSION).tar.gz perigee-$(VERSION)
+	rm -rf $(BUILD)/perigee-$(VERSION)
 
 .PHONY: clean distclean maintainer-clean
 clean:
@@ -81,3 +209,5 @@ distclean: clean
 	rm -rf config.mk config.log config.status autom4te.cache perigee-*.tar.gz
 maintainer-clean: distclean
 	rm -f configure configure~
+
+endif

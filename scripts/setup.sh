@@ -1,0 +1,44 @@
+#!/bin/sh
+# Installs the Debian packages that are missing from the named groups: build, lint, test, fuzz, bench.
+# On another system it lists what to install, and leaves it to configure to find out.
+set -eu
+
+packages_of() {
+    case $1 in
+    build) echo gcc libc6-dev make autoconf pkg-config libsuitesparse-dev libopenblas-dev zlib1g-dev \
+        check jq parallel procps glpk-utils bsdutils ;;
+    lint) echo clang-format clang-tidy shellcheck mandoc python3-venv ;;
+    test) echo coinor-clp glpk-utils python3-venv ;;
+    fuzz) echo clang libclang-rt-dev ;;
+    bench) echo coinor-clp glpk-utils python3-venv time ;;
+    *) echo "setup: there is no group '$1'" >&2 && exit 2 ;;
+    esac
+}
+
+wanted=
+for group; do
+    wanted="$wanted $(packages_of "$group")"
+done
+
+if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    cat <<EOT
+setup: this is not Debian, so nothing is installed. Building needs a C11 compiler, GNU make,
+Autoconf, CHOLMOD (SuiteSparse 5 to 7), zlib, and an optimised BLAS with LAPACK such as OpenBLAS.
+The tests also need Check, bash, jq, GNU parallel, pkill, script and glpsol. In Debian's names:
+$wanted
+EOT
+    exit 0
+fi
+
+missing=
+for package in $wanted; do
+    dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing="$missing $package"
+done
+[ -n "$missing" ] || exit 0
+
+echo "setup: installing$missing"
+as_root=
+[ "$(id -u)" -eq 0 ] || as_root=sudo
+$as_root apt-get update -qq
+# shellcheck disable=SC2086 # one word for each package
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends $missing
