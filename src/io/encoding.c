@@ -123,11 +123,14 @@ static long line_at(const Text *text, size_t place) {
     return line;
 }
 
-/* Whether any byte is 0, a carriage return or beyond ASCII. Most files have none. */
+/* Whether any byte is 0, beyond ASCII, or a carriage return with no line feed. Most files have
+ * none. */
 VECTORISED static bool needs_attention(const char *bytes, size_t size) {
-    unsigned char found = 0;
-    for (size_t k = 0; k < size; k++)
-        found |= (unsigned char)(((signed char)bytes[k] <= 0) | (bytes[k] == '\r'));
+    unsigned char found =
+        size > 0 && (signed char)bytes[size - 1] <= '\r' && bytes[size - 1] != '\n';
+    for (size_t k = 0; k + 1 < size; k++)
+        found |= (unsigned char)(((signed char)bytes[k] <= 0) |
+                                 ((bytes[k] == '\r') & (bytes[k + 1] != '\n')));
     return found;
 }
 

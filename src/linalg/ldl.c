@@ -15,10 +15,11 @@ enum {
     LARGE_SOLVE = 512,  /* entries of a panel from which its solves use BLAS */
 };
 
-/* A pivot below this part of its diagonal entry is rounding error. It is replaced by one so large
- * that its unknown becomes zero, and its column cannot spread that error. */
+/* A pivot below the first part of its diagonal entry is rounding error, and becomes the second. */
 #define LOST_PIVOT 4e-15
-#define REPLACEMENT 1e100
+#define MENDED_PIVOT 1e-6
+/* Or it becomes so large that its unknown is zero, and its column cannot spread the error. */
+#define DROPPING_PIVOT 1e100
 
 static bool slice_panels(Ldl *ldl, const Supernodes *supernodes, int *panel_of) {
     ldl->panel = NEW_UNSET(&ldl->pool, Panel, supernodes->count + ldl->size / MAX_WIDTH + 1);
@@ -205,7 +206,9 @@ static ALWAYS_INLINE double checked_pivot(Ldl *ldl, int j, double pivot) {
     if (ldl->survival[j] > LOST_PIVOT)
         return pivot;
     *(diagonal > 0 ? &ldl->lost_positive : &ldl->lost_negative) += 1;
-    return copysign(REPLACEMENT, diagonal);
+    if (ldl->drops_lost)
+        return copysign(DROPPING_PIVOT, diagonal);
+    return copysign(larger(fabs(pivot), MENDED_PIVOT * fabs(diagonal)), diagonal);
 }
 
 /* Factors columns begin to end - 1 of a panel, which have taken all updates from their left. */

@@ -28,6 +28,7 @@ typedef struct {
     double *value;                    /* L, whose unit diagonal is not stored */
     double *pivot, *inverse;          /* D and 1/D */
     double *survival;                 /* each pivot, as computed, over its diagonal entry */
+    bool drops_lost;                  /* set by the caller; see ldl_factor */
     int lost_positive, lost_negative; /* pivots, in the last factorisation */
     int *place, *target;              /* scratch */
     double *scaled, *product, *gathered;
@@ -36,7 +37,8 @@ typedef struct {
 /* `lower` is a lower triangle in elimination order, each column's diagonal entry first. */
 bool ldl_analyse(Ldl *ldl, const Sparse *lower, Error *error);
 /* Factors a quasi-definite matrix on that pattern: each pivot has the sign of its diagonal entry.
- * A pivot that is lost to cancellation is counted, and its unknown is set to zero. */
+ * A pivot that is lost to cancellation is counted and replaced by a small one. With drops_lost its
+ * unknown is set to zero instead, which suits a definite matrix with dependent rows. */
 void ldl_factor(Ldl *ldl, const Sparse *lower);
 /* x = (LDL')^-1 x */
 void ldl_solve(const Ldl *ldl, double *x);

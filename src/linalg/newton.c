@@ -21,6 +21,7 @@ bool newton_analyse(Newton *newton, const Sparse *h, const Sparse *a, NewtonOpti
         !ldl_analyse(&newton->ldl, &newton->schur.s, error))
         return false;
     newton->sign = definite_sign(newton);
+    newton->ldl.drops_lost = newton->sign < 0;
     if (options.cholmod && newton->sign != 0 && newton->schur.kept_count > 0) {
         newton->cholesky = cholesky_analyse(&newton->schur.s, true, error);
         if (!newton->cholesky)

@@ -4,6 +4,10 @@
 #include "linalg/vector.h"
 #include <limits.h>
 
+/* Loops over short columns spend their time on mispredicted branches. One loop over a list of all
+ * the terms is faster, while the list is small enough to stay in cache. */
+enum { MOST_LISTED_PRODUCTS = 400000, MOST_LISTED_ENTRIES = 100000, SHORT_COLUMN = 30 };
+
 /* Sorts entries of K in the column of kept node k into `direct` and B'. They are column j of
  * `part`, whose rows are nodes from `offset` on. place[node] is its number among the kept nodes, or
  * the complement of its number among the eliminated. */
@@ -150,6 +154,40 @@ static bool permute_pattern(Schur *schur, const int *order) {
     return true;
 }
 
+static void list_products(Schur *schur) {
+    const Sparse *b = &schur->b, *b_rows = &schur->b_rows, *s = &schur->s;
+    double count = sparse_count(&schur->direct);
+    for (int e = 0; e < b->cols; e++)
+        count += 0.5 * sparse_length(b, e) * (sparse_length(b, e) + 1.0);
+    if (count > MOST_LISTED_PRODUCTS || count > 0.5 * SHORT_COLUMN * (sparse_count(b) + s->cols))
+        return;
+    int *place = NEW_UNSET(&schur->pool, int, s->cols);
+    Product *next = schur->product = NEW_UNSET(&schur->pool, Product, (size_t)count);
+    if (schur->pool.failed)
+        return;
+    schur->products = (int)count;
+    schur->inverse[b->cols] = -1;
+    rewind_cursors(schur);
+    for (int k = 0; k < s->cols; k++) {
+        for (int p = s->start[k]; p < s->start[k + 1]; p++)
+            place[s->index[p]] = p;
+        for (int p = schur->direct.start[k]; p < schur->direct.start[k + 1]; p++)
+            *next++ = (Product){place[schur->direct.index[p]], b->cols, schur->direct.value[p]};
+        for (int p = b_rows->start[k]; p < b_rows->start[k + 1]; p++)
+            for (int e = b_rows->index[p], q = schur->cursor[e]++; q < b->start[e + 1]; q++)
+                *next++ = (Product){place[b->index[q]], e, b_rows->value[p] * b->value[q]};
+    }
+    pool_release(&schur->pool, place);
+}
+
+static int *list_columns(const Sparse *a, Pool *pool) {
+    int *column = NEW_UNSET(pool, int, sparse_count(a));
+    for (int j = 0; column && j < a->cols; j++)
+        for (int p = a->start[j]; p < a->start[j + 1]; p++)
+            column[p] = j;
+    return column;
+}
+
 bool schur_reorder(Schur *schur, Blocks blocks, const int *order, Error *error) {
     Pool *pool = &schur->pool;
     sparse_release(&schur->direct, pool);
@@ -159,17 +197,31 @@ bool schur_reorder(Schur *schur, Blocks blocks, const int *order, Error *error) 
         return out_of_memory(error);
     schur->s.value = NEW_UNSET(pool, double, sparse_count(&schur->s));
     schur->sum = NEW(pool, double, schur->kept_count);
-    schur->inverse = NEW_UNSET(pool, double, schur->eliminated_count);
+    schur->inverse = NEW_UNSET(pool, double, schur->eliminated_count + 1);
     schur->work = NEW_UNSET(pool, double, schur->eliminated_count);
+    if (!pool->failed)
+        list_products(schur);
+    if (sparse_count(&schur->b) <= MOST_LISTED_ENTRIES &&
+        sparse_count(&schur->b) < (double)SHORT_COLUMN * schur->kept_count) {
+        schur->b_column = list_columns(&schur->b, pool);
+        schur->b_rows_column = list_columns(&schur->b_rows, pool);
+    }
     return !pool->failed || out_of_memory(error);
 }
 
-void schur_assemble(Schur *schur, const double *diagonal) {
+static void assemble_from_list(Schur *schur, const double *diagonal) {
+    double *restrict value = schur->s.value;
+    vector_fill(sparse_count(&schur->s), 0, value);
+    for (int k = 0; k < schur->kept_count; k++)
+        value[schur->s.start[k]] = diagonal[schur->kept[k]];
+    for (const Product *p = schur->product, *end = p + schur->products; p < end; p++)
+        value[p->place] -= p->value * schur->inverse[p->eliminated];
+}
+
+static void assemble_by_columns(Schur *schur, const double *diagonal) {
     const Sparse *b = &schur->b, *b_rows = &schur->b_rows;
     Sparse *s = &schur->s;
     double *restrict sum = schur->sum;
-    for (int e = 0; e < schur->eliminated_count; e++)
-        schur->inverse[e] = 1 / diagonal[schur->eliminated[e]];
     rewind_cursors(schur);
     for (int k = 0; k < schur->kept_count; k++) {
         double own = diagonal[schur->kept[k]];
@@ -189,22 +241,44 @@ void schur_assemble(Schur *schur, const double *diagonal) {
     }
 }
 
+void schur_assemble(Schur *schur, const double *diagonal) {
+    for (int e = 0; e < schur->eliminated_count; e++)
+        schur->inverse[e] = 1 / diagonal[schur->eliminated[e]];
+    if (schur->product)
+        assemble_from_list(schur, diagonal);
+    else
+        assemble_by_columns(schur, diagonal);
+}
+
+/* y -= A x, where entry p of A is in column[p] */
+static void subtract_listed(const Sparse *a, const int *column, const double *restrict x,
+                            double *restrict y) {
+    for (int p = 0, end = sparse_count(a); p < end; p++)
+        y[a->index[p]] -= a->value[p] * x[column[p]];
+}
+
 void schur_reduce(Schur *schur, const double *rhs, double *reduced) {
     for (int e = 0; e < schur->eliminated_count; e++)
         schur->work[e] = rhs[schur->eliminated[e]] * schur->inverse[e];
     for (int k = 0; k < schur->kept_count; k++)
-        reduced[k] = rhs[schur->kept[k]] - sparse_dot(&schur->b_rows, k, schur->work);
+        reduced[k] = rhs[schur->kept[k]];
+    if (schur->b_column)
+        subtract_listed(&schur->b, schur->b_column, schur->work, reduced);
+    else
+        sparse_add_transposed_product(&schur->b_rows, -1, schur->work, reduced);
 }
 
 void schur_expand(Schur *schur, const double *rhs, const double *reduced, double *solution) {
-    vector_fill(schur->eliminated_count, 0, schur->work);
-    for (int k = 0; k < schur->kept_count; k++) {
+    for (int k = 0; k < schur->kept_count; k++)
         solution[schur->kept[k]] = reduced[k];
-        sparse_add_column(&schur->b_rows, k, reduced[k], schur->work);
-    }
+    vector_fill(schur->eliminated_count, 0, schur->work);
+    if (schur->b_rows_column)
+        subtract_listed(&schur->b_rows, schur->b_rows_column, reduced, schur->work);
+    else
+        sparse_add_product(&schur->b_rows, -1, reduced, schur->work);
     for (int e = 0; e < schur->eliminated_count; e++) {
         int node = schur->eliminated[e];
-        solution[node] = (rhs[node] - schur->work[e]) * schur->inverse[e];
+        solution[node] = (rhs[node] + schur->work[e]) * schur->inverse[e];
     }
 }
 

@@ -15,6 +15,13 @@ typedef struct {
     const Sparse *h, *a, *a_rows; /* a_rows is A' */
 } Blocks;
 
+/* One term of S: value over the diagonal entry of an eliminated node is taken from s.value[place].
+ */
+typedef struct {
+    int place, eliminated;
+    double value;
+} Product;
+
 typedef struct {
     Pool pool;
     int kept_count, eliminated_count;
@@ -22,9 +29,12 @@ typedef struct {
     Sparse s;               /* the lower triangle of S, each column's diagonal entry first */
     Sparse direct;          /* K(kept, kept) below its diagonal */
     Sparse b, b_rows;       /* B, its rows in order, and B' */
-    double *inverse;        /* 1 / diag(K(E, E)) */
+    double *inverse;        /* 1 / diag(K(E, E)), and then -1 for the terms from `direct` */
     double *sum, *work;     /* scratch for the kept nodes and for the eliminated */
     int *cursor;
+    Product *product; /* all the terms, or NULL where they are not listed */
+    int products;
+    int *b_column, *b_rows_column; /* the column of each entry, or NULL likewise */
 } Schur;
 
 /* Finds the pattern of S for these kept nodes; all others are eliminated. */

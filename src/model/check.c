@@ -122,6 +122,8 @@ Verdict check_point(Checker *checker, const double *x, const double *y, const do
     Sum linear = {0}, quadratic = {0}, gap = {0};
     for (int j = 0; j < model->cols; j++) {
         add(&linear, model->cost[j] * x[j]);
+        if (x[j] == 0)
+            continue;
         for (int p = h->start[j]; p < h->start[j + 1]; p++)
             add(&quadratic, x[j] * (h->value[p] * x[h->index[p]]));
     }

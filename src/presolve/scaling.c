@@ -3,9 +3,7 @@
 #include "base/compiler.h"
 #include "linalg/vector.h"
 
-typedef struct {
-    double *least, *most;
-} Range;
+enum { EQUILIBRATION_PASSES = 4 };
 
 static double nearest_power_of_two(double value) {
     uint64_t bits;
@@ -14,34 +12,6 @@ static double nearest_power_of_two(double value) {
     bits &= (uint64_t)0x7ff << 52;
     memcpy(&value, &bits, sizeof bits);
     return value;
-}
-
-/* Brings a line's geometric middle to 1. An entry far below the largest is not let to dominate. */
-static double centring(double least, double most) {
-    return most > 0 ? clamp(1 / sqrt(most * larger(least, 1e-6 * most)), 1e-20, 1e20) : 1;
-}
-
-static void geometric_pass(const Sparse *a, Scaling *scaling, Range rows) {
-    vector_fill(a->rows, INFINITY, rows.least);
-    vector_fill(a->rows, 0, rows.most);
-    for (int j = 0; j < a->cols; j++)
-        for (int p = a->start[j]; p < a->start[j + 1]; p++) {
-            int i = a->index[p];
-            double size = fabs(a->value[p]) * scaling->col[j];
-            rows.least[i] = smaller(rows.least[i], size);
-            rows.most[i] = larger(rows.most[i], size);
-        }
-    for (int i = 0; i < a->rows; i++)
-        scaling->row[i] = centring(rows.least[i], rows.most[i]);
-    for (int j = 0; j < a->cols; j++) {
-        double least = INFINITY, most = 0;
-        for (int p = a->start[j]; p < a->start[j + 1]; p++) {
-            double size = fabs(a->value[p]) * scaling->row[a->index[p]];
-            least = smaller(least, size);
-            most = larger(most, size);
-        }
-        scaling->col[j] = centring(least, most);
-    }
 }
 
 /* One step of Ruiz's equilibration of [H, A'; A, 0] towards a largest entry of 1 in each line. */
@@ -56,10 +26,9 @@ static void equilibration_pass(const Model *model, Scaling *scaling, double *row
             most = larger(most, size);
             row_most[a->index[p]] = larger(row_most[a->index[p]], size);
         }
-        if (1 || most == 0)
-            for (int p = h->start[j]; p < h->start[j + 1]; p++)
-                most = larger(most, fabs(h->value[p]) * scaling->col[h->index[p]] *
-                                        scaling->col[j] * scaling->objective);
+        for (int p = h->start[j]; p < h->start[j + 1]; p++)
+            most = larger(most, fabs(h->value[p]) * scaling->col[h->index[p]] * scaling->col[j] *
+                                    scaling->objective);
         col_most[j] = most;
     }
     for (int i = 0; i < a->rows; i++)
@@ -99,11 +68,10 @@ static void choose_units(const Model *model, Scaling *scaling) {
         show(&sides, model->row_lower[i] * scaling->row[i]);
         show(&sides, model->row_upper[i] * scaling->row[i]);
     }
-    if (sides.count == 0 || 1)
-        for (int j = 0; j < model->cols; j++) {
-            show(&sides, model->lower[j] / scaling->col[j]);
-            show(&sides, model->upper[j] / scaling->col[j]);
-        }
+    for (int j = 0; j < model->cols; j++) {
+        show(&sides, model->lower[j] / scaling->col[j]);
+        show(&sides, model->upper[j] / scaling->col[j]);
+    }
     double unit = typical_size(sides);
     vector_scale(model->cols, unit, scaling->col);
     vector_scale(model->rows, 1 / unit, scaling->row);
@@ -137,22 +105,20 @@ bool scale_model(Model *model, Scaling *scaling) {
     Pool *pool = &model->pool;
     int m = model->rows, n = model->cols;
     *scaling = (Scaling){NEW_UNSET(pool, double, n), NEW_UNSET(pool, double, m), 1};
-    Range rows = {NEW_UNSET(pool, double, larger_int(m, n)), NEW_UNSET(pool, double, m)};
+    double *row_most = NEW_UNSET(pool, double, m), *col_most = NEW_UNSET(pool, double, n);
     if (pool->failed)
         return false;
     vector_fill(n, 1, scaling->col);
     vector_fill(m, 1, scaling->row);
-    for (int pass = 0; pass < (model_is_quadratic(model) ? 0 : 0); pass++)
-        geometric_pass(&model->a, scaling, rows);
-    for (int pass = 0; pass < (model_is_quadratic(model) ? 4 : 4); pass++)
-        equilibration_pass(model, scaling, rows.most, rows.least);
+    for (int pass = 0; pass < EQUILIBRATION_PASSES; pass++)
+        equilibration_pass(model, scaling, row_most, col_most);
     for (int j = 0; j < n; j++)
         scaling->col[j] = nearest_power_of_two(scaling->col[j]);
     for (int i = 0; i < m; i++)
         scaling->row[i] = nearest_power_of_two(scaling->row[i]);
     choose_units(model, scaling);
     apply(model, scaling);
-    pool_release(pool, rows.least);
-    pool_release(pool, rows.most);
+    pool_release(pool, col_most);
+    pool_release(pool, row_most);
     return true;
 }

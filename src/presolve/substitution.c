@@ -163,7 +163,7 @@ static void substitute_singleton(Workspace *work, int j, Line column) {
             return;
         set_row_bounds(work, i, side, side);
         eliminate(work, i, j, pivot);
-    } else if (equation && 1 && work->row[i].length <= LONG_ROW &&
+    } else if (equation && work->row[i].length <= LONG_ROW &&
                is_stable_pivot(work, column.entry[0])) {
         absorb_slack(work, i, j, pivot);
     }

@@ -78,7 +78,7 @@ static Outcome prepare(Attempt *self, Error *error) {
     Plan plan = self->plan;
     self->scaled = plan.method->wants_presolve && plan.variant == VARIANT_TUNED;
     self->presolved = self->scaled && plan.presolve && !plan.start_x &&
-                      !self->budget->options->trace && is_worth_presolving(model) && 1;
+                      !self->budget->options->trace && is_worth_presolving(model);
     self->given = self->scaled || model->sense == MAXIMISE ? &self->copy : model;
     if (self->presolved) {
         solution_add_step(self->referee->solution, "presolve");

@@ -60,8 +60,7 @@ static bool fits_densely(const Cone *cone) {
 
 /* penalty needs a few factorisations of the whole face, and critical-index an update for each of
  * its columns. The first wins on large faces, which a wide cone of few dimensions does not have. */
-const Method *choose_for_cone(const Cone *cone, int sides) {
-    (void)sides;
+const Method *choose_for_cone(const Cone *cone) {
     int m = cone->a.rows, n = cone->a.cols;
     if (!cone->a.dense)
         return n > 100 || !fits_densely(cone) ? &penalty_method : &critical_index_method;

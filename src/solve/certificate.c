@@ -2,6 +2,7 @@
 
 #include "base/random.h"
 #include "linalg/vector.h"
+#include "presolve/propagation.h"
 
 typedef struct {
     Pool pool;
@@ -148,7 +149,17 @@ static int count_nonzeros(int n, const double *x) {
     return count;
 }
 
+/* The commonest faults need no LP. This counts as presolve, so it goes only where that does. */
+static bool is_proved_by_bounds(Search *search) {
+    if (search->plan.variant == VARIANT_PAPER || !search->plan.method->wants_presolve)
+        return false;
+    const double *ray = propagation_ray(search->referee->model, &search->pool);
+    return ray && referee_judge_farkas(search->referee, ray);
+}
+
 static Outcome search_for_ray(Search *search) {
+    if (is_proved_by_bounds(search))
+        return OUTCOME_ACCEPTED;
     const Model *model = search->referee->model;
     const Solution *solution = search->referee->solution;
     vector_fill(model->rows, 0, search->row_size);

@@ -20,8 +20,26 @@ typedef struct {
     const Method *method;
     Variant variant;
     bool automatic;
+    bool is_convex; /* known to be */
+    Warnings *warnings;
     Error *error;
 } Dispatcher;
+
+static bool require_convexity(Dispatcher *self, const Model *model) {
+    Convexity convexity = CONVEX;
+    if (!self->is_convex && !convexity_of(&model->h, model->sense, &convexity, self->error))
+        return false;
+    if (convexity == CONVEX_BUT_FOR_ROUNDING)
+        warn_at(
+            self->warnings, NULL, 0,
+            "H is slightly indefinite, as if by rounding in its file; it is taken to be convex");
+    self->is_convex = convexity != NOT_CONVEX;
+    return self->is_convex || FAIL(self->error,
+                                   "the quadratic objective is nonconvex: %s needs a %s "
+                                   "semidefinite H; check its signs and the sense",
+                                   model->sense == MINIMISE ? "minimising" : "maximising",
+                                   model->sense == MINIMISE ? "positive" : "negative");
+}
 
 static Outcome try_method(Dispatcher *self, Plan plan) {
     Solution *solution = self->referee.solution;
@@ -82,12 +100,15 @@ static Outcome run_plans(Dispatcher *self) {
                                               .start_x = started ? options->start_x : NULL,
                                               .start_y = options->start_y,
                                               .impatient = self->automatic});
+    if (outcome != OUTCOME_ACCEPTED && outcome != OUTCOME_FAILED &&
+        !require_convexity(self, self->referee.model))
+        return OUTCOME_FAILED;
     if (self->automatic && self->method != &qlppf_method &&
         (outcome == OUTCOME_STALLED || outcome == OUTCOME_UNSUITED)) {
         self->method = &qlppf_method;
         outcome = try_method(self, (Plan){.presolve = true});
     }
-    if (outcome == OUTCOME_STALLED && !0)
+    if (outcome == OUTCOME_STALLED)
         return recover_from_stall(self);
     if (outcome == OUTCOME_ACCEPTED && self->method == &qlppf_method &&
         self->referee.score > 1e-7 && is_cheap_to_polish(self->referee.model) &&
@@ -118,12 +139,14 @@ static void offer_origin(Referee *referee) {
 }
 
 bool dispatch(const Model *model, ProblemClass problem, Budget *budget, Solution *solution,
-              Error *error) {
+              Warnings *warnings, Error *error) {
     const SolveOptions *options = budget->options;
     Dispatcher self = {.budget = budget,
                        .method = options->method,
                        .variant = options->variant,
                        .automatic = !options->method && options->variant == VARIANT_TUNED,
+                       .is_convex = problem != PROBLEM_QP,
+                       .warnings = warnings,
                        .error = error};
     if (!method_applies(self.method, problem, error))
         return false;
@@ -132,6 +155,9 @@ bool dispatch(const Model *model, ProblemClass problem, Budget *budget, Solution
             self.automatic ? choose_for_model(model, problem, options->start_x) : &qlppf_method;
     solution->method = self.method->name;
     solution->variant = options->variant;
+    /* The dense methods begin by factoring H, so an answer from one is itself the proof. */
+    if (!self.method->is_dense && !require_convexity(&self, model))
+        return false;
 
     Outcome outcome = OUTCOME_ACCEPTED;
     if (model_crossed_bounds(model) >= 0) {
@@ -160,22 +186,9 @@ bool solve_model(const Model *model, const SolveOptions *options, Solution *solu
                  Warnings *warnings, Error *error) {
     Budget budget = budget_start(options);
     *solution = solution_empty();
-    Convexity convexity;
-    if (!dense_start(larger_int(options->threads, 1), error) ||
-        !convexity_of(&model->h, model->sense, &convexity, error))
-        return false;
-    if (convexity == NOT_CONVEX)
-        return FAIL(error,
-                    "the quadratic objective is nonconvex: %s needs a %s semidefinite H; check its "
-                    "signs and the sense",
-                    model->sense == MINIMISE ? "minimising" : "maximising",
-                    model->sense == MINIMISE ? "positive" : "negative");
-    if (convexity == CONVEX_BUT_FOR_ROUNDING)
-        warn_at(
-            warnings, NULL, 0,
-            "H is slightly indefinite, as if by rounding in its file; it is taken to be convex");
-    bool done = dispatch(model, model_is_quadratic(model) ? PROBLEM_QP : PROBLEM_LP, &budget,
-                         solution, error);
+    ProblemClass problem = model_is_quadratic(model) ? PROBLEM_QP : PROBLEM_LP;
+    bool done = dense_start(larger_int(options->threads, 1), error) &&
+                dispatch(model, problem, &budget, solution, warnings, error);
     solution->seconds = machine_seconds() - budget.started;
     return done;
 }

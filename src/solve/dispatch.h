@@ -4,8 +4,9 @@
 
 #include "solve/budget.h"
 
-/* Solves a convex model with the budget's options. Fills in all of the solution but its time. */
+/* Solves a model with the budget's options, and fills in all of the solution but its time. Only a
+ * qp is tested for convexity, and only a qp needs `warnings`. */
 bool dispatch(const Model *model, ProblemClass problem, Budget *budget, Solution *solution,
-              Error *error);
+              Warnings *warnings, Error *error);
 
 #endif

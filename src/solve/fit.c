@@ -248,7 +248,7 @@ static bool solve_batches(Fit *fit, int first, int end, double started, FitRecei
     /* Each thread that calls BLAS has it reserve a buffer. */
     if (machine_has_memory_limit())
         threads = (int)clamp(machine_memory() / 1e9, 1, threads);
-    const Method *method = options->method ? options->method : choose_for_cone(&fit->cone, sides);
+    const Method *method = options->method ? options->method : choose_for_cone(&fit->cone);
     if (!allocate_batch(fit, sides, threads, &batch))
         return out_of_memory(error);
     if (!start_engine(&fit->first, method, fit, sides, error))

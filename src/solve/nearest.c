@@ -63,7 +63,7 @@ static bool solve_normalised(Normalised *qp, ProblemClass problem, Budget *budge
     options.observe = options.observe ? observe_in_users_units : NULL;
     options.observer = qp;
     budget->options = &options;
-    bool done = dispatch(model, problem, budget, solution, error);
+    bool done = dispatch(model, problem, budget, solution, NULL, error);
     budget->options = qp->options;
     if (!done)
         return false;

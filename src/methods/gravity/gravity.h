@@ -1,4 +1,4 @@
-/* The steepest descent gravitational method of Chang and Murty (Discrete Appl. Math. 25, 1989). */
+/* The steepest descent gravitational method of Chang and Murty (1988). */
 #ifndef PERIGEE_METHODS_GRAVITY_GRAVITY_H
 #define PERIGEE_METHODS_GRAVITY_GRAVITY_H
 

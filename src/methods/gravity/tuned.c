@@ -35,7 +35,7 @@ static int by_gap(const void *one, const void *other) {
 static int add_violated_walls(Solver *solver, const double *v, bool is_direction) {
     Drop *drop = solver->drop;
     const Room *room = &drop->room;
-    int count = 0, most = (int)(4 * drop->size) + 20;
+    int count = 0, most = 4 * drop->size + 20;
     double limit = is_direction ? -1e-11 : -FEASIBLE * (1 + vector_largest(drop->size, v));
     for (int wall = 0; wall < room->walls; wall++) {
         if (drop->is_near[wall] || room->wall[wall].is_equation)
@@ -58,7 +58,7 @@ static int add_violated_walls(Solver *solver, const double *v, bool is_direction
 
 /* A room of few walls is known whole. Of a larger one, an even sample shows the shape. */
 static void choose_first_walls(Drop *drop) {
-    int wanted = (int)(6 * drop->size) + 200,
+    int wanted = 6 * drop->size + 200,
         stride = drop->room.walls <= 4 * wanted ? 1 : drop->room.walls / wanted | 1;
     for (int wall = 0; wall < drop->room.walls; wall++)
         if (wall % stride == 0 || drop->room.wall[wall].line < 0)
@@ -85,9 +85,7 @@ static Fall reach_floor(Solver *solver, double radius) {
         if (fall == FALL_STOPPED || fall == FALL_LOST)
             return fall;
         /* Where the centre would still be inside at height 0, nothing is left to do up here. */
-        if (drop_clear_height(drop, 0) <=
-                FEASIBLE * (1 + vector_largest(drop->size, drop->centre)) &&
-            (drop->radius == 0 || 1))
+        if (drop_clear_height(drop, 0) <= FEASIBLE * (1 + vector_largest(drop->size, drop->centre)))
             return FALL_HALTED;
         drop_project(drop);
         bool exact = fall == FALL_HALTED &&
@@ -125,7 +123,7 @@ static Fall fall_to_bottom(Solver *solver, double radius) {
 
 static Outcome solve(Solver *solver) {
     Drop *drop = solver->drop;
-    double radius = 1 * (1 + drop_clear_height(drop, 0));
+    double radius = 1 + drop_clear_height(drop, 0);
     for (int round = 0, retries = 0; round < MAX_ROUNDS; round++) {
         Fall fall = fall_to_bottom(solver, radius);
         bool more =
@@ -134,7 +132,7 @@ static Outcome solve(Solver *solver) {
                 : fall == FALL_HALTED && add_violated_walls(solver, drop->projected, false) > 0;
         if (fall == FALL_HALTED)
             vector_copy(drop->size, drop->projected, drop->centre);
-        radius = 1 * larger(0, drop_clear_height(drop, 0));
+        radius = larger(0, drop_clear_height(drop, 0));
         if (more)
             continue;
         if (drop_offer(drop))

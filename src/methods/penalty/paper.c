@@ -33,7 +33,9 @@ typedef struct {
 static double evaluate(Solver *solver) {
     const Model *model = solver->model;
     int n = solver->n, r = solver->schedule.power;
-    double worst = 0;
+    /* A shift that is lost beside the penalty's curvature would not keep anything definite. */
+    double worst = 0,
+           shift = r == 2 ? larger(solver->shift, 1e-13 / solver->schedule.mu) : solver->shift;
     for (int k = 0; k < solver->size; k++) {
         if (k >= n)
             solver->v[k] = sparse_dot(&solver->newton.a_rows, k - n, solver->v);
@@ -44,7 +46,7 @@ static double evaluate(Solver *solver) {
             penalised ? r * integer_power(fabs(shortfall), r - 2) / solver->schedule.mu : 0;
         solver->multiplier[k] = stiffness * shortfall;
         solver->diagonal[k] =
-            k < n ? solver->shift + (r - 1) * stiffness : 1 / larger((r - 1) * stiffness, 1e-40);
+            k < n ? shift + (r - 1) * stiffness : 1 / larger((r - 1) * stiffness, 1e-40);
         worst = larger(worst, fabs(shortfall));
     }
     model_reduced_costs(model, solver->v, solver->multiplier + n, solver->rhs);
@@ -90,10 +92,10 @@ static double step_length(Solver *solver) {
 
 static Outcome descend(Solver *solver, Run *run) {
     Schedule *schedule = &solver->schedule;
+    double least_mu = integer_power(LEAST_VIOLATION, schedule->power - 1);
     bool announced = false, steepest = schedule->version == VERSION_STEEPEST_DESCENT;
     for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
-        schedule->mu = larger(integer_power(LEAST_VIOLATION, schedule->power - 1),
-                              schedule->rho * schedule->mu);
+        schedule->mu = larger(least_mu, schedule->rho * schedule->mu);
         double step = 0;
         for (int k = 0; k < (steepest ? MAX_DESCENT_STEPS : 1); k++) {
             evaluate(solver);
@@ -114,6 +116,8 @@ static Outcome descend(Solver *solver, Run *run) {
                             stops ? PAPER_STOPS_HERE : NULL, solver->v, !steepest});
         if (accepted || !go_on)
             return accepted ? OUTCOME_ACCEPTED : OUTCOME_STOPPED;
+        if (step == 0 && schedule->mu == least_mu)
+            break;
     }
     return OUTCOME_STALLED;
 }

@@ -1,4 +1,4 @@
-/* The exterior penalty methods of Al-Sultan and Murty (Math. Programming 57, 1992). */
+/* The exterior penalty methods of Al-Sultan and Murty (1991). */
 #ifndef PERIGEE_METHODS_PENALTY_PENALTY_H
 #define PERIGEE_METHODS_PENALTY_PENALTY_H
 

@@ -16,6 +16,7 @@ enum { MAX_ROUNDS = 400, MAX_STEPS_IN_ROUND = 200, PATIENCE = 30, FEW_STEPS = 40
 #define MOST_SIGMA 1e10
 #define MOST_SPREAD 1e13
 #define LEAST_RHO 1e-10
+#define REGULARISATION ((Regularisation){1e-12, 1e-12})
 /* D2 of a row that is not penalised: it drops out of the system. */
 #define ABSENT 1e40
 
@@ -40,6 +41,29 @@ typedef struct {
     Iterate iterate;
 } Solver;
 
+/* For a start without duals: those of least squares, with each variable's dual weighed by its
+ * distance from its bounds. At a nondegenerate optimum they are exact. */
+static bool estimate_row_duals(Solver *solver) {
+    const Model *model = solver->model;
+    int n = solver->n;
+    for (int k = 0; k < solver->size; k++) {
+        double value = k < n ? solver->v[k] : sparse_dot(&solver->newton.a_rows, k - n, solver->v);
+        double distance =
+            clamp(smaller(value - model_lower(model, k), model_upper(model, k) - value), 1e-8, 1);
+        solver->diagonal[k] = k < n ? 1e-8 / (distance * distance) : distance * distance / 1e-8;
+    }
+    model_reduced_costs(model, solver->v, solver->multiplier + n, solver->rhs);
+    if (!newton_factor(&solver->newton, solver->diagonal, REGULARISATION, solver->run->error))
+        return false;
+    newton_solve(&solver->newton, solver->rhs, solver->solution);
+    if (vector_is_finite(solver->size, solver->solution))
+        vector_copy(model->rows, solver->solution + n, solver->multiplier + n);
+    solver->run->report(solver->run,
+                        &(Iterate){model_objective(model, solver->v), NAN, NAN, NAN, NAN, NAN,
+                                   .factored = true, .event = "estimating duals"});
+    return true;
+}
+
 static bool set_up(Solver *solver) {
     const Model *model = solver->model;
     const Run *run = solver->run;
@@ -56,14 +80,19 @@ static bool set_up(Solver *solver) {
 
     for (int j = 0; j < solver->n; j++)
         solver->v[j] = run->start_x ? run->start_x[j] : clamp(0, model->lower[j], model->upper[j]);
-    if (run->start_y) {
+    /* Near the optimum the penalty can be stiff at once. */
+    solver->sigma = 1 / setting(run, "mu", run->start_x ? 1e-3 : 1);
+    solver->rho = run->start_x ? 1e-4 : 1e-2;
+    if (!newton_analyse(&solver->newton, &model->h, &model->a, (NewtonOptions){0}, run->error))
+        return false;
+    if (!run->start_x)
+        return true;
+    if (run->start_y)
         vector_copy(model->rows, run->start_y, solver->multiplier + solver->n);
-        model_reduced_costs(model, solver->v, run->start_y, solver->multiplier);
-    }
-    double sigma = run->polishing ? 1e3 : run->start_y ? 1e3 : 1;
-    solver->sigma = 1 / setting(run, "mu", 1 / sigma);
-    solver->rho = run->polishing ? 1e-4 : run->start_y ? 1e-4 : 1e-2;
-    return newton_analyse(&solver->newton, &model->h, &model->a, (NewtonOptions){0}, run->error);
+    else if (!estimate_row_duals(solver))
+        return false;
+    model_reduced_costs(model, solver->v, solver->multiplier + solver->n, solver->multiplier);
+    return true;
 }
 
 static void begin_round(Solver *solver) {
@@ -112,8 +141,8 @@ static bool set_diagonal(Solver *solver) {
 static bool newton_direction(Solver *solver, double gradient) {
     int n = solver->n;
     solver->iterate.factored = !set_diagonal(solver);
-    if (!solver->has_factor && !newton_factor(&solver->newton, solver->diagonal,
-                                              (Regularisation){1e-12, 1e-12}, solver->run->error))
+    if (!solver->has_factor &&
+        !newton_factor(&solver->newton, solver->diagonal, REGULARISATION, solver->run->error))
         return false;
     solver->has_factor = true;
     double weight = 1e6 / larger(gradient, 1e-100);
@@ -218,7 +247,7 @@ static Round minimise(Solver *solver) {
         solver->steps++;
         if (!solver->run->report(solver->run, &solver->iterate))
             return ROUND_STOPPED;
-        if (gradient <= 0.1 * larger(solver->pull, 0 * solver->iterate.primal) || gradient < 1e-14)
+        if (gradient <= 0.1 * solver->pull || gradient < 1e-14)
             return ROUND_SOLVED;
         if (crossed == 0 && fabs(step - 1) < 0.5 && gradient < 1e-3 * before)
             return ROUND_SOLVED;
@@ -251,7 +280,7 @@ static void retune(Solver *solver, Round round, int steps, double last_violation
     if (growth < 1 || solver->pull > 0.1 * last_pull)
         solver->rho = larger(LEAST_RHO, solver->rho / growth);
     /* Past this spread the Newton system has no digits left, so the lesser need gives way. */
-    if (solver->pull > 1 * solver->iterate.primal)
+    if (solver->pull > solver->iterate.primal)
         solver->sigma = smaller(solver->sigma, MOST_SPREAD * solver->rho);
     else
         solver->rho = larger(solver->rho, solver->sigma / MOST_SPREAD);
@@ -262,7 +291,7 @@ static Outcome run_rounds(Solver *solver) {
     const Iterate *now = &solver->iterate;
     double record = INFINITY;
     bool accepted = false;
-    int patience = run->polishing ? 3 : run->impatient ? 6 : (int)PATIENCE;
+    int patience = run->polishing ? 3 : run->impatient ? 6 : PATIENCE;
     for (int count = 0, idle = 0; count < MAX_ROUNDS && idle < patience; count++) {
         int steps_before = solver->steps;
         double last_violation = now->primal, last_pull = solver->pull;

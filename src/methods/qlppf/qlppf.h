@@ -1,4 +1,4 @@
-/* Tseng's quadratic-logarithmic penalty path-following (SIAM J. Optim. 2, 1992). */
+/* Tseng's quadratic-logarithmic penalty path-following (1992). */
 #ifndef PERIGEE_METHODS_QLPPF_QLPPF_H
 #define PERIGEE_METHODS_QLPPF_QLPPF_H
 

@@ -1,4 +1,4 @@
-/* The starting point of tuned qlppf, after Mehrotra (SIAM J. Optim. 2, 1992). */
+/* The starting point of tuned qlppf, after Mehrotra's. */
 #include "methods/qlppf/path.h"
 
 #include "linalg/vector.h"
@@ -8,10 +8,7 @@
 
 static bool factor_unit_system(Path *path, Error *error) {
     int n = path->n;
-    vector_fill(n, 1, path->diagonal);
-    vector_fill(path->m, 1 / 1, path->diagonal + n);
-    for (int k = 0; k < path->sides; k++)
-        path->diagonal[path->variable[k]] = 1;
+    vector_fill(n + path->m, 1, path->diagonal);
     for (int k = 0; k < path->fixed_count; k++)
         path->diagonal[path->fixed[k]] = path->fixed[k] < n ? 1e20 : 0;
     return newton_factor(&path->newton, path->diagonal,
@@ -23,10 +20,6 @@ static double estimate_primal(Path *path) {
     int n = path->n, m = path->m;
     double *rhs = path->rhs, *move = path->direction.solution;
     vector_fill(n, 0, rhs);
-    if (0)
-        for (int j = 0; j < n; j++)
-            if (sparse_length(&path->model->h, j))
-                rhs[j] = -path->model->cost[j] - sparse_dot(&path->model->h, j, path->v);
     for (int i = 0; i < m; i++)
         rhs[n + i] = path->v[n + i] - sparse_dot(&path->newton.a_rows, i, path->v);
     newton_solve(&path->newton, rhs, move);
@@ -91,12 +84,13 @@ bool path_start(Path *path, bool cautious, Error *error) {
     path->dependent_count = cautious ? 0 : newton_dependent_rows(&path->newton, path->dependent);
     double moved = estimate_primal(path);
     estimate_dual(path);
-    shift_inside(path, 1e-2, path->m > 0 && model_is_quadratic(path->model) ? 1 : 0.3,
-                 FAR * (1 + moved));
+    /* The scaled model has sides and costs near 1; its duals are seldom much smaller. */
+    double least_s = 1e-2, least_z = path->m > 0 && model_is_quadratic(path->model) ? 1 : 0.3;
+    shift_inside(path, least_s, least_z, FAR * (1 + moved));
     return true;
 }
 
 void path_widen(Path *path, double primal_residual) {
-    shift_inside(path, 1 * primal_residual, 100 * vector_largest(path->sides, path->z),
+    shift_inside(path, primal_residual, 100 * vector_largest(path->sides, path->z),
                  FAR * (1 + vector_largest(path->n, path->v)));
 }

@@ -5,7 +5,13 @@
 
 #include "linalg/vector.h"
 
-enum { MAX_ITERATIONS = 500, PATIENCE = 12, MAX_REFACTORINGS = 2 };
+enum {
+    MAX_ITERATIONS = 500,
+    PATIENCE = 12,
+    MAX_REFACTORINGS = 2,
+    MAX_RESTARTS = 2,
+    MAX_CORRECTORS = 6
+};
 
 /* The part of a residual that a step may leave in error. */
 #define ACCURACY 1e-2
@@ -13,6 +19,10 @@ enum { MAX_ITERATIONS = 500, PATIENCE = 12, MAX_REFACTORINGS = 2 };
 /* Centrality correctors push each s z into this range around gamma. */
 #define LEAST_PRODUCT 0.1
 #define MOST_PRODUCT 10.0
+
+/* A step goes this part of the way to the boundary. */
+#define LEAST_FRACTION 0.95
+#define MOST_FRACTION 0.99999
 
 typedef struct {
     double primal, dual;
@@ -73,7 +83,7 @@ static double predict(Solver *solver) {
         return 0;
     double mean = solver->now.products / path->sides;
     double ratio = mean_product_after(path, &path->direction, full_steps(&path->direction)) / mean;
-    return mean * clamp(pow(ratio, 3), 1e-6, 0.9);
+    return mean * clamp(ratio * ratio * ratio, 1e-6, 0.9);
 }
 
 static void adopt_trial(Path *path) {
@@ -128,7 +138,8 @@ static double damped_step(int sides, const double *value, const double *change, 
         blocking++;
     double kept =
         product / (partner[blocking] + partner_step * partner_change[blocking]) / value[blocking];
-    return smaller(1, limit * (kept > 0 ? clamp(1 - kept, 0.95, 0.99999) : 0.95));
+    return smaller(
+        1, limit * (kept > 0 ? clamp(1 - kept, LEAST_FRACTION, MOST_FRACTION) : LEAST_FRACTION));
 }
 
 static Steps choose_steps(const Solver *solver) {
@@ -146,9 +157,9 @@ static Steps choose_steps(const Solver *solver) {
     double common = smaller(steps.primal, steps.dual), added = 0;
     for (int j = 0; j < path->n; j++)
         added = larger(added, fabs(sparse_dot(&path->model->h, j, d->v)));
-    double allowed = 1 * (1 - common) *
-                     larger(solver->now.dual,
-                            solver->first.dual * solver->now.products / solver->first.products);
+    double allowed =
+        (1 - common) * larger(solver->now.dual,
+                              solver->first.dual * solver->now.products / solver->first.products);
     double spread = added > 0 ? allowed / added : 1;
     return (Steps){smaller(steps.primal, common + spread), smaller(steps.dual, common + spread)};
 }
@@ -251,7 +262,7 @@ static bool has_outgrown_start(Solver *solver, Steps steps, Measures before) {
     if (!creeping)
         solver->dual_size = size;
     solver->creeps = creeping ? solver->creeps + 1 : 0;
-    return solver->creeps >= 2 && size > 2 * solver->dual_size && solver->restarts < 2;
+    return solver->creeps >= 2 && size > 2 * solver->dual_size && solver->restarts < MAX_RESTARTS;
 }
 
 static Outcome follow_path(Solver *solver) {
@@ -287,8 +298,8 @@ static Outcome follow_path(Solver *solver) {
 
 /* A corrector costs a solve and saves a part of an iteration, so dear factors earn more of them. */
 static int affordable_correctors(const Newton *newton) {
-    double ratio = newton_cost_ratio(newton);
-    return ratio < 1 ? 0 : smaller_int(1 + (int)(1 * log2(ratio / 1)), 6);
+    double worth = newton_cost_ratio(newton) / 0.7;
+    return worth < 1 ? 0 : smaller_int(1 + (int)log2(worth), MAX_CORRECTORS);
 }
 
 Outcome qlppf_tuned(const Model *model, Run *run) {
