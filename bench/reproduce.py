@@ -19,7 +19,7 @@ TSENG = {
     "scsd8": 38,
 }  # fmt: skip
 
-# Al-Sultan and Murty (1992), Table 1: mean iterations of Version 1 for r = 2, 3 and 4.
+# Al-Sultan and Murty (1991), Table 1: mean iterations of Version 1 for r = 2, 3 and 4.
 PENALTY_NEWTON = {
     10: (5.80, 37.40, 69.50), 20: (6.01, 38.00, 70.10), 30: (6.03, 38.10, 70.50),
     40: (6.04, 38.13, 70.60), 50: (6.04, 38.40, 70.79), 100: (6.08, 39.10, 71.20), 700: (7.00,),
@@ -38,7 +38,7 @@ CRITICAL_INDEX = {
     (600, 800): (587.0, 4.67),
 }  # fmt: skip
 
-# Chang and Murty (1989), Table 2: steps in the first stage, on two problems of each size.
+# Chang and Murty (1988), Table 2: steps in the first stage, on two problems of each size.
 HEIGHTS = (1e9, 1e6, 1e3, 1.0)
 GRAVITY = {
     (30, 50): ((52, 97, 101, 102), (54, 90, 90, 82)),

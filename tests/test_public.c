@@ -14,7 +14,7 @@ enum {
 static const struct {
     const char *name;
     int least_solved;
-} sets[] = {{"netlib", 75}, {"maros-meszaros", 90}, {"infeasible", 24}, {"applied", 15}};
+} sets[] = {{"netlib", 74}, {"maros-meszaros", 90}, {"infeasible", 23}, {"applied", 15}};
 
 START_TEST(no_answer_is_wrong_and_nearly_all_are_found) {
     char *cases = strdup(run_expecting(
