@@ -47,7 +47,7 @@ END_TEST
     "\"COLUMNS\"; "                                                                                \
     "for (j = 0; j < 3 * n; j++) for (k = 0; k < 3; k++) print \" x\" j, \"r\" int(n * rand()), "  \
     "rand() - 0.5; "                                                                               \
-    "print \"RHS\"; for (i = 0; i < n; i++) print \" b r\" i, 0.1; print \"ENDATA\" }'"
+    "print \"BOUNDS\"; for (j = 0; j < 3 * n; j++) print \" LO b x\" j, -1; print \"ENDATA\" }'"
 
 static const struct {
     const char *source, *command, *message;

@@ -14,7 +14,7 @@ static const Method *const methods[] = {NULL, &critical_index_method, &penalty_m
                                         &qlppf_method, &ldp_cut_method};
 
 static int seeds(void) {
-    return getenv("SEEDS") ? (int)strtol(getenv("SEEDS"), NULL, 10) : 60;
+    return getenv("SEEDS") ? (int)strtol(getenv("SEEDS"), NULL, 10) : 300;
 }
 
 static SolveOptions options_for(int method) {

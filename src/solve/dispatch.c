@@ -138,6 +138,16 @@ static void offer_origin(Referee *referee) {
     referee_judge_point(referee);
 }
 
+/* Where the origin solves an lcp or an ldp, the data give no unit in which another point is near. */
+static bool origin_solves(const Model *model, ProblemClass problem) {
+    bool solves = problem == PROBLEM_LCP || problem == PROBLEM_LDP;
+    for (int j = 0; solves && j < model->cols; j++)
+        solves = model->cost[j] >= 0;
+    for (int i = 0; solves && i < model->rows; i++)
+        solves = model->row_upper[i] >= 0;
+    return solves;
+}
+
 bool dispatch(const Model *model, ProblemClass problem, Budget *budget, Solution *solution,
               Warnings *warnings, Error *error) {
     const SolveOptions *options = budget->options;
@@ -164,7 +174,7 @@ bool dispatch(const Model *model, ProblemClass problem, Budget *budget, Solution
         solution->status = STATUS_INFEASIBLE;
         solution->row_ray = NEW(&solution->pool, double, model->rows);
     } else if (referee_create(&self.referee, model, options->tolerance, solution)) {
-        outcome = run_plans(&self);
+        outcome = origin_solves(model, problem) ? OUTCOME_STALLED : run_plans(&self);
         if ((outcome == OUTCOME_STOPPED || outcome == OUTCOME_STALLED) && !solution->x)
             offer_origin(&self.referee);
     } else {

@@ -62,11 +62,21 @@ static bool solve_normalised(Normalised *qp, ProblemClass problem, Budget *budge
     options.start_y = y;
     options.observe = options.observe ? observe_in_users_units : NULL;
     options.observer = qp;
+    /* An interior point is only as near the answer as the root of its gap, and here the point is
+     * what people are after. So qlppf aims lower, and falls back on the tolerance. */
+    bool aims_lower = options.method == &qlppf_method && options.variant == VARIANT_TUNED &&
+                      options.tolerance.absolute == 0;
+    if (aims_lower)
+        options.tolerance.relative *= 1e-3;
     budget->options = &options;
     bool done = dispatch(model, problem, budget, solution, NULL, error);
     budget->options = qp->options;
     if (!done)
         return false;
+
+    if (aims_lower && solution->status == STATUS_INACCURATE &&
+        residuals_worst(solution->residuals) <= qp->options->tolerance.relative)
+        solution->status = STATUS_OPTIMAL;
 
     solution->objective = users_objective(qp, solution->objective);
     for (int j = 0; j < model->cols; j++) {
