@@ -119,7 +119,7 @@ $(BUILD)/fuzzer: fuzz/main.c fuzz/readers.c $(wildcard src/base/*.[ch] src/io/*.
 fuzz: $(FUZZ_READERS:%=fuzz-%)
 $(FUZZ_READERS:%=fuzz-%): fuzz-%: $(BUILD)/fuzzer
 	@mkdir -p $(BUILD)/corpus/$*
-	READER=$* OPENBLAS_NUM_THREADS=1 $< -max_total_time=$(FUZZ_SECONDS) -max_len=2048 -timeout=20 -verbosity=0 \
+	READER=$* OPENBLAS_NUM_THREADS=1 $< -max_total_time=$(FUZZ_SECONDS) -max_len=2048 -timeout=20 -verbosity=0 -print_funcs=0 \
 		-print_final_stats=1 -artifact_prefix=$(BUILD)/$*- $(BUILD)/corpus/$* fuzz/corpus/$*
 
 # Linting

@@ -49,7 +49,9 @@ def time_process(command: Sequence[str], success: str) -> float:
 
 def peak_megabytes(command: Sequence[str]) -> float:
     """By GNU time: a child of this process would count our own pages as its."""
-    run = subprocess.run(["time", "-f", "%M", *command], capture_output=True, text=True, check=False)
+    run = subprocess.run(
+        ["time", "-f", "%M", *command], capture_output=True, text=True, check=False
+    )
     return int(run.stderr.split()[-1]) / 1024
 
 
@@ -86,9 +88,9 @@ def models_in(folder: Path) -> dict[str, Path]:
 
 
 def uncompressed(path: Path, target: Path) -> Path:
-    with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as source:
-        with target.open("wb") as copy:
-            shutil.copyfileobj(source, copy)
+    opener = gzip.open if path.suffix == ".gz" else open
+    with opener(path, "rb") as source, target.open("wb") as copy:
+        shutil.copyfileobj(source, copy)
     return target
 
 

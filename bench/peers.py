@@ -37,7 +37,7 @@ os.environ["LD_LIBRARY_PATH"] = os.pathsep.join(
 def lp_commands(model: Path) -> dict[str, tuple[list[str], str]]:
     """Each program's command line for an LP, and what it prints when it has an optimum."""
     options = model.with_name("highs-options.txt")
-    options.write_text("threads=1\n")
+    options.write_text(f"threads=1\nlog_file={options.with_suffix('.log')}\n")
     return {
         "perigee": ([PERIGEE, str(model)], "status     optimal"),
         "Clp": (["clp", str(model), "-solve"], "Optimal objective"),
@@ -59,7 +59,9 @@ def clp_solve_seconds(model: Path) -> float:
 
 
 def highs_solve_seconds(model: Path) -> float:
-    return reported_seconds(lp_commands(model)["HiGHS"][0], r": Optimal.*HiGHS run time *: *([\d.]+)")
+    return reported_seconds(
+        lp_commands(model)["HiGHS"][0], r": Optimal.*HiGHS run time *: *([\d.]+)"
+    )
 
 
 def scipy_nnls_seconds(a: Vector, b: Vector) -> float:
@@ -174,7 +176,12 @@ def prepare_quadprog(qp: Qp) -> Callable[[], bool]:
     return solve
 
 
-QP_PEERS = {"PIQP": prepare_piqp, "Clarabel": prepare_clarabel, "DAQP": prepare_daqp, "quadprog": prepare_quadprog}
+QP_PEERS = {
+    "PIQP": prepare_piqp,
+    "Clarabel": prepare_clarabel,
+    "DAQP": prepare_daqp,
+    "quadprog": prepare_quadprog,
+}
 
 
 def qp_solve_seconds(peer: str, model: Path) -> float:

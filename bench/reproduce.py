@@ -49,10 +49,14 @@ GRAVITY = {
 }
 
 
-def as_published(method: str, *arguments: object, **settings: object) -> tuple[Result, list[Result]]:
+def as_published(
+    method: str, *arguments: object, **settings: object
+) -> tuple[Result, list[Result]]:
     """The result of a paper variant, and its log. The files are in the current folder."""
     options = [f"--set={key.replace('_', '-')}={value}" for key, value in settings.items()]
-    result = perigee(*arguments, "--method", method, "--variant", "paper", "--log", "log.jsonl", *options)
+    result = perigee(
+        *arguments, "--method", method, "--variant", "paper", "--log", "log.jsonl", *options
+    )
     return result[0], [json.loads(line) for line in Path("log.jsonl").read_text().splitlines()]
 
 
@@ -80,7 +84,9 @@ def penalty_runs(n: int, **settings: object) -> str:
         stops.append(next((line["iteration"] for line in log if line["event"]), len(log)))
         ends += [len(log)] * (result["status"] == "optimal")
     verified = f"{mean(ends):.1f}" if ends else "-"
-    return f"{mean(stops):.1f} / {verified}" + f" ({len(ends)} of {len(seeds)})" * (len(ends) < len(seeds))
+    return f"{mean(stops):.1f} / {verified}" + f" ({len(ends)} of {len(seeds)})" * (
+        len(ends) < len(seeds)
+    )
 
 
 def penalty() -> None:
@@ -95,7 +101,10 @@ def penalty() -> None:
     print(f"## penalty: Table 3, Version 3\n\n{legend}")
     print_table(
         ["n", "rho", "Their iterations", "Ours"],
-        ([n, rho, theirs, penalty_runs(n, version=3, rho=rho, accuracy=1e-3)] for n, (rho, theirs) in PENALTY_DESCENT.items()),
+        (
+            [n, rho, theirs, penalty_runs(n, version=3, rho=rho, accuracy=1e-3)]
+            for n, (rho, theirs) in PENALTY_DESCENT.items()
+        ),
     )
 
 
@@ -105,7 +114,10 @@ def critical_index() -> None:
         events: Counter[str] = Counter()
         for seed in seeds:
             generate("cone", "A.mtx", "b.mtx", "--rows", m, "--cols", n, "--seed", seed)
-            events.update(line["event"] for line in as_published("critical-index", "nnls", "A.mtx", "b.mtx")[1])
+            events.update(
+                line["event"]
+                for line in as_published("critical-index", "nnls", "A.mtx", "b.mtx")[1]
+            )
         ours = [f"{events[kind] / len(seeds):.1f}" for kind in ("two-ray", "subspace", "reduction")]
         rows.append([f"{m} x {n}", two_ray, ours[0], subspace, *ours[1:]])
     print("## critical-index: Table 2\n\nA subspace projection is one run of Steps 5 and 6.\n")
@@ -124,7 +136,9 @@ def gravity() -> None:
             generate("standard-lp", "--rows", m, "--cols", n, "--seed", seed, "-o", "lp.mps")
             steps = zip(theirs, map(first_stage_steps, HEIGHTS), strict=True)
             rows.append([f"{m} x {n}", *(f"{a} / {b}" for a, b in steps)])
-    print("## gravity: Table 2\n\nSteps in the first stage by the starting height: theirs / ours.\n")
+    print(
+        "## gravity: Table 2\n\nSteps in the first stage by the starting height: theirs / ours.\n"
+    )
     print_table(["Problem", *(f"{height:g}" for height in HEIGHTS)], rows)
 
 
@@ -143,14 +157,18 @@ def ldp_cut() -> None:
         result, log = as_published("ldp-cut", "ldp", *files, "--start", "start.sol")
         for theirs, line in zip(printed, log, strict=False):
             rows.append([number, line["iteration"], theirs, f"{line['x1']:.4f}, {line['x2']:.4f}"])
-        rows.append([number, len(log), "", f"{result['status']}, distance {result['objective']:.6f}"])
+        rows.append(
+            [number, len(log), "", f"{result['status']}, distance {result['objective']:.6f}"]
+        )
     print("## ldp-cut: the worked examples\n")
     print_table(["Example", "Iteration", "His iterate", "Ours"], rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--netlib", type=lambda name: Path(name).resolve(), help="a folder of its files")
+    parser.add_argument(
+        "--netlib", type=lambda name: Path(name).resolve(), help="a folder of its files"
+    )
     netlib = parser.parse_args().netlib
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         if netlib:

@@ -4,6 +4,7 @@ import argparse
 import csv
 import gzip
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -12,8 +13,19 @@ import peers  # first, since it limits the threads of NumPy
 # isort: split
 import numpy as np
 from common import (
-    PERIGEE, ROOT, Times, best_of, generate, milliseconds, models_in, peak_megabytes, perigee,
-    print_table, solve_seconds, time_process, uncompressed,
+    PERIGEE,
+    ROOT,
+    Times,
+    best_of,
+    generate,
+    milliseconds,
+    models_in,
+    peak_megabytes,
+    perigee,
+    print_table,
+    solve_seconds,
+    time_process,
+    uncompressed,
 )
 from profiles import summarise
 from scipy import io
@@ -64,6 +76,21 @@ def read_labelled_csv(path: Path) -> peers.Vector:
         return np.array([row[1:] for row in csv.reader(lines)][1:], dtype=float)
 
 
+def compare_threads(files: list[Path]) -> None:
+    """Two separate processes show what the machine's second core is worth."""
+
+    def two_processes() -> float:
+        with ThreadPoolExecutor(2) as pool:
+            runs = [pool.submit(solve_seconds, "nnls", *files) for _ in range(2)]
+        return 1 / sum(1 / run.result() for run in runs)
+
+    threads = [partial(solve_seconds, "nnls", *files, "--threads", t) for t in (1, 2)]
+    rounds = [[*(measure() for measure in threads), two_processes()] for _ in range(15)]
+    one, two, apart = map(min, zip(*rounds, strict=True))
+    print(f"On the last, two threads are {one / two:.2f} times as fast as one,", end=" ")
+    print(f"and two processes side by side {one / apart:.2f} times.\n")
+
+
 def compare_nnls(real: list[Path] | None, scratch: Path) -> None:
     def compare(label: str, files: list[Path], a: peers.Vector, b: peers.Vector) -> list[str]:
         ours = best_of(partial(solve_seconds, "nnls", *files))
@@ -76,15 +103,17 @@ def compare_nnls(real: list[Path] | None, scratch: Path) -> None:
         rows.append(compare(f"{m} x {n}, {sides}", files, *map(io.mmread, files)))
     if real:
         a, b = map(read_labelled_csv, real)
-        rows.append(compare(f"{a.shape[0]} x {a.shape[1]}, {b.shape[1]} ({real[0].name})", real, a, b))
+        rows.append(
+            compare(f"{a.shape[0]} x {a.shape[1]}, {b.shape[1]} ({real[0].name})", real, a, b)
+        )
     print("## nnls\n")
     print_table(["A, right-hand sides", "perigee, ms", "SciPy, ms", "Ratio"], rows)
     if real:
-        one, two = (best_of(partial(solve_seconds, "nnls", *real, "--threads", t)) for t in (1, 2))
-        print(f"On the last, two threads are {one / two:.2f} times as fast as one.\n")
+        compare_threads(real)
     generate("banded-fit", *files, "--rows", 200_000, "--cols", 50_000)
     megabytes = peak_megabytes([PERIGEE, "nnls", *map(str, files)])
-    print(f"A banded 200,000 x 50,000 fit: {solve_seconds('nnls', *files):.2f} s, {megabytes:.0f} MB.\n")
+    seconds = solve_seconds("nnls", *files)
+    print(f"A banded 200,000 x 50,000 fit: {seconds:.2f} s, {megabytes:.0f} MB.\n")
 
 
 def compare_gravity(scratch: Path) -> None:
@@ -92,8 +121,13 @@ def compare_gravity(scratch: Path) -> None:
     for n, m in (20, 20_000), (50, 50_000):
         generate("tall-lp", "--cols", n, "--rows", m, "-o", model)
         ours = best_of(partial(solve_seconds, model, "--method", "gravity"))
-        theirs = [best_of(partial(f, model), 3) for f in (peers.clp_solve_seconds, peers.highs_solve_seconds)]
-        rows.append([f"{n} x {m}", *map(milliseconds, [ours, *theirs]), f"{ours / min(theirs):.3f}"])
+        theirs = [
+            best_of(partial(f, model), 3)
+            for f in (peers.clp_solve_seconds, peers.highs_solve_seconds)
+        ]
+        rows.append(
+            [f"{n} x {m}", *map(milliseconds, [ours, *theirs]), f"{ours / min(theirs):.3f}"]
+        )
     print("## gravity\n")
     print_table(["Columns x rows", "perigee, ms", "Clp, ms", "HiGHS, ms", "Ratio"], rows)
 
@@ -106,8 +140,21 @@ def measure_growth(scratch: Path) -> None:
             generate(family, "--cols", n, "-o", model)
             seconds = best_of(partial(time_process, [PERIGEE, str(model)], "status     optimal"))
             megabytes = peak_megabytes([PERIGEE, str(model)])
-            growth = [f"{seconds / before[0]:.1f}", f"{megabytes / before[1]:.1f}"] if before else ["", ""]
-            rows.append([family, n, perigee(model)[0]["iterations"], milliseconds(seconds), f"{megabytes:.0f}", *growth])
+            growth = (
+                [f"{seconds / before[0]:.1f}", f"{megabytes / before[1]:.1f}"]
+                if before
+                else ["", ""]
+            )
+            rows.append(
+                [
+                    family,
+                    n,
+                    perigee(model)[0]["iterations"],
+                    milliseconds(seconds),
+                    f"{megabytes:.0f}",
+                    *growth,
+                ]
+            )
             before = seconds, megabytes
     print("## growth\n")
     print_table(["Family", "Columns", "Iterations", "ms", "MB", "Time grew", "Memory grew"], rows)
@@ -119,7 +166,9 @@ def measure_reading(scratch: Path) -> None:
     generate("cone", a, b, "--rows", 4000, "--cols", 500)
     rows = []
     for label, path, arguments in ("MPS", model, [model]), ("CSV", a, ["nnls", a, b]):
-        seconds = min(perigee(*arguments, "--iteration-limit", 0)[0]["seconds"]["read"] for _ in range(5))
+        seconds = min(
+            perigee(*arguments, "--iteration-limit", 0)[0]["seconds"]["read"] for _ in range(5)
+        )
         rows.append([label, f"{path.stat().st_size / 1e6 / seconds:.0f}"])
     print("## reading\n")
     print_table(["Format", "MB/s"], rows)
@@ -129,7 +178,9 @@ def compare_factors(folder: Path, output: Path) -> None:
     times: Times = {"perigee": {}, "with CHOLMOD's factor": {}}
     for name, path in models_in(folder).items():
         for each, factor in zip(times.values(), ("ldl", "cholmod"), strict=True):
-            each[name] = best_of(partial(solve_seconds, path, "--method", "qlppf", "--set", f"factor={factor}"))
+            each[name] = best_of(
+                partial(solve_seconds, path, "--method", "qlppf", "--set", f"factor={factor}")
+            )
     summarise(times, "factors", output)
 
 
@@ -140,7 +191,11 @@ def main() -> None:
     parser.add_argument("--maros-meszaros", type=Path, help="a folder of QPs: the solve")
     parser.add_argument("--definite", type=Path, nargs="+", help="folders of QPs, for ldp-cut")
     parser.add_argument("--spectra", type=Path, nargs=2, help="A and B as labelled CSV, for nnls")
-    parser.add_argument("--factors", type=Path, help="a folder of LPs: our factor against CHOLMOD's")
+    parser.add_argument(
+        "--factors", type=Path, help="a folder of LPs: our factor against CHOLMOD's"
+    )
+    qp_peers = ["PIQP", "Clarabel"]
+    parser.add_argument("--qp-peers", nargs="+", choices=qp_peers, default=qp_peers)
     generated = ["nnls", "gravity", "growth", "reading"]
     parser.add_argument("--generated", nargs="*", choices=generated, default=generated)
     parser.add_argument("--output", type=Path, default=ROOT / "build" / "bench")
@@ -158,12 +213,12 @@ def main() -> None:
             summarise(compare_processes(options.kennington, solvers, scratch), "kennington", output)
             compare_memory(options.kennington, scratch)
         if options.maros_meszaros:
-            times = compare_qp_solves(models_in(options.maros_meszaros), ["PIQP", "Clarabel"])
+            times = compare_qp_solves(models_in(options.maros_meszaros), options.qp_peers)
             summarise(times, "maros-meszaros", output)
         if options.definite:
             models = small_definite_models(options.definite)
             times = compare_qp_solves(models, ["DAQP", "quadprog"], "--method", "ldp-cut")
-            summarise(times, "definite", output, shift=0)
+            summarise(times, "definite", output)
         if options.factors:
             compare_factors(options.factors, output)
         if "nnls" in options.generated:

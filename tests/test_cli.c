@@ -17,10 +17,10 @@ START_TEST(json_has_its_keys_and_its_duals_have_their_signs) {
         "\"iterations\",\"factorisations\",\"seconds\",\"residuals\",\"columns\",\"rows\","
         "\"warnings\"]\n"
         "[\"read\",\"solve\"]\n[\"primal\",\"dual\",\"gap\"]\n[\"name\",\"value\",\"dual\"]\n");
-    ck_assert_str_eq(
-        run_expecting(0, "perigee --format json solve small.lp | jq -c '[.columns.value, "
-                         ".rows.value, .rows.dual | map(. * 1e9 | round / 1e9)]'"),
-        "[[4.5,2.5],[7,2],[2.5,0.5]]\n");
+    ck_assert_str_eq(run_expecting(0,
+                                   "perigee --format json solve small.lp | jq -c '[.columns.value, "
+                                   ".rows.value, .rows.dual | map(. * 1e9 | round / 1e9)]'"),
+                     "[[4.5,2.5],[7,2],[2.5,0.5]]\n");
     ck_assert_str_eq(
         run_expecting(0, "perigee small.lp --format json --summary | jq 'has(\"columns\")'"),
         "false\n");

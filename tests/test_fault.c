@@ -122,7 +122,7 @@ START_TEST(an_input_is_never_overwritten) {
     static const char *const commands[] = {
         "perigee m.lp -o m.lp --format sol", "perigee m.lp -o link.json",
         "perigee m.lp --log link.json",      "perigee - -o link.json <m.lp",
-        "perigee convert m.lp ./m.lp",       "perigee " DIET " --start m.lp -o link.json"};
+        "perigee convert m.lp ./m.lp",       ("perigee " DIET " --start m.lp -o link.json")};
     write_file("m.lp", "min\n x\nend");
     Ran ran = run("ln -s m.lp link.json; %s", commands[_i]);
     ck_assert(ran.exit_code == 2 && strstr(ran.err, "is an input"));

@@ -177,7 +177,7 @@ END_TEST
 START_TEST(warnings_are_counted_not_repeated) {
     Ran ran =
         run("{ printf '" ROWS "COLUMNS\n'; seq 1000 | sed 's/.*/ x& obj 0/'; echo BOUNDS; seq 1000 "
-                              "| sed 's/.*/ UP s x& -1/'; echo ENDATA; } | perigee -");
+            "| sed 's/.*/ UP s x& -1/'; echo ENDATA; } | perigee -");
     ck_assert_int_eq(count_occurrences(ran.err, "\n"), 1);
     assert_contains(ran.err, "(and 999 more like it)");
 }

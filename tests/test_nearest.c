@@ -14,7 +14,8 @@ static const Method *const methods[] = {NULL, &critical_index_method, &penalty_m
                                         &qlppf_method, &ldp_cut_method};
 
 static int seeds(void) {
-    return getenv("SEEDS") ? (int)strtol(getenv("SEEDS"), NULL, 10) : 300;
+    const char *count = getenv("SEEDS");
+    return count ? (int)strtol(count, NULL, 10) : 300;
 }
 
 static SolveOptions options_for(int method) {

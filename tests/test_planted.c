@@ -28,7 +28,8 @@ static const struct {
 };
 
 static int seeds(void) {
-    return getenv("SEEDS") ? (int)strtol(getenv("SEEDS"), NULL, 10) : SEEDS;
+    const char *count = getenv("SEEDS");
+    return count ? (int)strtol(count, NULL, 10) : SEEDS;
 }
 
 static Solution solve_expecting(Status status, const Model *model, const SolveOptions *options,

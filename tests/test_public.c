@@ -45,7 +45,8 @@ END_TEST
 Suite *public_suite(void) {
     TCase *tests;
     Suite *suite = new_suite("public", &tests);
-    if (getenv("SETS") && access(getenv("SETS"), R_OK) == 0)
+    const char *folder = getenv("SETS");
+    if (folder && access(folder, R_OK) == 0)
         tcase_add_loop_test(tests, no_answer_is_wrong_and_nearly_all_are_found, 0, COUNT_OF(sets));
     else
         puts("Skipping the public test sets: SETS names no folder.");

@@ -174,6 +174,7 @@ static bool solve_one_by_one(Session *session) {
     }
     solution_free(&previous);
     session->picture.region = NULL;
+    session->report.solution = NULL;
     return done;
 }
 

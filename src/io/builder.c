@@ -148,6 +148,20 @@ static bool make_h(Builder *builder, QuadraticForm form, bool repeats_are_odd) {
     return symmetrise(builder, form, &given, pool);
 }
 
+/* An edit can add `y[1]` to a file of ours that has the same name as `y~5B1~5D`. */
+static bool restore_portable(Builder *builder) {
+    if (!portable_restore(builder->model))
+        return no_memory(builder);
+    const Names *lists[] = {&builder->model->row_names, &builder->model->col_names};
+    for (int list = 0; list < COUNT_OF(lists); list++)
+        for (int k = 0; k < lists[list]->count; k++)
+            if (names_find(lists[list], names_span(lists[list], k)) != k)
+                return BAD_INPUT(builder,
+                                 "the name '%.60s' is spelt both with and without ~ escapes",
+                                 names_get(lists[list], k));
+    return true;
+}
+
 bool builder_finish(Builder *builder, QuadraticForm form, bool repeats_are_odd) {
     Model *model = builder->model;
     Repeats repeats;
@@ -172,7 +186,7 @@ bool builder_finish(Builder *builder, QuadraticForm form, bool repeats_are_odd) 
         !vector_is_finite(sparse_count(&model->a), model->a.value) ||
         !vector_is_finite(sparse_count(&model->h), model->h.value))
         return BAD_INPUT(builder, "repeated coefficients add up to more than a double can hold");
-    return !builder->is_portable || portable_restore(model) || no_memory(builder);
+    return !builder->is_portable || restore_portable(builder);
 }
 
 void builder_free(Builder *builder) {

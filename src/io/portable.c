@@ -22,7 +22,7 @@ static bool misleads(Span name, NameRules rules) {
     char first = name.text[0];
     if (rules == NAMES_FOR_MPS)
         return strchr("$*'", first) || (name.length == 1 && strchr("+-", first));
-    return is_digit(first) || first == '.' || first == ';' || lp_is_keyword(name) ||
+    return is_digit(first) || strchr(".,;", first) || lp_is_keyword(name) ||
            span_starts_with(name, "inf") || span_starts_with(name, "nan");
 }
 

@@ -100,14 +100,13 @@ static bool read_plain(Loader *loader, size_t expected) {
 }
 
 /* Members that follow one another are one text, as they are to gzip. */
-static bool inflate_all(Loader *loader, z_stream *stream, size_t expected) {
+static bool inflate_all(Loader *loader, z_stream *stream, unsigned char *chunk, size_t expected) {
     Text *text = loader->text;
-    unsigned char chunk[CHUNK];
     double compressed = 0;
     int status = Z_OK;
     for (size_t more = expected > 0 ? 8 * expected : CHUNK;; more = 1) {
         if (stream->avail_in == 0) {
-            long count = fetch(loader, chunk, sizeof chunk);
+            long count = fetch(loader, chunk, CHUNK);
             if (count < 0)
                 return false;
             if (count == 0 && status == Z_STREAM_END)
@@ -143,10 +142,11 @@ static bool inflate_all(Loader *loader, z_stream *stream, size_t expected) {
 }
 
 static bool read_gzip(Loader *loader, size_t expected) {
+    unsigned char chunk[CHUNK];
     z_stream stream = {0};
     if (inflateInit2(&stream, MAX_WBITS + 16) != Z_OK)
         return out_of_memory(loader->error);
-    bool done = inflate_all(loader, &stream, expected);
+    bool done = inflate_all(loader, &stream, chunk, expected);
     inflateEnd(&stream);
     return done;
 }

@@ -40,7 +40,7 @@ bool sparse_transpose(Sparse *transpose, const Sparse *a, Pool *pool) {
         for (int p = a->start[j], end = a->start[j + 1]; p < end; p++) {
             int q = t.start[a->index[p] + 1]++;
             t.index[q] = j;
-            if (t.value)
+            if (a->value)
                 t.value[q] = a->value[p];
         }
     *transpose = t;

@@ -153,9 +153,8 @@ static void substitute_singleton(Workspace *work, int j, Line column) {
     int i = column.entry[0].index;
     double pivot = column.entry[0].value;
     bool equation = work->row_lower[i] == work->row_upper[i];
-    if (work->cost[j] == 0) {
-        absorb_slack(work, i, j, pivot);
-    } else if (is_implied_free(work, j, column) && is_stable_pivot(work, column.entry[0])) {
+    bool costless = work->cost[j] == 0;
+    if (!costless && is_implied_free(work, j, column) && is_stable_pivot(work, column.entry[0])) {
         /* z_j = 0 fixes the row's dual, whose sign says which side of the row is active. */
         double side = work->cost[j] / pivot > 0 ? work->row_lower[i] : work->row_upper[i];
         work->no_optimum |= isinf(side);
@@ -163,8 +162,8 @@ static void substitute_singleton(Workspace *work, int j, Line column) {
             return;
         set_row_bounds(work, i, side, side);
         eliminate(work, i, j, pivot);
-    } else if (equation && work->row[i].length <= LONG_ROW &&
-               is_stable_pivot(work, column.entry[0])) {
+    } else if (costless || (equation && work->row[i].length <= LONG_ROW &&
+                            is_stable_pivot(work, column.entry[0]))) {
         absorb_slack(work, i, j, pivot);
     }
 }

@@ -138,7 +138,8 @@ static void offer_origin(Referee *referee) {
     referee_judge_point(referee);
 }
 
-/* Where the origin solves an lcp or an ldp, the data give no unit in which another point is near. */
+/* Where the origin solves an lcp or an ldp, the data give no unit in which another point is near.
+ */
 static bool origin_solves(const Model *model, ProblemClass problem) {
     bool solves = problem == PROBLEM_LCP || problem == PROBLEM_LDP;
     for (int j = 0; solves && j < model->cols; j++)

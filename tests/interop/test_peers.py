@@ -50,7 +50,9 @@ ENDATA
 
 def run(*command):
     words = [str(word) for word in command]
-    return subprocess.run(words, capture_output=True, text=True, env=ENVIRONMENT, check=False).stdout
+    return subprocess.run(
+        words, capture_output=True, text=True, env=ENVIRONMENT, check=False
+    ).stdout
 
 
 def result_of(*arguments):
@@ -73,7 +75,11 @@ class Convert(InFolder):
         glpk_format = "--lp" if model.endswith(".lp") else "--freemps"
         self.assert_finds(r"Optimal objective (\S+)", run("clp", model, "-solve"), objective)
         self.assert_finds(r"Objective value +: +(\S+)", run(HIGHS, model), objective)
-        self.assert_finds(r"Objective: .* = (\S+)", run("glpsol", glpk_format, model, "-o", "/dev/stdout"), objective)
+        self.assert_finds(
+            r"Objective: .* = (\S+)",
+            run("glpsol", glpk_format, model, "-o", "/dev/stdout"),
+            objective,
+        )
 
     def test_peers_read_what_we_write(self):
         Path("awkward.mps").write_text(AWKWARD)
@@ -95,15 +101,21 @@ class Convert(InFolder):
         run("perigee", "generate", "definite-qp", "--cols", 8, "-o", "out.mps")
         run("perigee", "convert", "out.mps", "out.lp")
         for model in "out.mps", "out.lp":
-            self.assert_finds(r"Objective value +: +(\S+)", run(HIGHS, model), result_of(model)["objective"])
+            self.assert_finds(
+                r"Objective value +: +(\S+)", run(HIGHS, model), result_of(model)["objective"]
+            )
 
     def test_we_read_what_peers_write(self):
-        Path("awkward.mps").write_text(AWKWARD.replace("rhs       cost               -10", "rhs       cost                 0"))
+        Path("awkward.mps").write_text(
+            AWKWARD.replace("rhs       cost               -10", "rhs       cost                 0")
+        )
         run("perigee", "convert", "awkward.mps", "ours.mps")
         run("glpsol", "--freemps", "ours.mps", "--wlp", "glpk.lp", "--wfreemps", "glpk.mps")
         run(HIGHS, "ours.mps", "--write_model_file", "highs.lp", "--solution_file", "highs.sol")
         for model in "glpk.lp", "glpk.mps", "highs.lp":
-            self.assertAlmostEqual(result_of(model)["objective"], result_of("ours.mps")["objective"], 6)
+            self.assertAlmostEqual(
+                result_of(model)["objective"], result_of("ours.mps")["objective"], 6
+            )
         self.assertEqual(result_of("check", "ours.mps", "highs.sol")["status"], "optimal")
 
 

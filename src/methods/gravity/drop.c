@@ -216,11 +216,11 @@ Fall drop_fall(Drop *drop, double share, double big_m) {
     if (big_m == 0)
         admit(drop, FLOOR, true, 0);
     measure_clearances(drop);
-    double whole = vector_norm(drop->size, drop->target), refreshed = whole, force = whole;
+    double whole = vector_norm(drop->size, drop->target), refreshed = whole;
     for (long count = 0; count < 1000 + 200L * drop->size; count++) {
         /* The residual is updated, so its error is relative to what it was when last refreshed. */
         bool refresh = count % 32 == 0 || vector_norm(drop->size, face->residual) < 0.1 * refreshed;
-        force = balance(drop, refresh, BALANCED * whole);
+        double force = balance(drop, refresh, BALANCED * whole);
         refreshed = refresh ? force : larger(force, refreshed);
         if (force <= BALANCED * whole || face->size == drop->size)
             return FALL_HALTED;
