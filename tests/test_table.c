@@ -141,11 +141,19 @@ START_TEST(a_fault_is_named_with_its_line) {
 }
 END_TEST
 
+START_TEST(an_axis_out_of_place_is_pointed_out) {
+    write_file("a", "p,nm\n1,400\n0,410\n2,420\n");
+    write_file("b", "nm,mix\n400,2\n410,0\n420,4\n");
+    assert_contains(run("perigee nnls a b").err, "column 'nm' is the same in a");
+}
+END_TEST
+
 Suite *table_suite(void) {
     TCase *tests;
     Suite *suite = new_suite("table", &tests);
     tcase_add_loop_test(tests, a_saved_form_gives_the_clean_result, 0, COUNT_OF(forms));
     tcase_add_loop_test(tests, an_encoded_table_gives_the_clean_result, 0, 3);
+    tcase_add_test(tests, an_axis_out_of_place_is_pointed_out);
     tcase_add_loop_test(tests, a_fault_is_named_with_its_line, 0, COUNT_OF(faults));
     return suite;
 }

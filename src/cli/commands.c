@@ -39,8 +39,9 @@ static bool check_arguments(const Options *options, Error *error) {
     if (count < commands[options->command].least || (most > 0 && count > most))
         return FAIL_USAGE(error, "%s needs %s", command_names[options->command],
                           commands[options->command].needs);
+    int problems = options->command == COMMAND_SOLVE ? count : 1; /* each reads the start */
     int from_input = (options->point && strcmp(options->point, "-") == 0) +
-                     (options->start && strcmp(options->start, "-") == 0) * count;
+                     (options->start && strcmp(options->start, "-") == 0) * problems;
     for (int k = 0; k < count && options->command != COMMAND_GENERATE; k++)
         from_input +=
             strcmp(options->files[k], "-") == 0 && (k == 0 || options->command != COMMAND_CONVERT);

@@ -63,6 +63,25 @@ static bool is_monotonic(int n, const double *x) {
     return n > 2;
 }
 
+/* An axis that is not the first column of both files would be fitted without a word. */
+static void warn_of_shared_axis(const Table *a, const Table *b, Warnings *warnings) {
+    int m = a->matrix.rows;
+    if (!a->matrix.dense || !b->matrix.dense || b->matrix.rows != m)
+        return;
+    for (int k = 0; k < b->col_names.count; k++) {
+        int j = names_find(&a->col_names, names_span(&b->col_names, k));
+        const double *values = b->matrix.dense + (size_t)k * (size_t)m;
+        bool same = j >= 0 && is_monotonic(m, values);
+        for (int i = 0; same && i < m; i++)
+            same = values[i] == a->matrix.dense[(size_t)j * (size_t)m + (size_t)i];
+        if (same)
+            warn_at(warnings, b->file, 0,
+                    "column '%.80s' is the same in %s, and is read as data; if it holds labels, "
+                    "make it the first column of both",
+                    names_get(&b->col_names, k), a->file);
+    }
+}
+
 /* Wavelengths or times, with one heading in both files, are labels. */
 static bool find_numeric_labels(Table *a, Table *b, Warnings *warnings, Error *error) {
     const char *heading = first_heading(a), *other = first_heading(b);
@@ -73,6 +92,8 @@ static bool find_numeric_labels(Table *a, Table *b, Warnings *warnings, Error *e
                     "its first column equals that of %s, and is read as data; pass --labels yes if "
                     "it holds labels",
                     a->file);
+        else if (!a->labels_are_settled || a->row_names.count > 0)
+            warn_of_shared_axis(a, b, warnings);
         return true;
     }
     if (both_numeric && !first_columns_agree(a, b)) {
