@@ -43,10 +43,11 @@ static bool start_openblas(int threads, Error *error) {
     Pool pool = {0};
     has_buffer = pool_unset(&pool, 132, 1 << 20) != NULL;
     pool_free(&pool);
-    return has_buffer
-               ? dense_cholesky(1, &(double){1}, 1)
-               : FAIL(error,
-                      "the limit on memory leaves no room for the 128 MiB that BLAS reserves");
+    int info = 0;
+    if (has_buffer)
+        dpotrf_("L", &unit_stride, &(double){1}, &unit_stride, &info, 1);
+    return has_buffer ||
+           FAIL(error, "the limit on memory leaves no room for the 128 MiB that BLAS reserves");
 }
 #endif
 
@@ -110,10 +111,62 @@ void dense_gram(int m, int n, const double *a, double *gram) {
     }
 }
 
+/* Up to this order the loops below are done before LAPACK has mapped its buffer and its code. */
+enum { SMALL_TRIANGLE = 128 };
+
+/* y += the n x count matrix A times f; four columns at a time share the loads and stores of y. */
+static ALWAYS_INLINE void add_columns(int n, int count, const double *a, int lda, const double *f,
+                                      double *restrict y) {
+    int k = 0;
+    for (; k + 4 <= count; k += 4, a += dense_at(0, 4, lda)) {
+        const double *b = a + lda, *c = b + lda, *d = c + lda;
+#pragma omp simd
+        for (int i = 0; i < n; i++)
+            y[i] += f[k] * a[i] + f[k + 1] * b[i] + f[k + 2] * c[i] + f[k + 3] * d[i];
+    }
+    for (; k < count; k++, a += lda)
+        for (int i = 0; i < n; i++)
+            y[i] += f[k] * a[i];
+}
+
+VECTORISED static bool small_cholesky(int n, double *a, int lda) {
+    double row[SMALL_TRIANGLE];
+    for (int j = 0; j < n; j++) {
+        double *column = a + dense_at(j, j, lda);
+        for (int k = 0; k < j; k++)
+            row[k] = -a[dense_at(j, k, lda)];
+        add_columns(n - j, j, a + j, lda, row, column);
+        if (!(column[0] > 0))
+            return false;
+        double inverse = 1 / sqrt(column[0]);
+        for (int i = 0; i < n - j; i++)
+            column[i] *= inverse;
+    }
+    return true;
+}
+
+/* Column j of the inverse is a combination of its later columns, which are zero above their
+ * diagonals. */
+VECTORISED static void small_invert_lower(int n, double *l, int lda) {
+    double factor[SMALL_TRIANGLE];
+    for (int j = n - 1; j >= 0; j--) {
+        double *column = l + dense_at(0, j, lda);
+        column[j] = 1 / column[j];
+        for (int k = j + 1; k < n; k++) {
+            factor[k] = -column[k] * column[j];
+            column[k] = 0;
+        }
+        for (int k = j + 1; k < n; k += 4)
+            add_columns(n - k, smaller_int(4, n - k), l + dense_at(k, k, lda), lda, factor + k,
+                        column + k);
+    }
+}
+
 bool dense_cholesky(int n, double *a, int lda) {
+    if (n <= SMALL_TRIANGLE)
+        return small_cholesky(n, a, lda);
     int info = 0;
-    if (n > 0)
-        dpotrf_("L", &n, a, &lda, &info, 1);
+    dpotrf_("L", &n, a, &lda, &info, 1);
     return info == 0;
 }
 
@@ -130,7 +183,9 @@ void dense_solve_lower_many(int n, int count, const double *l, int lda, double *
 
 void dense_invert_lower(int n, double *l, int lda) {
     int info = 0;
-    if (n > 0)
+    if (n <= SMALL_TRIANGLE)
+        small_invert_lower(n, l, lda);
+    else
         dtrtri_("L", "N", &n, l, &lda, &info, 1, 1);
 }
 

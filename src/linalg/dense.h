@@ -33,7 +33,7 @@ bool dense_cholesky(int n, double *a, int lda);
 void dense_solve_lower(Transpose ta, int n, const double *l, int lda, double *x);
 /* B = L^-1 B for the n x count matrix B. */
 void dense_solve_lower_many(int n, int count, const double *l, int lda, double *b, int ldb);
-/* Overwrites a lower triangle with its inverse. */
+/* Overwrites L with its inverse. It must be zero above the diagonal. */
 void dense_invert_lower(int n, double *l, int lda);
 /* Overwrites the lower triangle of a semidefinite A with the first `rank` columns of L, where
  * A(order, order) = LL' but for pivots below `tolerance`. Returns the rank, or -1 without memory.
