@@ -262,12 +262,22 @@ START_TEST(writing_loses_no_bit) {
 }
 END_TEST
 
+START_TEST(legal_lp_that_may_not_be_meant_is_pointed_out) {
+    write_file("m.lp", "min\n x + y\n\\* constant term = 10 *\\\nst\n 2(x + y) + f(1,2) >= 4\nend");
+    Ran ran = run("perigee m.lp");
+    assert_contains(ran.err, "m.lp:3: GLPK wrote the objective's constant");
+    assert_contains(ran.err, "m.lp:5: '(x' is read as one column's name");
+    ck_assert(ran.exit_code == 0 && !strstr(ran.err, "f(1,2)"));
+}
+END_TEST
+
 Suite *model_file_suite(void) {
     TCase *tests;
     Suite *suite = new_suite("model_file", &tests);
     tcase_add_loop_test(tests, a_dialect_is_read_by_its_rule, 0, COUNT_OF(sound));
     tcase_add_loop_test(tests, a_model_without_an_optimum_says_why, 0, COUNT_OF(unsound));
     tcase_add_loop_test(tests, encodings_and_long_names_change_nothing, 0, 5);
+    tcase_add_test(tests, legal_lp_that_may_not_be_meant_is_pointed_out);
     tcase_add_test(tests, warnings_are_counted_not_repeated);
     tcase_add_loop_test(tests, writing_loses_no_bit, 0, 2);
     return suite;

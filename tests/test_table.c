@@ -141,10 +141,28 @@ START_TEST(a_fault_is_named_with_its_line) {
 }
 END_TEST
 
-START_TEST(an_axis_out_of_place_is_pointed_out) {
-    write_file("a", "p,nm\n1,400\n0,410\n2,420\n");
-    write_file("b", "nm,mix\n400,2\n410,0\n420,4\n");
-    assert_contains(run("perigee nnls a b").err, "column 'nm' is the same in a");
+static const struct {
+    const char *a, *b, *warning;
+} doubts[] = {
+    {"p,nm\n1,400\n0,410\n2,420\n", "nm,mix\n400,2\n410,0\n420,4\n",
+     "column 'nm' is the same in a"},
+    {"nm,p\n400,1\n410,0\n420,2\n430,1\n440,1\n", "2\n0\n4\n2\n2\n", "'nm' runs like an axis"},
+    {"g,p\n%fat,1\nash,2\noil,1\n", "g,s\nash,4\noil,2\n",
+     "a:2: this line is skipped as a comment"},
+    {"g,p\nw,1\nx,2\ny,1\n", "g,s\nw,n.d.\nx,4\ny,2\n", "b:2: this row is taken for the header"},
+};
+
+START_TEST(a_doubtful_reading_is_pointed_out) {
+    write_file("a", doubts[_i].a);
+    write_file("b", doubts[_i].b);
+    assert_contains(run("perigee nnls a b").err, doubts[_i].warning);
+}
+END_TEST
+
+START_TEST(points_in_rows_are_refused) {
+    write_file("B", "x,y\n1,0\n0,1\n");
+    write_file("p", "x,y\n2,3\n-1,-1\n");
+    assert_contains(run("echo 1 1 | perigee ldp B - --point p").err, "each point must be a column");
 }
 END_TEST
 
@@ -153,7 +171,8 @@ Suite *table_suite(void) {
     Suite *suite = new_suite("table", &tests);
     tcase_add_loop_test(tests, a_saved_form_gives_the_clean_result, 0, COUNT_OF(forms));
     tcase_add_loop_test(tests, an_encoded_table_gives_the_clean_result, 0, 3);
-    tcase_add_test(tests, an_axis_out_of_place_is_pointed_out);
+    tcase_add_loop_test(tests, a_doubtful_reading_is_pointed_out, 0, COUNT_OF(doubts));
+    tcase_add_test(tests, points_in_rows_are_refused);
     tcase_add_loop_test(tests, a_fault_is_named_with_its_line, 0, COUNT_OF(faults));
     return suite;
 }

@@ -25,6 +25,14 @@ static bool is_comment(const char *p) {
     return !is_missing(span_between(p, p + strcspn(p, ",;|\t\r\n ")));
 }
 
+/* As in "#1,0.5,2" or "%fat,5". */
+static bool reads_like_row(const char *p, char delimiter) {
+    size_t label = strcspn(p, (char[]){delimiter, '\t', '\n', 0});
+    size_t numbers = strspn(p + label, "0123456789+-.eE,;| \t\r");
+    return label > 1 && !is_blank(p[1]) && p[label + numbers] == '\n' &&
+           strcspn(p + label, "0123456789\n") < numbers;
+}
+
 static void skip_line(Cells *cells) {
     cells->next =
         (const char *)memchr(cells->next, '\n', (size_t)(cells->end - cells->next) + 1) + 1;
@@ -44,6 +52,8 @@ bool cells_next_row(Cells *cells) {
         const char *p = cells->next + strspn(cells->next, " \t");
         bool comment = is_comment(p);
         cells->comments += comment;
+        if (comment && !cells->commented_row && reads_like_row(p, cells->delimiter))
+            cells->commented_row = cells->next_line;
         if (!comment && p[strspn(p, " \t\r,;\"\x1a")] != '\n') {
             cells->line = cells->next_line;
             return cells->in_row = true;

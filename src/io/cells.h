@@ -9,8 +9,9 @@ typedef struct {
     char delimiter; /* ' ' for runs of blanks */
     long line;      /* on which the current row began */
     long next_line;
-    bool in_row;   /* there is another cell in it */
-    long comments; /* passed so far */
+    bool in_row;        /* there is another cell in it */
+    long comments;      /* passed so far */
+    long commented_row; /* the line of the first that reads like a labelled row, or 0 */
 } Cells;
 
 typedef struct {

@@ -95,6 +95,8 @@ static bool skip_to_token(Lexer *lexer) {
             const char *stop = memchr(p, '\n', (size_t)(lexer->end - p) + 1);
             if (!lexer->token.text.text)
                 note_problem_name(lexer, span_between(p, stop));
+            if (span_starts_with(span_between(p, stop), "\\* constant term = "))
+                lexer->constant_line = lexer->line;
             p = stop;
         }
         if (p >= lexer->end || !is_blank(*p)) {

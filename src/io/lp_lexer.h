@@ -38,7 +38,8 @@ typedef struct {
     const char *next, *end;
     long line;
     Token token;
-    Span problem_name; /* from a comment, where there is one */
+    Span problem_name;  /* from a comment, where there is one */
+    long constant_line; /* of the comment in which GLPK writes the objective's constant, or 0 */
 } Lexer;
 
 /* Starts at the first token. A Lexer may be copied, to look ahead. */

@@ -101,12 +101,30 @@ static bool at_last_value(Reader *reader) {
            (after.kind == TOKEN_LABEL || after.kind >= TOKEN_MINIMISE);
 }
 
+/* Names may hold brackets, commas and slashes, so a slip such as 2(x + y) or x/2 is legal. */
+static bool looks_like_arithmetic(Span name) {
+    int depth = 0;
+    bool found = false;
+    for (int k = 0; k < name.length; k++) {
+        const char *p = name.text + k;
+        depth += (strchr("([{", *p) != NULL) - (strchr(")]}", *p) != NULL);
+        found |= depth == 0 &&
+                 (*p == ',' || (*p == '/' && is_digit(p[1])) || memcmp(p, "\xe2\x88\x92", 3) == 0);
+    }
+    return found || depth != 0;
+}
+
 static int read_column(Reader *reader) {
     if (!at(reader, TOKEN_NAME)) {
         expected(reader, "a column's name");
         return -1;
     }
-    int j = builder_column(&reader->builder, token(reader)->text);
+    Span name = token(reader)->text;
+    int before = reader->model->cols, j = builder_column(&reader->builder, name);
+    if (j == before && looks_like_arithmetic(name))
+        WARN(&reader->builder,
+             "'%.*s' is read as one column's name; the format has no ( ), / or lists",
+             QUOTED(name));
     advance(reader);
     return j;
 }
@@ -390,6 +408,10 @@ static bool read_sections(Reader *reader) {
     advance(reader);
     if (!at(reader, TOKEN_END_OF_FILE))
         return BAD("there is more text after End; if a column is called 'end', rename it");
+    if ((reader->builder.line = reader->lexer.constant_line) > 0)
+        WARN(&reader->builder,
+             "GLPK wrote the objective's constant as a comment, so it is left out; "
+             "add it to the objective");
     reader->builder.line = 0;
     for (int j = 0; j < model->cols; j++)
         if (model->upper[j] < 0 && !(reader->builder.column_marks[j] & HAS_LOWER))

@@ -92,6 +92,18 @@ static bool note_mark(Reader *reader, Span text, char mark) {
 }
 
 /* The slow path: any cell, with every check. `column` counts from 1 in the file. */
+static const char *advice_on_text(const Reader *reader, int column) {
+    int rows = reader->table->matrix.rows;
+    if (rows == 0 && !reader->layout.header.in_row)
+        return "; pass --header yes if this row is a header";
+    if (column == reader->layout.margin + 1)
+        return rows == 0 ? "; pass --labels yes if this column holds labels"
+                         : "; remove the line, or pass --labels yes if this column holds labels";
+    return rows < 10 && !reader->layout.header.in_row
+               ? "; pass --skip if the table begins further down"
+               : "";
+}
+
 static bool read_cell(Reader *reader, int column, double *value) {
     Cell cell;
     char mark;
@@ -111,11 +123,7 @@ static bool read_cell(Reader *reader, int column, double *value) {
             "column %d has '%.*s', a missing or infinite value; fill it in or remove the row",
             column, QUOTED(cell.text));
     return BAD("'%.*s' in column %d is not a number%s", QUOTED(cell.text), column,
-               reader->table->matrix.rows == 0 && !reader->layout.header.in_row
-                   ? "; pass --header yes if this row is a header"
-               : column == reader->layout.margin + 1
-                   ? "; pass --labels yes if this column holds labels"
-                   : "");
+               advice_on_text(reader, column));
 }
 
 /* The fast path: a bare number with the known decimal mark, followed at once by the delimiter. */
@@ -224,6 +232,9 @@ static bool read_plain_table(Table *table, const Text *text, Dialect dialect,
                        MAX_DIMENSION);
     if (!read_header(&reader) || !read_body(&reader))
         return false;
+    if (reader.layout.has_labels && reader.cells.commented_row)
+        warn_at(warnings, table->file, reader.cells.commented_row,
+                "this line is skipped as a comment; if it is a row, put its label in quotes");
     describe_form(&reader, text);
     return true;
 }

@@ -4,6 +4,7 @@
 #include "io/number.h"
 #include "linalg/dense.h"
 #include "linalg/vector.h"
+#include <math.h>
 #include <stdio.h>
 
 static void note_form(Table *table, const char *note) {
@@ -63,6 +64,13 @@ static bool is_monotonic(int n, const double *x) {
     return n > 2;
 }
 
+static bool is_evenly_spaced(int n, const double *x) {
+    for (int i = 2; i < n; i++)
+        if (fabs(x[i] - x[i - 1] - (x[1] - x[0])) > 0.01 * fabs(x[1] - x[0]))
+            return false;
+    return n > 4 && x[1] != x[0];
+}
+
 /* An axis that is not the first column of both files would be fitted without a word. */
 static void warn_of_shared_axis(const Table *a, const Table *b, Warnings *warnings) {
     int m = a->matrix.rows;
@@ -92,6 +100,12 @@ static bool find_numeric_labels(Table *a, Table *b, Warnings *warnings, Error *e
                     "its first column equals that of %s, and is read as data; pass --labels yes if "
                     "it holds labels",
                     a->file);
+        else if (heading && may_begin_with_labels(a) &&
+                 is_evenly_spaced(a->matrix.rows, a->matrix.dense))
+            warn_at(warnings, a->file, 0,
+                    "column '%.80s' runs like an axis, and is read as data; settle it with "
+                    "--labels, such as yes,no or no",
+                    heading);
         else if (!a->labels_are_settled || a->row_names.count > 0)
             warn_of_shared_axis(a, b, warnings);
         return true;
@@ -272,6 +286,12 @@ bool tables_align(Table *matrix, Table *sides, bool may_drop, Warnings *warnings
 }
 
 bool tables_align_points(const Table *matrix, Table *points, Warnings *warnings, Error *error) {
+    if (points->row_names.count == 0 && points->matrix.rows > 1 && points->col_names.count > 1 &&
+        same_names(&points->col_names, &matrix->col_names))
+        return FAIL_AT(
+            error, points->file, points->first_line,
+            "its header names the columns of %s, but each point must be a column; transpose it",
+            matrix->file);
     return follow(points, &matrix->col_names, matrix->matrix.cols, matrix->file, "columns", NULL,
                   warnings, error);
 }

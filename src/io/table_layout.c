@@ -242,6 +242,11 @@ static bool settle_header(Layout *layout, const Sample *sample, int width, First
     if (options->header == DECLARED_NO)
         return true;
     if (row->width == width || (is_short && may_have_labels)) {
+        if (sample->first_body > 1 && row->start.delimiter != ' ' && width > 1 &&
+            row[-1].width == width && row[-1].start.line + 1 == row->start.line)
+            warn_at(warnings, sample->text->name, row->start.line,
+                    "this row is taken for the header, and the one above for a title; if it holds "
+                    "data or units, correct or remove it");
         layout->header = row->start;
         layout->header_is_short = is_short;
         layout->has_labels = is_short || (row->first_kind == CELL_EMPTY && width > 1);

@@ -4,6 +4,8 @@
 
 #include "linalg/vector.h"
 
+enum { MOST_IDLE_STEPS = 500 };
+
 typedef struct {
     Cuts *cuts;
     double *scale;     /* takes a variable's violation to a distance, roughly */
@@ -70,10 +72,17 @@ static void add_start(Cuts *cuts, const Run *run) {
 static Outcome cut_until_feasible(Solver *solver, Run *run) {
     Cuts *cuts = solver->cuts;
     const Model *model = cuts->ldp.model;
-    double allowed = 1e-3 * run->tolerance, worst = 0;
+    double allowed = 1e-3 * run->tolerance, worst = 0, record = 0;
     bool refined = false;
+    int idle = 0; /* steps since the distance grew, as it does at each but for rounding */
     cuts_solve(cuts);
-    for (long step = 0; step < 100 + 20L * (model->cols + model->rows); step++) {
+    for (long step = 0; step < 100 + 20L * (model->cols + model->rows) && idle < MOST_IDLE_STEPS;
+         step++) {
+        if (idle % 10 == 9) {
+            cuts_refine(cuts);
+            if (run->offer(run, cuts->x, cuts->duals))
+                return OUTCOME_ACCEPTED;
+        }
         int v = most_violated(solver, allowed, &worst);
         if (v < 0 && refined) {
             if (run->offer(run, cuts->x, cuts->duals))
@@ -95,8 +104,10 @@ static Outcome cut_until_feasible(Solver *solver, Run *run) {
             solver->excused[v] = true;
         }
         cuts_solve(cuts);
-        double objective =
-            cuts->ldp.least_objective + 0.5 * vector_dot(model->cols, cuts->y, cuts->y);
+        double squared = vector_dot(model->cols, cuts->y, cuts->y);
+        double objective = cuts->ldp.least_objective + 0.5 * squared;
+        idle = squared > record * (1 + 1e-14) ? 0 : idle + 1;
+        record = larger(record, squared);
         if (run->report(run, &(Iterate){objective, worst, 0, NAN, NAN, NAN, .x = cuts->x}))
             continue;
         cuts_refine(cuts);
