@@ -7,6 +7,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 import peers  # first, since it limits the threads of NumPy
 
@@ -85,10 +86,11 @@ def compare_threads(files: list[Path]) -> None:
         return 1 / sum(1 / run.result() for run in runs)
 
     threads = [partial(solve_seconds, "nnls", *files, "--threads", t) for t in (1, 2)]
-    rounds = [[*(measure() for measure in threads), two_processes()] for _ in range(15)]
-    one, two, apart = map(min, zip(*rounds, strict=True))
-    print(f"On the last, two threads are {one / two:.2f} times as fast as one,", end=" ")
-    print(f"and two processes side by side {one / apart:.2f} times.\n")
+    rounds = [[*(measure() for measure in threads), two_processes()] for _ in range(25)]
+    # Ratios within a round, since the machine's speed drifts between them.
+    threaded, apart = (median(each[0] / each[k] for each in rounds) for k in (1, 2))
+    print(f"On the last, two threads are {threaded:.2f} times as fast as one,", end=" ")
+    print(f"and two processes side by side {apart:.2f} times.\n")
 
 
 def compare_nnls(real: list[Path] | None, scratch: Path) -> None:
