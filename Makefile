@@ -93,7 +93,7 @@ check: all $(BUILD)/tests/run
 	@$(TEST_ENVIRONMENT) OPENBLAS_NUM_THREADS=1 $(BUILD)/tests/run
 
 check-sanitized:
-	@SANITIZED=1 $(MAKE) --no-print-directory check BUILD=$(BUILD)/sanitized CFLAGS="-O1 -g $(SANITIZERS)" \
+	@SANITIZED=1 SEEDS=$${SEEDS:-40} $(MAKE) --no-print-directory check BUILD=$(BUILD)/sanitized CFLAGS="-O1 -g $(SANITIZERS)" \
 		PROGRAM_LIBS="$(SHARED_LIBS)" PROGRAM_LDFLAGS= SETS=/nonexistent
 
 check-interop: all $(VENV)/tests
@@ -125,6 +125,8 @@ $(FUZZ_READERS:%=fuzz-%): fuzz-%: $(BUILD)/fuzzer
 # Linting
 
 C_FILES = $(SOURCES) $(wildcard tests/*.c fuzz/*.c)
+# The analyser's default budget for a function would take minutes more.
+ANALYSIS = -Xclang -analyzer-config -Xclang max-nodes=30000
 HEADERS = $(wildcard src/*/*.h src/methods/*/*.h tests/*.h fuzz/*.h)
 
 .PHONY: lint format man
@@ -139,7 +141,7 @@ lint: $(VENV)/scripts $(C_FILES:%.c=$(BUILD)/tidy/%)
 
 $(BUILD)/tidy/%: %.c $(HEADERS) .clang-tidy
 	@mkdir -p $(@D)
-	@clang-tidy --quiet $< -- -std=c11 $(ALL_CPPFLAGS) $(CHECK_CFLAGS) >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@clang-tidy --quiet $< -- -std=c11 $(ALL_CPPFLAGS) $(CHECK_CFLAGS) $(ANALYSIS) >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 
 format: $(VENV)/scripts

@@ -68,8 +68,7 @@ static const char *const solved_by_presolve[] = {
     "min\n x + y\n st\n singleton: 2 x >= 3\n also: -y <= -1\n end",
     "min\n -x - y + z\n st\n forcing: x + y + z <= 0\n end",
     "min\n x + 3 y\n st\n doubleton: x + 2 y = 4\n bounds\n x <= 1\n end",
-    "min\n x + y + f\n st\n free_column: x - y + 2 f >= 1\n bounds\n f free\n x <= 1\n y <= 1\n "
-    "end",
+    "min\n x+y+f\n st\n free_singleton: x-y+2f >= 1\n bounds\n f free\n x <= 1\n y <= 1\n end",
     "min\n x\n st\n costless_slack: x + s >= 5\n bounds\n s <= 3\n end",
     "min\n x\n st\n one: x + free_to_rise >= 5\n two: y + free_to_rise >= 7\n end",
     "min\n x + 2 y\n st\n parallel: x + y >= 1\n rows: -2 x - 2 y <= -6\n end",
