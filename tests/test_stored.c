@@ -52,6 +52,13 @@ START_TEST(check_confirms_our_own_proofs) {
 }
 END_TEST
 
+START_TEST(check_takes_the_names_of_a_converted_file) {
+    write_file("model.lp", "min\n y[1] + 3\nst\n y[1] >= 2\nend");
+    write_file("other.sol", "y~5B1~5D 2\n~constant 1\n");
+    assert_contains(run_expecting(0, "perigee check model.lp other.sol"), "feasible");
+}
+END_TEST
+
 START_TEST(check_minds_integrality) {
     write_file("model.lp", "max\n x\nst\n x <= 2.5\ngenerals\n x\nend");
     assert_contains(run_expecting(6, "echo x 2.5 | perigee check model.lp -"), "integer");
@@ -129,6 +136,7 @@ Suite *stored_suite(void) {
     Suite *suite = new_suite("stored", &tests);
     tcase_add_loop_test(tests, check_judges_a_solution_from_anywhere, 0, COUNT_OF(solutions));
     tcase_add_loop_test(tests, check_confirms_our_own_proofs, 0, 3);
+    tcase_add_test(tests, check_takes_the_names_of_a_converted_file);
     tcase_add_test(tests, check_minds_integrality);
     tcase_add_loop_test(tests, a_start_saves_most_factorisations, 0, 4);
     tcase_add_test(tests, a_start_is_matched_by_name);

@@ -61,6 +61,20 @@ static void unescape(char *name) {
     *out = '\0';
 }
 
+int portable_find(const Names *names, Span escaped) {
+    char name[1024]; /* longer than other solvers allow */
+    if (escaped.length >= (int)sizeof name)
+        return -1;
+    memcpy(name, escaped.text, (size_t)escaped.length);
+    name[escaped.length] = '\0';
+    unescape(name);
+    return names_find(names, span_of(name));
+}
+
+bool portable_is_stand_in(Span name) {
+    return span_is(name, CONSTANT_COLUMN) || span_starts_with(name, RANGE_COLUMN);
+}
+
 /* Rebuilds the list from those of its names that are not left out. */
 static bool unescape_all(Names *names, const bool *left_out) {
     Names plain = {0};

@@ -27,6 +27,11 @@ typedef enum { NAMES_FOR_MPS, NAMES_FOR_LP } NameRules;
 void portable_write_name(Sink *sink, Span name, NameRules rules);
 void portable_write_objective_name(Sink *sink, const Model *model, NameRules rules);
 
+/* For another solver's solution of a file that we wrote: the number of an escaped name, or -1; and
+ * whether a column is one of the stand-ins. */
+int portable_find(const Names *names, Span escaped);
+bool portable_is_stand_in(Span name);
+
 /* Undoes the stand-in columns and the escapes. False when memory runs out. */
 bool portable_restore(Model *model);
 

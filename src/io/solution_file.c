@@ -1,12 +1,15 @@
 #include "io/solution_file.h"
 
 #include "io/number.h"
+#include "io/portable.h"
 #include "linalg/vector.h"
 #include <stdio.h>
 
 int stored_find(StoredSolution *stored, const Names *names, Span name) {
     int k = names_find(names, name);
-    if (k < 0 && stored->unknown_names++ == 0)
+    if (k < 0)
+        k = portable_find(names, name);
+    if (k < 0 && !portable_is_stand_in(name) && stored->unknown_names++ == 0)
         snprintf(stored->unknown_example, sizeof stored->unknown_example, "%.*s", QUOTED(name));
     return k;
 }

@@ -111,7 +111,8 @@ class Convert(InFolder):
         )
         run("perigee", "convert", "awkward.mps", "ours.mps")
         run("glpsol", "--freemps", "ours.mps", "--wlp", "glpk.lp", "--wfreemps", "glpk.mps")
-        run(HIGHS, "ours.mps", "--write_model_file", "highs.lp", "--solution_file", "highs.sol")
+        run(HIGHS, "ours.mps", "--write_model_file", "highs.lp")
+        run(HIGHS, "ours.mps", "--solution_file", "highs.sol")
         for model in "glpk.lp", "glpk.mps", "highs.lp":
             self.assertAlmostEqual(
                 result_of(model)["objective"], result_of("ours.mps")["objective"], 6
