@@ -31,8 +31,6 @@ void dense_transpose(int m, int n, const double *a, int lda, double *b, int ldb)
 bool dense_cholesky(int n, double *a, int lda);
 /* x = op(L)^-1 x for a lower triangle L. */
 void dense_solve_lower(Transpose ta, int n, const double *l, int lda, double *x);
-/* B = L^-1 B for the n x count matrix B. */
-void dense_solve_lower_many(int n, int count, const double *l, int lda, double *b, int ldb);
 /* Overwrites L with its inverse. It must be zero above the diagonal. */
 void dense_invert_lower(int n, double *l, int lda);
 /* Overwrites the lower triangle of a semidefinite A with the first `rank` columns of L, where
