@@ -111,6 +111,10 @@ if test "$enable_static_libraries" != no; then
     PROGRAM_LIBS=$LIBS
     PERIGEE_FLAG([PROGRAM_LDFLAGS], [-no-pie])
     PERIGEE_FLAG([PROGRAM_LDFLAGS], [-static-libgcc])
+    dnl See src/cli/cholmod_overheads.c. With -u the linker takes it before it comes to CHOLMOD.
+    if test "$openmp_libs" = -lgomp; then
+      PROGRAM_LDFLAGS="$PROGRAM_LDFLAGS -Wl,--wrap=GOMP_parallel,--wrap=SuiteSparse_time,-u,__wrap_GOMP_parallel"
+    fi
   fi
 fi
 

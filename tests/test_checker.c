@@ -147,7 +147,9 @@ static const struct {
     double h[4];
     Convexity convexity;
 } curvatures[] = {
-    {{2, 1, 1, 2}, CONVEX},
+    {{2, 1, 1, 2}, STRICTLY_CONVEX},
+    {{1, 2, 2, 5}, STRICTLY_CONVEX},
+    {{1, 1, 1, 1}, CONVEX},
     {{1, 2, 2, 4}, CONVEX},
     {{1e12, 1, 1, 1e-12}, CONVEX},
     {{2, 1e-9, 1e-9, 0}, CONVEX},
@@ -165,8 +167,10 @@ START_TEST(convexity_is_judged_in_any_units) {
     Sparse h;
     Convexity convexity;
     Error error;
-    int n = _i % 2 ? 5 : 2;
-    double padded[5 * 5] = {0};
+    int n = _i % 2 ? 8 : 2;
+    double padded[8 * 8] = {0};
+    for (int k = 2; k < n; k++)
+        padded[k * n + k] = curvatures[_i / 2].convexity == STRICTLY_CONVEX;
     for (int k = 0; k < 4; k++)
         padded[k / 2 * n + k % 2] = curvatures[_i / 2].h[k];
     ck_assert(sparse_from_dense(&h, n, n, padded, &pool) &&

@@ -108,12 +108,60 @@ START_TEST(a_dependent_row_is_survived) {
     Newton newton;
     Error error;
     double d[] = {1, 1, 1, 0, 0, 0}, rhs[] = {0, 0, 0, 1, 1, 2}, u[6];
-    ck_assert(newton_analyse(&newton, &model.h, &model.a, (NewtonOptions){FORM_NORMAL}, &error) &&
+    ck_assert(newton_analyse(&newton, &model.h, &model.a,
+                             (NewtonOptions){FORM_NORMAL, (Factoriser)_i}, &error) &&
               newton_factor(&newton, d, (Regularisation){0, 1e-20}, &error));
     newton_solve(&newton, rhs, u);
     assert_close(u[1], 2.0 / 3, 1e-12);
+    ck_assert_str_eq(newton_factoriser(&newton), _i == FACTOR_LDL ? "ldl" : "cholmod");
     newton_free(&newton);
     model_free(&model);
+}
+END_TEST
+
+/* The H of a file may be indefinite by its rounding, which no raised diagonal makes up for. */
+START_TEST(ldl_takes_over_when_cholmod_loses_a_pivot_twice) {
+    Model model = model_from_text("min\n [ x^2 + 2.000001 x * y + y^2 + 2 z^2 ] / 2\n end");
+    Newton newton;
+    Error error;
+    double d[] = {1, 1, 0}, rhs[] = {0, 0, 4}, u[3];
+    ck_assert(newton_analyse(&newton, &model.h, &model.a,
+                             (NewtonOptions){FORM_WHOLE, FACTOR_CHOLMOD}, &error));
+    for (int is_lost = 0; is_lost < 2; is_lost++) {
+        d[0] = d[1] = !is_lost;
+        ck_assert(newton_factor(&newton, d, (Regularisation){0, 0}, &error));
+        ck_assert_str_eq(newton_factoriser(&newton), is_lost ? "ldl" : "cholmod");
+        newton_solve(&newton, rhs, u);
+        assert_close(u[2], 2, 1e-15);
+    }
+    newton_free(&newton);
+    model_free(&model);
+}
+END_TEST
+
+/* The matrix is (n - 1) I + ee', and the solution is e. */
+START_TEST(cholmod_factors_a_supernode_in_slices) {
+    enum { SIZE = 1100 };
+    Pool pool = {0};
+    Sparse lower;
+    Error error;
+    double least_pivot, *x = NEW(&pool, double, SIZE);
+    ck_assert(sparse_create(&lower, SIZE, SIZE, (size_t)SIZE * SIZE, &pool));
+    for (int j = 0; j < SIZE; j++) {
+        sparse_open_column(&lower, j);
+        for (int i = j; i < SIZE; i++)
+            sparse_append(&lower, j, i, i == j ? SIZE : 1);
+        x[j] = 2 * SIZE - 1;
+    }
+    Cholesky *cholesky =
+        cholesky_analyse(&lower, (CholeskyOptions){.is_ordered = true, .is_wide = _i}, &error);
+    ck_assert(cholesky_factor(cholesky, &lower, 0, &least_pivot, &error));
+    ck_assert_int_eq(cholesky_result(cholesky)->panels, 3);
+    factor_solve(cholesky_result(cholesky), x);
+    for (int j = 0; j < SIZE; j++)
+        assert_close(x[j], 1, 1e-12);
+    cholesky_free(cholesky);
+    pool_free(&pool);
 }
 END_TEST
 
@@ -121,9 +169,12 @@ START_TEST(cholmod_solves_with_either_width_of_index) {
     Sparse lower = {2, 2, (Offset[]){0, 2, 3}, (int[]){0, 1, 1}, (double[]){4, 2, 3}};
     double x[] = {8, 8};
     Error error;
-    Cholesky *cholesky = cholesky_analyse(&lower, (CholeskyOptions){.is_wide = _i}, &error);
-    ck_assert_int_eq(cholesky_factor(cholesky, &lower, 0, &error), CHOLESKY_DONE);
-    ck_assert(cholesky_solve(cholesky, x));
+    Cholesky *cholesky =
+        cholesky_analyse(&lower, (CholeskyOptions){.is_ordered = true, .is_wide = _i}, &error);
+    double least_pivot;
+    ck_assert(cholesky_factor(cholesky, &lower, 0, &least_pivot, &error));
+    assert_close(least_pivot, 2.0 / 3, 1e-15);
+    factor_solve(cholesky_result(cholesky), x);
     assert_close(x[0], 1, 1e-15);
     assert_close(x[1], 2, 1e-15);
     cholesky_free(cholesky);
@@ -143,7 +194,7 @@ START_TEST(a_dense_column_or_row_does_not_fill_the_factor) {
     ck_assert(sparse_from_triplets(&a, SIZE, SIZE, &list, NULL, &pool) &&
               sparse_create(&no_h, SIZE, SIZE, 0, &pool));
     ck_assert(newton_analyse(&newton, &no_h, &a, (NewtonOptions){0}, &error));
-    ck_assert_int_lt(newton.ldl.panel[newton.ldl.panels].block, (Offset)20 * SIZE);
+    ck_assert_int_lt(newton.ldl.factor.panel[newton.ldl.factor.panels].block, (Offset)20 * SIZE);
     newton_free(&newton);
     pool_free(&list.pool);
     pool_free(&pool);
@@ -216,7 +267,9 @@ Suite *linalg_suite(void) {
     tcase_add_loop_test(tests, each_form_solves_the_newton_system, 0, 32);
     tcase_add_loop_test(tests, a_subtraction_equals_its_definition, 0, 84);
     tcase_add_test(tests, refinement_removes_the_regularisation);
-    tcase_add_test(tests, a_dependent_row_is_survived);
+    tcase_add_loop_test(tests, a_dependent_row_is_survived, FACTOR_LDL, FACTOR_CHOLMOD + 1);
+    tcase_add_test(tests, ldl_takes_over_when_cholmod_loses_a_pivot_twice);
+    tcase_add_loop_test(tests, cholmod_factors_a_supernode_in_slices, 0, 2);
     tcase_add_loop_test(tests, cholmod_solves_with_either_width_of_index, 0, 2);
     tcase_add_loop_test(tests, a_dense_column_or_row_does_not_fill_the_factor, 0, 2);
     tcase_add_test(tests, the_face_follows_its_members);

@@ -56,7 +56,8 @@ START_TEST(threads_solve_the_newton_system) {
     Error error;
     team_start(&team, (TeamOptions){.most = 2 + _i / 2 % 2});
     ck_assert_int_gt(team_grow(&team, 3), 1);
-    NewtonOptions options = {_i / 4 ? FORM_WHOLE : FORM_COLUMNS, FACTOR_LDL, &team};
+    NewtonOptions options = {_i / 4 % 2 ? FORM_WHOLE : FORM_COLUMNS,
+                             _i >= 8 ? FACTOR_CHOLMOD : FACTOR_LDL, &team};
     ck_assert(newton_analyse(&newton, &model.h, &model.a, options, &error) &&
               newton_factor(&newton, d, (Regularisation){0, 0}, &error));
     newton_solve(&newton, rhs, u);
@@ -155,13 +156,43 @@ START_TEST(a_factorisation_stops_half_way) {
     ck_assert(newton_analyse(&newton, &model.h, &model.a,
                              (NewtonOptions){FORM_COLUMNS, FACTOR_LDL, &team}, &error) &&
               newton_factor(&newton, d, (Regularisation){0, 0}, &error));
-    vector_fill(newton.ldl.size, 0, newton.ldl.pivot);
+    vector_fill(newton.ldl.factor.size, 0, newton.ldl.pivot);
     stop = true;
     ck_assert(!ldl_factor(&newton.ldl, &newton.schur.s));
-    ck_assert(newton.ldl.pivot[0] != 0 && newton.ldl.pivot[newton.ldl.size - 1] == 0);
+    ck_assert(newton.ldl.pivot[0] != 0 && newton.ldl.pivot[newton.ldl.factor.size - 1] == 0);
     newton_free(&newton);
     team_free(&team);
     model_free(&model);
+}
+END_TEST
+
+/* An identity with a dense pattern, so that a supernode that was reached has a diagonal of 2. */
+START_TEST(cholmod_stops_half_way) {
+    enum { SIZE = 3000 };
+    Pool pool = {0};
+    Sparse lower;
+    Team team;
+    Error error;
+    bool stop = false;
+    double least_pivot;
+    ck_assert(sparse_create(&lower, SIZE, SIZE, (size_t)SIZE * (SIZE + 1) / 2, &pool));
+    for (int j = 0; j < SIZE; j++) {
+        sparse_open_column(&lower, j);
+        for (int i = j; i < SIZE; i++)
+            sparse_append(&lower, j, i, i == j);
+    }
+    team_start(&team, (TeamOptions){.most = 1, .must_stop = read_flag, .owner = &stop});
+    Cholesky *cholesky =
+        cholesky_analyse(&lower, (CholeskyOptions){.is_ordered = true, .team = &team}, &error);
+    ck_assert(cholesky_factor(cholesky, &lower, 0, &least_pivot, &error));
+    const Factor *factor = cholesky_result(cholesky);
+    const double *last_diagonal = &factor->value[factor->panel[factor->panels].block - 1];
+    stop = true;
+    ck_assert(!cholesky_factor(cholesky, &lower, 3, &least_pivot, &error));
+    ck_assert(*last_diagonal != 2);
+    cholesky_free(cholesky);
+    team_free(&team);
+    pool_free(&pool);
 }
 END_TEST
 
@@ -177,9 +208,10 @@ END_TEST
 
 START_TEST(the_json_names_the_factorisation) {
     ck_assert_str_eq(
-        run_expecting(0, "for options in '' '--method qlppf --set factor=cholmod'; do perigee "
+        run_expecting(0, "for options in '' '--method qlppf' '--method penalty' "
+                         "'--method qlppf --set factor=ldl'; do perigee "
                          "$SOURCE/data/diet.mps $options --format json | jq -r .factor; done"),
-        "ldl\ncholmod\n");
+        "ldl\ncholmod\ncholmod\nldl\n");
 }
 END_TEST
 
@@ -187,10 +219,11 @@ Suite *team_suite(void) {
     TCase *tests;
     Suite *suite = new_suite("team", &tests);
     tcase_add_loop_test(tests, a_shared_loop_visits_each_item_once, 1, 5);
-    tcase_add_loop_test(tests, threads_solve_the_newton_system, 0, 8);
+    tcase_add_loop_test(tests, threads_solve_the_newton_system, 0, 12);
     tcase_add_loop_test(tests, a_run_repeats_exactly_on_the_same_threads, 0, 2);
     tcase_add_loop_test(tests, an_interrupt_ends_any_phase_at_once, 1, 3);
     tcase_add_test(tests, a_factorisation_stops_half_way);
+    tcase_add_test(tests, cholmod_stops_half_way);
     tcase_add_test(tests, a_terminal_shows_a_long_solve);
     tcase_add_test(tests, the_json_names_the_factorisation);
     return suite;

@@ -5,11 +5,13 @@
 #include "base/machine.h"
 #include <sched.h>
 #include <signal.h>
+#include <time.h>
 
 enum {
     TURNS_BEFORE_YIELDING = 200,
     TURNS_BEFORE_SLEEPING = 2000, /* about a millisecond; most gaps between rounds are shorter */
     STRETCHES_A_THREAD = 4,
+    POLL_NANOSECONDS = 20000000,
 };
 
 void team_start(Team *team, TeamOptions options) {
@@ -89,6 +91,14 @@ bool thread_start(pthread_t *thread, void *(*work)(void *), void *argument) {
     return started;
 }
 
+void thread_wait_briefly(pthread_cond_t *condition, pthread_mutex_t *lock) {
+    struct timespec until;
+    clock_gettime(CLOCK_REALTIME, &until);
+    until.tv_sec += (until.tv_nsec + POLL_NANOSECONDS) / 1000000000;
+    until.tv_nsec = (until.tv_nsec + POLL_NANOSECONDS) % 1000000000;
+    pthread_cond_timedwait(condition, lock, &until);
+}
+
 int team_limit(Team *team) {
     if (!team)
         return 1;
@@ -147,4 +157,38 @@ bool team_must_stop(Team *team, int worker) {
     if (team && worker == 0 && !team->halted && team->options.must_stop)
         team->halted = team->options.must_stop(team->options.owner);
     return team_is_halted(team);
+}
+
+typedef struct {
+    void (*work)(void *);
+    void *argument;
+    pthread_mutex_t lock;
+    pthread_cond_t ended;
+    bool is_done;
+} Supervised;
+
+static void *work_and_signal(void *argument) {
+    Supervised *job = argument;
+    job->work(job->argument);
+    pthread_mutex_lock(&job->lock);
+    job->is_done = true;
+    pthread_cond_signal(&job->ended);
+    pthread_mutex_unlock(&job->lock);
+    return NULL;
+}
+
+void team_supervise(Team *team, void (*work)(void *), void (*cancel)(void *), void *argument) {
+    Supervised job = {work, argument, PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER};
+    pthread_t thread;
+    if (!team || !thread_start(&thread, work_and_signal, &job)) {
+        work(argument);
+        return;
+    }
+    pthread_mutex_lock(&job.lock);
+    while (!job.is_done && !team_must_stop(team, 0))
+        thread_wait_briefly(&job.ended, &job.lock);
+    if (!job.is_done)
+        cancel(argument);
+    pthread_mutex_unlock(&job.lock);
+    pthread_join(thread, NULL);
 }

@@ -65,8 +65,13 @@ bool team_must_stop(Team *team, int worker);
 static inline bool team_is_halted(const Team *team) {
     return team && team->halted;
 }
+/* For work that cannot ask: runs it on a thread of its own while the caller watches the team, and
+ * calls `cancel` once, meanwhile, if the team must stop. Returns when the work has ended. */
+void team_supervise(Team *team, void (*work)(void *), void (*cancel)(void *), void *argument);
 
 /* Starts a thread that takes no signals. False if the system refuses. */
 bool thread_start(pthread_t *thread, void *(*work)(void *), void *argument);
+/* As pthread_cond_wait, but it returns in time to look for a limit or an interrupt. */
+void thread_wait_briefly(pthread_cond_t *condition, pthread_mutex_t *lock);
 
 #endif

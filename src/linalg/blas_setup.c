@@ -83,11 +83,17 @@ static bool start_openblas(int threads, Error *error) {
 }
 #endif
 
-bool blas_start(int threads, Error *error) {
+void blas_prepare_thread(int threads) {
 #ifdef HAVE_OMP_SET_MAX_ACTIVE_LEVELS
     /* A BLAS on OpenMP would wait for ever for the team that it was refused. */
     omp_set_max_active_levels(threads > 1 && blas_build() == BUILT_ON_OPENMP);
+#else
+    (void)threads;
 #endif
+}
+
+bool blas_start(int threads, Error *error) {
+    blas_prepare_thread(threads);
     pthread_mutex_lock(&shared.lock);
     bool done = start_openblas(threads, error);
     pthread_mutex_unlock(&shared.lock);

@@ -7,6 +7,9 @@
 /* Comes before any other use of BLAS. Sets how many threads it may use, for the whole process, and
  * keeps CHOLMOD's own team of threads from starting: on few cores that only slows it down. */
 bool blas_start(int threads, Error *error);
+/* Does the second of those for another thread that is about to call CHOLMOD. */
+void blas_prepare_thread(int threads);
+
 /* What a program that calls the library had set before. */
 typedef struct {
     int openmp_levels;

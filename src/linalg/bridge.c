@@ -51,10 +51,6 @@ void bridge_finish(Bridge *bridge) {
     pool_free(&bridge->pool);
 }
 
-int bridge_integer(const Bridge *bridge, const void *array, int k) {
-    return bridge->is_wide ? (int)((const int64_t *)array)[k] : ((const int *)array)[k];
-}
-
 bool bridge_failure(const Bridge *bridge, Error *error) {
     int status = bridge->common.status;
     if (bridge->pool.failed || status == CHOLMOD_OUT_OF_MEMORY || status == CHOLMOD_TOO_LARGE)

@@ -1,4 +1,4 @@
-/* What the two files that call CHOLMOD share. Its 32-bit interface is the faster, so the 64-bit one
+/* What the files that call CHOLMOD share. Its 32-bit interface is the faster, so the 64-bit one
  * is used only where the sizes need it. */
 #ifndef PERIGEE_LINALG_BRIDGE_H
 #define PERIGEE_LINALG_BRIDGE_H
@@ -25,9 +25,19 @@ bool bridge_start(Bridge *bridge, const Sparse *lower, int ordering, bool is_wid
 void bridge_finish(Bridge *bridge);
 /* Whether the workspace for ordering this matrix would overflow 32 bits. */
 bool bridge_needs_width(const Sparse *lower);
-/* Entry k of one of CHOLMOD's arrays, whose values are below the order of the matrix. */
-int bridge_integer(const Bridge *bridge, const void *array, int k);
 /* False, with the reason for the last failure. */
 bool bridge_failure(const Bridge *bridge, Error *error);
+
+/* Entry k of one of CHOLMOD's arrays of integers. */
+static inline Offset bridge_get(const Bridge *bridge, const void *array, Offset k) {
+    return bridge->is_wide ? ((const int64_t *)array)[k] : ((const int *)array)[k];
+}
+
+static inline void bridge_set(const Bridge *bridge, void *array, Offset k, Offset value) {
+    if (bridge->is_wide)
+        ((int64_t *)array)[k] = value;
+    else
+        ((int *)array)[k] = (int)value;
+}
 
 #endif

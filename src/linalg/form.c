@@ -185,7 +185,7 @@ static int useful_threads(const Candidate *candidate) {
                : blas_most_callers((int)smaller(work / WORK_A_THREAD, MAX_THREADS));
 }
 
-bool form_choose(Schur *schur, Supernodes *supernodes, Blocks blocks, Form form, Team *team,
+bool form_choose(Schur *schur, Elimination *elimination, Blocks blocks, Form form, Team *team,
                  Error *error) {
     Pool pool = {0};
     int nodes = blocks.a->cols + blocks.a->rows;
@@ -199,8 +199,7 @@ bool form_choose(Schur *schur, Supernodes *supernodes, Blocks blocks, Form form,
     *schur = best.schur;
     if (!done || !machine_can_hold(8 * best.elimination.entries, "the sparse factor", error))
         return false;
-    int threads = team_grow(team, useful_threads(&best));
-    return (supernodes_find(supernodes, &schur->s, &best.elimination, threads, &schur->pool) ||
-            out_of_memory(error)) &&
-           schur_reorder(schur, blocks, best.elimination.order, error);
+    *elimination = best.elimination;
+    team_grow(team, useful_threads(&best));
+    return true;
 }

@@ -3,8 +3,8 @@
 #ifndef PERIGEE_LINALG_FORM_H
 #define PERIGEE_LINALG_FORM_H
 
+#include "linalg/ordering.h"
 #include "linalg/schur.h"
-#include "linalg/supernodes.h"
 
 typedef enum {
     FORM_CHEAPEST,
@@ -14,9 +14,9 @@ typedef enum {
     FORM_NORMAL,  /* A Q A' alone, however dense; H must be diagonal */
 } Form;
 
-/* Leaves `schur` in elimination order and ready for values, with the supernodes in its pool. Grows
- * the team as far as the work pays for. */
-bool form_choose(Schur *schur, Supernodes *supernodes, Blocks blocks, Form form, Team *team,
+/* Makes the pattern of `schur`, and in its pool the order in which to eliminate it. Grows the team
+ * as far as the work pays for. */
+bool form_choose(Schur *schur, Elimination *elimination, Blocks blocks, Form form, Team *team,
                  Error *error);
 
 #endif

@@ -53,21 +53,21 @@ static bool find_rows(Ldl *ldl, Structure *structure, const Sparse *lower, int s
         tallest = start[c + 1] - start[c] > start[tallest + 1] - start[tallest] ? c : tallest;
     structure->extras = 0;
     if (tallest >= 0)
-        note_rows(structure, s, end, ldl->row + start[tallest],
+        note_rows(structure, s, end, ldl->factor.row + start[tallest],
                   start[tallest + 1] - start[tallest]);
     int sorted = structure->extras;
     for (int c = structure->child[s]; c >= 0; c = structure->sibling[c])
         if (c != tallest)
-            note_rows(structure, s, end, ldl->row + start[c], start[c + 1] - start[c]);
+            note_rows(structure, s, end, ldl->factor.row + start[c], start[c + 1] - start[c]);
     note_rows(structure, s, end, lower->index + lower->start[first],
               lower->start[end] - lower->start[first]);
     int count = structure->extras, *extra = structure->extra;
     sort_rows(extra + sorted, count - sorted);
 
     structure->start[s + 1] = start[s] + (end - first) + count;
-    if (!RESERVE(&ldl->pool, ldl->row, structure->capacity, start[s + 1]))
+    if (!RESERVE(&ldl->pool, ldl->factor.row, structure->capacity, start[s + 1]))
         return false;
-    int *row = ldl->row + start[s];
+    int *row = ldl->factor.row + start[s];
     for (int j = first; j < end; j++)
         *row++ = j;
     for (int k = 0, a = 0, b = sorted; k < count; k++)
@@ -83,11 +83,11 @@ static bool find_structure(Ldl *ldl, Structure *structure, const Sparse *lower,
                            const Supernodes *supernodes, Pool *pool) {
     int count = supernodes->count;
     *structure = (Structure){.start = NEW(pool, Offset, count + 1),
-                             .owner = NEW_UNSET(pool, int, ldl->size),
+                             .owner = NEW_UNSET(pool, int, ldl->factor.size),
                              .child = NEW_UNSET(pool, int, count),
                              .sibling = NEW_UNSET(pool, int, count),
-                             .seen_in = NEW(pool, int, ldl->size),
-                             .extra = NEW_UNSET(pool, int, ldl->size)};
+                             .seen_in = NEW(pool, int, ldl->factor.size),
+                             .extra = NEW_UNSET(pool, int, ldl->factor.size)};
     if (pool->failed)
         return false;
     for (int s = 0; s < count; s++) {
@@ -103,8 +103,9 @@ static bool find_structure(Ldl *ldl, Structure *structure, const Sparse *lower,
 
 /* Also makes each column's owner its panel. */
 static bool slice_panels(Ldl *ldl, const Supernodes *supernodes, Structure *structure) {
-    ldl->panel = NEW_UNSET(&ldl->pool, Panel, supernodes->count + ldl->size / MAX_PANEL_WIDTH + 1);
-    if (!ldl->panel)
+    ldl->factor.panel =
+        NEW_UNSET(&ldl->pool, Panel, supernodes->count + ldl->factor.size / MAX_PANEL_WIDTH + 1);
+    if (!ldl->factor.panel)
         return false;
     Offset block = 0;
     for (int s = 0; s < supernodes->count; s++) {
@@ -114,22 +115,20 @@ static bool slice_panels(Ldl *ldl, const Supernodes *supernodes, Structure *stru
             Panel panel = {supernodes->first[s] + done, smaller_int(MAX_PANEL_WIDTH, width - done),
                            height - done, structure->start[s] + done, block};
             block += (Offset)panel.width * panel.height;
-            ldl->factor_cost += supernode_factor_cost(panel.width, panel.height - panel.width);
-            ldl->solve_cost += supernode_solve_cost(panel.width, panel.height - panel.width);
             for (int k = 0; k < panel.width; k++)
-                structure->owner[panel.first + k] = ldl->panels;
-            ldl->panel[ldl->panels++] = panel;
+                structure->owner[panel.first + k] = ldl->factor.panels;
+            ldl->factor.panel[ldl->factor.panels++] = panel;
         }
     }
-    ldl->panel[ldl->panels] = (Panel){.first = ldl->size, .block = block};
+    ldl->factor.panel[ldl->factor.panels] = (Panel){.first = ldl->factor.size, .block = block};
     return true;
 }
 
 /* Counts each panel's updates, or with ldl->update allocated, lists them. */
 static void visit_updates(Ldl *ldl, const int *panel_of) {
-    for (int source = 0; source < ldl->panels; source++) {
-        const Panel *panel = &ldl->panel[source];
-        const int *row = ldl->row + panel->rows;
+    for (int source = 0; source < ldl->factor.panels; source++) {
+        const Panel *panel = &ldl->factor.panel[source];
+        const int *row = ldl->factor.row + panel->rows;
         for (int begin = panel->width, end; begin < panel->height; begin = end) {
             int target = panel_of[row[begin]];
             for (end = begin + 1; end < panel->height && panel_of[row[end]] == target;)
@@ -143,13 +142,13 @@ static void visit_updates(Ldl *ldl, const int *panel_of) {
 }
 
 static bool list_updates(Ldl *ldl, const int *panel_of) {
-    ldl->update_start = NEW(&ldl->pool, Offset, ldl->panels + 2);
+    ldl->update_start = NEW(&ldl->pool, Offset, ldl->factor.panels + 2);
     if (!ldl->update_start)
         return false;
     visit_updates(ldl, panel_of);
-    for (int s = 0; s < ldl->panels; s++)
+    for (int s = 0; s < ldl->factor.panels; s++)
         ldl->update_start[s + 2] += ldl->update_start[s + 1];
-    ldl->update = NEW_UNSET(&ldl->pool, PanelUpdate, ldl->update_start[ldl->panels + 1]);
+    ldl->update = NEW_UNSET(&ldl->pool, PanelUpdate, ldl->update_start[ldl->factor.panels + 1]);
     if (ldl->update)
         visit_updates(ldl, panel_of);
     return ldl->update != NULL;
@@ -157,7 +156,7 @@ static bool list_updates(Ldl *ldl, const int *panel_of) {
 
 static double solve_cost_of(const Ldl *ldl, int begin, int end) {
     double sum = 0;
-    for (const Panel *panel = ldl->panel + begin; panel < ldl->panel + end; panel++)
+    for (const Panel *panel = ldl->factor.panel + begin; panel < ldl->factor.panel + end; panel++)
         sum += supernode_solve_cost(panel->width, panel->height - panel->width);
     return sum;
 }
@@ -165,28 +164,27 @@ static double solve_cost_of(const Ldl *ldl, int begin, int end) {
 /* Each branch is a job. A share is neighbouring branches, and ends where it is nearest its part. */
 static bool plan_jobs(Ldl *ldl, const Supernodes *supernodes, const int *panel_of) {
     int branches = supernodes->branches;
-    int *start = ldl->job_start = NEW(&ldl->pool, int, branches + ldl->panels + 1);
-    ldl->share_start = NEW(&ldl->pool, int, ldl->threads + 1);
-    if (ldl->pool.failed)
+    int *start = ldl->job_start = NEW(&ldl->pool, int, branches + ldl->factor.panels + 1);
+    if (!start || !factor_allocate(&ldl->factor, &ldl->pool))
         return false;
     for (int b = 0; b <= branches; b++) {
         int column = supernodes->first[supernodes->branch_start[b]];
-        start[b] = column < ldl->size ? panel_of[column] : ldl->panels;
+        start[b] = column < ldl->factor.size ? panel_of[column] : ldl->factor.panels;
     }
-    double part = solve_cost_of(ldl, 0, start[branches]) / ldl->threads, sum = 0;
+    double part = solve_cost_of(ldl, 0, start[branches]) / ldl->factor.threads, sum = 0;
     for (int b = 0; b < branches; b++) {
         double cost = solve_cost_of(ldl, start[b], start[b + 1]);
-        for (int share = ldl->threads; share > 0 && sum + cost / 2 <= share * part; share--)
-            ldl->share_start[share] = start[b + 1];
+        for (int share = ldl->factor.threads; share > 0 && sum + cost / 2 <= share * part; share--)
+            ldl->factor.share_start[share] = start[b + 1];
         sum += cost;
     }
-    ldl->share_start[ldl->threads] = start[branches];
+    ldl->factor.share_start[ldl->factor.threads] = start[branches];
     ldl->jobs = branches;
     sum = 0;
-    for (int s = start[branches]; s < ldl->panels; s++) {
-        sum +=
-            supernode_factor_cost(ldl->panel[s].width, ldl->panel[s].height - ldl->panel[s].width);
-        if (sum >= LEAST_JOB || s + 1 == ldl->panels) {
+    for (int s = start[branches]; s < ldl->factor.panels; s++) {
+        sum += supernode_factor_cost(ldl->factor.panel[s].width,
+                                     ldl->factor.panel[s].height - ldl->factor.panel[s].width);
+        if (sum >= LEAST_JOB || s + 1 == ldl->factor.panels) {
             start[++ldl->jobs] = s + 1;
             sum = 0;
         }
@@ -196,36 +194,33 @@ static bool plan_jobs(Ldl *ldl, const Supernodes *supernodes, const int *panel_o
 
 static bool allocate_values(Ldl *ldl) {
     Pool *pool = &ldl->pool;
-    int height = 0, width = 0, workers = team_size(ldl->team);
-    for (int s = 0; s < ldl->panels; s++) {
-        height = larger_int(height, ldl->panel[s].height);
-        width = larger_int(width, ldl->panel[s].width);
+    int height = 0, width = 0, workers = team_size(ldl->factor.team);
+    for (int s = 0; s < ldl->factor.panels; s++) {
+        height = larger_int(height, ldl->factor.panel[s].height);
+        width = larger_int(width, ldl->factor.panel[s].width);
     }
-    ldl->value = NEW_UNSET(pool, double, ldl->panel[ldl->panels].block);
-    ldl->pivot = NEW_UNSET(pool, double, ldl->size);
-    ldl->inverse = NEW_UNSET(pool, double, ldl->size);
-    ldl->finished = NEW(pool, atomic_int, ldl->panels);
-    ldl->bench = NEW_UNSET(pool, Bench, workers);
-    for (int worker = 0; ldl->bench && worker < workers; worker++)
-        ldl->bench[worker] = (Bench){
-            .place = NEW_UNSET(pool, int, ldl->size),
+    ldl->factor.value = NEW_UNSET(pool, double, ldl->factor.panel[ldl->factor.panels].block);
+    ldl->pivot = NEW_UNSET(pool, double, ldl->factor.size);
+    ldl->finished = NEW(pool, atomic_int, ldl->factor.panels);
+    ldl->workspace = NEW_UNSET(pool, Workspace, workers);
+    for (int worker = 0; ldl->workspace && worker < workers; worker++)
+        ldl->workspace[worker] = (Workspace){
+            .place = NEW_UNSET(pool, int, ldl->factor.size),
             .target = NEW_UNSET(pool, int, height),
             .scaled = NEW(pool, double, (Offset)whole_tiles(width) * width),
-            .product = NEW_UNSET(pool, double, (Offset)smaller_int(height, CACHED_ROWS) * width),
-            .x = NEW_UNSET(pool, double, worker > 0 ? ldl->size : height),
-            .gathered = NEW_UNSET(pool, double, height)};
+            .product = NEW_UNSET(pool, double, (Offset)smaller_int(height, CACHED_ROWS) * width)};
     return !pool->failed;
 }
 
 bool ldl_analyse(Ldl *ldl, const Sparse *lower, const Supernodes *supernodes, Team *team,
                  Error *error) {
-    *ldl = (Ldl){.team = team, .size = lower->cols, .threads = team_size(team)};
+    *ldl = (Ldl){.factor = {.team = team, .size = lower->cols}};
     Pool scratch = {0};
     Structure structure;
     bool done = (find_structure(ldl, &structure, lower, supernodes, &scratch) &&
                  slice_panels(ldl, supernodes, &structure)) ||
                 out_of_memory(error);
-    done = done && machine_can_hold(8.0 * (double)ldl->panel[ldl->panels].block,
+    done = done && machine_can_hold(8.0 * (double)ldl->factor.panel[ldl->factor.panels].block,
                                     "the sparse factor", error);
     done = done &&
            ((list_updates(ldl, structure.owner) && plan_jobs(ldl, supernodes, structure.owner)) ||

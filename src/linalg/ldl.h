@@ -4,51 +4,36 @@
 #ifndef PERIGEE_LINALG_LDL_H
 #define PERIGEE_LINALG_LDL_H
 
+#include "linalg/factor.h"
 #include "linalg/supernodes.h"
 
 /* Wider supernodes are sliced, so that little of the upper triangle is computed. */
 enum { MAX_PANEL_WIDTH = 128 };
-
-/* A supernode, or a slice of a wide one: a dense block of L, height x width. */
-typedef struct {
-    int first, width, height;
-    Offset rows;  /* place of its row numbers in Ldl.row; its own columns come first */
-    Offset block; /* place of its values in Ldl.value */
-} Panel;
 
 /* Rows begin to end - 1 of panel `source` are columns of the panel that takes this update. */
 typedef struct {
     int source, begin, end;
 } PanelUpdate;
 
-/* What one thread works in. */
+/* What one thread factors in. */
 typedef struct {
     int *place, *target;
     double *scaled, *product;
     double terms[MAX_PANEL_WIDTH]; /* for each pivot of a panel: the sizes of its terms, summed */
-    double *x, *gathered;          /* for solves */
-} Bench;
+} Workspace;
 
 typedef struct {
     Pool pool;
-    Team *team;
-    int size, panels, threads;
-    Panel *panel;
-    int *row;
-    Offset *update_start; /* panels + 1 places in `update` */
-    PanelUpdate *update;
-    double factor_cost, solve_cost; /* see supernode_factor_cost */
+    Factor factor;
+    double *pivot;   /* D */
+    bool drops_lost; /* set by the caller; see ldl_factor */
 
-    /* Runs of panels. In a factorisation each job may wait for earlier ones. In a solve the
-     * `threads` shares of the branches are independent, and the trunk follows them. */
-    int jobs, *job_start, *share_start;
+    Offset *update_start; /* for each panel, and one more: places in `update` */
+    PanelUpdate *update;
+    int jobs, *job_start; /* runs of panels, each of which may wait for earlier ones */
     atomic_int *finished; /* for each panel: the number of the last factorisation that has it */
     int factorisations;
-    Bench *bench;
-
-    double *value;           /* L, whose unit diagonal is not stored */
-    double *pivot, *inverse; /* D and 1/D */
-    bool drops_lost;         /* set by the caller; see ldl_factor */
+    Workspace *workspace; /* for each thread */
 } Ldl;
 
 /* `lower` is a lower triangle in the order of the supernodes, each column's diagonal entry first.
@@ -60,8 +45,6 @@ bool ldl_analyse(Ldl *ldl, const Sparse *lower, const Supernodes *supernodes, Te
  * set to zero instead, which suits a definite matrix with dependent rows. False if the team had to
  * stop. */
 bool ldl_factor(Ldl *ldl, const Sparse *lower);
-/* x = (LDL')^-1 x */
-void ldl_solve(const Ldl *ldl, double *x);
 void ldl_free(Ldl *ldl);
 
 #endif

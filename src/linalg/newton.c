@@ -5,12 +5,25 @@
 
 enum { LEAST_STRETCH = 2048 }; /* nodes that are worth a thread */
 
+/* On one thread CHOLMOD takes at most 1.1 of the time of ldl.c from this many operations. On more
+ * it does not, since it shares only the work inside BLAS. */
+#define CHOLMOD_DRAWS_LEVEL 1e10
+/* As a part of each diagonal entry; see try_cholmod. */
+#define RAISED_DIAGONAL 5e-14
+
+/* S is positive definite if it keeps only columns, and negative definite if only rows. */
 static double definite_sign(const Newton *newton) {
     const Schur *schur = &newton->schur;
     int columns = 0;
     for (int k = 0; k < schur->kept_count; k++)
         columns += schur->kept[k] < newton->n;
-    return columns == schur->kept_count ? 1 : columns == 0 ? -1 : 0;
+    if (columns == schur->kept_count)
+        return 1;
+    return columns == 0 ? -1 : 0;
+}
+
+static Factor *factor_of(Newton *newton) {
+    return newton->cholesky ? cholesky_result(newton->cholesky) : &newton->ldl.factor;
 }
 
 /* Its arrays are laid out for a number of threads, and it counts its factorisations in an int. */
@@ -19,8 +32,8 @@ static bool take_from_home(Newton *newton, const Sparse *h, const Sparse *a,
     Newton *kept = options.home;
     if (!kept || !kept->residual)
         return false;
-    if (kept->ldl.factorisations > INT_MAX / 2 ||
-        team_grow(options.team, kept->ldl.threads) != kept->ldl.threads) {
+    if (kept->ldl.factorisations > INT_MAX / 2 || kept->asked != options.factoriser ||
+        team_grow(options.team, kept->threads) != kept->threads) {
         newton_free(kept);
         return false;
     }
@@ -28,7 +41,46 @@ static bool take_from_home(Newton *newton, const Sparse *h, const Sparse *a,
     *kept = (Newton){0};
     newton->home = kept;
     newton->blocks = (Blocks){h, a, &newton->a_rows};
-    newton->team = newton->schur.team = newton->ldl.team = options.team;
+    newton->team = newton->schur.team = factor_of(newton)->team = options.team;
+    return true;
+}
+
+static bool is_for_cholmod(const Newton *newton) {
+    if (newton->sign == 0 || newton->schur.kept_count == 0)
+        return false;
+    if (newton->asked == FACTOR_BY_WORK)
+        return newton->threads == 1 && newton->elimination.flops >= CHOLMOD_DRAWS_LEVEL;
+    return newton->asked == FACTOR_CHOLMOD;
+}
+
+/* Puts S in the order of the elimination, which is then the order as it stands. */
+static bool reorder(Newton *newton, Error *error) {
+    int *order = newton->elimination.order;
+    if (!schur_reorder(&newton->schur, newton->blocks, order, error))
+        return false;
+    for (int k = 0; k < newton->schur.kept_count; k++)
+        order[k] = k;
+    return true;
+}
+
+static bool analyse_for_cholmod(Newton *newton, Error *error) {
+    if (!reorder(newton, error))
+        return false;
+    CholeskyOptions options = {.is_ordered = true, .team = newton->team};
+    newton->cholesky = cholesky_analyse(&newton->schur.s, options, error);
+    return newton->cholesky != NULL;
+}
+
+static bool analyse_for_ldl(Newton *newton, Error *error) {
+    Schur *schur = &newton->schur;
+    Supernodes supernodes;
+    if (!supernodes_find(&supernodes, &schur->s, &newton->elimination, newton->threads,
+                         &schur->pool))
+        return out_of_memory(error);
+    if (!reorder(newton, error) ||
+        !ldl_analyse(&newton->ldl, &schur->s, &supernodes, newton->team, error))
+        return false;
+    newton->ldl.drops_lost = newton->sign < 0;
     return true;
 }
 
@@ -39,23 +91,20 @@ bool newton_analyse(Newton *newton, const Sparse *h, const Sparse *a, NewtonOpti
     assert(h->rows == a->cols && h->cols == a->cols);
     if (take_from_home(newton, h, a, options))
         return true;
-    *newton = (Newton){
-        .n = a->cols, .m = a->rows, .team = options.team, .blocks = {h, a, &newton->a_rows}};
+    *newton = (Newton){.n = a->cols,
+                       .m = a->rows,
+                       .team = options.team,
+                       .asked = options.factoriser,
+                       .blocks = {h, a, &newton->a_rows}};
     if (!sparse_transpose(&newton->a_rows, a, pool))
         return out_of_memory(error);
-    Supernodes supernodes;
-    if (!form_choose(&newton->schur, &supernodes, newton->blocks, options.form, options.team,
-                     error) ||
-        !ldl_analyse(&newton->ldl, &newton->schur.s, &supernodes, options.team, error))
+    if (!form_choose(&newton->schur, &newton->elimination, newton->blocks, options.form,
+                     options.team, error))
         return false;
+    newton->threads = team_size(options.team);
     newton->sign = definite_sign(newton);
-    newton->ldl.drops_lost = newton->sign < 0;
-    if (newton->sign != 0 && newton->schur.kept_count > 0 && options.factoriser == FACTOR_CHOLMOD) {
-        newton->cholesky =
-            cholesky_analyse(&newton->schur.s, (CholeskyOptions){.is_ordered = true}, error);
-        if (!newton->cholesky)
-            return false;
-    }
+    if (!(is_for_cholmod(newton) ? analyse_for_cholmod : analyse_for_ldl)(newton, error))
+        return false;
     newton->h_diagonal = NEW_UNSET(pool, double, newton->n);
     newton->diagonal = NEW_UNSET(pool, double, nodes);
     newton->reduced = NEW_UNSET(pool, double, newton->schur.kept_count);
@@ -66,17 +115,6 @@ bool newton_analyse(Newton *newton, const Sparse *h, const Sparse *a, NewtonOpti
         newton->h_diagonal[j] = sparse_diagonal(h, j);
     newton->home = options.home;
     return true;
-}
-
-/* CHOLMOD stops at a pivot that rounding has made negative; ldl.c then takes over. */
-static bool try_cholmod(Newton *newton, Error *error) {
-    Sparse *s = &newton->schur.s;
-    sparse_scale(s, newton->sign);
-    CholeskyResult result = cholesky_factor(newton->cholesky, s, 0, error);
-    newton->in_cholesky = result == CHOLESKY_DONE;
-    if (result == CHOLESKY_NOT_DEFINITE)
-        sparse_scale(s, newton->sign);
-    return result != CHOLESKY_FAILED;
 }
 
 typedef struct {
@@ -94,33 +132,69 @@ VECTORISED static void fill_diagonal(void *context, int begin, int end, int work
         newton->diagonal[i] = -larger(newton->d[i], least.rows);
 }
 
+static bool assemble(Newton *newton, Error *error) {
+    schur_assemble(&newton->schur, newton->diagonal);
+    return !team_must_stop(newton->team, 0) || was_stopped(error);
+}
+
+/* Has CHOLMOD factor sign times S, whose diagonal is raised by newton->raised of itself. */
+static bool factor_by_cholmod(Newton *newton, bool *is_lost, Error *error) {
+    Sparse *s = &newton->schur.s;
+    double least_pivot = 0;
+    if (!assemble(newton, error))
+        return false;
+    sparse_scale(s, newton->sign);
+    for (int k = 0; newton->raised > 0 && k < s->cols; k++)
+        s->value[s->start[k]] *= 1 + newton->raised;
+    bool done = cholesky_factor(newton->cholesky, s, 0, &least_pivot, error);
+    *is_lost = least_pivot <= LOST_PIVOT;
+    return done;
+}
+
+/* CHOLMOD cannot go on past a lost pivot, which every degenerate LP has near its optimum. Raising
+ * the diagonal by a little more than rounding usually prevents that, but slows an ill-conditioned
+ * problem, so it waits for the first loss. After a second the system is ldl.c's for good. */
+static bool try_cholmod(Newton *newton, Error *error) {
+    bool is_lost;
+    if (!factor_by_cholmod(newton, &is_lost, error))
+        return false;
+    if (is_lost && newton->raised == 0) {
+        newton->raised = RAISED_DIAGONAL;
+        if (!factor_by_cholmod(newton, &is_lost, error))
+            return false;
+    }
+    if (!is_lost) { /* the factor of S itself has D with its sign */
+        vector_scale(newton->schur.kept_count, newton->sign, factor_of(newton)->inverse);
+        return true;
+    }
+    cholesky_free(newton->cholesky);
+    newton->cholesky = NULL;
+    newton->failed = !analyse_for_ldl(newton, error);
+    return !newton->failed;
+}
+
 bool newton_factor(Newton *newton, const double *d, Regularisation least, Error *error) {
     if (newton->failed)
         return out_of_memory(error);
     newton->d = d;
     team_share(newton->team, newton->n + newton->m, LEAST_STRETCH, fill_diagonal,
                &(Filling){newton, least});
-    schur_assemble(&newton->schur, newton->diagonal);
-    if (team_must_stop(newton->team, 0))
-        return was_stopped(error);
     if (newton->cholesky && !try_cholmod(newton, error))
         return false;
-    return newton->in_cholesky || ldl_factor(&newton->ldl, &newton->schur.s) || was_stopped(error);
+    if (newton->cholesky)
+        return true;
+    return assemble(newton, error) &&
+           (ldl_factor(&newton->ldl, &newton->schur.s) || was_stopped(error));
 }
 
 const char *newton_factoriser(const Newton *newton) {
-    return newton->in_cholesky ? "cholmod" : "ldl";
+    return newton->cholesky ? "cholmod" : "ldl";
 }
 
 void newton_solve(Newton *newton, const double *rhs, double *solution) {
     assert(newton->d); /* there is a factor */
     schur_reduce(&newton->schur, rhs, newton->reduced);
-    if (newton->in_cholesky) {
-        newton->failed |= !cholesky_solve(newton->cholesky, newton->reduced);
-        vector_scale(newton->schur.kept_count, newton->sign, newton->reduced);
-    } else {
-        ldl_solve(&newton->ldl, newton->reduced);
-    }
+    factor_solve(factor_of(newton), newton->reduced);
     schur_expand(&newton->schur, rhs, newton->reduced, solution);
 }
 
@@ -194,10 +268,10 @@ static void weighted_residual(const Newton *newton, const double *rhs, const dou
 }
 
 static void unweigh(const Newton *newton, Weights weights, const double *weighted, double *plain) {
-    for (int k = 0; k < newton->n + newton->m; k++)
-        plain[k] = weighted[k] / (weights.each    ? weights.each[k]
-                                  : k < newton->n ? weights.columns
-                                                  : weights.rows);
+    for (int k = 0; k < newton->n + newton->m; k++) {
+        double common = k < newton->n ? weights.columns : weights.rows;
+        plain[k] = weighted[k] / (weights.each ? weights.each[k] : common);
+    }
 }
 
 static bool reserve_step(Newton *newton, int step) {
@@ -246,15 +320,19 @@ Refinement newton_refine(Newton *newton, const double *rhs, Weights weights, dou
     return done;
 }
 
-double newton_cost_ratio(const Newton *newton) {
-    const Ldl *ldl = &newton->ldl;
+double newton_cost_ratio(Newton *newton) {
+    const Factor *l = factor_of(newton);
     const Sparse *b = &newton->schur.b;
     double pairs = 0, links = (double)sparse_count(b);
     for (int e = 0; e < b->cols; e++)
         pairs += 0.5 * sparse_length(b, e) * sparse_length(b, e);
     /* In nanoseconds, roughly; a solve includes the vector work that a method does around it. */
-    double factor = ldl->factor_cost + 1.5 * pairs + 4 * links;
-    double solve = ldl->solve_cost + 2.5 * links + 15.0 * (newton->n + newton->m) + 1;
+    double factor = 1.5 * pairs + 4 * links;
+    double solve = 2.5 * links + 15.0 * (newton->n + newton->m) + 1;
+    for (const Panel *panel = l->panel; panel < l->panel + l->panels; panel++) {
+        factor += supernode_factor_cost(panel->width, panel->height - panel->width);
+        solve += supernode_solve_cost(panel->width, panel->height - panel->width);
+    }
     return factor / solve;
 }
 

@@ -11,9 +11,12 @@
 #include "linalg/form.h"
 #include "linalg/ldl.h"
 
-/* What factors a form that is definite. Only ldl.c can factor the others, and it is also the
- * faster: see docs/benchmarks.md. */
-typedef enum { FACTOR_LDL, FACTOR_CHOLMOD } Factoriser;
+/* What factors a form that is definite. Only ldl.c can factor the others. */
+typedef enum {
+    FACTOR_LDL,
+    FACTOR_CHOLMOD,
+    FACTOR_BY_WORK, /* CHOLMOD where the counted work says that it is about as fast */
+} Factoriser;
 
 typedef struct Newton Newton;
 
@@ -37,16 +40,18 @@ enum { NEWTON_MAX_REFINEMENTS = 10 };
 struct Newton {
     Pool pool;
     Newton *home;
-    int n, m;
+    int n, m, threads;
     Team *team;
     Blocks blocks;
     Sparse a_rows;
     Schur schur;
+    Elimination elimination; /* of S */
+    Factoriser asked;
+    Cholesky *cholesky; /* NULL where ldl has the factor */
+    double raised;      /* the part of itself that is added to the diagonal for CHOLMOD */
     Ldl ldl;
-    Cholesky *cholesky; /* or NULL */
-    bool in_cholesky;   /* which of the two holds the last factor */
-    double sign;        /* of S, where it is definite; otherwise 0 */
-    const double *d;    /* D1 and D2 as last factored */
+    double sign;     /* of S, where it is definite; otherwise 0 */
+    const double *d; /* D1 and D2 as last factored */
     double *h_diagonal, *diagonal, *reduced, *residual;
     double *direction[NEWTON_MAX_REFINEMENTS], *image[NEWTON_MAX_REFINEMENTS];
     bool failed; /* a solve ran out of memory; the next factorisation says so */
@@ -79,8 +84,8 @@ typedef struct {
 
 /* Improves a solution until each |residual| times its weight is at most 1, or progress ends. */
 Refinement newton_refine(Newton *newton, const double *rhs, Weights weights, double *solution);
-/* The counted time of a factorisation over that of a solve. */
-double newton_cost_ratio(const Newton *newton);
+/* The counted time of a factorisation over that of a solve, once there has been one. */
+double newton_cost_ratio(Newton *newton);
 void newton_free(Newton *newton);
 
 #endif

@@ -3,10 +3,9 @@
 #include "linalg/bridge.h"
 #include <signal.h>
 #include <stdlib.h>
-#include <time.h>
 
 /* Entries from which an ordering takes far longer than starting a thread. */
-enum { WORTH_A_THREAD = 50000, POLL_NANOSECONDS = 20000000 };
+enum { WORTH_A_THREAD = 50000 };
 
 struct Ordering {
     Bridge bridge;
@@ -121,14 +120,6 @@ Ordering *ordering_begin(const Sparse *lower, OrderingKind kind, const Team *tea
     return self;
 }
 
-static void wait_a_while(Ordering *self) {
-    struct timespec until;
-    clock_gettime(CLOCK_REALTIME, &until);
-    until.tv_sec += (until.tv_nsec + POLL_NANOSECONDS) / 1000000000;
-    until.tv_nsec = (until.tv_nsec + POLL_NANOSECONDS) % 1000000000;
-    pthread_cond_timedwait(&self->ended, &self->lock, &until);
-}
-
 /* False if the ordering was abandoned, and so is no longer the caller's. */
 static bool await(Ordering *self, Team *team) {
     pthread_t thread = self->thread;
@@ -138,7 +129,7 @@ static bool await(Ordering *self, Team *team) {
             sigaction(SIGTERM, &self->on_terminate, NULL);
         if (self->is_dissection && is_termination_pending())
             release_termination(self);
-        wait_a_while(self);
+        thread_wait_briefly(&self->ended, &self->lock);
     }
     if (self->is_dissection)
         release_termination(self);
@@ -158,8 +149,8 @@ static bool copy_result(const Ordering *self, Elimination *elimination, Pool *po
     *elimination = (Elimination){NEW_UNSET(pool, int, n), NEW_UNSET(pool, int, n),
                                  bridge->common.lnz, bridge->common.fl};
     for (int k = 0; k < n && !pool->failed; k++) {
-        elimination->order[k] = bridge_integer(bridge, self->factor->Perm, k);
-        elimination->height[k] = bridge_integer(bridge, self->factor->ColCount, k);
+        elimination->order[k] = (int)bridge_get(bridge, self->factor->Perm, k);
+        elimination->height[k] = (int)bridge_get(bridge, self->factor->ColCount, k);
     }
     return !pool->failed;
 }

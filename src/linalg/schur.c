@@ -206,6 +206,10 @@ bool schur_reorder(Schur *schur, Blocks blocks, const int *order, Error *error) 
     sparse_release(&schur->b, pool);
     pool_release(pool, schur->rank);
     sparse_release(&schur->b_rows, pool);
+    void *of_earlier_order[] = {schur->sum,     schur->inverse,  schur->work,
+                                schur->product, schur->b_column, schur->b_rows_column};
+    for (int k = 0; k < COUNT_OF(of_earlier_order); k++)
+        pool_release(pool, of_earlier_order[k]);
     if (!permute_pattern(schur, order) || !split_blocks(schur, blocks))
         return out_of_memory(error);
     schur->s.value = NEW_UNSET(pool, double, sparse_count(&schur->s));

@@ -78,8 +78,9 @@ struct Run {
     bool cautious;                   /* an earlier attempt failed: prefer safety to speed */
     bool is_doubted; /* set by offer: the best point passes, but with a large absolute violation */
     bool impatient;  /* another method is waiting: give up early */
-    Team *team;      /* or NULL. Work that it stops fails, and the dispatcher knows why */
-    Keepsake *keepsake; /* or NULL, if there will be no next solve */
+    Factoriser factoriser; /* unless --set factor names another */
+    Team *team;            /* or NULL. Work that it stops fails, and the dispatcher knows why */
+    Keepsake *keepsake;    /* or NULL, if there will be no next solve */
     Error *error;
 
     /* Counts and logs one iteration. False means that a limit is reached: offer the best point and
@@ -159,6 +160,17 @@ static inline double setting(const Run *run, const char *key, double fallback) {
 static inline const char *setting_text(const Run *run, const char *key) {
     int place = (int)setting(run, key, -1);
     return place < 0 ? "" : run->settings->texts + place;
+}
+
+/* The row of a method's parameters that run_factoriser reads. */
+#define FACTOR_PARAMETER(heeded_by)                                                                \
+    {                                                                                              \
+        "factor", heeded_by, "what factors a definite Newton system (cholmod)",                    \
+            .choices = "ldl|cholmod"                                                               \
+    }
+
+static inline Factoriser run_factoriser(const Run *run) {
+    return (Factoriser)setting(run, "factor", run->factoriser);
 }
 
 static inline Newton *run_newton_home(const Run *run) {

@@ -9,18 +9,29 @@
  * precision explains, and the second, as a part of the largest eigenvalue, what a file does. */
 #define ARITHMETIC_ERROR 1e-10
 #define FILE_ERROR 5e-6
+/* The shift by ARITHMETIC_ERROR gives a singular matrix pivots of up to its order times that. One
+ * that is well above this belongs to the matrix itself. */
+#define DEFINITE_PIVOT 1e-6
 /* From this share of nonzeros, a dense factorisation costs less than ordering a sparse one. */
 #define DENSE_SHARE 0.25
 
-static bool is_diagonally_dominant(const Sparse *h, int sign) {
-    for (int j = 0; j < h->cols; j++) {
-        double margin = 0;
-        for (Offset p = h->start[j]; p < h->start[j + 1]; p++)
-            margin += h->index[p] == j ? sign * h->value[p] : -fabs(h->value[p]);
-        if (margin < 0)
-            return false;
+/* By Gershgorin's theorem: the least part of a diagonal entry that the rest of its column leaves.
+ * H is semidefinite if that is not negative, and no relative pivot is smaller. */
+static double diagonal_dominance(const Sparse *h, int sign) {
+    double least = 1;
+    for (int j = 0; j < h->cols && least >= 0; j++) {
+        double diagonal = 0, others = 0;
+        for (Offset p = h->start[j]; p < h->start[j + 1]; p++) {
+            if (h->index[p] == j)
+                diagonal = sign * h->value[p];
+            else
+                others += fabs(h->value[p]);
+        }
+        if (diagonal < others)
+            return -1;
+        least = smaller(least, diagonal > 0 ? 1 - others / diagonal : 0);
     }
-    return true;
+    return least;
 }
 
 /* A column without a positive diagonal has no unit of its own. It borrows one from the largest,
@@ -50,24 +61,27 @@ static void fill_scaled_lower(const Sparse *h, int sign, const double *scale, Sp
     }
 }
 
-/* The quick proof for a dense H, on the same matrix as the sparse test. False proves nothing. */
-static bool has_dense_factor(const Sparse *h, int sign) {
+/* The quick proof for a dense H, on the same matrix as the sparse test: its least pivot. A result
+ * of 0 proves nothing. */
+static double least_dense_pivot(const Sparse *h, int sign) {
     int n = h->cols;
     if ((double)sparse_count(h) < DENSE_SHARE * n * n)
-        return false;
+        return 0;
     Pool pool = {0};
     double *scale = NEW_UNSET(&pool, double, n), *a = NEW(&pool, double, dense_at(0, n, n));
-    bool has_factor = !pool.failed && find_unit_scales(h, sign, scale);
-    for (int j = 0; has_factor && j < n; j++) {
+    bool is_scaled = !pool.failed && find_unit_scales(h, sign, scale);
+    for (int j = 0; is_scaled && j < n; j++) {
         for (Offset p = h->start[j]; p < h->start[j + 1]; p++)
             a[dense_at(h->index[p], j, n)] = sign * h->value[p] * scale[j] * scale[h->index[p]];
         a[dense_at(j, j, n)] = (a[dense_at(j, j, n)] > 0) + ARITHMETIC_ERROR;
     }
-    has_factor = has_factor && dense_cholesky(n, a, n);
-    for (int j = 0; has_factor && j < n; j++)
-        has_factor = isfinite(a[dense_at(j, j, n)]); /* LAPACK may let a NaN through */
+    double least = is_scaled && dense_cholesky(n, a, n) ? 1 : 0;
+    for (int j = 0; least > 0 && j < n; j++) {
+        double root = a[dense_at(j, j, n)];
+        least = isfinite(root) ? smaller(least, root * root) : 0; /* LAPACK may pass a NaN */
+    }
     pool_free(&pool);
-    return has_factor;
+    return least;
 }
 
 /* By the power method, so from below. x and y are scratch. */
@@ -86,36 +100,48 @@ static double largest_eigenvalue(const Sparse *lower, double *x, double *y) {
     return vector_norm(n, y);
 }
 
+static Convexity convexity_by_pivot(double least_pivot) {
+    return least_pivot >= DEFINITE_PIVOT ? STRICTLY_CONVEX : CONVEX;
+}
+
+/* `lower` has a unit diagonal, but for its zeros. x and y are scratch. */
+static bool judge_by_factors(const Sparse *lower, double *x, double *y, Convexity *convexity,
+                             Error *error) {
+    double least_pivot = 0;
+    Cholesky *cholesky = cholesky_analyse(lower, (CholeskyOptions){.is_once = true}, error);
+    bool done = cholesky && cholesky_factor(cholesky, lower, ARITHMETIC_ERROR, &least_pivot, error);
+    if (done && least_pivot > 0) {
+        for (int j = 0; j < lower->cols; j++) /* the pivot of a zero is all shift */
+            least_pivot = smaller(least_pivot, lower->value[lower->start[j]]);
+        *convexity = convexity_by_pivot(least_pivot);
+    } else if (done) {
+        double shift = FILE_ERROR * largest_eigenvalue(lower, x, y);
+        done = !isfinite(shift) || cholesky_factor(cholesky, lower, shift, &least_pivot, error);
+        *convexity = least_pivot > 0 ? CONVEX_BUT_FOR_ROUNDING : NOT_CONVEX;
+    }
+    cholesky_free(cholesky);
+    return done;
+}
+
 bool convexity_of(const Sparse *h, int sign, Convexity *convexity, Error *error) {
-    *convexity = CONVEX;
-    if (is_diagonally_dominant(h, sign) || has_dense_factor(h, sign))
+    double dominance = diagonal_dominance(h, sign);
+    double least_pivot = dominance >= 0 ? dominance : least_dense_pivot(h, sign);
+    *convexity = convexity_by_pivot(least_pivot);
+    if (dominance >= 0 || least_pivot > 0)
         return true;
     Pool pool = {0};
     Sparse lower;
-    double *scale = NEW_UNSET(&pool, double, h->cols), *work = NEW_UNSET(&pool, double, h->cols);
-    CholeskyResult result = CHOLESKY_FAILED;
-    if (!sparse_create(&lower, h->cols, h->cols, (size_t)sparse_count(h) / 2 + (size_t)h->cols,
-                       &pool)) {
-        out_of_memory(error);
-    } else if (!find_unit_scales(h, sign, scale)) {
-        result = CHOLESKY_NOT_DEFINITE;
-    } else {
+    int n = h->cols;
+    double *scale = NEW_UNSET(&pool, double, n), *work = NEW_UNSET(&pool, double, n);
+    bool done = sparse_create(&lower, n, n, (size_t)sparse_count(h) / 2 + (size_t)n, &pool) ||
+                out_of_memory(error);
+    *convexity = NOT_CONVEX;
+    if (done && find_unit_scales(h, sign, scale)) {
         fill_scaled_lower(h, sign, scale, &lower);
-        Cholesky *cholesky = cholesky_analyse(&lower, (CholeskyOptions){.is_once = true}, error);
-        if (cholesky)
-            result = cholesky_factor(cholesky, &lower, ARITHMETIC_ERROR, error);
-        if (result == CHOLESKY_NOT_DEFINITE) {
-            *convexity = CONVEX_BUT_FOR_ROUNDING;
-            double shift = FILE_ERROR * largest_eigenvalue(&lower, scale, work);
-            if (isfinite(shift))
-                result = cholesky_factor(cholesky, &lower, shift, error);
-        }
-        cholesky_free(cholesky);
+        done = judge_by_factors(&lower, scale, work, convexity, error);
     }
-    if (result == CHOLESKY_NOT_DEFINITE)
-        *convexity = NOT_CONVEX;
     pool_free(&pool);
-    return result != CHOLESKY_FAILED;
+    return done;
 }
 
 bool convexity_of_model(const Model *model, Convexity *convexity, Warnings *warnings,

@@ -6,7 +6,8 @@
 #include "model/model.h"
 
 typedef enum {
-    CONVEX,
+    STRICTLY_CONVEX,         /* definite, and by more than rounding */
+    CONVEX,                  /* semidefinite at least */
     CONVEX_BUT_FOR_ROUNDING, /* indefinite by no more than six-digit entries explain */
     NOT_CONVEX,
 } Convexity;

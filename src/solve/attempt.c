@@ -179,6 +179,7 @@ static Outcome run_method(Attempt *self) {
                .polishing = self->plan.polishing,
                .cautious = self->plan.cautious,
                .impatient = self->plan.impatient,
+               .factoriser = options->method ? FACTOR_CHOLMOD : FACTOR_BY_WORK,
                .team = referee->team,
                .keepsake = self->shelf ? &self->shelf->keepsake : NULL,
                .error = referee->error,

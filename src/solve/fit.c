@@ -125,6 +125,7 @@ static Run make_run(const SolveOptions *options, Error *error) {
                  .settings = &options->settings,
                  .tolerance = options->tolerance.relative,
                  .impatient = !options->method,
+                 .factoriser = options->method ? FACTOR_CHOLMOD : FACTOR_BY_WORK,
                  .error = error,
                  .report = report};
 }

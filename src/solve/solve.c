@@ -27,7 +27,7 @@ static bool require_convexity(const Model *model, Series *series, Warnings *warn
         return true;
     if (!convexity_of_model(model, &convexity, warnings, error))
         return false;
-    if (series && convexity == CONVEX)
+    if (series && convexity <= CONVEX)
         series->convex_sense = model->sense;
     return convexity != NOT_CONVEX || FAIL(error,
                                            "the quadratic objective is nonconvex: %s needs a %s "

@@ -7,7 +7,8 @@
  * enough. */
 #define LEAST_SHIFT 1e-14
 
-bool block_create(Block *block, const Matrix *a, const double *gram, Error *error) {
+bool block_create(Block *block, const Matrix *a, const double *gram, Factoriser factoriser,
+                  Error *error) {
     Pool *pool = &block->pool;
     int n = a->cols;
     *block = (Block){.a = a, .gram = gram};
@@ -24,7 +25,7 @@ bool block_create(Block *block, const Matrix *a, const double *gram, Error *erro
         return out_of_memory(error);
     vector_fill(a->rows, 1, block->diagonal + n);
     return newton_analyse(&block->newton, &block->no_h, &a->sparse,
-                          (NewtonOptions){FORM_ROWS, FACTOR_CHOLMOD}, error);
+                          (NewtonOptions){FORM_ROWS, factoriser}, error);
 }
 
 static void fill_dense(Block *block, double shift) {

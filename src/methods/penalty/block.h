@@ -24,7 +24,8 @@ typedef struct {
 } Block;
 
 /* The block must not be moved. */
-bool block_create(Block *block, const Matrix *a, const double *gram, Error *error);
+bool block_create(Block *block, const Matrix *a, const double *gram, Factoriser factoriser,
+                  Error *error);
 /* Sets *fresh if the factor at hand would not do. */
 bool block_factor(Block *block, const bool *is_free, bool *fresh, Error *error);
 /* d = (A'A + tau I)^-1 g on the free columns, and 0 on the others. */

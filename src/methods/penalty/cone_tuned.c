@@ -280,7 +280,7 @@ static bool solve(const void *prepared, FitBlock *block, Run *run) {
     solver.residual = NEW_UNSET(pool, double, m);
     solver.image = NEW_UNSET(pool, double, m);
     bool done = (!pool->failed || out_of_memory(run->error)) &&
-                block_create(&solver.block, solver.a, solver.gram, run->error);
+                block_create(&solver.block, solver.a, solver.gram, run_factoriser(run), run->error);
     for (int k = 0; done && k < block->count; k++) {
         block->current = k;
         solver.b = block->b + dense_at(0, k, m);

@@ -4,6 +4,7 @@ static const Parameter parameters[] = {
     {"mu", TUNED_MODEL | PAPER,
      "the first penalty parameter (paper: 0.01; tuned: 1, or 1e-3 with a start)", .least = 1e-30,
      .most = 1e30},
+    FACTOR_PARAMETER(TUNED),
     {"power", PAPER, "the exponent r of the penalty (2)", .choices = "2|3|4"},
     {"version", PAPER,
      "Newton with unit steps, Newton with a line search, or steepest descent (nnls: 1; otherwise "

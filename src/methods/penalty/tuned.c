@@ -97,7 +97,7 @@ static bool set_up(Solver *solver) {
     solver->sigma = 1 / setting(run, "mu", run->start_x ? WARM_MU : COLD_MU);
     solver->rho = run->start_x ? WARM_RHO : COLD_RHO;
     if (!newton_analyse(&solver->newton, &model->h, &model->a,
-                        (NewtonOptions){.factoriser = FACTOR_LDL,
+                        (NewtonOptions){.factoriser = run_factoriser(run),
                                         .team = run->team,
                                         .home = run_newton_home(run)},
                         run->error))

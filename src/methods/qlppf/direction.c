@@ -40,7 +40,7 @@ enum { CRAWLING_STEPS = 2 };
 #define MOST_FRACTION 0.99999
 
 /* A corrector costs a solve and saves a part of an iteration, so dear factors earn more of them. */
-static int affordable_correctors(const Newton *newton) {
+static int affordable_correctors(Newton *newton) {
     double worth = newton_cost_ratio(newton) / 0.35;
     return worth < 1 ? 0 : smaller_int(1 + (int)log2(worth), MAX_CORRECTORS);
 }

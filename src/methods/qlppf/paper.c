@@ -68,7 +68,7 @@ static bool set_up(Solver *solver, const StandardForm *form, int original_cols, 
     solver->alpha = 0.5;
     solver->damping = (Damping)setting(run, "damping", DAMP_ON_FAILURE);
     NewtonOptions options = {model_is_quadratic(model) ? FORM_CHEAPEST : FORM_NORMAL,
-                             factoriser_setting(run, FACTOR_CHOLMOD), run->team};
+                             run_factoriser(run), run->team};
     return coordinate_factors(form, run, solver->epsilon_factor, solver->gamma_factor) &&
            newton_analyse(&solver->newton, &model->h, &model->a, options, run->error);
 }

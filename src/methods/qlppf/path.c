@@ -59,8 +59,8 @@ static bool allocate(Path *path) {
 
 bool path_create(Path *path, const Model *model, Run *run) {
     *path = (Path){.model = model, .team = run->team, .n = model->cols, .m = model->rows};
-    NewtonOptions options = {(Form)setting(run, "form", FORM_CHEAPEST),
-                             factoriser_setting(run, FACTOR_LDL), run->team, run_newton_home(run)};
+    NewtonOptions options = {(Form)setting(run, "form", FORM_CHEAPEST), run_factoriser(run),
+                             run->team, run_newton_home(run)};
     if (!newton_analyse(&path->newton, &model->h, &model->a, options, run->error))
         return false;
     if (!allocate(path))
