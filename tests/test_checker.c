@@ -133,13 +133,13 @@ END_TEST
 
 START_TEST(a_second_fit_replaces_the_first_only_if_it_is_better) {
     const Residuals poor = {0, 1e-3, 0}, good = {0};
-    FitStanding best = NO_FIT_YET;
+    FitEvidence best = NO_FIT_YET;
     ck_assert(referee_judge_fit(&best, (FitVerdict){0.19, 1, poor}, false, usual));
     ck_assert(!referee_judge_fit(&best, (FitVerdict){90.6, 1, poor}, false, usual));
     ck_assert(!referee_judge_fit(&best, (FitVerdict){0.2, 1, good}, true, usual));
-    ck_assert_int_eq(referee_status(best.standing, STATUS_TIME_LIMIT), STATUS_TIME_LIMIT);
+    ck_assert_int_eq(referee_status(best.evidence, STATUS_TIME_LIMIT), STATUS_TIME_LIMIT);
     ck_assert(referee_judge_fit(&best, (FitVerdict){0.19 + 1e-12, 1, good}, true, usual));
-    ck_assert_int_eq(referee_status(best.standing, STATUS_TIME_LIMIT), STATUS_OPTIMAL);
+    ck_assert_int_eq(referee_status(best.evidence, STATUS_TIME_LIMIT), STATUS_OPTIMAL);
 }
 END_TEST
 

@@ -153,6 +153,7 @@ START_TEST(a_bad_call_is_explained_and_changes_nothing) {
         perigee_nnls(solver, &square, &(perigee_matrix){1, 1, .value = square.value}, NULL),
         "B has 1 rows");
     assert_fails(PERIGEE_REFUSED, perigee_read_model(solver, "absent"), "absent: cannot open");
+    assert_fails(PERIGEE_REFUSED, perigee_read_model(solver, "out of memory.lp"), "cannot open");
     assert_ok(perigee_solve(solver));
     assert_values(solver, "columns.value", 2, (double[]){3, 4});
 

@@ -97,18 +97,18 @@ END_TEST
 typedef struct {
     bool interrupted;
     int polls_left;
-    Stand stand; /* at the interrupt */
+    SolveProgress now; /* at the interrupt */
 } Finger;
 
 static bool is_pressed(void *finger) {
     return ((Finger *)finger)->interrupted;
 }
 
-static void press_in_time(void *observer, const Stand *stand) {
+static void press_in_time(void *observer, const SolveProgress *now) {
     Finger *finger = observer;
     if (finger->polls_left-- == 0) {
         finger->interrupted = true;
-        finger->stand = *stand;
+        finger->now = *now;
     }
 }
 
@@ -129,10 +129,10 @@ START_TEST(an_interrupt_ends_any_phase_at_once) {
         ck_assert_ptr_nonnull(solution.x);
         ck_assert_int_le(solution.iterations, 1);
         solution_free(&solution);
-        if (finger.stand.iteration > 0)
+        if (finger.now.iteration > 0)
             break;
-        in_presolve += strcmp(finger.stand.phase, "presolve") == 0;
-        in_set_up += strcmp(finger.stand.phase, "qlppf") == 0;
+        in_presolve += strcmp(finger.now.phase, "presolve") == 0;
+        in_set_up += strcmp(finger.now.phase, "qlppf") == 0;
     }
     ck_assert_int_gt(in_presolve, 0);
     ck_assert_int_gt(in_set_up, 2);

@@ -33,15 +33,15 @@ static void assert_basic(const Model *model, const Solution *solution, int seed)
     int n = model->cols, basic = 0;
     ck_assert_msg(solution->basis != NULL, "seed %d has no basis", seed);
     for (int v = 0; v < n + model->rows; v++) {
-        Rest rest = solution->basis[v];
+        BasisStatus rest = solution->basis[v];
         double dual = model->sense * (v < n ? solution->z[v] : solution->y[v - n]);
-        double bound = rest == REST_ZERO ? 0 : model_bound_facing(model, v, rest == REST_LOWER);
-        basic += rest == REST_BASIC;
-        if (rest == REST_BASIC || rest == REST_ZERO)
+        double bound = rest == BASIS_ZERO ? 0 : model_bound_facing(model, v, rest == BASIS_LOWER);
+        basic += rest == BASIS_BASIC;
+        if (rest == BASIS_BASIC || rest == BASIS_ZERO)
             ck_assert_double_eq(dual, 0);
         else
-            ck_assert(rest == REST_LOWER ? dual >= 0 : dual <= 0);
-        if (rest != REST_BASIC)
+            ck_assert(rest == BASIS_LOWER ? dual >= 0 : dual <= 0);
+        if (rest != BASIS_BASIC)
             assert_close(value_of(model, solution, v), bound, v < n ? 0 : 1e-7);
     }
     ck_assert_int_eq(basic, model->rows);
@@ -53,8 +53,8 @@ static void assert_vertex(const Model *model, const Solution *solution, int seed
     bool is_nonbasic[256], is_on_bound[256], has_bound[256];
     assert_basic(model, solution, seed);
     for (int v = 0; v < model->cols + model->rows; v++) {
-        is_nonbasic[v] = solution->basis[v] != REST_BASIC;
-        is_on_bound[v] = is_nonbasic[v] && solution->basis[v] != REST_ZERO;
+        is_nonbasic[v] = solution->basis[v] != BASIS_BASIC;
+        is_on_bound[v] = is_nonbasic[v] && solution->basis[v] != BASIS_ZERO;
         has_bound[v] = isfinite(model_lower(model, v)) || isfinite(model_upper(model, v));
     }
     ck_assert_msg(rank_of(model, is_nonbasic) == model->cols, "seed %d: singular", seed);
@@ -159,7 +159,7 @@ START_TEST(the_simplex_method_agrees_with_a_cold_solve) {
         Solution first = solve_expecting(STATUS_OPTIMAL, &model, &cold, seed);
         disturb(&model, &random);
         for (int v = 0; _i == ANY_BASIS && v < model.cols + model.rows; v++)
-            first.basis[v] = (unsigned char)random_below(&random, RESTS);
+            first.basis[v] = (unsigned char)random_below(&random, BASIS_STATUSES);
         SolveOptions warm = cold;
         warm.start_x = _i == OWN_POINT ? first.x : NULL;
         warm.start_basis = _i == OWN_POINT ? NULL : first.basis;
@@ -260,7 +260,7 @@ static void assert_members(Status status, const Model *model, BoundSides members
 
 START_TEST(a_conflict_is_infeasible_and_needs_each_member) {
     SolveOptions options = options_for(NULL);
-    options.conflict = _i < 2 ? WISH_FIRM : WISH_IF_CHEAP;
+    options.conflict = _i < 2 ? CONFLICT_REQUESTED : CONFLICT_IF_CHEAP;
     for (int seed = 0; seed < 2 * seeds(); seed++) {
         Random random = {(uint64_t)seed};
         Model model;

@@ -172,7 +172,7 @@ bool solve_option_set(SolveOptions *options, Option option) {
     case IIS:
         if (!option_flag(option, &flag))
             return false;
-        options->conflict = flag ? WISH_FIRM : WISH_NONE;
+        options->conflict = flag ? CONFLICT_REQUESTED : CONFLICT_NONE;
         return true;
     case REPAIR:
         return option_flag(option, &options->repair);

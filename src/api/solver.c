@@ -47,10 +47,12 @@ const char *perigee_message(const perigee_solver *solver) {
 }
 
 perigee_error solver_verdict(const perigee_solver *solver, bool done) {
-    return done                                     ? PERIGEE_OK
-           : !solver || solver->error.usage         ? PERIGEE_BAD_ARGUMENT
-           : error_is_out_of_memory(&solver->error) ? PERIGEE_NO_MEMORY
-                                                    : PERIGEE_REFUSED;
+    static const perigee_error codes[] = {[ERROR_INPUT] = PERIGEE_REFUSED,
+                                          [ERROR_USAGE] = PERIGEE_BAD_ARGUMENT,
+                                          [ERROR_MEMORY] = PERIGEE_NO_MEMORY};
+    if (done)
+        return PERIGEE_OK;
+    return solver ? codes[solver->error.kind] : PERIGEE_BAD_ARGUMENT;
 }
 
 bool solver_has_model(perigee_solver *solver) {
@@ -213,7 +215,7 @@ static bool take_start(Start *start, const Model *model, const double *x, const 
     start->y = y ? COPY(&start->pool, y, model->rows) : NULL;
     start->basis = basis ? NEW_UNSET(&start->pool, unsigned char, size) : NULL;
     for (int v = 0; start->basis && v < size; v++) {
-        if (basis[v] < 0 || basis[v] >= RESTS)
+        if (basis[v] < 0 || basis[v] >= BASIS_STATUSES)
             return FAIL_USAGE(error, "value %d of the basis is %d, which is no place in one", v,
                               basis[v]);
         start->basis[v] = (unsigned char)basis[v];

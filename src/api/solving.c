@@ -19,28 +19,28 @@ typedef struct {
     double next_poll;
     atomic_bool is_stopped;
     Sink line;
-} Visit;
+} Call;
 
 static bool is_interrupted(void *owner) {
-    Visit *visit = owner;
-    const perigee_solver *solver = visit->solver;
-    if (visit->is_stopped || !pthread_equal(pthread_self(), visit->thread) ||
-        machine_seconds() < visit->next_poll)
-        return visit->is_stopped;
-    uselocale(visit->host_locale);
-    visit->is_stopped = solver->stop(solver->stop_data) != 0;
+    Call *call = owner;
+    const perigee_solver *solver = call->solver;
+    if (call->is_stopped || !pthread_equal(pthread_self(), call->thread) ||
+        machine_seconds() < call->next_poll)
+        return call->is_stopped;
+    uselocale(call->host_locale);
+    call->is_stopped = solver->stop(solver->stop_data) != 0;
     uselocale(solver->plain_locale);
-    visit->next_poll = machine_seconds() + SECONDS_BETWEEN_POLLS;
-    return visit->is_stopped;
+    call->next_poll = machine_seconds() + SECONDS_BETWEEN_POLLS;
+    return call->is_stopped;
 }
 
 static void observe(void *owner, const LogEntry *entry) {
-    Visit *visit = owner;
-    const perigee_solver *solver = visit->solver;
-    Sink *sink = &visit->line;
+    Call *call = owner;
+    const perigee_solver *solver = call->solver;
+    Sink *sink = &call->line;
     sink->used = 0;
     iteration_log_write(sink, entry);
-    uselocale(visit->host_locale);
+    uselocale(call->host_locale);
     for (char *line = sink->buffer, *end; !sink->failure && line < sink->buffer + sink->used;
          line = end + 1) {
         end = memchr(line, '\n', (size_t)(sink->buffer + sink->used - line));
@@ -48,26 +48,26 @@ static void observe(void *owner, const LogEntry *entry) {
         solver->log(line, solver->log_data);
     }
     uselocale(solver->plain_locale);
-    visit->next_poll = 0; /* what the log has shown may be a reason to stop */
+    call->next_poll = 0; /* what the log has shown may be a reason to stop */
 }
 
-static void begin_visit(Visit *visit, perigee_solver *solver) {
-    *visit = (Visit){solver,         solver->options,
-                     blas_enter(),   uselocale(solver->plain_locale),
-                     pthread_self(), .line = sink_to_memory()};
-    visit->options.is_interrupted = solver->stop ? is_interrupted : NULL;
-    visit->options.observe = solver->log ? observe : NULL;
-    visit->options.interrupter = visit->options.observer = visit;
+static void begin_call(Call *call, perigee_solver *solver) {
+    *call = (Call){solver,         solver->options,
+                   blas_enter(),   uselocale(solver->plain_locale),
+                   pthread_self(), .line = sink_to_memory()};
+    call->options.is_interrupted = solver->stop ? is_interrupted : NULL;
+    call->options.observe = solver->log ? observe : NULL;
+    call->options.interrupter = call->options.observer = call;
     result_clear(&solver->result);
 }
 
-static perigee_error end_visit(Visit *visit, bool done) {
+static perigee_error end_call(Call *call, bool done) {
     if (!done)
-        result_clear(&visit->solver->result);
-    sink_discard(&visit->line);
-    uselocale(visit->host_locale);
-    blas_leave(visit->blas);
-    return solver_verdict(visit->solver, done);
+        result_clear(&call->solver->result);
+    sink_discard(&call->line);
+    uselocale(call->host_locale);
+    blas_leave(call->blas);
+    return solver_verdict(call->solver, done);
 }
 
 static bool begin_result(Result *result, int count, int rows, int cols, Error *error) {
@@ -90,9 +90,9 @@ static bool begin_result_of_model(perigee_solver *solver) {
 perigee_error perigee_solve(perigee_solver *solver) {
     if (!solver_has_model(solver))
         return PERIGEE_BAD_ARGUMENT;
-    Visit visit;
-    begin_visit(&visit, solver);
-    SolveOptions *options = &visit.options;
+    Call call;
+    begin_call(&call, solver);
+    SolveOptions *options = &call.options;
     options->series = &solver->series;
     options->start_x = solver->start.x;
     options->start_y = solver->start.y;
@@ -103,7 +103,7 @@ perigee_error perigee_solve(perigee_solver *solver) {
                             &solver->result.warnings, &solver->error);
     pool_free(&solver->start.pool);
     solver->start = (Start){0};
-    return end_visit(&visit, done);
+    return end_call(&call, done);
 }
 
 static bool check(perigee_solver *solver, const double *x, const double *y, const double *z) {
@@ -132,9 +132,9 @@ perigee_error perigee_check(perigee_solver *solver, const double *x, const doubl
                             const double *z) {
     if (!solver_has_model(solver))
         return PERIGEE_BAD_ARGUMENT;
-    Visit visit;
-    begin_visit(&visit, solver);
-    return end_visit(&visit, begin_result_of_model(solver) && check(solver, x, y, z));
+    Call call;
+    begin_call(&call, solver);
+    return end_call(&call, begin_result_of_model(solver) && check(solver, x, y, z));
 }
 
 static bool keep_fit(void *owner, int side, const Solution *fit) {
@@ -172,7 +172,7 @@ static bool shapes_agree(const Matrix *a, const Matrix *b, const Matrix *weights
             weights->rows, weights->cols);
     if (!weights || weights_are_usable(weights, error))
         return true;
-    error->usage = true;
+    error->kind = ERROR_USAGE;
     return false;
 }
 
@@ -180,23 +180,23 @@ perigee_error perigee_nnls(perigee_solver *solver, const perigee_matrix *a, cons
                            const perigee_matrix *weights) {
     if (!solver)
         return PERIGEE_BAD_ARGUMENT;
-    Visit visit;
-    begin_visit(&visit, solver);
+    Call call;
+    begin_call(&call, solver);
     Result *result = &solver->result;
     Error *error = &solver->error;
     Pool pool = {0};
     Matrix matrix, sides, weighing;
-    visit.options.fit.weights = weights ? &weighing : NULL;
+    call.options.fit.weights = weights ? &weighing : NULL;
     result->is_fit = true;
     bool done =
-        solve_options_agree(&visit.options, error) && matrix_take(&matrix, "A", a, &pool, error) &&
+        solve_options_agree(&call.options, error) && matrix_take(&matrix, "A", a, &pool, error) &&
         matrix_borrow(&sides, "B", b, &pool, error) &&
         (!weights || matrix_borrow(&weighing, "the weights", weights, &pool, error)) &&
-        shapes_agree(&matrix, &sides, visit.options.fit.weights, error) &&
+        shapes_agree(&matrix, &sides, call.options.fit.weights, error) &&
         begin_result(result, sides.cols, matrix.rows, matrix.cols, error) &&
-        solve_nnls(matrix, &sides, 0, sides.cols, &visit.options,
+        solve_nnls(matrix, &sides, 0, sides.cols, &call.options,
                    (FitReceiver){keep_fit, solver, hear_of_likeness, &result->warnings}, error) &&
         (!result->pool.failed || out_of_memory(error));
     pool_free(&pool);
-    return end_visit(&visit, done);
+    return end_call(&call, done);
 }

@@ -64,10 +64,10 @@ int choices_require(const char *choices, Span word, const char *what, Error *err
     int place = choices_find(choices, word);
     Span nearest = choices_nearest(choices, word);
     if (place < 0 && nearest.length > 0)
-        error_format(error, true, "unknown %s '%.*s'; did you mean '%.*s'?", what, QUOTED(word),
-                     QUOTED(nearest));
+        error_format(error, ERROR_USAGE, "unknown %s '%.*s'; did you mean '%.*s'?", what,
+                     QUOTED(word), QUOTED(nearest));
     else if (place < 0)
-        error_format(error, true, "unknown %s '%.*s'; it is one of %s", what, QUOTED(word),
+        error_format(error, ERROR_USAGE, "unknown %s '%.*s'; it is one of %s", what, QUOTED(word),
                      choices);
     return place;
 }

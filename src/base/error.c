@@ -18,12 +18,12 @@ static void format_located(char *text, size_t size, const char *file, long line,
             *c = '?';
 }
 
-void error_format(Error *error, bool usage, const char *format, ...) {
+void error_format(Error *error, ErrorKind kind, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     format_located(error->text, sizeof error->text, NULL, 0, format, arguments);
     va_end(arguments);
-    error->usage = usage;
+    error->kind = kind;
     error->line = 0;
 }
 
@@ -32,14 +32,15 @@ void error_format_at(Error *error, const char *file, long line, const char *form
     va_start(arguments, format);
     format_located(error->text, sizeof error->text, file, line, format, arguments);
     va_end(arguments);
-    error->usage = false;
+    error->kind = ERROR_INPUT;
     error->line = line;
 }
 
-void error_name_file(Error *error, const char *file) {
+bool error_locate(Error *error, const char *file, long line) {
     Error bare = *error;
-    error_format_at(error, file, 0, "%s", bare.text);
-    error->usage = bare.usage;
+    error_format_at(error, file, line, "%s", bare.text);
+    error->kind = bare.kind;
+    return false;
 }
 
 void warn_at(Warnings *warnings, const char *file, long line, const char *format, ...) {

@@ -9,30 +9,39 @@
 
 enum { ERROR_TEXT_SIZE = 1024, WARNING_KINDS = 16, WARNING_TEXT_SIZE = 512 };
 
+typedef enum {
+    ERROR_INPUT,  /* a file or a model cannot be used, or the system refuses something */
+    ERROR_USAGE,  /* the options or the arguments are at fault */
+    ERROR_MEMORY, /* it ran out, or would */
+} ErrorKind;
+
 typedef struct {
-    bool usage; /* the command line is at fault, not the input */
-    long line;  /* of the input, or 0 */
+    ErrorKind kind;
+    long line; /* of the input, or 0 */
     char text[ERROR_TEXT_SIZE];
 } Error;
 
-void error_format(Error *error, bool usage, const char *format, ...) PRINTF_LIKE(3, 4);
+void error_format(Error *error, ErrorKind kind, const char *format, ...) PRINTF_LIKE(3, 4);
 /* Writes "FILE:LINE: text", without the line when it is 0. */
 void error_format_at(Error *error, const char *file, long line, const char *format, ...)
     PRINTF_LIKE(4, 5);
-/* Puts "FILE: " before the text, for an error from code that knows no file. */
-void error_name_file(Error *error, const char *file);
+/* Puts the same before the text of an error from code that knows no file. Returns false. */
+bool error_locate(Error *error, const char *file, long line);
 
 /* Each of these is false, so that a failing function can end with `return FAIL(...)`. */
-#define FAIL(error, ...) (error_format(error, false, __VA_ARGS__), false)
-#define FAIL_USAGE(error, ...) (error_format(error, true, __VA_ARGS__), false)
+#define FAIL(error, ...) (error_format(error, ERROR_INPUT, __VA_ARGS__), false)
+#define FAIL_USAGE(error, ...) (error_format(error, ERROR_USAGE, __VA_ARGS__), false)
+#define FAIL_MEMORY(error, ...) (error_format(error, ERROR_MEMORY, __VA_ARGS__), false)
 #define FAIL_AT(error, file, line, ...) (error_format_at(error, file, line, __VA_ARGS__), false)
 
 static inline bool out_of_memory(Error *error) {
-    return FAIL(error, "out of memory");
+    return FAIL_MEMORY(error, "out of memory");
 }
 
-static inline bool error_is_out_of_memory(const Error *error) {
-    return strstr(error->text, "out of memory") || strstr(error->text, "GB of memory");
+static inline bool out_of_memory_at(Error *error, const char *file, long line) {
+    out_of_memory(error);
+    error_locate(error, file, line);
+    return false;
 }
 
 /* For work that a limit or an interrupt has cut short; see team_must_stop. */

@@ -51,6 +51,6 @@ bool machine_can_hold(double bytes, const char *what, Error *error) {
         return true;
     double available = machine_memory();
     return bytes <= available ||
-           FAIL(error, "%s would need %.3g GB of memory, and %.3g GB is available", what,
-                bytes / 1e9, available / 1e9);
+           FAIL_MEMORY(error, "%s would need %.3g GB of memory, and %.3g GB is available", what,
+                       bytes / 1e9, available / 1e9);
 }

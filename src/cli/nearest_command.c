@@ -57,7 +57,7 @@ static bool take_weights(Session *session) {
     if (weights->matrix.cols > 1 && !order_weights(session))
         return false;
     if (!weights_are_usable(&weights->matrix, &session->error)) {
-        error_name_file(&session->error, weights->file);
+        error_locate(&session->error, weights->file, 0);
         return false;
     }
     session->solve.fit.weights = &weights->matrix;
@@ -261,7 +261,7 @@ int command_nearest(const Options *options, Output *output) {
                              &session->error)
                 : solve_one_by_one(session);
         if (!done)
-            error_name_file(&session->error, session->table[0].file);
+            error_locate(&session->error, session->table[0].file, 0);
     }
     if (!done) {
         if (!output->has_result)

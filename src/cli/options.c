@@ -326,9 +326,9 @@ static int find_option(Parser *parser, const char *argument, const char **attach
         }
     }
     Span nearest = choices_nearest(names.text, name);
-    error_format(parser->error, true, "unknown option '%.*s'%s%.*s%s", name.length + 1 + is_long,
-                 argument, nearest.length ? "; did you mean '--" : "", QUOTED(nearest),
-                 nearest.length ? "'?" : "");
+    error_format(parser->error, ERROR_USAGE, "unknown option '%.*s'%s%.*s%s",
+                 name.length + 1 + is_long, argument, nearest.length ? "; did you mean '--" : "",
+                 QUOTED(nearest), nearest.length ? "'?" : "");
     return -1;
 }
 
@@ -377,7 +377,7 @@ static bool settle_vertex_options(Options *options, Error *error) {
     if (options->basis_file)
         solve->crossover = CROSSOVER_ON;
     if (options->conflict_file)
-        solve->conflict = WISH_FIRM;
+        solve->conflict = CONFLICT_REQUESTED;
     return true;
 }
 

@@ -134,15 +134,16 @@ bool output_open(Output *output, const Options *options) {
     bool as_matrix = options->command == COMMAND_NNLS || options->command == COMMAND_LCP ||
                      options->command == COMMAND_LDP;
     for (int k = 0; k < 2; k++)
-        output->writer[k] = (ReportWriter){.sink = &output->sink[CHANNEL_RESULTS + k],
-                                           .format = options->format,
-                                           .summary = options->summary,
-                                           .is_whole = k == 1,
-                                           .with_ranges = options->solve.sensitivity,
-                                           .with_conflict = options->solve.conflict == WISH_FIRM,
-                                           .with_repair = options->solve.repair,
-                                           .as_matrix = as_matrix,
-                                           .with_quality = options->command == COMMAND_NNLS};
+        output->writer[k] =
+            (ReportWriter){.sink = &output->sink[CHANNEL_RESULTS + k],
+                           .format = options->format,
+                           .summary = options->summary,
+                           .is_whole = k == 1,
+                           .with_ranges = options->solve.sensitivity,
+                           .with_conflict = options->solve.conflict == CONFLICT_REQUESTED,
+                           .with_repair = options->solve.repair,
+                           .as_matrix = as_matrix,
+                           .with_quality = options->command == COMMAND_NNLS};
     for (int k = 0; k < 2; k++)
         output->curve_writer[k] = (ReportWriter){.sink = &output->curve[k],
                                                  .format = FORMAT_CSV,
@@ -211,9 +212,9 @@ static void observe(void *observer, const LogEntry *entry) {
                              {iterate->x ? iterate->x[0] : NAN, iterate->x ? iterate->x[1] : NAN}});
 }
 
-static void show_progress(void *observer, const Stand *stand) {
+static void show_progress(void *observer, const SolveProgress *now) {
     Output *output = observer;
-    progress_show_solve(&output->progress, stand->phase, stand->iteration, stand->gap);
+    progress_show_solve(&output->progress, now->phase, now->iteration, now->gap);
 }
 
 void output_watch(const Output *output, SolveOptions *solve) {
@@ -235,8 +236,8 @@ SolveOptions output_solve_options(Output *output, const char *file) {
     solve.observer = output;
     if (options->command == COMMAND_SOLVE)
         solve.rivals = smaller_int(options->jobs, options->file_count) - 1;
-    if (writes(output, FORMAT_TEXT) && !options->summary && solve.conflict == WISH_NONE)
-        solve.conflict = WISH_IF_CHEAP;
+    if (writes(output, FORMAT_TEXT) && !options->summary && solve.conflict == CONFLICT_NONE)
+        solve.conflict = CONFLICT_IF_CHEAP;
     return solve;
 }
 
@@ -318,14 +319,15 @@ void output_warnings(Output *output, const Warnings *warnings) {
         warning_text(warnings, k, warning.text);
         if (output->options->command == COMMAND_SOLVE && output->writer[0].is_series &&
             strncmp(warning.text, output->file, strlen(output->file)) != 0)
-            error_name_file(&warning, output->file);
+            error_locate(&warning, output->file, 0);
         say(output, "warning: ", warning.text);
     }
 }
 
 void output_error(Output *output, const Error *error, const Report *report) {
     say(output, "", error->text);
-    output->exit_code = larger_int(output->exit_code, error->usage ? EXIT_USAGE : EXIT_ERROR);
+    output->exit_code =
+        larger_int(output->exit_code, error->kind == ERROR_USAGE ? EXIT_USAGE : EXIT_ERROR);
     if (!report)
         return;
     Solution solution = solution_empty();

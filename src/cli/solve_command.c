@@ -25,7 +25,7 @@ static void solve_file(const Options *options, const char *path, Output *output)
     }
     report.read_seconds = machine_seconds() - started;
     if (done && !solve_model(&model, &solve, &solution, &warnings, &error)) {
-        error_name_file(&error, report.file);
+        error_locate(&error, report.file, 0);
         done = false;
     }
 

@@ -62,7 +62,8 @@ static bool start_openblas(int threads, Error *error) {
     if (shared.has_buffer)
         dpotrf_("L", &one, &(double){1}, &one, &info, 1);
     return shared.has_buffer ||
-           FAIL(error, "the limit on memory leaves no room for the 128 MiB that BLAS reserves");
+           FAIL_MEMORY(error,
+                       "the limit on memory leaves no room for the 128 MiB that BLAS reserves");
 }
 #else
 static int get_threads(void) {

@@ -62,7 +62,7 @@ typedef struct {
     Newton newton;
     void *work; /* anything else, or NULL */
     void (*release)(void *work);
-} Keepsake;
+} MethodCache;
 
 typedef struct Run Run;
 struct Run {
@@ -80,7 +80,7 @@ struct Run {
     bool impatient;  /* another method is waiting: give up early */
     Factoriser factoriser; /* unless --set factor names another */
     Team *team;            /* or NULL. Work that it stops fails, and the dispatcher knows why */
-    Keepsake *keepsake;    /* or NULL, if there will be no next solve */
+    MethodCache *cache;    /* or NULL, if there will be no next solve */
     Error *error;
 
     /* Counts and logs one iteration. False means that a limit is reached: offer the best point and
@@ -174,7 +174,7 @@ static inline Factoriser run_factoriser(const Run *run) {
 }
 
 static inline Newton *run_newton_home(const Run *run) {
-    return run->keepsake ? &run->keepsake->newton : NULL;
+    return run->cache ? &run->cache->newton : NULL;
 }
 
 /* A gap as the checker would weigh it, at this value of the model's objective. */

@@ -2,11 +2,11 @@
 
 #include "model/tidy.h"
 
-static double allowed_dual(const Model *model, int v, Rest rest, double dual) {
-    if (rest == REST_BASIC || rest == REST_ZERO)
+static double allowed_dual(const Model *model, int v, BasisStatus status, double dual) {
+    if (status == BASIS_BASIC || status == BASIS_ZERO)
         return 0;
     return model_lower(model, v) == model_upper(model, v) ||
-                   (model->sense * dual > 0) == (rest == REST_LOWER)
+                   (model->sense * dual > 0) == (status == BASIS_LOWER)
                ? dual
                : 0;
 }
@@ -18,7 +18,7 @@ VECTORISED void basic_duals(const Checker *checker, const unsigned char *basis, 
         y[i] = allowed_dual(model, model->cols + i, basis[model->cols + i], y[i]);
     for (int j = 0; j < model->cols; j++) {
         Sum sum = {0};
-        if (basis[j] != REST_BASIC) {
+        if (basis[j] != BASIS_BASIC) {
             sum_add(&sum, model->cost[j]);
             sum_add_column(&sum, &model->a, j, -1, y);
         }
@@ -28,8 +28,8 @@ VECTORISED void basic_duals(const Checker *checker, const unsigned char *basis, 
 
 void face_duals(const Model *model, const double *y, const double *z, unsigned char *basis) {
     for (int v = 0, n = model->cols; v < n + model->rows; v++)
-        if (basis[v] != REST_BASIC && model_lower(model, v) == model_upper(model, v))
-            basis[v] = model->sense * (v < n ? z[v] : y[v - n]) < 0 ? REST_UPPER : REST_LOWER;
+        if (basis[v] != BASIS_BASIC && model_lower(model, v) == model_upper(model, v))
+            basis[v] = model->sense * (v < n ? z[v] : y[v - n]) < 0 ? BASIS_UPPER : BASIS_LOWER;
 }
 
 bool rests_on_basis(const Checker *checker, const double *x, const unsigned char *basis,
@@ -38,15 +38,15 @@ bool rests_on_basis(const Checker *checker, const double *x, const unsigned char
     int n = model->cols, basic = 0;
     for (int v = 0; v < n + model->rows; v++) {
         double lower = model_lower(model, v), upper = model_upper(model, v);
-        double rest = basis[v] == REST_LOWER         ? lower
-                      : basis[v] == REST_UPPER       ? upper
-                      : isinf(lower) && isinf(upper) ? 0
-                                                     : NAN;
-        double allowed = v < n ? 0 : SUSPECT_VIOLATION * tolerance.relative * (1 + fabs(rest));
-        if (basis[v] == REST_BASIC)
+        double status = basis[v] == BASIS_LOWER        ? lower
+                        : basis[v] == BASIS_UPPER      ? upper
+                        : isinf(lower) && isinf(upper) ? 0
+                                                       : NAN;
+        double allowed = v < n ? 0 : SUSPECT_VIOLATION * tolerance.relative * (1 + fabs(status));
+        if (basis[v] == BASIS_BASIC)
             basic++;
-        else if (!(isfinite(rest) &&
-                   fabs((v < n ? x[v] : checker->activity[v - n]) - rest) <= allowed))
+        else if (!(isfinite(status) &&
+                   fabs((v < n ? x[v] : checker->activity[v - n]) - status) <= allowed))
             return false;
     }
     return basic == model->rows;

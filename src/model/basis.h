@@ -1,4 +1,4 @@
-/* What the checker needs for the point of a basis, which gives the Rest of each variable. */
+/* What the checker needs for the point of a basis, which gives the BasisStatus of each variable. */
 #ifndef PERIGEE_MODEL_BASIS_H
 #define PERIGEE_MODEL_BASIS_H
 

@@ -45,7 +45,7 @@ Readiness least_distance_create(LeastDistance *ldp, const Model *model, double m
         return SET_UP_FAILED;
     }
     if (!invert_factor(ldp)) {
-        error_format(error, true,
+        error_format(error, ERROR_USAGE,
                      "this method needs a positive definite H, and this one is singular");
         return UNSUITED;
     }

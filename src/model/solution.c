@@ -20,9 +20,9 @@ const char *variant_name(Variant variant) {
     return variant == VARIANT_PAPER ? "paper" : "tuned";
 }
 
-const char *rest_name(Rest rest) {
-    static const char *const names[RESTS] = {"lower", "basic", "upper", "zero"};
-    return names[rest];
+const char *basis_status_name(BasisStatus status) {
+    static const char *const names[BASIS_STATUSES] = {"lower", "basic", "upper", "zero"};
+    return names[status];
 }
 
 double residuals_worst(Residuals residuals) {

@@ -36,8 +36,8 @@ typedef struct {
     double absolute; /* 0 for none */
 } Tolerance;
 
-/* The part of a column, or of a row's activity, in a basis. REST_ZERO is nonbasic and free. */
-typedef enum { REST_LOWER, REST_BASIC, REST_UPPER, REST_ZERO, RESTS } Rest;
+/* The part of a column, or of a row's activity, in a basis. BASIS_ZERO is nonbasic and free. */
+typedef enum { BASIS_LOWER, BASIS_BASIC, BASIS_UPPER, BASIS_ZERO, BASIS_STATUSES } BasisStatus;
 
 typedef enum { OPTIMUM_MAYBE_UNIQUE, OPTIMUM_UNIQUE, OPTIMUM_NOT_UNIQUE } Uniqueness;
 
@@ -92,7 +92,7 @@ typedef struct {
     double *row_ray;      /* a Farkas vector */
     double *col_ray;      /* a direction of endless gain */
     /* A variable is a column, or the number of columns plus a row. */
-    unsigned char *basis; /* the Rest of each variable */
+    unsigned char *basis; /* the BasisStatus of each variable */
     Uniqueness uniqueness;
     Ranges cost_range, bound_range;
     BoundSides conflict, repair;
@@ -114,7 +114,7 @@ typedef struct {
 const char *status_name(Status status);
 const char *problem_name(ProblemClass problem);
 const char *variant_name(Variant variant);
-const char *rest_name(Rest rest);
+const char *basis_status_name(BasisStatus status);
 static inline const char *side_name(BoundSide side) {
     return side.is_upper ? "upper" : "lower";
 }

@@ -1,7 +1,7 @@
 #include "solve/analysis.h"
 
 #include "solve/conflict.h"
-#include "solve/walk.h"
+#include "solve/timed_simplex.h"
 #include "vertex/crash.h"
 #include "vertex/ranging.h"
 
@@ -21,19 +21,20 @@ static End range_basis(Simplex *simplex, const unsigned char *basis, Ranges cost
 
 static Outcome find_ranges(const Model *model, Budget *budget, Solution *solution, Error *error) {
     Team team;
-    Walk walk;
+    TimedSimplex timed;
     Ranges cost = new_ranges(&solution->pool, model->cols),
            bound = new_ranges(&solution->pool, model->cols + model->rows);
     team_start(&team, budget_team(budget));
-    End end = walk_create(&walk, model, 1, budget, &team) && !solution->pool.failed
-                  ? range_basis(&walk.simplex, solution->basis, cost, bound)
+    End end = timed_simplex_create(&timed, model, 1, budget, &team) && !solution->pool.failed
+                  ? range_basis(&timed.simplex, solution->basis, cost, bound)
                   : END_FAILED;
-    Outcome outcome = end == END_OPTIMAL ? OUTCOME_ACCEPTED : walk_outcome(&walk, end, error);
+    Outcome outcome =
+        end == END_OPTIMAL ? OUTCOME_ACCEPTED : timed_simplex_outcome(&timed, end, error);
     if (outcome == OUTCOME_ACCEPTED) {
         solution->cost_range = cost;
         solution->bound_range = bound;
     }
-    simplex_free(&walk.simplex);
+    simplex_free(&timed.simplex);
     team_free(&team);
     return outcome;
 }
@@ -69,10 +70,10 @@ bool analyse(const Model *model, Budget *budget, Solution *solution, Warnings *w
         warn_at(warnings, NULL, 0, "there are no ranges, as only the vertex of an LP has them");
     if (solution->status != STATUS_INFEASIBLE)
         return true;
-    if (options->conflict == WISH_IF_CHEAP &&
+    if (options->conflict == CONFLICT_IF_CHEAP &&
         find_conflict(model, budget, solution, error) == OUTCOME_FAILED)
         return false;
-    return (options->conflict != WISH_FIRM ||
+    return (options->conflict != CONFLICT_REQUESTED ||
             seek(&self, find_conflict, "iis", "an irreducible conflict")) &&
            (!options->repair || seek(&self, find_repair, "repair", "a repair"));
 }

@@ -181,7 +181,7 @@ static Outcome run_method(Attempt *self) {
                .impatient = self->plan.impatient,
                .factoriser = options->method ? FACTOR_CHOLMOD : FACTOR_BY_WORK,
                .team = referee->team,
-               .keepsake = self->shelf ? &self->shelf->keepsake : NULL,
+               .cache = self->shelf ? &self->shelf->cache : NULL,
                .error = referee->error,
                .report = report,
                .offer = offer,

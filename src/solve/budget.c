@@ -26,7 +26,7 @@ static bool is_out_of_time(void *owner) {
     const SolveOptions *options = budget->options;
     if (options->show_progress)
         options->show_progress(options->observer,
-                               &(Stand){budget->phase, budget->iterations, budget->gap});
+                               &(SolveProgress){budget->phase, budget->iterations, budget->gap});
     if (options->is_interrupted && options->is_interrupted(options->interrupter))
         budget->limit = STATUS_INTERRUPTED;
     else if (isfinite(options->time_limit) &&

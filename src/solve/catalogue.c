@@ -19,7 +19,8 @@ static void append_methods(Error *error, ProblemClass problem, bool general_only
 bool method_applies(const Method *method, ProblemClass problem, Error *error) {
     if (!method || method->classes & CLASS(problem))
         return true;
-    error_format(error, true, "%s does not solve %s problems", method->name, problem_name(problem));
+    error_format(error, ERROR_USAGE, "%s does not solve %s problems", method->name,
+                 problem_name(problem));
     append_methods(error, problem, false);
     return false;
 }

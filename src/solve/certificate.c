@@ -19,7 +19,7 @@ static bool build_elastic(const Search *search, Model *lp) {
 }
 
 static bool is_plainly_feasible(const Referee *referee) {
-    return referee->standing.has_feasible &&
+    return referee->evidence.has_feasible &&
            referee->feasible_violation <= SUSPECT_VIOLATION * referee->tolerance.relative;
 }
 
@@ -112,14 +112,14 @@ static Outcome settle_feasibility(Search *search) {
         return OUTCOME_ACCEPTED;
     Outcome outcome =
         solve_auxiliary(search, build_elastic, settles_feasibility, "seeking a feasible point");
-    if (outcome == OUTCOME_STALLED && !referee->standing.has_feasible &&
+    if (outcome == OUTCOME_STALLED && !referee->evidence.has_feasible &&
         search->plan.variant == VARIANT_TUNED) {
         search->plan.presolve = false;
         search->plan.cautious = true;
         outcome = solve_auxiliary(search, build_elastic, settles_feasibility,
                                   "seeking a feasible point without presolve");
     }
-    if (outcome == OUTCOME_ACCEPTED && referee->standing.has_farkas &&
+    if (outcome == OUTCOME_ACCEPTED && referee->evidence.has_farkas &&
         count_nonzeros(referee->model->rows, referee->ray[RAY_FARKAS]) > 2)
         return solve_auxiliary(search, build_worst_conflict, proves_infeasible,
                                "narrowing the conflict");
@@ -128,12 +128,12 @@ static Outcome settle_feasibility(Search *search) {
 
 Outcome seek_certificate(Referee *referee, Budget *budget, const Method *method, Variant variant,
                          Quest quest) {
-    const Standing *standing = &referee->standing;
+    const Evidence *evidence = &referee->evidence;
     Search search = {
         .referee = referee, .budget = budget, .plan = {method, variant, .presolve = true}};
     Outcome outcome = settle_feasibility(&search);
-    if (outcome != OUTCOME_FAILED && quest == QUEST_ANY_RAY && standing->has_feasible &&
-        !standing->has_farkas && !standing->has_direction)
+    if (outcome != OUTCOME_FAILED && quest == QUEST_ANY_RAY && evidence->has_feasible &&
+        !evidence->has_farkas && !evidence->has_direction)
         outcome = solve_auxiliary(&search, build_recession, proves_unbounded,
                                   "seeking an unbounded direction");
     if (search.pool.failed)

@@ -5,7 +5,7 @@
 #include "model/tidy.h"
 #include "solve/dispatch.h"
 #include "solve/referee.h"
-#include "solve/walk.h"
+#include "solve/timed_simplex.h"
 #include "vertex/crash.h"
 #include "vertex/iis.h"
 #include <limits.h>
@@ -19,7 +19,9 @@ enum { CHEAP_ENTRIES = 200000, CHEAP_STEPS = 2000 };
 static unsigned char *slack_basis(Model *lp) {
     unsigned char *basis = NEW_UNSET(&lp->pool, unsigned char, lp->cols + lp->rows);
     for (int v = 0; basis && v < lp->cols + lp->rows; v++)
-        basis[v] = v >= lp->cols ? REST_BASIC : -lp->lower[v] >= FAR_BOUND ? REST_ZERO : REST_LOWER;
+        basis[v] = v >= lp->cols                ? BASIS_BASIC
+                   : -lp->lower[v] >= FAR_BOUND ? BASIS_ZERO
+                                                : BASIS_LOWER;
     return basis;
 }
 
@@ -62,14 +64,15 @@ typedef struct {
 static Outcome find_weights(const Search *self, const Model *lp, const unsigned char *basis,
                             double *weight, double *faintness) {
     Team team;
-    Walk walk;
+    TimedSimplex timed;
     team_start(&team, budget_team(self->budget));
-    End end = walk_create(&walk, lp, IIS_MAGNIFICATION, self->budget, &team) &&
-                      crash_from_basis(&walk.simplex, basis)
-                  ? iis_find(&walk.simplex, self->most_work, weight, faintness)
+    End end = timed_simplex_create(&timed, lp, IIS_MAGNIFICATION, self->budget, &team) &&
+                      crash_from_basis(&timed.simplex, basis)
+                  ? iis_find(&timed.simplex, self->most_work, weight, faintness)
                   : END_FAILED;
-    Outcome outcome = end == END_OPTIMAL ? OUTCOME_ACCEPTED : walk_outcome(&walk, end, self->error);
-    simplex_free(&walk.simplex);
+    Outcome outcome =
+        end == END_OPTIMAL ? OUTCOME_ACCEPTED : timed_simplex_outcome(&timed, end, self->error);
+    simplex_free(&timed.simplex);
     team_free(&team);
     return outcome;
 }
@@ -138,7 +141,7 @@ static Outcome search_among(Search *self, const double *ray) {
 }
 
 Outcome find_conflict(const Model *model, Budget *budget, Solution *solution, Error *error) {
-    bool must_be_cheap = budget->options->conflict != WISH_FIRM;
+    bool must_be_cheap = budget->options->conflict != CONFLICT_REQUESTED;
     if (model_crossed_bounds(model) >= 0)
         return subsystem_of_ray(model, NULL, &solution->conflict, &solution->pool)
                    ? OUTCOME_ACCEPTED

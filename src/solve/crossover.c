@@ -2,7 +2,7 @@
 
 #include "linalg/vector.h"
 #include "presolve/trim.h"
-#include "solve/walk.h"
+#include "solve/timed_simplex.h"
 #include "vertex/crash.h"
 #include "vertex/vertex.h"
 
@@ -40,8 +40,8 @@ static bool offer_ray(Referee *referee, Simplex *simplex, End end) {
 }
 
 /* The simplex method's tolerance is in scaled units, so the checker may ask for more. */
-static Outcome conclude(Referee *referee, Walk *walk, End end) {
-    Simplex *simplex = &walk->simplex;
+static Outcome conclude(Referee *referee, TimedSimplex *timed, End end) {
+    Simplex *simplex = &timed->simplex;
     unsigned char *basis = NEW_UNSET(&simplex->pool, unsigned char, simplex->size);
     for (int left = TIGHTENINGS; basis && (end == END_OPTIMAL || end == END_STALLED); left--) {
         if (offer_vertex(referee, simplex, basis)) {
@@ -55,35 +55,36 @@ static Outcome conclude(Referee *referee, Walk *walk, End end) {
     }
     if ((end == END_INFEASIBLE || end == END_UNBOUNDED) && offer_ray(referee, simplex, end))
         return OUTCOME_ACCEPTED;
-    return walk_outcome(walk, basis ? end : END_FAILED, referee->error);
+    return timed_simplex_outcome(timed, basis ? end : END_FAILED, referee->error);
 }
 
-typedef End Route(Referee *referee, Walk *walk);
+typedef End Route(Referee *referee, TimedSimplex *timed);
 
 /* A big M on a fixed column would swamp the rest of its row, and the basis is the same without it.
  */
-static Outcome walk_to_vertex(Referee *referee, Budget *budget, Route *route) {
-    Walk walk = {.budget = budget};
+static Outcome reach_vertex(Referee *referee, Budget *budget, Route *route) {
+    TimedSimplex timed = {.budget = budget};
     Model copy;
     bool differs;
     End end = trim_fixed_terms(referee->model, &copy, &differs) &&
-                      walk_create(&walk, differs ? &copy : referee->model, 1, budget, referee->team)
-                  ? route(referee, &walk)
+                      timed_simplex_create(&timed, differs ? &copy : referee->model, 1, budget,
+                                           referee->team)
+                  ? route(referee, &timed)
                   : END_FAILED;
-    Outcome outcome = conclude(referee, &walk, end);
-    budget->pivots += walk.simplex.pivots;
-    simplex_free(&walk.simplex);
+    Outcome outcome = conclude(referee, &timed, end);
+    budget->pivots += timed.simplex.pivots;
+    simplex_free(&timed.simplex);
     model_free(&copy);
     return referee->failed ? OUTCOME_FAILED : outcome;
 }
 
-static End from_best_point(Referee *referee, Walk *walk) {
-    return vertex_from_point(&walk->simplex, referee->best_x, referee->best_y);
+static End from_best_point(Referee *referee, TimedSimplex *timed) {
+    return vertex_from_point(&timed->simplex, referee->best_x, referee->best_y);
 }
 
 Outcome cross_over(Referee *referee, Budget *budget) {
     budget->phase = "crossover";
-    return walk_to_vertex(referee, budget, from_best_point);
+    return reach_vertex(referee, budget, from_best_point);
 }
 
 /* It costs a pass over the variables, so it is only for a log. */
@@ -100,26 +101,26 @@ static void describe(const Simplex *simplex, Iterate *iterate, double point[2]) 
 }
 
 static bool spend_iteration(const Simplex *simplex, void *owner) {
-    const Walk *walk = owner;
+    const TimedSimplex *timed = owner;
     Iterate iterate = {.gap = NAN, .step = NAN, .parameter = NAN};
     double point[2];
-    if (walk->budget->options->observe)
+    if (timed->budget->options->observe)
         describe(simplex, &iterate, point);
-    return budget_spend(walk->budget, &simplex_method, &iterate) &&
-           simplex_work(simplex) <= walk->most_work;
+    return budget_spend(timed->budget, &simplex_method, &iterate) &&
+           simplex_work(simplex) <= timed->most_work;
 }
 
-static End from_start(Referee *referee, Walk *walk) {
-    const SolveOptions *options = walk->budget->options;
-    Simplex *simplex = &walk->simplex;
+static End from_start(Referee *referee, TimedSimplex *timed) {
+    const SolveOptions *options = timed->budget->options;
+    Simplex *simplex = &timed->simplex;
     if (!(options->start_basis ? crash_from_basis(simplex, options->start_basis)
                                : crash_from_point(simplex, options->start_x, options->start_y)))
         return END_FAILED;
-    walk->most_work = COLD_WORK_FOR_FACTORS * simplex->lu.factor_work +
-                      COLD_WORK_FOR_ENTRY * (double)sparse_count(&simplex->columns);
+    timed->most_work = COLD_WORK_FOR_FACTORS * simplex->lu.factor_work +
+                       COLD_WORK_FOR_ENTRY * (double)sparse_count(&simplex->columns);
     simplex->go_on = spend_iteration;
     End end = vertex_optimise(simplex);
-    if (end == END_STOPPED && walk->budget->limit != STATUS_INACCURATE) {
+    if (end == END_STOPPED && timed->budget->limit != STATUS_INACCURATE) {
         vertex_read_point(simplex, false, referee->x, referee->y);
         vector_scale(simplex->m, referee->model->sense, referee->y);
         referee_judge_point(referee);
@@ -131,5 +132,5 @@ Outcome resume_simplex(Referee *referee, Budget *budget) {
     budget->phase = simplex_method.name;
     if (team_must_stop(referee->team, 0))
         return OUTCOME_STOPPED;
-    return walk_to_vertex(referee, budget, from_start);
+    return reach_vertex(referee, budget, from_start);
 }

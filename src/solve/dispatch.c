@@ -58,7 +58,7 @@ static Outcome try_method(Dispatcher *self, Plan plan) {
 }
 
 static Outcome refine(Dispatcher *self, RefineTarget target) {
-    if (self->variant == VARIANT_PAPER || isinf(self->referee->standing.score))
+    if (self->variant == VARIANT_PAPER || isinf(self->referee->evidence.score))
         return OUTCOME_STALLED;
     if (!budget_remains(self->budget))
         return OUTCOME_STOPPED;
@@ -71,7 +71,7 @@ static Outcome refine(Dispatcher *self, RefineTarget target) {
 
 static Outcome polish(Dispatcher *self) {
     Referee *referee = self->referee;
-    if (!self->automatic || isinf(referee->standing.score))
+    if (!self->automatic || isinf(referee->evidence.score))
         return OUTCOME_STALLED;
     return attempt(referee, self->budget,
                    (Plan){&penalty_method, VARIANT_TUNED, .notes = self->solution,
@@ -87,7 +87,7 @@ static Outcome find_vertex(Dispatcher *self) {
 /* For a point that fell just short. */
 static Outcome finish_point(Dispatcher *self) {
     Outcome outcome =
-        self->wants_vertex && self->automatic && isfinite(self->referee->standing.score)
+        self->wants_vertex && self->automatic && isfinite(self->referee->evidence.score)
             ? find_vertex(self)
             : OUTCOME_STALLED;
     if (is_open(self, outcome))
@@ -107,7 +107,7 @@ static Outcome certify(Dispatcher *self, Quest quest) {
 }
 
 static bool is_nearly_optimal(const Referee *referee) {
-    return isfinite(referee->standing.score) &&
+    return isfinite(referee->evidence.score) &&
            residuals_worst(referee->verdict.relative) <= NEARLY_OPTIMAL;
 }
 
@@ -115,12 +115,12 @@ static Outcome recover_from_stall(Dispatcher *self) {
     const Referee *referee = self->referee;
     Outcome outcome = OUTCOME_STALLED;
     bool is_near = is_nearly_optimal(referee);
-    if (!referee->standing.has_direction)
+    if (!referee->evidence.has_direction)
         outcome = is_near ? finish_point(self) : refine(self, REFINE_IN_PLACE);
     if (is_open(self, outcome))
         outcome = certify(self, is_near ? QUEST_FEASIBILITY : QUEST_ANY_RAY);
     if (!is_open(self, outcome) || self->variant == VARIANT_PAPER ||
-        !self->method->wants_presolve || referee->standing.has_direction)
+        !self->method->wants_presolve || referee->evidence.has_direction)
         return outcome;
     outcome =
         try_method(self, (Plan){.cautious = true, .event = "starting again without presolve"});
@@ -142,8 +142,8 @@ static bool is_worth_refining(const Dispatcher *self) {
     const Referee *referee = self->referee;
     const Model *model = referee->model;
     Offset size = sparse_count(&model->a) + sparse_count(&model->h) + model->rows + model->cols;
-    return referee_status(referee->standing, STATUS_INACCURATE) == STATUS_OPTIMAL &&
-           (referee->standing.score > referee->aim ||
+    return referee_status(referee->evidence, STATUS_INACCURATE) == STATUS_OPTIMAL &&
+           (referee->evidence.score > referee->aim ||
             (self->automatic && !self->wants_vertex && self->method == &qlppf_method &&
              size <= CHEAP_TO_REFINE));
 }
@@ -256,7 +256,7 @@ static Outcome resume(Dispatcher *self) {
 static bool end_on_vertex(Dispatcher *self, Warnings *warnings) {
     const Referee *referee = self->referee;
     if (!self->wants_vertex || referee->basis ||
-        referee_status(referee->standing, STATUS_INACCURATE) != STATUS_OPTIMAL)
+        referee_status(referee->evidence, STATUS_INACCURATE) != STATUS_OPTIMAL)
         return true;
     Outcome outcome = find_vertex(self);
     if (outcome != OUTCOME_FAILED && !referee->basis)
@@ -291,7 +291,7 @@ static bool solve_and_close(Dispatcher *self, Warnings *warnings) {
         suggest_general_methods(self->problem, self->error);
     if (outcome == OUTCOME_UNSUITED || outcome == OUTCOME_FAILED || !end_on_vertex(self, warnings))
         return false;
-    if (!referee_has_verdict(referee) && isinf(referee->standing.score))
+    if (!referee_has_verdict(referee) && isinf(referee->evidence.score))
         offer_origin(referee);
     self->solution->factorisations = self->budget->factorisations;
     self->solution->pivots = self->budget->pivots;

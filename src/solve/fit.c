@@ -26,7 +26,7 @@ typedef struct {
     Budget budget;
     const Method *first_method, *last_method;
     const Method *method; /* whose fit is the best */
-    FitStanding best;
+    FitEvidence best;
 } Side;
 
 typedef struct {
@@ -191,7 +191,7 @@ static bool retry_unfinished(Fit *fit, Error *error) {
         return true;
     for (int k = 0; k < fit->count; k++) {
         Side *side = &fit->side[k];
-        if (side->best.standing.score <= 1 || side->budget.limit != STATUS_INACCURATE)
+        if (side->best.evidence.score <= 1 || side->budget.limit != STATUS_INACCURATE)
             continue;
         if (!fit->second.method &&
             !start_engine(&fit->second, second_choice_for_cone(&fit->cone, fit->first.method), fit,
@@ -241,7 +241,7 @@ static Solution finish_side(Fit *fit, int k) {
     vector_scale(m, back, solution.activity);
     vector_scale(m, back, solution.y);
     if (vector_is_finite(n, solution.x))
-        solution.status = referee_status(side->best.standing, side->budget.limit);
+        solution.status = referee_status(side->best.evidence, side->budget.limit);
     extended_fit_restore(&fit->extended, fit->b, fit->begin + k, &solution);
     return solution;
 }

@@ -36,9 +36,9 @@ static void observe_in_users_units(void *observer, const LogEntry *entry) {
     qp->options->observe(qp->options->observer, &shown);
 }
 
-static void pass_progress_on(void *observer, const Stand *stand) {
+static void pass_progress_on(void *observer, const SolveProgress *now) {
     const SolveOptions *options = ((const Normalised *)observer)->options;
-    options->show_progress(options->observer, stand);
+    options->show_progress(options->observer, now);
 }
 
 static bool create(Normalised *qp, int rows, int cols, Offset a_entries, Offset h_entries) {

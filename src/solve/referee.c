@@ -9,12 +9,12 @@
 #define WORTH_ANOTHER_TRY 1e-2
 #define SAME_ORDER 100
 
-Status referee_status(Standing standing, Status limit) {
-    if (standing.has_farkas)
+Status referee_status(Evidence evidence, Status limit) {
+    if (evidence.has_farkas)
         return STATUS_INFEASIBLE;
-    if (standing.has_direction)
-        return standing.has_feasible ? STATUS_UNBOUNDED : limit;
-    return standing.score <= 1 ? STATUS_OPTIMAL : limit;
+    if (evidence.has_direction)
+        return evidence.has_feasible ? STATUS_UNBOUNDED : limit;
+    return evidence.score <= 1 ? STATUS_OPTIMAL : limit;
 }
 
 bool referee_create(Referee *referee, const Model *model, Tolerance tolerance, Team *team,
@@ -24,7 +24,7 @@ bool referee_create(Referee *referee, const Model *model, Tolerance tolerance, T
                          .team = team,
                          .error = error,
                          .aim = 1,
-                         .standing = {INFINITY, .has_farkas = model_crossed_bounds(model) >= 0},
+                         .evidence = {INFINITY, .has_farkas = model_crossed_bounds(model) >= 0},
                          .last_sharpened = {INFINITY, INFINITY}};
     double **by_column[] = {&referee->x,      &referee->z,        &referee->best_x,
                             &referee->best_z, &referee->feasible, &referee->ray[RAY_DIRECTION]};
@@ -53,25 +53,25 @@ static double *borrow(Referee *referee, int count) {
 static bool note_if_feasible(Referee *referee, const double *x, Verdict verdict) {
     if (!verdict_is_feasible(verdict, referee->tolerance))
         return false;
-    if (!referee->standing.has_feasible || verdict.absolute.primal < referee->feasible_violation) {
+    if (!referee->evidence.has_feasible || verdict.absolute.primal < referee->feasible_violation) {
         vector_copy(referee->model->cols, x, referee->feasible);
         referee->feasible_violation = verdict.absolute.primal;
     }
-    return referee->standing.has_feasible = true;
+    return referee->evidence.has_feasible = true;
 }
 
 /* Of two points that pass, one that is not in doubt is the better whatever its score. */
 static bool is_better(const Referee *referee, Verdict verdict, double score) {
     bool doubtful = verdict_is_suspect(verdict, referee->tolerance);
-    if (score <= 1 && referee->standing.score <= 1 &&
+    if (score <= 1 && referee->evidence.score <= 1 &&
         doubtful != verdict_is_suspect(referee->verdict, referee->tolerance))
         return !doubtful;
-    return score < referee->standing.score;
+    return score < referee->evidence.score;
 }
 
 static void keep(Referee *referee, const double *x, Verdict verdict) {
     const Model *model = referee->model;
-    referee->standing.score = verdict_score(verdict, referee->tolerance);
+    referee->evidence.score = verdict_score(verdict, referee->tolerance);
     referee->verdict = verdict;
     vector_copy(model->cols, x, referee->best_x);
     vector_copy(model->cols, referee->z, referee->best_z);
@@ -125,7 +125,7 @@ bool referee_judge_point(Referee *referee) {
 static bool is_as_sound(const Referee *referee, Verdict verdict) {
     Verdict held = referee->verdict;
     Tolerance tolerance = referee->tolerance;
-    if (referee->standing.score > 1)
+    if (referee->evidence.score > 1)
         return true;
     double allowed = tolerance.relative * (referee->checker.objective_unit +
                                            fabs(held.objective - referee->model->constant)) +
@@ -194,7 +194,7 @@ static bool keep_if_proof(Referee *referee, RayKind kind, double *ray, RayVerdic
     vector_copy(length, ray, referee->ray[kind]);
     if (round_ray(length, ray) && ray_is_proof(check_ray(&referee->checker, kind, ray)))
         vector_copy(length, ray, referee->ray[kind]);
-    *(kind == RAY_FARKAS ? &referee->standing.has_farkas : &referee->standing.has_direction) = true;
+    *(kind == RAY_FARKAS ? &referee->evidence.has_farkas : &referee->evidence.has_direction) = true;
     return true;
 }
 
@@ -233,28 +233,28 @@ bool referee_judge_ray(Referee *referee, RayKind kind, const double *ray) {
 
 void referee_review(Referee *referee, const Referee *other) {
     const Model *model = referee->model;
-    Standing standing = other->standing;
+    Evidence evidence = other->evidence;
     referee->last_sharpened[RAY_FARKAS] = referee->last_sharpened[RAY_DIRECTION] = INFINITY;
-    if (isfinite(standing.score)) {
+    if (isfinite(evidence.score)) {
         vector_copy(model->cols, other->best_x, referee->x);
         for (int i = 0; i < model->rows; i++)
             referee->y[i] = model->sense * other->best_y[i];
-        bool was_optimal = referee->standing.score <= 1;
+        bool was_optimal = referee->evidence.score <= 1;
         referee_judge_point(referee);
         /* Large terms that the other model lacks must not excuse what was found wanting there. */
         if (!was_optimal && referee_has_doubts(referee))
-            referee->standing.score = larger(referee->standing.score, standing.score);
+            referee->evidence.score = larger(referee->evidence.score, evidence.score);
     }
-    if (standing.has_feasible)
+    if (evidence.has_feasible)
         referee_judge_feasible(referee, other->feasible);
-    if (standing.has_farkas)
+    if (evidence.has_farkas)
         referee_judge_ray(referee, RAY_FARKAS, other->ray[RAY_FARKAS]);
-    if (standing.has_direction)
+    if (evidence.has_direction)
         referee_judge_ray(referee, RAY_DIRECTION, other->ray[RAY_DIRECTION]);
 }
 
 bool referee_has_doubts(const Referee *referee) {
-    return referee_status(referee->standing, STATUS_INACCURATE) == STATUS_OPTIMAL &&
+    return referee_status(referee->evidence, STATUS_INACCURATE) == STATUS_OPTIMAL &&
            verdict_is_suspect(referee->verdict, referee->tolerance);
 }
 
@@ -275,7 +275,7 @@ bool referee_close(Referee *referee, Status limit, Solution *solution, Warnings 
     const Model *model = referee->model;
     Pool *pool = &solution->pool;
     Verdict verdict = referee->verdict;
-    solution->status = referee_status(referee->standing, limit);
+    solution->status = referee_status(referee->evidence, limit);
     if (solution->status == STATUS_INFEASIBLE) {
         solution->row_ray = COPY(pool, referee->ray[RAY_FARKAS], model->rows);
     } else if (solution->status == STATUS_UNBOUNDED) {
@@ -284,7 +284,7 @@ bool referee_close(Referee *referee, Status limit, Solution *solution, Warnings 
         solution->x = COPY(pool, referee->feasible, model->cols);
         solution->activity = COPY(pool, referee->checker.activity, model->rows);
         solution->col_ray = COPY(pool, referee->ray[RAY_DIRECTION], model->cols);
-    } else if (isfinite(referee->standing.score)) {
+    } else if (isfinite(referee->evidence.score)) {
         hand_over_point(referee, solution);
     }
     if ((solution->status == STATUS_OPTIMAL || solution->status == STATUS_UNBOUNDED) &&
@@ -294,13 +294,13 @@ bool referee_close(Referee *referee, Status limit, Solution *solution, Warnings 
 }
 
 /* Every fit is feasible, so one that is clearly nearer refutes the other's claim. */
-bool referee_judge_fit(FitStanding *best, FitVerdict verdict, bool is_settled,
+bool referee_judge_fit(FitEvidence *best, FitVerdict verdict, bool is_settled,
                        Tolerance tolerance) {
     double score = is_settled ? fit_score(verdict, tolerance) : INFINITY;
     bool is_better =
         isnan(best->verdict.distance) || fit_is_nearer(verdict, best->verdict, tolerance) ||
-        (score < best->standing.score && !fit_is_nearer(best->verdict, verdict, tolerance));
+        (score < best->evidence.score && !fit_is_nearer(best->verdict, verdict, tolerance));
     if (is_better)
-        *best = (FitStanding){{.score = score}, verdict};
+        *best = (FitEvidence){{.score = score}, verdict};
     return is_better;
 }

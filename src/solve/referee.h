@@ -12,10 +12,10 @@
 typedef struct {
     double score; /* of the best point, as a multiple of the tolerance; infinite without one */
     bool has_farkas, has_direction, has_feasible;
-} Standing;
+} Evidence;
 
 /* `limit` is the status of the limit that was reached, or STATUS_INACCURATE. */
-Status referee_status(Standing standing, Status limit);
+Status referee_status(Evidence evidence, Status limit);
 
 typedef struct Referee Referee;
 struct Referee {
@@ -34,7 +34,7 @@ struct Referee {
     bool (*goal)(Referee *referee);
     void *goal_context;
 
-    Standing standing;
+    Evidence evidence;
     Verdict verdict; /* on the best point */
     double *best_x, *best_activity, *best_y, *best_z;
     unsigned char *basis; /* of the best point, or NULL */
@@ -62,7 +62,7 @@ bool referee_judge_ray(Referee *referee, RayKind kind, const double *ray);
 void referee_review(Referee *referee, const Referee *other);
 
 static inline bool referee_has_verdict(const Referee *referee) {
-    return referee_status(referee->standing, STATUS_INACCURATE) != STATUS_INACCURATE;
+    return referee_status(referee->evidence, STATUS_INACCURATE) != STATUS_INACCURATE;
 }
 /* Whether the verdict rests on a point that passes only because its terms are huge. */
 bool referee_has_doubts(const Referee *referee);
@@ -71,14 +71,14 @@ bool referee_close(Referee *referee, Status limit, Solution *solution, Warnings 
 
 /* What is kept of one right-hand side of an nnls, but for its vectors. */
 typedef struct {
-    Standing standing;
+    Evidence evidence;
     FitVerdict verdict;
-} FitStanding;
+} FitEvidence;
 
-#define NO_FIT_YET ((FitStanding){{INFINITY}, {NAN}})
+#define NO_FIT_YET ((FitEvidence){{INFINITY}, {NAN}})
 
 /* `is_settled` says that no gain hides behind a small gradient; see FitBlock. True if this fit is
  * better than the best so far, and so is the one to keep. */
-bool referee_judge_fit(FitStanding *best, FitVerdict verdict, bool is_settled, Tolerance tolerance);
+bool referee_judge_fit(FitEvidence *best, FitVerdict verdict, bool is_settled, Tolerance tolerance);
 
 #endif

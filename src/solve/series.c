@@ -3,9 +3,9 @@
 #include "presolve/scaling.h"
 
 void shelf_clear(Shelf *shelf) {
-    if (shelf->keepsake.work)
-        shelf->keepsake.release(shelf->keepsake.work);
-    newton_free(&shelf->keepsake.newton);
+    if (shelf->cache.work)
+        shelf->cache.release(shelf->cache.work);
+    newton_free(&shelf->cache.newton);
     pool_free(&shelf->pool);
     *shelf = (Shelf){0};
 }

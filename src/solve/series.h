@@ -12,7 +12,7 @@ typedef struct {
     const Method *method;
     Sparse a, h;
     Scaling scaling; /* its arrays are NULL until there is one */
-    Keepsake keepsake;
+    MethodCache cache;
 } Shelf;
 
 struct Series {

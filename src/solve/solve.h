@@ -20,13 +20,13 @@ typedef struct {
     const char *phase;
     long iteration;
     double gap; /* NaN before the first iteration, or if the method has none */
-} Stand;
+} SolveProgress;
 
 typedef enum { CROSSOVER_AUTO, CROSSOVER_ON, CROSSOVER_OFF } Crossover;
 
 typedef struct Series Series;
 
-typedef enum { WISH_NONE, WISH_IF_CHEAP, WISH_FIRM } Wish;
+typedef enum { CONFLICT_NONE, CONFLICT_IF_CHEAP, CONFLICT_REQUESTED } ConflictSearch;
 
 typedef struct {
     const Method *method; /* NULL for auto */
@@ -42,15 +42,16 @@ typedef struct {
     Series *series; /* of solves that this is one of, or NULL */
     bool relax;     /* integer columns are taken for continuous ones, rather than refused */
     const double *start_x, *start_y;  /* in the model's own sense; either may be NULL */
-    const unsigned char *start_basis; /* the Rest of each variable, or NULL */
+    const unsigned char *start_basis; /* the BasisStatus of each variable, or NULL */
     FitTerms fit;
     Crossover crossover;
-    bool sensitivity; /* an optimal basis comes with its ranges */
-    Wish conflict;    /* an infeasible model comes with an irreducible one */
-    bool repair;      /* and with the least change that makes it feasible */
+    bool sensitivity;        /* an optimal basis comes with its ranges */
+    ConflictSearch conflict; /* an infeasible model comes with an irreducible one */
+    bool repair;             /* and with the least change that makes it feasible */
 
-    void (*observe)(void *observer, const LogEntry *entry);    /* or NULL */
-    void (*show_progress)(void *observer, const Stand *stand); /* or NULL; it is called often */
+    void (*observe)(void *observer, const LogEntry *entry); /* or NULL */
+    void (*show_progress)(void *observer,
+                          const SolveProgress *now); /* or NULL; it is called often */
     void *observer;
     int problem; /* the number of an lcp or an ldp in a series, for the log */
 } SolveOptions;

@@ -25,12 +25,12 @@ static double snap(Simplex *simplex, int v) {
     double lower = simplex->lower[v], upper = simplex->upper[v], z = simplex->z[v];
     double x = simplex->x[v] = clamp(simplex->x[v], lower, upper), facing = z > 0 ? lower : upper;
     if (lower == upper || (fabs(z) > TOUCHING && fabs(z) >= fabs(x - facing))) {
-        simplex_rest(simplex, v, facing);
+        simplex_set_nonbasic(simplex, v, facing);
         return 0;
     }
     double bound = nearest_bound(simplex, v), distance = fabs(x - bound);
     simplex->z[v] = 0;
-    simplex_rest(simplex, v, distance <= TOUCHING ? bound : x);
+    simplex_set_nonbasic(simplex, v, distance <= TOUCHING ? bound : x);
     return distance <= TOUCHING ? INDIFFERENT : sqrt(sqrt(smaller(distance, pow(FREE, 4))));
 }
 
@@ -106,24 +106,24 @@ bool crash_from_point(Simplex *simplex, const double *x, const double *y) {
     return choose_basis(simplex) && simplex_factor(simplex);
 }
 
-static double value_at_rest(const Simplex *simplex, int v, Rest rest) {
+static double nonbasic_value(const Simplex *simplex, int v, BasisStatus status) {
     double lower = simplex->lower[v], upper = simplex->upper[v];
-    if (rest == REST_BASIC || rest == REST_ZERO || (isinf(lower) && isinf(upper)))
+    if (status == BASIS_BASIC || status == BASIS_ZERO || (isinf(lower) && isinf(upper)))
         return clamp(0, lower, upper);
-    return isinf(lower) || (rest == REST_UPPER && isfinite(upper)) ? upper : lower;
+    return isinf(lower) || (status == BASIS_UPPER && isfinite(upper)) ? upper : lower;
 }
 
 bool crash_from_basis(Simplex *simplex, const unsigned char *basis) {
     int count = 0;
     for (int v = 0; v < simplex->size; v++) {
-        simplex_rest(simplex, v, value_at_rest(simplex, v, basis[v]));
-        simplex->weight[v] = basis[v] == REST_BASIC;
-        count += basis[v] == REST_BASIC;
+        simplex_set_nonbasic(simplex, v, nonbasic_value(simplex, v, basis[v]));
+        simplex->weight[v] = basis[v] == BASIS_BASIC;
+        count += basis[v] == BASIS_BASIC;
     }
     if (count != simplex->m)
         return choose_basis(simplex) && simplex_factor(simplex);
     for (int v = 0, position = 0; v < simplex->size; v++)
-        if (basis[v] == REST_BASIC)
+        if (basis[v] == BASIS_BASIC)
             simplex_seat(simplex, v, position++);
     return simplex_factor(simplex);
 }

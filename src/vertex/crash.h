@@ -7,8 +7,8 @@
 /* From a point of the model that is nearly optimal. It is made complementary, and the basis takes
  * as many of the variables between their bounds as are independent. y may be NULL. */
 bool crash_from_point(Simplex *simplex, const double *x, const double *y);
-/* From the Rest of each variable. Any number may be basic, and a bound that is named need not
- * exist.
+/* From the BasisStatus of each variable. Any number may be basic, and a bound that is named need
+ * not exist.
  */
 bool crash_from_basis(Simplex *simplex, const unsigned char *basis);
 

@@ -64,7 +64,7 @@ static void shift_costs(Simplex *simplex, double margin) {
 
 /* Moves the variables that block at or before this length to the flips, out of the row. Returns how
  * much of the violation their flipping would mend. */
-static double take_group(Dual *self, Aim aim, double length) {
+static double take_group(Dual *self, RatioTest test, double length) {
     Simplex *simplex = self->simplex;
     Packed *row = &simplex->row;
     double mended = 0;
@@ -72,14 +72,14 @@ static double take_group(Dual *self, Aim aim, double length) {
     row->count = 0;
     for (int p = 0; p < count; p++) {
         int v = row->index[p];
-        double entry = row->value[p], rate = ratio_dual_rate(simplex, v, entry, aim);
+        double entry = row->value[p], rate = ratio_dual_rate(simplex, v, entry, test);
         if (rate == 0)
             continue;
-        if (ratio_dual_room(simplex, v, entry, aim) > length * rate + aim.tolerance / 2) {
+        if (ratio_dual_room(simplex, v, entry, test) > length * rate + test.tolerance / 2) {
             packed_add(row, v, entry);
             continue;
         }
-        double target = aim.sign * entry > 0 ? simplex->upper[v] : simplex->lower[v];
+        double target = test.sign * entry > 0 ? simplex->upper[v] : simplex->lower[v];
         mended +=
             simplex_is_far(simplex, v, target) ? INFINITY : rate * fabs(target - simplex->x[v]);
         self->flips.index[self->flips.count] = v;
@@ -96,9 +96,9 @@ static bool can_be_flipped(const Simplex *simplex, Block block, double violation
 
 /* A variable with two bounds need not block: it can go to the other, while that leaves some of the
  * violation to mend. */
-static Block choose_entering(Dual *self, Aim aim, double violation) {
+static Block choose_entering(Dual *self, RatioTest test, double violation) {
     Simplex *simplex = self->simplex;
-    Block block = ratio_dual(simplex, aim);
+    Block block = ratio_dual(simplex, test);
     self->flips.count = 0;
     if (!can_be_flipped(simplex, block, violation))
         return block;
@@ -108,10 +108,10 @@ static Block choose_entering(Dual *self, Aim aim, double violation) {
     double best_pivot = fabs(block.pivot);
     int flipped = 0;
     for (int group = 0; group < MAX_FLIPPED_GROUPS; group++) {
-        violation -= take_group(self, aim, block.length);
+        violation -= take_group(self, test, block.length);
         if (!(violation > simplex->tolerance))
             break;
-        Block next = ratio_dual(simplex, aim);
+        Block next = ratio_dual(simplex, test);
         if (next.blocker < 0 ? violation <= EXCUSABLE
                              : fabs(next.pivot) < WORSE_PIVOT * smaller(1, best_pivot))
             break;
@@ -135,7 +135,7 @@ static void flip_bounds(Dual *self) {
         int v = self->flips.index[k];
         sparse_add_column(&simplex->columns, v, self->flips.value[k] - simplex->x[v],
                           simplex->dense);
-        simplex_rest(simplex, v, self->flips.value[k]);
+        simplex_set_nonbasic(simplex, v, self->flips.value[k]);
     }
     change->count = 0;
     for (int k = 0; k < self->flips.count; k++) {
@@ -174,17 +174,17 @@ static void update_weights(Dual *self, int position, double pivot) {
     simplex->weight[position] = larger(LEAST_WEIGHT, leaving / (pivot * pivot));
 }
 
-static Step take_step(Dual *self, int position, Aim aim, Block block) {
+static Step take_step(Dual *self, int position, RatioTest test, Block block) {
     Simplex *simplex = self->simplex;
     int leaving = simplex->basic[position];
-    double bound = aim.sign > 0 ? simplex->upper[leaving] : simplex->lower[leaving];
+    double bound = test.sign > 0 ? simplex->upper[leaving] : simplex->lower[leaving];
     simplex_find_column(simplex, block.blocker);
     Step step = simplex_check_pivot(simplex, block.pivot);
     if (step != STEP_TAKEN)
         return step;
     flip_bounds(self);
     update_weights(self, position, block.pivot);
-    simplex_move_duals(simplex, position, aim.sign * block.length);
+    simplex_move_duals(simplex, position, test.sign * block.length);
     simplex_move_values(simplex, block.blocker, (simplex->x[leaving] - bound) / block.pivot);
     for (int p = 0; p < simplex->column.count; p++)
         list_if_infeasible(simplex, simplex->column.index[p]);
@@ -215,17 +215,17 @@ static End iterate(Dual *self) {
             return END_FAILED;
         int leaving = simplex->basic[position];
         double excess = simplex_excess(simplex, leaving);
-        Aim aim = {copysign(1, excess), INFINITY, NEGLIGIBLE_ENTRY, simplex->tolerance};
-        Block block = choose_entering(self, aim, fabs(excess));
+        RatioTest test = {copysign(1, excess), INFINITY, NEGLIGIBLE_ENTRY, simplex->tolerance};
+        Block block = choose_entering(self, test, fabs(excess));
         if (block.blocker < 0 && fabs(excess) <= EXCUSABLE) {
             simplex->x[leaving] -= excess;
             continue;
         }
         if (block.blocker < 0) {
-            vector_scale(simplex->inverse_row.count, aim.sign, simplex->inverse_row.value);
+            vector_scale(simplex->inverse_row.count, test.sign, simplex->inverse_row.value);
             return END_INFEASIBLE;
         }
-        Step step = take_step(self, position, aim, block);
+        Step step = take_step(self, position, test, block);
         if (step > STEP_REFUSED)
             return end_of_step(step);
     }

@@ -61,11 +61,11 @@ static void update_weights(Simplex *simplex, int entering, int leaving, double p
     simplex->weight[leaving] = larger(1, weight);
 }
 
-static Step take_step(Simplex *simplex, int entering, Aim aim, Block block) {
+static Step take_step(Simplex *simplex, int entering, RatioTest test, Block block) {
     if (block.blocker < 0) {
-        simplex_move_values(simplex, entering, aim.sign * block.length);
-        simplex_rest(simplex, entering,
-                     aim.sign > 0 ? simplex->upper[entering] : simplex->lower[entering]);
+        simplex_move_values(simplex, entering, test.sign * block.length);
+        simplex_set_nonbasic(simplex, entering,
+                             test.sign > 0 ? simplex->upper[entering] : simplex->lower[entering]);
         return simplex_end_step(simplex);
     }
     int leaving = simplex->basic[block.blocker];
@@ -75,11 +75,12 @@ static Step take_step(Simplex *simplex, int entering, Aim aim, Block block) {
     if (step != STEP_TAKEN)
         return step;
     update_weights(simplex, entering, leaving, block.pivot);
-    simplex_move_values(simplex, entering, aim.sign * block.length);
+    simplex_move_values(simplex, entering, test.sign * block.length);
     simplex_move_duals(simplex, block.blocker, simplex->z[entering] / block.pivot);
     for (int p = 0; p < simplex->row.count; p++)
         list_if_gainful(simplex, simplex->row.index[p]);
-    return simplex_exchange(simplex, entering, block.blocker, ratio_bound_met(simplex, aim, block));
+    return simplex_exchange(simplex, entering, block.blocker,
+                            ratio_bound_met(simplex, test, block));
 }
 
 static End record_direction(Simplex *simplex, int entering, double sign) {
@@ -113,18 +114,19 @@ End primal_simplex(Simplex *simplex) {
             return END_OPTIMAL;
         simplex_find_column(simplex, v);
         bool rises = simplex->z[v] < 0;
-        Aim aim = {rises ? 1 : -1,
-                   rises ? simplex->upper[v] - simplex->x[v] : simplex->x[v] - simplex->lower[v],
-                   NEGLIGIBLE_ENTRY, simplex->tolerance};
-        Block block = ratio_primal(simplex, aim);
+        RatioTest test = {rises ? 1 : -1,
+                          rises ? simplex->upper[v] - simplex->x[v]
+                                : simplex->x[v] - simplex->lower[v],
+                          NEGLIGIBLE_ENTRY, simplex->tolerance};
+        Block block = ratio_primal(simplex, test);
         if (isinf(block.length) && fabs(simplex->z[v]) <= EXCUSABLE) {
             simplex->z[v] = 0;
             continue;
         }
         if (isinf(block.length))
-            return record_direction(simplex, v, aim.sign);
+            return record_direction(simplex, v, test.sign);
         idle = block.length > 0 ? 0 : idle + 1;
-        Step step = take_step(simplex, v, aim, block);
+        Step step = take_step(simplex, v, test, block);
         if (step > STEP_REFUSED)
             return end_of_step(step);
     }

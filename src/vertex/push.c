@@ -36,25 +36,25 @@ static Step push_dual(Simplex *simplex, int v) {
         return STEP_TAKEN;
     if (!simplex_find_row(simplex, position))
         return STEP_FAILED;
-    Aim aim = {copysign(1, z), fabs(z), LEAST_PIVOT, simplex->tolerance};
-    Block block = ratio_dual(simplex, aim);
+    RatioTest test = {copysign(1, z), fabs(z), LEAST_PIVOT, simplex->tolerance};
+    Block block = ratio_dual(simplex, test);
     if (block.blocker < 0) {
         simplex_move_duals(simplex, position, z);
         return simplex_end_step(simplex);
     }
     if (!is_firm(block, simplex->row)) {
         Block other =
-            ratio_dual(simplex, (Aim){-aim.sign, INFINITY, LEAST_PIVOT, simplex->tolerance});
+            ratio_dual(simplex, (RatioTest){-test.sign, INFINITY, LEAST_PIVOT, simplex->tolerance});
         if (is_better(other, block, z)) {
             block = other;
-            aim.sign = -aim.sign;
+            test.sign = -test.sign;
         }
     }
     lu_enter(&simplex->lu, sparse_column(&simplex->columns, block.blocker), NULL);
     Step step = simplex_check_pivot(simplex, block.pivot);
     if (step != STEP_TAKEN)
         return step;
-    simplex_move_duals(simplex, position, aim.sign * block.length);
+    simplex_move_duals(simplex, position, test.sign * block.length);
     return simplex_exchange(simplex, block.blocker, position, simplex->x[v]);
 }
 
@@ -63,7 +63,7 @@ Step push_duals(Simplex *simplex) {
 }
 
 typedef struct {
-    Aim aim;
+    RatioTest test;
     Block block;
     double target; /* of the variable that is pushed */
     bool ends_far; /* on a bound that stands for infinity, or on none */
@@ -73,11 +73,11 @@ static Way try_way(const Simplex *simplex, int v, double target) {
     double distance = target - simplex->x[v];
     Way way = {{copysign(1, distance), fabs(distance), LEAST_PIVOT, simplex->tolerance},
                .target = target};
-    way.block = ratio_primal(simplex, way.aim);
+    way.block = ratio_primal(simplex, way.test);
     way.ends_far = way.block.blocker < 0
                        ? simplex_is_far(simplex, v, target)
                        : simplex_is_far(simplex, simplex->basic[way.block.blocker],
-                                        ratio_bound_met(simplex, way.aim, way.block));
+                                        ratio_bound_met(simplex, way.test, way.block));
     return way;
 }
 
@@ -107,16 +107,16 @@ static Step push_value(Simplex *simplex, int v) {
         return STEP_TAKEN;
     if (way.block.blocker < 0) {
         simplex_move_values(simplex, v, way.target - simplex->x[v]);
-        simplex_rest(simplex, v, way.target);
+        simplex_set_nonbasic(simplex, v, way.target);
         return simplex_end_step(simplex);
     }
     lu_leave(&simplex->lu, way.block.blocker, NULL);
     Step step = simplex_check_pivot(simplex, way.block.pivot);
     if (step != STEP_TAKEN)
         return step;
-    simplex_move_values(simplex, v, way.aim.sign * way.block.length);
+    simplex_move_values(simplex, v, way.test.sign * way.block.length);
     return simplex_exchange(simplex, v, way.block.blocker,
-                            ratio_bound_met(simplex, way.aim, way.block));
+                            ratio_bound_met(simplex, way.test, way.block));
 }
 
 Step push_values(Simplex *simplex) {

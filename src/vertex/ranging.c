@@ -10,8 +10,8 @@ typedef struct {
     double down, up;
 } Room;
 
-static Aim exact_aim(double sign, double most) {
-    return (Aim){sign, most, NEGLIGIBLE_ENTRY, 0};
+static RatioTest exact_test(double sign, double most) {
+    return (RatioTest){sign, most, NEGLIGIBLE_ENTRY, 0};
 }
 
 /* Raising the cost of a basic variable is a step of the duals along its row. */
@@ -24,8 +24,8 @@ static bool find_cost_room(Simplex *simplex, int j, Room *room) {
     }
     if (!simplex_find_row(simplex, simplex->position[j]))
         return false;
-    *room = (Room){ratio_dual(simplex, exact_aim(-1, INFINITY)).length,
-                   ratio_dual(simplex, exact_aim(1, INFINITY)).length};
+    *room = (Room){ratio_dual(simplex, exact_test(-1, INFINITY)).length,
+                   ratio_dual(simplex, exact_test(1, INFINITY)).length};
     return true;
 }
 
@@ -41,8 +41,8 @@ static Room find_bound_room(Simplex *simplex, int v) {
     simplex_find_column(simplex, v);
     int moves = simplex->moves[v];
     return (Room){
-        ratio_primal(simplex, exact_aim(-1, moves == CAN_FALL ? x - lower : INFINITY)).length,
-        ratio_primal(simplex, exact_aim(1, moves == CAN_RISE ? upper - x : INFINITY)).length};
+        ratio_primal(simplex, exact_test(-1, moves == CAN_FALL ? x - lower : INFINITY)).length,
+        ratio_primal(simplex, exact_test(1, moves == CAN_RISE ? upper - x : INFINITY)).length};
 }
 
 static double end_of_range(double centre, double change, double unit) {

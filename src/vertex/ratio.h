@@ -11,30 +11,31 @@ typedef struct {
     double pivot;  /* the blocker's entry in the tableau */
 } Block;
 
+/* The step that a ratio test is about. */
 typedef struct {
     double sign; /* of the step */
     double most; /* its whole length, or infinity */
     double least_pivot, tolerance;
-} Aim;
+} RatioTest;
 
 /* For simplex_move_values. */
-Block ratio_primal(const Simplex *simplex, Aim aim);
+Block ratio_primal(const Simplex *simplex, RatioTest test);
 /* The bound at which the blocker of that step arrives. */
-double ratio_bound_met(const Simplex *simplex, Aim aim, Block block);
+double ratio_bound_met(const Simplex *simplex, RatioTest test, Block block);
 /* For simplex_move_duals. */
-Block ratio_dual(const Simplex *simplex, Aim aim);
+Block ratio_dual(const Simplex *simplex, RatioTest test);
 
 /* The rate at which a dual step brings this variable's dual to the wrong sign, or 0. */
-static inline double ratio_dual_rate(const Simplex *simplex, int v, double entry, Aim aim) {
-    return simplex->moves[v] & (aim.sign * entry > 0 ? CAN_RISE : CAN_FALL) &&
-                   fabs(entry) >= aim.least_pivot
+static inline double ratio_dual_rate(const Simplex *simplex, int v, double entry, RatioTest test) {
+    return simplex->moves[v] & (test.sign * entry > 0 ? CAN_RISE : CAN_FALL) &&
+                   fabs(entry) >= test.least_pivot
                ? fabs(entry)
                : 0;
 }
 
 /* How far that dual is from the wrong sign. */
-static inline double ratio_dual_room(const Simplex *simplex, int v, double entry, Aim aim) {
-    return aim.sign * entry > 0 ? simplex->z[v] : -simplex->z[v];
+static inline double ratio_dual_room(const Simplex *simplex, int v, double entry, RatioTest test) {
+    return test.sign * entry > 0 ? simplex->z[v] : -simplex->z[v];
 }
 
 #endif

@@ -86,14 +86,15 @@ void simplex_set_bounds(Simplex *simplex, int v, double lower, double upper) {
     simplex->lower[v] = lower;
     simplex->upper[v] = upper;
     if (simplex->position[v] < 0)
-        simplex_rest(simplex, v, simplex->x[v]);
+        simplex_set_nonbasic(simplex, v, simplex->x[v]);
 }
 
 static void replace_dependent_columns(Simplex *simplex, const int *stand_in) {
     for (int k = 0; k < simplex->m; k++) {
         int v = simplex->basic[k];
         if (stand_in[k] >= 0)
-            simplex_rest(simplex, v, clamp(simplex->x[v], simplex->lower[v], simplex->upper[v]));
+            simplex_set_nonbasic(simplex, v,
+                                 clamp(simplex->x[v], simplex->lower[v], simplex->upper[v]));
     }
     for (int k = 0; k < simplex->m; k++)
         if (stand_in[k] >= 0) {
@@ -273,7 +274,7 @@ Step simplex_check_pivot(Simplex *simplex, double pivot) {
 
 Step simplex_exchange(Simplex *simplex, int entering, int position, double value) {
     Lu *lu = &simplex->lu;
-    simplex_rest(simplex, simplex->basic[position], value);
+    simplex_set_nonbasic(simplex, simplex->basic[position], value);
     simplex_seat(simplex, entering, position);
     simplex->z[entering] = 0;
     simplex->pivots++;

@@ -89,7 +89,7 @@ static inline double simplex_work(const Simplex *simplex) {
 }
 
 /* Puts a nonbasic variable at this value. The basic ones do not follow. */
-static inline void simplex_rest(Simplex *simplex, int v, double value) {
+static inline void simplex_set_nonbasic(Simplex *simplex, int v, double value) {
     simplex->x[v] = value;
     simplex->position[v] = -1;
     simplex->moves[v] = (unsigned char)((value < simplex->upper[v] ? CAN_RISE : 0) |

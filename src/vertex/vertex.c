@@ -64,12 +64,12 @@ End vertex_from_point(Simplex *simplex, const double *x, const double *y) {
     return step == STEP_TAKEN ? vertex_optimise(simplex) : end_of_step(step);
 }
 
-static Rest rest_of(const Simplex *simplex, int v) {
+static BasisStatus status_of(const Simplex *simplex, int v) {
     if (simplex->position[v] >= 0)
-        return REST_BASIC;
-    return simplex->moves[v] == CAN_DO_BOTH ? REST_ZERO
-           : simplex->moves[v] == CAN_FALL  ? REST_UPPER
-                                            : REST_LOWER;
+        return BASIS_BASIC;
+    return simplex->moves[v] == CAN_DO_BOTH ? BASIS_ZERO
+           : simplex->moves[v] == CAN_FALL  ? BASIS_UPPER
+                                            : BASIS_LOWER;
 }
 
 static double tidy_value(const Simplex *simplex, int j) {
@@ -83,7 +83,7 @@ static double tidy_value(const Simplex *simplex, int j) {
 
 void vertex_read_basis(const Simplex *simplex, unsigned char *basis) {
     for (int v = 0; v < simplex->size; v++)
-        basis[v] = (unsigned char)rest_of(simplex, v);
+        basis[v] = (unsigned char)status_of(simplex, v);
 }
 
 void vertex_read_point(const Simplex *simplex, bool is_tidied, double *x, double *y) {
@@ -112,9 +112,9 @@ void vertex_read_ray(const Simplex *simplex, End end, double *ray) {
 
 static bool has_edge_of_no_cost(Simplex *simplex, int v) {
     simplex_find_column(simplex, v);
-    Aim aim = {simplex->moves[v] == CAN_FALL ? -1 : 1, simplex->upper[v] - simplex->lower[v],
-               NEGLIGIBLE_ENTRY, 0};
-    return ratio_primal(simplex, aim).length >= CLEAR_LENGTH;
+    RatioTest test = {simplex->moves[v] == CAN_FALL ? -1 : 1, simplex->upper[v] - simplex->lower[v],
+                      NEGLIGIBLE_ENTRY, 0};
+    return ratio_primal(simplex, test).length >= CLEAR_LENGTH;
 }
 
 Uniqueness vertex_uniqueness(Simplex *simplex) {

@@ -159,7 +159,7 @@ static bool read_solution(const void *bytes, size_t size) {
     bool done = text_from_bytes(&text, "input", bytes, size, &warnings, &error) &&
                 solution_read(&stored, &text, &columns, &rows, &warnings, &error);
     for (int v = 0; done && stored.solution.basis && v < columns.count + rows.count; v++)
-        require(stored.solution.basis[v] < RESTS, "a basis has an unknown entry");
+        require(stored.solution.basis[v] < BASIS_STATUSES, "a basis has an unknown entry");
     solution_free(&stored.solution);
     names_free(&columns);
     names_free(&rows);

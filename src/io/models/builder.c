@@ -13,8 +13,8 @@ double bound_value(double value) {
     return fabs(value) >= INFINITE_BOUND ? copysign(INFINITY, value) : value;
 }
 
-static bool no_memory(Builder *builder) {
-    return BAD_INPUT(builder, "out of memory");
+bool builder_out_of_memory(Builder *builder) {
+    return out_of_memory_at(builder->reading.error, builder->file, builder->line);
 }
 
 static bool grow_columns(Builder *builder) {
@@ -25,7 +25,7 @@ static bool grow_columns(Builder *builder) {
     RESIZE(&model->pool, model->upper, capacity);
     RESIZE(&model->pool, model->integer, capacity);
     RESIZE(&model->pool, builder->column_marks, capacity);
-    return !model->pool.failed || no_memory(builder);
+    return !model->pool.failed || builder_out_of_memory(builder);
 }
 
 static bool grow_rows(Builder *builder) {
@@ -34,7 +34,7 @@ static bool grow_rows(Builder *builder) {
     RESIZE(&model->pool, model->row_lower, capacity);
     RESIZE(&model->pool, model->row_upper, capacity);
     RESIZE(&model->pool, builder->row_marks, capacity);
-    return !model->pool.failed || no_memory(builder);
+    return !model->pool.failed || builder_out_of_memory(builder);
 }
 
 int builder_column(Builder *builder, Span name) {
@@ -42,7 +42,7 @@ int builder_column(Builder *builder, Span name) {
     int j = names_intern(&model->col_names, name);
     if (j >= 0 && j < model->cols)
         return j;
-    bool room = (j >= 0 || no_memory(builder)) &&
+    bool room = (j >= 0 || builder_out_of_memory(builder)) &&
                 (j < MAX_DIMENSION ||
                  BAD_INPUT(builder, "more columns than the limit of %d", MAX_DIMENSION));
     if (!room || ((size_t)j == builder->col_capacity && !grow_columns(builder)))
@@ -67,12 +67,12 @@ int builder_row(Builder *builder) {
 }
 
 bool builder_entry(Builder *builder, Triplets *list, int row, int col, double value) {
-    return triplets_add(list, row, col, value) || no_memory(builder);
+    return triplets_add(list, row, col, value) || builder_out_of_memory(builder);
 }
 
 bool builder_name(Builder *builder, char **name, Span text) {
     *name = pool_string(&builder->model->pool, text.text, (size_t)text.length);
-    return *name || no_memory(builder);
+    return *name || builder_out_of_memory(builder);
 }
 
 /* H(i, j) from the entries that were given there and at its mirror image. */
@@ -105,7 +105,7 @@ static bool symmetrise(Builder *builder, QuadraticForm form, const Sparse *given
     double *own = NEW(pool, double, model->cols), *other = NEW(pool, double, model->cols);
     if (!sparse_transpose(&mirror, given, pool) ||
         !sparse_create(h, model->cols, model->cols, 2 * (size_t)sparse_count(given), &model->pool))
-        return no_memory(builder);
+        return builder_out_of_memory(builder);
     for (int j = 0; j < model->cols; j++) {
         sparse_open_column(h, j);
         sparse_add_column(given, j, 1, own);
@@ -131,12 +131,12 @@ static bool make_h(Builder *builder, QuadraticForm form, bool repeats_are_odd) {
     Model *model = builder->model;
     if (builder->h.count == 0)
         return sparse_create(&model->h, model->cols, model->cols, 0, &model->pool) ||
-               no_memory(builder);
+               builder_out_of_memory(builder);
     Sparse given;
     Repeats repeats;
     Pool *pool = &builder->h.pool;
     if (!sparse_from_triplets(&given, model->cols, model->cols, &builder->h, &repeats, pool))
-        return no_memory(builder);
+        return builder_out_of_memory(builder);
     if (repeats.count > 0 && repeats_are_odd)
         WARN(builder,
              "%ld quadratic entries repeat an earlier one and are added to it, the first at %.80s, "
@@ -149,7 +149,7 @@ static bool make_h(Builder *builder, QuadraticForm form, bool repeats_are_odd) {
 /* An edit can add `y[1]` to a file of ours that has the same name as `y~5B1~5D`. */
 static bool restore_portable(Builder *builder) {
     if (!portable_restore(builder->model))
-        return no_memory(builder);
+        return builder_out_of_memory(builder);
     const Names *lists[] = {&builder->model->row_names, &builder->model->col_names};
     for (int list = 0; list < COUNT_OF(lists); list++)
         for (int k = 0; k < lists[list]->count; k++)
@@ -171,7 +171,7 @@ bool builder_finish(Builder *builder, QuadraticForm form, bool repeats_are_odd) 
         return false;
     if (!sparse_from_triplets(&model->a, model->rows, model->cols, &builder->a, &repeats,
                               &model->pool))
-        return no_memory(builder);
+        return builder_out_of_memory(builder);
     if (repeats.count > 0 && repeats_are_odd)
         WARN(builder,
              "%ld entries repeat an earlier one and are added to it, the first in row %.80s of "

@@ -18,6 +18,8 @@ typedef struct {
 
 #define BAD_INPUT(builder, ...)                                                                    \
     FAIL_AT((builder)->reading.error, (builder)->file, (builder)->line, __VA_ARGS__)
+/* False, with that error at the current line. */
+bool builder_out_of_memory(Builder *builder);
 #define WARN(builder, ...)                                                                         \
     warn_at((builder)->reading.warnings, (builder)->file, (builder)->line, __VA_ARGS__)
 

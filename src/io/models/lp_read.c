@@ -20,6 +20,7 @@ typedef struct {
 } Reader;
 
 #define BAD(...) BAD_INPUT(&reader->builder, __VA_ARGS__)
+#define NO_MEMORY() builder_out_of_memory(&reader->builder)
 
 static const Token *token(const Reader *reader) {
     return &reader->lexer.token;
@@ -268,14 +269,14 @@ static int apply_sides(Sides sides, double shift, double *lower, double *upper) 
 
 static bool read_label(Reader *reader, int row) {
     if (!RESERVE(&reader->pool, reader->label, reader->label_capacity, row + 1))
-        return BAD("out of memory");
+        return NO_MEMORY();
     reader->label[row] = span_of("");
     if (!at(reader, TOKEN_LABEL))
         return true;
     int before = reader->labels.count,
         number = names_intern(&reader->labels, reader->label[row] = token(reader)->text);
     if (number < before)
-        return number < 0 ? BAD("out of memory")
+        return number < 0 ? NO_MEMORY()
                           : BAD("row '%.*s' is declared twice", QUOTED(token(reader)->text));
     advance(reader);
     return true;
@@ -388,7 +389,7 @@ static bool name_rows(Reader *reader) {
                 made[name.length++] = '_';
         }
         if (!names_append(&reader->model->row_names, name))
-            return BAD("out of memory");
+            return NO_MEMORY();
     }
     return true;
 }

@@ -39,6 +39,7 @@ typedef struct {
 } Reader;
 
 #define BAD(...) BAD_INPUT(&reader->builder, __VA_ARGS__)
+#define NO_MEMORY() builder_out_of_memory(&reader->builder)
 
 /* False if there is text between the fields, which shows that the line is not in fixed format. */
 static bool split_fixed(Reader *reader, Span line) {
@@ -120,7 +121,7 @@ static bool read_row(Reader *reader) {
     Names *names = letter == 'N' ? &reader->free_rows : &reader->model->row_names;
     int before = names->count, number = names_intern(names, name);
     if (number < 0)
-        return BAD("out of memory");
+        return NO_MEMORY();
     if (number < before ||
         names_find(letter == 'N' ? &reader->model->row_names : &reader->free_rows, name) >= 0)
         return BAD("row '%.*s' is declared twice", QUOTED(name));
@@ -334,7 +335,7 @@ static bool close_rows(Reader *reader) {
     if (reader->wanted_objective.text && reader->objective < 0)
         return BAD("OBJNAME names '%.*s', which is not an N row", QUOTED(reader->wanted_objective));
     if (!(reader->rhs = NEW_UNSET(&reader->pool, double, 3 * (size_t)m)))
-        return BAD("out of memory");
+        return NO_MEMORY();
     for (size_t k = 0; k < 3 * (size_t)m; k++)
         reader->rhs[k] = NAN;
     reader->range = reader->rhs + m;
@@ -491,13 +492,13 @@ bool mps_read(Model *model, const Text *text, Reading reading) {
     Error free_error = *reading.error;
     model_free(model);
     reading.warnings->count = earlier_warnings;
-    if (free_error.line == 0 || error_is_out_of_memory(&free_error))
+    if (free_error.line == 0 || free_error.kind == ERROR_MEMORY)
         return false;
     if (read_in_format(model, text, reading, true))
         return true;
     /* The reading that got further is likely the one that was meant. */
     if (reading.error->line > 0 && reading.error->line <= free_error.line &&
-        !error_is_out_of_memory(reading.error))
+        reading.error->kind != ERROR_MEMORY)
         *reading.error = free_error;
     return false;
 }

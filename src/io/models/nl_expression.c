@@ -18,6 +18,7 @@ enum {
 };
 
 #define BAD(...) BAD_INPUT(self->builder, __VA_ARGS__)
+#define NO_MEMORY() builder_out_of_memory(self->builder)
 #define SCOPE                                                                                      \
     "perigee solves only models with linear constraints and a linear or quadratic objective"
 
@@ -48,17 +49,16 @@ bool nl_index(Expander *self, Span *line, double limit, int *index) {
 /* A short file can ask for a great many terms, so they are counted before they are made. */
 static bool make_room(Expander *self, double terms) {
     Triplets *stack = &self->stack;
-    Error why;
     if ((self->terms_left -= terms) < 0)
         return BAD(
             "the expressions multiply out to more terms than the limit for a file of this size");
     if ((double)stack->count + terms <= (double)stack->capacity)
         return true;
     if (!machine_can_hold(3 * sizeof(Triplet) * ((double)stack->count + terms), "the expression",
-                          &why))
-        return BAD("%s", why.text);
+                          self->builder->reading.error))
+        return error_locate(self->builder->reading.error, self->builder->file, self->builder->line);
     return RESERVE(&stack->pool, stack->entry, stack->capacity, stack->count + (size_t)terms) ||
-           BAD("out of memory");
+           NO_MEMORY();
 }
 
 static void push(Expander *self, int i, int j, double value) {
@@ -127,7 +127,7 @@ bool nl_collect(Expander *self, size_t begin) {
         for (Offset p = sum.start[j]; p < sum.start[j + 1]; p++)
             push(self, sum.index[p], j, sum.value[p]);
     pool_free(&terms.pool);
-    return done || BAD("out of memory");
+    return done || NO_MEMORY();
 }
 
 bool nl_define(Expander *self, int variable) {

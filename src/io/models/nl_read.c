@@ -37,6 +37,7 @@ typedef struct {
 } Reader;
 
 #define BAD(...) BAD_INPUT(reader->expander.builder, __VA_ARGS__)
+#define NO_MEMORY() builder_out_of_memory(reader->expander.builder)
 
 bool nl_form_is(const Text *text) {
     return text->bytes[0] == 'g' && (is_digit(text->bytes[1]) || is_blank(text->bytes[1]));
@@ -96,7 +97,7 @@ static bool make_model(Reader *reader, const Text *text) {
     expander->end = NEW(pool, size_t, definable);
     reader->shift = NEW(pool, double, reader->model->rows);
     return (!pool->failed && names_number(&reader->model->row_names, "c", reader->model->rows)) ||
-           BAD("out of memory");
+           NO_MEMORY();
 }
 
 static void mark_integers(Model *model, double end, double count) {
@@ -318,7 +319,7 @@ static bool take_names(Names *names, const char *stub, const char *extension, in
     }
     names_free(&found);
     text_free(&text);
-    return (done && !error_is_out_of_memory(&unread)) || out_of_memory(reading.error);
+    return (done && unread.kind != ERROR_MEMORY) || out_of_memory(reading.error);
 }
 
 bool nl_take_names(Model *model, const char *path, Reading reading) {

@@ -37,6 +37,7 @@ typedef struct {
 } Unpacker;
 
 #define BAD(...) FAIL_AT(self->error, self->text->name, self->lines.number, __VA_ARGS__)
+#define NO_MEMORY() out_of_memory_at(self->error, self->text->name, self->lines.number)
 
 /* The digits are the printable characters, but for the colon and the backslash. Any other is BASE.
  */
@@ -191,7 +192,7 @@ static bool read_number(Unpacker *self, char text[VALUE_SIZE], Span *number) {
 }
 
 static bool keep(Unpacker *self, Names *names, Span name) {
-    return (names->count < MAX_DIMENSION && names_append(names, name)) || BAD("out of memory");
+    return (names->count < MAX_DIMENSION && names_append(names, name)) || NO_MEMORY();
 }
 
 /* The rest of the line. */
@@ -288,7 +289,7 @@ static bool unpack(Unpacker *self, Warnings *warnings) {
     if (find_heading(&after, &name_line, self->count))
         warn_at(warnings, self->text->name, self->lines.number + 1,
                 "the file holds more than one model; the first is used");
-    return !self->mps.failure || BAD("out of memory");
+    return !self->mps.failure || NO_MEMORY();
 }
 
 bool packed_form_expand(const Text *text, Text *mps, Warnings *warnings, Error *error) {

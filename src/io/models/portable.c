@@ -93,7 +93,7 @@ static bool unescape_all(Names *names, const bool *left_out) {
     return done;
 }
 
-/* Gives the model what column j stands for, if it is a stand-in and is as we wrote it. */
+/* Gives the model what column j stands for, if it is a now-in and is as we wrote it. */
 static bool absorb(Model *model, int j) {
     Span name = names_span(&model->col_names, j);
     const Sparse *a = &model->a;
@@ -116,7 +116,7 @@ static bool absorb(Model *model, int j) {
 }
 
 bool portable_restore(Model *model) {
-    /* Stand-ins come last, so dropping them renumbers nothing. */
+    /* SolveProgress-ins come last, so dropping them renumbers nothing. */
     bool *absorbed = NEW(&model->pool, bool, model->cols);
     if (!absorbed)
         return false;

@@ -69,7 +69,7 @@ static void end_csv_line(CsvLines *lines, const ReportPart *part, int k) {
     Sink *sink = writer->sink;
     const BoundSide *side[2];
     if (writer->with_ranges) {
-        sink_format(sink, ",%s", part->basis ? rest_name(part->basis[k]) : "");
+        sink_format(sink, ",%s", part->basis ? basis_status_name(part->basis[k]) : "");
         const double *ends[] = {part->cost.low, part->cost.high, part->bound.low, part->bound.high};
         for (int end = 0; end < COUNT_OF(ends); end++)
             csv_cell(sink, ends[end], k);

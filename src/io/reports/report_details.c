@@ -69,7 +69,7 @@ static double nearer_bound(const Table *table, int k) {
 static double slack_of(const Table *table, int k) {
     int v = table->part.first + k;
     double value = table->part.value[k];
-    if (table->part.basis && table->part.basis[k] != REST_BASIC)
+    if (table->part.basis && table->part.basis[k] != BASIS_BASIC)
         return 0;
     return smaller(value - model_lower(table->model, v), model_upper(table->model, v) - value);
 }
@@ -91,7 +91,7 @@ static void write_values(const Table *table) {
         int k = listing_item(listing, line), v = part->first + k;
         begin_line(table, names_get(part->names, k));
         if (part->basis)
-            sink_format(table->sink, " %-5s", rest_name(part->basis[k]));
+            sink_format(table->sink, " %-5s", basis_status_name(part->basis[k]));
         write_numbers(
             table, COUNT_OF(of_rows),
             (double[]){part->value[k], model_lower(table->model, v), model_upper(table->model, v),

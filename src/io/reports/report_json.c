@@ -44,7 +44,7 @@ static void write_basis(Sink *sink, int count, const unsigned char *basis) {
     sink_char(sink, '[');
     for (int k = 0; k < count; k++) {
         sink_text(sink, k > 0 ? ", \"" : "\"");
-        sink_text(sink, rest_name(basis[k]));
+        sink_text(sink, basis_status_name(basis[k]));
         sink_char(sink, '"');
     }
     sink_char(sink, ']');

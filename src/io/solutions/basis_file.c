@@ -10,6 +10,7 @@ enum { FIRST_NAME = 4, SECOND_NAME = 14, NAME_FIELD = 8 };
 static const char highs_heading[] = "HiGHS_basis_file";
 
 #define BAD(...) FAIL_AT(error, stored->file, lines.number, __VA_ARGS__)
+#define NO_MEMORY() out_of_memory_at(error, stored->file, lines.number)
 
 /* The first word of the next line that is no comment; *line is the whole of it. */
 static Span next_code(Lines *lines, Span *line) {
@@ -63,8 +64,8 @@ static Span take_name(Span line, Span *rest, int field, const Names *names) {
     return fixed;
 }
 
-static bool set_named(StoredSolution *stored, const Names *names, Span name, Rest rest) {
-    return stored_set_rest(stored, names, stored_find(stored, names, name), rest);
+static bool set_named(StoredSolution *stored, const Names *names, Span name, BasisStatus status) {
+    return stored_set_basis_status(stored, names, stored_find(stored, names, name), status);
 }
 
 /* Clp drops the blanks from the names of a fixed-format file. These are the names as it has them,
@@ -105,13 +106,13 @@ static void parts_free(Part part[2]) {
 }
 
 /* False if an earlier line has already taken it from its default. */
-static bool set_once(StoredSolution *stored, const Part *part, Span name, Rest rest) {
+static bool set_once(StoredSolution *stored, const Part *part, Span name, BasisStatus status) {
     int k = names_find(part->names, name) < 0 ? names_find(&part->squeezed, name) : -1;
     if (k < 0)
         k = stored_find(stored, part->names, name);
-    Rest unnamed = part->names == stored->col_names ? REST_LOWER : REST_BASIC;
+    BasisStatus unnamed = part->names == stored->col_names ? BASIS_LOWER : BASIS_BASIC;
     return (k < 0 || stored->solution.basis[part->first + k] == unnamed) &&
-           stored_set_rest(stored, part->names, k, rest);
+           stored_set_basis_status(stored, part->names, k, status);
 }
 
 static bool read_mps_lines(StoredSolution *stored, Lines lines, const Part part[2], Error *error) {
@@ -130,12 +131,12 @@ static bool read_mps_lines(StoredSolution *stored, Lines lines, const Part part[
             return BAD("%.*s needs the name of a column%s", QUOTED(code),
                        is_pair(code) ? " and that of a row" : "");
         if (!set_once(stored, &part[0], col,
-                      span_is(code, "LL")   ? REST_LOWER
-                      : span_is(code, "UL") ? REST_UPPER
-                                            : REST_BASIC))
+                      span_is(code, "LL")   ? BASIS_LOWER
+                      : span_is(code, "UL") ? BASIS_UPPER
+                                            : BASIS_BASIC))
             return BAD("the column '%.*s' is named a second time", QUOTED(col));
         if (is_pair(code) &&
-            !set_once(stored, &part[1], row, span_is(code, "XU") ? REST_UPPER : REST_LOWER))
+            !set_once(stored, &part[1], row, span_is(code, "XU") ? BASIS_UPPER : BASIS_LOWER))
             return BAD("the row '%.*s' is named a second time", QUOTED(row));
     }
     return true;
@@ -144,23 +145,23 @@ static bool read_mps_lines(StoredSolution *stored, Lines lines, const Part part[
 bool basis_read_mps(StoredSolution *stored, Lines lines, Error *error) {
     Part part[2];
     bool done = parts_create(part, stored->col_names, stored->row_names) &&
-                        stored_set_rest(stored, stored->col_names, -1, REST_LOWER)
+                        stored_set_basis_status(stored, stored->col_names, -1, BASIS_LOWER)
                     ? read_mps_lines(stored, lines, part, error)
-                    : BAD("out of memory");
+                    : NO_MEMORY();
     parts_free(part);
     return done;
 }
 
-/* HiGHS's codes are the values of Rest, and 4 for nonbasic with no more said. */
+/* HiGHS's codes are the values of BasisStatus, and 4 for nonbasic with no more said. */
 static bool read_highs_entry(StoredSolution *stored, Lines lines, Span line, const Names *names,
                              Error *error) {
     int code = line.text[line.length - 1] - '0';
     if (!names || line.length < 3 || !is_blank(line.text[line.length - 2]) || code < 0 ||
-        code > RESTS)
+        code > BASIS_STATUSES)
         return BAD("expected a name and its status in the basis, from 0 to 4");
     return set_named(stored, names, span_trimmed((Span){line.text, line.length - 1}),
-                     code == RESTS ? REST_LOWER : (Rest)code) ||
-           BAD("out of memory");
+                     code == BASIS_STATUSES ? BASIS_LOWER : (BasisStatus)code) ||
+           NO_MEMORY();
 }
 
 bool basis_read_highs(StoredSolution *stored, Lines lines, Error *error) {
@@ -210,15 +211,15 @@ static int write_name(Sink *sink, const Part *part, int k) {
 static void write_mps_lines(Sink *sink, const Part part[2], const unsigned char *basis) {
     const unsigned char *row_rest = basis + part[1].first;
     for (int j = 0, i = 0; j < part[1].first; j++) {
-        if (basis[j] != REST_BASIC && basis[j] != REST_UPPER)
+        if (basis[j] != BASIS_BASIC && basis[j] != BASIS_UPPER)
             continue;
-        while (basis[j] == REST_BASIC && row_rest[i] == REST_BASIC)
+        while (basis[j] == BASIS_BASIC && row_rest[i] == BASIS_BASIC)
             i++;
-        sink_text(sink, basis[j] == REST_UPPER      ? "\n UL "
-                        : row_rest[i] == REST_UPPER ? "\n XU "
-                                                    : "\n XL ");
+        sink_text(sink, basis[j] == BASIS_UPPER      ? "\n UL "
+                        : row_rest[i] == BASIS_UPPER ? "\n XU "
+                                                     : "\n XL ");
         sink_format(sink, "%*s", larger_int(0, NAME_FIELD - write_name(sink, &part[0], j)) + 2, "");
-        if (basis[j] == REST_UPPER)
+        if (basis[j] == BASIS_UPPER)
             sink_text(sink, "_dummy_");
         else
             write_name(sink, &part[1], i++);

@@ -15,6 +15,7 @@ typedef struct {
 } Reader;
 
 #define BAD(...) FAIL_AT(reader->error, reader->stored->file, reader->lines.number, __VA_ARGS__)
+#define NO_MEMORY() out_of_memory_at(reader->error, reader->stored->file, reader->lines.number)
 
 static Span last_word(Span line) {
     int begin = line.length;
@@ -38,8 +39,7 @@ static bool read_pair(Reader *reader, Span line) {
     int k = stored_find(reader->stored, reader->names, name);
     if (k >= 0 && *reader->vector && !isnan((*reader->vector)[k]))
         return BAD("'%.*s' has a second value; a solution file holds one solution", QUOTED(name));
-    return stored_set(reader->stored, reader->vector, reader->names, k, value) ||
-           BAD("out of memory");
+    return stored_set(reader->stored, reader->vector, reader->names, k, value) || NO_MEMORY();
 }
 
 static bool read_highs_heading(Reader *reader, Span line) {
@@ -53,7 +53,7 @@ static bool read_highs_heading(Reader *reader, Span line) {
     if (columns && last_word(line).text[0] == '-')
         reader->stored->omits_zeros = true; /* its sparse style */
     return !reader->vector || stored_set(reader->stored, reader->vector, reader->names, -1, 0) ||
-           BAD("out of memory");
+           NO_MEMORY();
 }
 
 static void claim_objective(Reader *reader, Span line) {
@@ -93,8 +93,7 @@ static bool read_plain_line(Reader *reader, Span line) {
         return true;
     else if (!span_starts_with(line, "solution status:"))
         return read_pair(reader, line);
-    return !miplib || stored_set(stored, reader->vector, reader->names, -1, 0) ||
-           BAD("out of memory");
+    return !miplib || stored_set(stored, reader->vector, reader->names, -1, 0) || NO_MEMORY();
 }
 
 /* The values are of use without it. */

@@ -73,7 +73,7 @@ static bool read_string(Parser *parser, Span *string) {
         return fail(parser, "expected a JSON string");
     for (int length = 0;;) {
         if (!RESERVE(&parser->pool, parser->string, parser->string_capacity, length + 4))
-            return fail(parser, "out of memory");
+            return out_of_memory_at(parser->error, parser->text->name, 0);
         if (*parser->next == '\n')
             return fail(parser, "a JSON string is not closed");
         char c = *parser->next++;
@@ -152,7 +152,7 @@ static bool read_name(Parser *parser, Span name, void *context) {
     if (!read_string(parser, &name))
         return false;
     if (!RESERVE(&parser->pool, parser->place, parser->place_capacity, parser->places + 1))
-        return fail(parser, "out of memory");
+        return out_of_memory_at(parser->error, parser->text->name, 0);
     parser->place[parser->places++] = stored_find(parser->stored, part->names, name);
     return true;
 }
@@ -170,7 +170,7 @@ static bool read_entry(Parser *parser, Span key, void *context) {
         return fail(parser, "there are more values than names");
     return read_number(parser, &value) && (stored_set(parser->stored, part->filling, part->names,
                                                       parser->place[part->filled++], value) ||
-                                           fail(parser, "out of memory"));
+                                           out_of_memory_at(parser->error, parser->text->name, 0));
 }
 
 static bool read_rest(Parser *parser, Span word, void *context) {
@@ -179,11 +179,11 @@ static bool read_rest(Parser *parser, Span word, void *context) {
         return fail(parser, "the basis has more entries than there are names");
     if (!read_string(parser, &word))
         return false;
-    for (Rest rest = REST_LOWER; rest < RESTS; rest++)
-        if (span_is(word, rest_name(rest)))
-            return stored_set_rest(parser->stored, part->names, parser->place[part->filled++],
-                                   rest) ||
-                   fail(parser, "out of memory");
+    for (BasisStatus status = BASIS_LOWER; status < BASIS_STATUSES; status++)
+        if (span_is(word, basis_status_name(status)))
+            return stored_set_basis_status(parser->stored, part->names,
+                                           parser->place[part->filled++], status) ||
+                   out_of_memory_at(parser->error, parser->text->name, 0);
     return fail(parser, "an entry of the basis must be basic, lower, upper or zero");
 }
 
@@ -207,7 +207,7 @@ static bool read_vectors(Parser *parser, Span key, void *context) {
     if (!part->filling || accept(parser, "null"))
         return part->filling || skip_value(parser, key, NULL);
     if (!stored_set(parser->stored, part->filling, part->names, -1, 0))
-        return fail(parser, "out of memory");
+        return out_of_memory_at(parser->error, parser->text->name, 0);
     return read_items(parser, false, read_entry, part) &&
            (part->filled == parser->places || fail(parser, "there are fewer values than names"));
 }

@@ -43,17 +43,18 @@ void stored_claim(StoredSolution *stored, Span word) {
             stored->solution.status = status;
 }
 
-bool stored_set_rest(StoredSolution *stored, const Names *names, int k, Rest rest) {
+bool stored_set_basis_status(StoredSolution *stored, const Names *names, int k,
+                             BasisStatus status) {
     Solution *solution = &stored->solution;
     int n = stored->col_names->count, m = stored->row_names->count;
     if (!solution->basis) {
         if (!(solution->basis = NEW_UNSET(&solution->pool, unsigned char, n + m)))
             return false;
-        memset(solution->basis, REST_LOWER, (size_t)n);
-        memset(solution->basis + n, REST_BASIC, (size_t)m);
+        memset(solution->basis, BASIS_LOWER, (size_t)n);
+        memset(solution->basis + n, BASIS_BASIC, (size_t)m);
     }
     if (k >= 0)
-        solution->basis[names == stored->col_names ? k : n + k] = (unsigned char)rest;
+        solution->basis[names == stored->col_names ? k : n + k] = (unsigned char)status;
     stored->rests += k >= 0;
     return true;
 }

@@ -26,6 +26,6 @@ bool stored_set(StoredSolution *stored, double **vector, const Names *names, int
 void stored_claim(StoredSolution *stored, Span word);
 /* The same for the basis, in which a column that is not named is at its lower bound and a row is
  * basic. `names` are the columns' or the rows'. */
-bool stored_set_rest(StoredSolution *stored, const Names *names, int k, Rest rest);
+bool stored_set_basis_status(StoredSolution *stored, const Names *names, int k, BasisStatus status);
 
 #endif

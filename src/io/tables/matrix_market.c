@@ -20,6 +20,7 @@ typedef struct {
 } Reader;
 
 #define BAD(...) FAIL_AT(reader->error, reader->table->file, reader->lines.number, __VA_ARGS__)
+#define NO_MEMORY() out_of_memory_at(reader->error, reader->table->file, reader->lines.number)
 
 static bool next_data_line(Reader *reader) {
     for (Span line; lines_next(&reader->lines, &line);) {
@@ -82,11 +83,10 @@ static bool read_sizes(Reader *reader) {
     if (2 * reader->entries > (double)(reader->lines.end - reader->lines.next) + 1)
         return BAD("the file is too short for %.0f entries, so it may have been cut",
                    reader->entries);
-    Error why;
     if (!machine_can_hold(reader->coordinate ? 100 * (rows + cols) + 28 * reader->entries
                                              : 8 * rows * cols,
-                          "a matrix of this size", &why))
-        return BAD("%s", why.text);
+                          "a matrix of this size", reader->error))
+        return error_locate(reader->error, reader->table->file, reader->lines.number);
     reader->table->matrix = (Matrix){(int)rows, (int)cols};
     reader->table->first_line = reader->lines.number;
     return true;
@@ -109,7 +109,7 @@ static bool read_array(Reader *reader) {
     int m = matrix->rows;
     double done = 0;
     if (!(matrix->dense = NEW(&reader->table->pool, double, dense_at(0, matrix->cols, m))))
-        return BAD("out of memory");
+        return NO_MEMORY();
     for (int j = 0; j < matrix->cols; j++)
         for (int i = reader->mirror ? j + (reader->mirror < 0) : 0; i < m; i++) {
             if (!read_entry(reader, done++, &matrix->dense[dense_at(i, j, m)]))
@@ -137,12 +137,12 @@ static bool read_coordinates(Reader *reader, Triplets *list, Warnings *warnings)
             return BAD("a symmetric matrix lists one triangle, and this one has entries in both");
         if (!triplets_add(list, (int)i - 1, (int)j - 1, value) ||
             (mirrored && !triplets_add(list, (int)j - 1, (int)i - 1, reader->mirror * value)))
-            return BAD("out of memory");
+            return NO_MEMORY();
     }
     Repeats repeats;
     if (!sparse_from_triplets(&matrix->sparse, matrix->rows, matrix->cols, list, &repeats,
                               &table->pool))
-        return BAD("out of memory");
+        return NO_MEMORY();
     if (!sparse_is_finite(&matrix->sparse))
         return BAD("repeated entries add up to more than a double can hold");
     if (repeats.count > 0)
@@ -153,7 +153,7 @@ static bool read_coordinates(Reader *reader, Triplets *list, Warnings *warnings)
     /* The methods choose their kernels by how the matrix is held, not by how it was written. */
     if (4.0 * (double)sparse_count(&matrix->sparse) > (double)matrix->rows * matrix->cols)
         matrix->dense = (double *)matrix_as_dense(matrix, &table->pool);
-    return !table->pool.failed || BAD("out of memory");
+    return !table->pool.failed || NO_MEMORY();
 }
 
 bool matrix_market_read(Table *table, const Text *text, Warnings *warnings, Error *error) {

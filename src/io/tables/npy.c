@@ -19,6 +19,7 @@ typedef struct {
 } Array;
 
 #define BAD(...) FAIL_AT(error, table->file, 0, __VA_ARGS__)
+#define NO_MEMORY() out_of_memory_at(error, table->file, 0)
 
 /* What follows this key and its colon, or NULL. */
 static const char *value_of(const char *header, const char *key) {
@@ -100,12 +101,11 @@ static double value_at(const char *bytes, const Array *array) {
 
 static bool read_values(Table *table, const Array *array, const char *bytes, Error *error) {
     int m = (int)array->size[0], n = (int)array->size[1];
-    Error why;
-    if (!machine_can_hold(8.0 * m * n, "the array", &why))
-        return BAD("%s", why.text);
+    if (!machine_can_hold(8.0 * m * n, "the array", error))
+        return error_locate(error, table->file, 0);
     table->matrix = (Matrix){m, n, NEW_UNSET(&table->pool, double, dense_at(0, n, m))};
     if (!table->matrix.dense)
-        return BAD("out of memory");
+        return NO_MEMORY();
     for (int j = 0; j < n; j++)
         for (int i = 0; i < m; i++) {
             size_t place = array->is_by_columns ? dense_at(i, j, m) : dense_at(j, i, n);

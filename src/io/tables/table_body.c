@@ -33,6 +33,7 @@ typedef struct {
 } Reader;
 
 #define BAD(...) FAIL_AT(reader->error, reader->table->file, reader->cells.line, __VA_ARGS__)
+#define NO_MEMORY() out_of_memory_at(reader->error, reader->table->file, reader->cells.line)
 
 /* Adds a cell's text as a name, with its doubled quotes made single. With a prefix, an empty cell
  * gets a number. */
@@ -50,7 +51,7 @@ static bool add_name(Reader *reader, Names *names, Cell cell, const char *prefix
                 (name.length > 0 || !prefix ? names_append(names, name)
                                             : names_number(names, prefix, names->count + 1));
     pool_release(&reader->pool, plain);
-    return done || BAD("out of memory");
+    return done || NO_MEMORY();
 }
 
 static Cell next_or_empty(Cells *cells) {
@@ -101,7 +102,7 @@ static bool leave_out(Reader *reader, int k) {
                heading.length > 0
                    ? heading
                    : (Span){number, number_format(reader->layout.margin + k + 1, number)}) ||
-           BAD("out of memory");
+           NO_MEMORY();
 }
 
 static bool assign_roles(Reader *reader) {
@@ -120,7 +121,7 @@ static bool assign_roles(Reader *reader) {
             return false;
         if (role == ROLE_LABELS && layout->header.in_row && !layout->header_is_short &&
             !(table->corner = pool_string(&table->pool, heading.text, (size_t)heading.length)))
-            return BAD("out of memory");
+            return NO_MEMORY();
         if (role == ROLE_REMARKS && (heading.length > 0 || layout->is_filled[layout->margin + k]) &&
             !leave_out(reader, k))
             return false;
@@ -310,14 +311,13 @@ static bool read_body(Reader *reader) {
     for (Lines rest = {cells->next, cells->end, 0}; lines_next(&rest, &line);)
         lines++;
     reader->row_capacity = (int)smaller(smaller(lines, most), MAX_DIMENSION);
-    Error why;
-    if (!machine_can_hold(8.0 * reader->row_capacity * matrix->cols, "the table", &why))
-        return BAD("%s", why.text);
+    if (!machine_can_hold(8.0 * reader->row_capacity * matrix->cols, "the table", reader->error))
+        return error_locate(reader->error, reader->table->file, reader->cells.line);
     matrix->dense =
         NEW_UNSET(&table->pool, double, dense_at(0, matrix->cols, reader->row_capacity));
     reader->marks.points = NEW(&reader->pool, int, matrix->cols);
     if (!matrix->dense || !reader->marks.points)
-        return BAD("out of memory");
+        return NO_MEMORY();
     if (!read_rows(reader))
         return false;
     for (int j = 1; j < matrix->cols && matrix->rows < reader->row_capacity; j++)
@@ -362,7 +362,7 @@ static bool read_laid_out(Reader *reader, const Text *text) {
     if (reader->layout.width > MAX_DIMENSION)
         return BAD("more columns than the limit of %d", MAX_DIMENSION);
     if (!(reader->column = NEW_UNSET(&reader->pool, Column, reader->layout.width)))
-        return BAD("out of memory");
+        return NO_MEMORY();
     return read_headings(reader) && assign_roles(reader) && read_body(reader) &&
            describe(reader, text);
 }
@@ -395,7 +395,7 @@ bool table_read_plain(Table *table, const Text *text, Dialect dialect, const Tab
     TableOptions later = *options;
     bool skips_numbers;
     later.skip = options->skip ? 0 : find_end_of_preamble(text, options, &skips_numbers);
-    if (later.skip == 0 || error_is_out_of_memory(error))
+    if (later.skip == 0 || error->kind == ERROR_MEMORY)
         return false;
     Dialect own = detect_dialect(text, &later);
     own.is_sheet = dialect.is_sheet;
@@ -408,7 +408,7 @@ bool table_read_plain(Table *table, const Text *text, Dialect dialect, const Tab
                 "the table is taken to begin here, and the rows of numbers above are passed over");
         return true;
     }
-    if (!own.is_ambiguous && (later.skip >= SAMPLE_ROWS || error_is_out_of_memory(&second)))
+    if (!own.is_ambiguous && (later.skip >= SAMPLE_ROWS || second.kind == ERROR_MEMORY))
         *error = second;
     return false;
 }

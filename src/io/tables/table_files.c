@@ -106,7 +106,7 @@ static bool read_source(Source *source, int count, const Source *all, Table *tab
         table_note(table, "transposed");
     return ((table->transpose != DECLARED_YES || table_transpose(table)) &&
             take_axis(table, source->options.axis)) ||
-           FAIL_AT(error, table->file, 0, "out of memory");
+           out_of_memory_at(error, table->file, 0);
 }
 
 bool tables_read(int count, Table *tables, const Text *files, const TableOptions *options,

@@ -217,7 +217,7 @@ static bool find_text_columns(Sample *sample, Layout *layout, Pool *pool) {
     layout->is_hidden = NEW(pool, bool, count);
     layout->is_filled = NEW(pool, bool, count);
     if (pool->failed)
-        return FAIL_AT(sample->error, sample->text->name, 0, "out of memory");
+        return out_of_memory_at(sample->error, sample->text->name, 0);
     survey_columns(first, end, balance, numbers, filled);
     for (int k = layout->margin + 1; k < count; k++) {
         layout->is_hidden[k] = numbers[k] == 0 || balance[k] < 0;

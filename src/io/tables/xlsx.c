@@ -49,6 +49,8 @@ static void give_up(Workbook *book) {
 
 #define REFUSE(book, ...)                                                                          \
     (error_format_at((book)->error, (book)->archive->name, (book)->row, __VA_ARGS__), give_up(book))
+#define NO_MEMORY(book)                                                                            \
+    (out_of_memory_at((book)->error, (book)->archive->name, (book)->row), give_up(book))
 
 /* Some programs put a prefix before every name. */
 static const char *local_name(const char *name) {
@@ -108,7 +110,7 @@ static bool feed_parser(void *owner, const char *bytes, size_t size, bool is_las
 
 static bool parse_part(Workbook *book, const char *part, Opening *open, Closing *close) {
     if (!(book->parser = XML_ParserCreate(NULL)))
-        return FAIL_AT(book->error, book->archive->name, 0, "out of memory");
+        return out_of_memory_at(book->error, book->archive->name, 0);
     book->part = part;
     book->open = open;
     book->close = close;
@@ -123,7 +125,7 @@ static bool parse_part(Workbook *book, const char *part, Opening *open, Closing 
 
 static void keep(Workbook *book, Names *names, Span name) {
     if (names->count >= MAX_DIMENSION || !names_append(names, name))
-        REFUSE(book, "out of memory");
+        NO_MEMORY(book);
 }
 
 static int folder_length(const char *path) {
@@ -173,7 +175,7 @@ static Span take_characters(Workbook *book) {
     Span text = {book->characters.used ? book->characters.buffer : "", (int)book->characters.used};
     book->characters.used = 0;
     if (book->characters.failure)
-        REFUSE(book, "out of memory");
+        NO_MEMORY(book);
     return text;
 }
 
@@ -239,7 +241,7 @@ static void write_quoted(Sink *sink, Span text) {
 /* A shared string may be used any number of times, so the text has its own limit. */
 static void check_growth(Workbook *book) {
     if (book->text.failure)
-        REFUSE(book, "out of memory");
+        NO_MEMORY(book);
     else if (expands_too_much((double)book->archive->size, (double)book->text.used))
         REFUSE(book, "the sheet expands more than the limit of %d times, or beyond 16 GiB",
                MAX_EXPANSION_RATIO);

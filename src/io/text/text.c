@@ -33,13 +33,12 @@ typedef struct {
 static bool make_room(Loader *loader, size_t more) {
     Text *text = loader->text;
     size_t needed = text->size + more + TEXT_PADDING + 1;
-    Error why;
     if ((double)needed > MAX_TEXT_BYTES)
         return FAIL_AT(loader->error, text->name, 0, "the file is larger than the limit of 16 GiB");
-    if (needed > loader->capacity && !machine_can_hold((double)needed, "its text", &why))
-        return FAIL_AT(loader->error, text->name, 0, "%s", why.text);
+    if (needed > loader->capacity && !machine_can_hold((double)needed, "its text", loader->error))
+        return error_locate(loader->error, text->name, 0);
     return RESERVE(&text->pool, text->bytes, loader->capacity, needed) ||
-           FAIL_AT(loader->error, text->name, 0, "out of memory after %zu bytes", text->size);
+           out_of_memory_at(loader->error, text->name, 0);
 }
 
 /* Looks at what has arrived since the last call. */
@@ -145,7 +144,7 @@ static bool expand_some(Loader *loader, Expansion *it) {
                            : CODEC_NO_MEMORY;
     text->size = (size_t)(it->flow.out - text->bytes);
     if (state == CODEC_NO_MEMORY)
-        return FAIL_AT(loader->error, text->name, 0, "out of memory for its %s data", name);
+        return out_of_memory_at(loader->error, text->name, 0);
     if (state == CODEC_CORRUPT)
         return FAIL_AT(loader->error, text->name, 0, "the %s data is corrupt", name);
     if (state == CODEC_GOING && it->is_drained && text->size == before)

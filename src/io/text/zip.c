@@ -120,7 +120,7 @@ static bool expand(const Reading *self, const unsigned char *next, void *stream)
         size += made;
         sum = crc32(sum, (const Bytef *)piece, (uInt)made);
         if (state == CODEC_NO_MEMORY)
-            return FAIL_AT(self->error, self->archive->name, 0, "out of memory");
+            return out_of_memory_at(self->error, self->archive->name, 0);
         if (state == CODEC_CORRUPT || size > self->entry.size ||
             (state == CODEC_GOING ? made == 0 && flow.in == next
                                   : size < self->entry.size || sum != self->entry.sum))
@@ -152,7 +152,7 @@ bool zip_read(const Text *archive, const char *member, ZipConsumer *consume, voi
                        member, MAX_EXPANSION_RATIO);
     void *stream = entry->method == DEFLATED ? raw_deflate_codec.open() : NULL;
     if (!stream && entry->method == DEFLATED)
-        return FAIL_AT(error, archive->name, 0, "out of memory");
+        return out_of_memory_at(error, archive->name, 0);
     bool done = expand(&self, (const unsigned char *)archive->bytes + data, stream);
     if (stream)
         raw_deflate_codec.close(stream);

@@ -39,7 +39,7 @@ Readiness drop_create(Drop *drop, const Model *model, Run *run) {
     int size = room_dimension(model, is_dual) + 1;
     *drop = (Drop){.run = run, .version = (Version)setting(run, "version", MGM2), .size = size};
     if (size > MAX_DIMENSIONS)
-        error_format(run->error, false,
+        error_format(run->error, ERROR_INPUT,
                      "the dense factor of gravity would have %d dimensions, and its limit is %d",
                      size, MAX_DIMENSIONS);
     if (size > MAX_DIMENSIONS ||

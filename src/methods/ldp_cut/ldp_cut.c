@@ -27,21 +27,21 @@ static void release(void *cuts) {
 
 /* The factor of H and the face serve the next model of a series too. */
 static Outcome solve(const Model *model, Run *run) {
-    Keepsake own = {0}, *keepsake = run->keepsake ? run->keepsake : &own;
-    Cuts *cuts = keepsake->work ? keepsake->work : calloc(1, sizeof *cuts);
+    MethodCache own = {0}, *cache = run->cache ? run->cache : &own;
+    Cuts *cuts = cache->work ? cache->work : calloc(1, sizeof *cuts);
     if (!cuts)
         return run_out_of_memory(run);
     Readiness readiness = READY;
-    if (!keepsake->work || !cuts_renew(cuts, model)) {
+    if (!cache->work || !cuts_renew(cuts, model)) {
         cuts_free(cuts);
         readiness = cuts_create(cuts, model, run->error);
     }
-    keepsake->work = cuts;
-    keepsake->release = release;
+    cache->work = cuts;
+    cache->release = release;
     Outcome outcome = readiness != READY              ? outcome_without(readiness)
                       : run->variant == VARIANT_PAPER ? ldp_cut_paper(cuts, run)
                                                       : ldp_cut_tuned(cuts, run);
-    if (keepsake == &own)
+    if (cache == &own)
         release(cuts);
     return outcome;
 }

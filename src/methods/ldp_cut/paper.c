@@ -100,7 +100,7 @@ static Outcome solve_generalised_dual(Solver *solver, Face *face) {
     int n = solver->n, m = solver->m;
     for (int i = 0; i < m; i++) {
         if (face_probe(face, row(solver, i)) < 10 * CLEARLY_INDEPENDENT) {
-            error_format(solver->run->error, true,
+            error_format(solver->run->error, ERROR_USAGE,
                          "the generalised dual is valid only for independent constraints, and "
                          "these are not");
             return OUTCOME_UNSUITED;

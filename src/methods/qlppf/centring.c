@@ -9,16 +9,16 @@
 typedef struct {
     double gamma;
     Pair hoped; /* steps */
-} Aim;
+} CentringTarget;
 
 VECTORISED static void aim_at_centre(Path *path, Strip *strip, const void *context) {
-    Aim aim = *(const Aim *)context;
+    CentringTarget centring = *(const CentringTarget *)context;
     const Direction *direction = &path->direction;
-    double least = LEAST_PRODUCT * aim.gamma, most = MOST_PRODUCT * aim.gamma;
+    double least = LEAST_PRODUCT * centring.gamma, most = MOST_PRODUCT * centring.gamma;
     double *restrict target = path->trial.target;
     for (int k = strip->first_side; k < strip->end_side; k++) {
-        double product = (path->s[k] + aim.hoped.primal * direction->s[k]) *
-                         (path->z[k] + aim.hoped.dual * direction->z[k]);
+        double product = (path->s[k] + centring.hoped.primal * direction->s[k]) *
+                         (path->z[k] + centring.hoped.dual * direction->z[k]);
         target[k] = direction->target[k] + larger(-most, clamp(product, least, most) - product);
     }
 }
@@ -30,7 +30,7 @@ static double hoped_step(double step) {
 void centring_solve(Path *path, double gamma) {
     Pair steps = full_steps(&path->direction);
     path_solve(path, &path->trial, aim_at_centre,
-               &(Aim){gamma, {hoped_step(steps.primal), hoped_step(steps.dual)}});
+               &(CentringTarget){gamma, {hoped_step(steps.primal), hoped_step(steps.dual)}});
 }
 
 /* The blends lie evenly between the direction, with weight 0, and the trial, with weight 1. */

@@ -45,9 +45,9 @@ static int affordable_correctors(Newton *newton) {
     return worth < 1 ? 0 : smaller_int(1 + (int)log2(worth), MAX_CORRECTORS);
 }
 
-Compass compass_start(Path *path, Run *run) {
+Stepper stepper_start(Path *path, Run *run) {
     Measures first = path_measure(path);
-    return (Compass){path,
+    return (Stepper){path,
                      run,
                      first,
                      first,
@@ -55,29 +55,29 @@ Compass compass_start(Path *path, Run *run) {
                      .stiffness = 1};
 }
 
-static double mean_product(const Compass *compass) {
-    return compass->now.products / larger_int(compass->path->sides, 1);
+static double mean_product(const Stepper *stepper) {
+    return stepper->now.products / larger_int(stepper->path->sides, 1);
 }
 
-static double mean_product_after(const Compass *compass, Pair steps) {
-    const Reach *reach = &compass->path->direction.reach;
+static double mean_product_after(const Stepper *stepper, Pair steps) {
+    const Reach *reach = &stepper->path->direction.reach;
     double change = steps.primal * reach->ds_z + steps.dual * reach->s_dz +
                     steps.primal * steps.dual * reach->ds_dz;
-    return larger(0, compass->now.products + change) / larger_int(compass->path->sides, 1);
+    return larger(0, stepper->now.products + change) / larger_int(stepper->path->sides, 1);
 }
 
 /* Of s'z at the start. */
-static double part_left(const Compass *compass) {
-    double first = compass->first.products;
-    return first > 0 ? smaller(1, compass->now.products / first) : 0;
+static double part_left(const Stepper *stepper) {
+    double first = stepper->first.products;
+    return first > 0 ? smaller(1, stepper->now.products / first) : 0;
 }
 
 /* A step may leave errors well below the residuals, or below what they would be had they fallen in
  * step with s'z. */
-static Allowance allowance_now(const Compass *compass) {
-    const Measures *first = &compass->first, *now = &compass->now;
-    double fallen = 0.1 * part_left(compass);
-    double floor = (compass->run->is_doubted ? AIM_IN_DOUBT : AIM) * compass->run->tolerance;
+static Allowance allowance_now(const Stepper *stepper) {
+    const Measures *first = &stepper->first, *now = &stepper->now;
+    double fallen = 0.1 * part_left(stepper);
+    double floor = (stepper->run->is_doubted ? AIM_IN_DOUBT : AIM) * stepper->run->tolerance;
     return (Allowance){{larger(floor, ACCURACY * larger(now->primal, fallen * first->primal)),
                         larger(floor, ACCURACY * larger(now->dual, fallen * first->dual))},
                        GAP_ACCURACY * now->gap};
@@ -86,22 +86,22 @@ static Allowance allowance_now(const Compass *compass) {
 /* Where the feasible set has no interior, the primal residual stands in for one, and the duals are
  * near gamma over it. So once they are large, the residual may fall no faster than s'z, unless it
  * is what keeps the gap open. */
-static double part_to_remove(const Compass *compass) {
-    const Measures *now = &compass->now;
+static double part_to_remove(const Stepper *stepper) {
+    const Measures *now = &stepper->now;
     if (now->largest_y < LARGE_DUAL || now->gap > 1.1 * now->products || now->primal == 0)
         return 1;
-    return larger(0, 1 - part_left(compass) * compass->first.primal / now->primal);
+    return larger(0, 1 - part_left(stepper) * stepper->first.primal / now->primal);
 }
 
-static Refinement refine(Compass *compass, Direction *direction) {
-    return path_refine(compass->path, direction, compass->allowance.residuals);
+static Refinement refine(Stepper *stepper, Direction *direction) {
+    return path_refine(stepper->path, direction, stepper->allowance.residuals);
 }
 
 /* As a rule only the direction that is taken is refined. */
-static void solve_for(Compass *compass, StripWork *aim, const void *context) {
-    path_solve(compass->path, &compass->path->direction, aim, context);
-    if (compass->run->cautious)
-        refine(compass, &compass->path->direction);
+static void solve_for(Stepper *stepper, StripWork *aim, const void *context) {
+    path_solve(stepper->path, &stepper->path->direction, aim, context);
+    if (stepper->run->cautious)
+        refine(stepper, &stepper->path->direction);
 }
 
 VECTORISED static void aim_at_zero(Path *path, Strip *strip, const void *context) {
@@ -113,76 +113,78 @@ VECTORISED static void aim_at_zero(Path *path, Strip *strip, const void *context
 typedef struct {
     double gamma;
     double trust; /* in the predictor's second-order term */
-} Aim;
+} CorrectorTarget;
 
 /* The farther the predictor gets, the lower the gamma to aim at. But where it is blocked and its
  * second-order term dwarfs s'z, the products have run ahead of the residuals: the optimum is much
  * farther off than they suggest. Then gamma must rise to make room, and that term says little about
  * the step that will be taken. A crawl towards feasibility shows the same more slowly. */
-static Aim choose_aim(const Compass *compass) {
-    const Path *path = compass->path;
+static CorrectorTarget choose_target(const Stepper *stepper) {
+    const Path *path = stepper->path;
     Pair steps = full_steps(&path->direction);
-    double mean = mean_product(compass), step = smaller(steps.primal, steps.dual);
+    double mean = mean_product(stepper), step = smaller(steps.primal, steps.dual);
     double room = -0.1 * path->direction.reach.ds_dz / path->sides;
-    if (compass->short_steps >= CRAWLING_STEPS &&
-        compass->now.primal > FAR_FROM_FEASIBLE * compass->first.primal)
-        return (Aim){RISE * mean, 3 * step};
+    if (stepper->short_steps >= CRAWLING_STEPS &&
+        stepper->now.primal > FAR_FROM_FEASIBLE * stepper->first.primal)
+        return (CorrectorTarget){RISE * mean, 3 * step};
     if (step < BLOCKED && room > mean)
-        return (Aim){smaller(room, 100 * mean), 3 * step};
-    return (Aim){mean * clamp(pow(mean_product_after(compass, steps) / mean, 5), 1e-6, 0.9), 1};
+        return (CorrectorTarget){smaller(room, 100 * mean), 3 * step};
+    return (CorrectorTarget){
+        mean * clamp(pow(mean_product_after(stepper, steps) / mean, 5), 1e-6, 0.9), 1};
 }
 
 VECTORISED static void aim_at_path(Path *path, Strip *strip, const void *context) {
-    Aim aim = *(const Aim *)context;
+    CorrectorTarget corrector = *(const CorrectorTarget *)context;
     Direction *direction = &path->direction;
     for (int k = strip->first_side; k < strip->end_side; k++)
-        direction->target[k] += aim.gamma - aim.trust * direction->s[k] * direction->z[k];
+        direction->target[k] +=
+            corrector.gamma - corrector.trust * direction->s[k] * direction->z[k];
 }
 
 /* True if it helped enough to try again. */
-static bool recentre(Compass *compass, double gamma) {
-    Path *path = compass->path;
+static bool recentre(Stepper *stepper, double gamma) {
+    Path *path = stepper->path;
     Pair steps = full_steps(&path->direction);
     if (smaller(steps.primal, steps.dual) > LONG_ENOUGH || team_must_stop(path->team, 0))
         return false;
     centring_solve(path, gamma);
-    if (compass->run->cautious)
-        refine(compass, &path->trial);
+    if (stepper->run->cautious)
+        refine(stepper, &path->trial);
     return centring_adopt(path) > USEFUL_GAIN;
 }
 
 /* With the factor at hand. */
-static Refinement predict_and_correct(Compass *compass) {
-    Path *path = compass->path;
-    solve_for(compass, aim_at_zero, NULL);
+static Refinement predict_and_correct(Stepper *stepper) {
+    Path *path = stepper->path;
+    solve_for(stepper, aim_at_zero, NULL);
     if (path->sides > 0) {
-        Aim aim = choose_aim(compass);
-        solve_for(compass, aim_at_path, &aim);
-        for (int k = 0; k < compass->correctors && recentre(compass, aim.gamma);)
+        CorrectorTarget corrector = choose_target(stepper);
+        solve_for(stepper, aim_at_path, &corrector);
+        for (int k = 0; k < stepper->correctors && recentre(stepper, corrector.gamma);)
             k++;
     }
-    return refine(compass, &path->direction);
+    return refine(stepper, &path->direction);
 }
 
 /* An error that refinement cannot remove means that the factor has lost its digits. It is then
  * computed again with a stiffer penalty, which relaxes over the following iterations. */
-bool compass_find_direction(Compass *compass) {
-    Path *path = compass->path;
-    compass->allowance = allowance_now(compass);
-    path_linearise(path, part_to_remove(compass));
-    compass->epsilon = compass->epsilon.rows == 0
-                           ? proximal_first(path, compass->allowance)
-                           : proximal_next(path, compass->allowance, compass->epsilon);
+bool stepper_find_direction(Stepper *stepper) {
+    Path *path = stepper->path;
+    stepper->allowance = allowance_now(stepper);
+    path_linearise(path, part_to_remove(stepper));
+    stepper->epsilon = stepper->epsilon.rows == 0
+                           ? proximal_first(path, stepper->allowance)
+                           : proximal_next(path, stepper->allowance, stepper->epsilon);
     for (int attempt = 0;; attempt++) {
-        proximal_apply(path, compass->epsilon, compass->stiffness);
-        if (!newton_factor(&path->newton, path->diagonal, (Regularisation){0}, compass->run->error))
+        proximal_apply(path, stepper->epsilon, stepper->stiffness);
+        if (!newton_factor(&path->newton, path->diagonal, (Regularisation){0}, stepper->run->error))
             return false;
-        bool is_sound = predict_and_correct(compass).error <= SPOILING_ERROR;
+        bool is_sound = predict_and_correct(stepper).error <= SPOILING_ERROR;
         if (is_sound)
-            compass->stiffness = larger(1, compass->stiffness / RELAXATION);
+            stepper->stiffness = larger(1, stepper->stiffness / RELAXATION);
         if (is_sound || attempt == MAX_REFACTORINGS)
             return true;
-        compass->stiffness *= STIFFENING;
+        stepper->stiffness *= STIFFENING;
     }
 }
 
@@ -204,9 +206,9 @@ static double damped_step(const Strip *strip, double limit, Motion own, Motion p
 }
 
 /* Unequal steps add (primal - dual) H dx to the dual residual, which must still fall. */
-static Pair limit_spread(const Compass *compass, Pair steps) {
-    const Path *path = compass->path;
-    const Measures *first = &compass->first, *now = &compass->now;
+static Pair limit_spread(const Stepper *stepper, Pair steps) {
+    const Path *path = stepper->path;
+    const Measures *first = &stepper->first, *now = &stepper->now;
     double common = smaller(steps.primal, steps.dual), added = 0;
     for (int j = 0; j < path->n; j++)
         added = larger(added, fabs(sparse_dot(&path->model->h, j, path->direction.solution)));
@@ -216,28 +218,28 @@ static Pair limit_spread(const Compass *compass, Pair steps) {
     return (Pair){smaller(steps.primal, common + spread), smaller(steps.dual, common + spread)};
 }
 
-Pair compass_choose_steps(const Compass *compass) {
-    const Path *path = compass->path;
+Pair stepper_choose_steps(const Stepper *stepper) {
+    const Path *path = stepper->path;
     const Direction *direction = &path->direction;
     const Reach *reach = &direction->reach;
     if (path->sides == 0)
         return (Pair){1, 1};
     Pair full = full_steps(direction);
     Motion s = {path->s, direction->s}, z = {path->z, direction->z};
-    double product = 0.01 * mean_product_after(compass, full);
+    double product = 0.01 * mean_product_after(stepper, full);
     Pair steps = {damped_step(&path->strip[reach->primal_strip], reach->primal_limit, s, z,
                               full.dual, product),
                   damped_step(&path->strip[reach->dual_strip], reach->dual_limit, z, s, full.primal,
                               product)};
     return model_is_quadratic(path->model) && steps.primal != steps.dual
-               ? limit_spread(compass, steps)
+               ? limit_spread(stepper, steps)
                : steps;
 }
 
-void compass_advance(Compass *compass, Pair steps) {
+void stepper_advance(Stepper *stepper, Pair steps) {
     bool is_short = smaller(steps.primal, steps.dual) < SHORT_STEP;
-    compass->short_steps =
-        is_short && compass->short_steps < CRAWLING_STEPS ? compass->short_steps + 1 : 0;
-    path_advance(compass->path, steps);
-    compass->now = path_measure(compass->path);
+    stepper->short_steps =
+        is_short && stepper->short_steps < CRAWLING_STEPS ? stepper->short_steps + 1 : 0;
+    path_advance(stepper->path, steps);
+    stepper->now = path_measure(stepper->path);
 }

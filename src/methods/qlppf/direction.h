@@ -15,13 +15,13 @@ typedef struct {
     Regularisation epsilon; /* zero before the first iteration */
     double stiffness;       /* what it is multiplied by, since a factor failed */
     int short_steps;        /* in a row */
-} Compass;
+} Stepper;
 
-Compass compass_start(Path *path, Run *run);
+Stepper stepper_start(Path *path, Run *run);
 /* Leaves the direction for the point that `now` measures in path->direction. */
-bool compass_find_direction(Compass *compass);
-Pair compass_choose_steps(const Compass *compass);
+bool stepper_find_direction(Stepper *stepper);
+Pair stepper_choose_steps(const Stepper *stepper);
 /* Takes those steps, and measures the new point. */
-void compass_advance(Compass *compass, Pair steps);
+void stepper_advance(Stepper *stepper, Pair steps);
 
 #endif

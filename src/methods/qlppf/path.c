@@ -230,14 +230,14 @@ typedef struct {
     Direction *direction;
     StripWork *aim;
     const void *context;
-} Aiming;
+} TargetSetting;
 
 /* Eliminates ds and dz, and then dw = (f - dy) / theta. */
 VECTORISED static void form_rhs(Path *path, Strip *strip, const void *context) {
-    const Aiming *aiming = context;
-    const double *target = aiming->direction->target;
-    double *restrict rhs = aiming->direction->rhs;
-    aiming->aim(path, strip, aiming->context);
+    const TargetSetting *setting = context;
+    const double *target = setting->direction->target;
+    double *restrict rhs = setting->direction->rhs;
+    setting->aim(path, strip, setting->context);
     vector_copy(strip->end - strip->first, path->base + strip->first, rhs + strip->first);
     for (int k = strip->first_side; k < strip->end_side; k++)
         rhs[path->variable[k]] += path->sign[k] * target[k] * path->inverse_s[k];
@@ -308,18 +308,18 @@ static void recover(Path *path, Direction *direction) {
 }
 
 void path_solve(Path *path, Direction *direction, StripWork *aim, const void *context) {
-    path_sweep(path, form_rhs, &(Aiming){direction, aim, context});
+    path_sweep(path, form_rhs, &(TargetSetting){direction, aim, context});
     newton_solve(&path->newton, direction->rhs, direction->solution);
     recover(path, direction);
 }
 
 VECTORISED static void revise_strip(Path *path, Strip *strip, const void *context) {
     form_rhs(path, strip, context);
-    measure_reach(path, strip, ((const Aiming *)context)->direction);
+    measure_reach(path, strip, ((const TargetSetting *)context)->direction);
 }
 
 void path_revise(Path *path, Direction *direction, StripWork *change, const void *context) {
-    path_sweep(path, revise_strip, &(Aiming){direction, change, context});
+    path_sweep(path, revise_strip, &(TargetSetting){direction, change, context});
     direction->reach = join_reaches(path);
 }
 

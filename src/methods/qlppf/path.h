@@ -97,9 +97,9 @@ void path_free(Path *path);
 /* Mehrotra's start: least-squares estimates, shifted into the interior. */
 bool path_start(Path *path, Error *error);
 /* The start for the next model of a series: the optimum that was kept, moved into the interior. */
-void path_resume(Path *path, const Keepsake *keepsake);
+void path_resume(Path *path, const MethodCache *cache);
 /* Keeps the current point for that, if there is memory for it. */
-void path_keep(const Path *path, Keepsake *keepsake);
+void path_keep(const Path *path, MethodCache *cache);
 
 typedef void StripWork(Path *path, Strip *strip, const void *context);
 void path_sweep(Path *path, StripWork *work, const void *context);

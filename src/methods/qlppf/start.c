@@ -90,13 +90,13 @@ bool path_start(Path *path, Error *error) {
 }
 
 /* What is kept is v, y, and for each variable its dual with the sign of its side. */
-void path_keep(const Path *path, Keepsake *keepsake) {
+void path_keep(const Path *path, MethodCache *cache) {
     int size = path->n + path->m;
-    keepsake->release = free;
-    if (!keepsake->work &&
-        !(keepsake->work = malloc((2 * (size_t)size + (size_t)path->m) * sizeof(double))))
+    cache->release = free;
+    if (!cache->work &&
+        !(cache->work = malloc((2 * (size_t)size + (size_t)path->m) * sizeof(double))))
         return;
-    double *v = keepsake->work, *y = v + size, *dual = y + path->m;
+    double *v = cache->work, *y = v + size, *dual = y + path->m;
     vector_copy(size, path->v, v);
     vector_copy(path->m, path->y, y);
     vector_fill(size, 0, dual);
@@ -104,9 +104,9 @@ void path_keep(const Path *path, Keepsake *keepsake) {
         dual[path->variable[k]] += path->sign[k] * path->z[k];
 }
 
-void path_resume(Path *path, const Keepsake *keepsake) {
+void path_resume(Path *path, const MethodCache *cache) {
     int size = path->n + path->m;
-    const double *v = keepsake->work, *y = v + size, *dual = y + path->m;
+    const double *v = cache->work, *y = v + size, *dual = y + path->m;
     for (int k = 0; k < size; k++)
         path->v[k] = clamp(v[k], model_lower(path->model, k), model_upper(path->model, k));
     vector_copy(path->m, y, path->y);

@@ -14,7 +14,7 @@ enum { MAX_ITERATIONS = 500, PATIENCE = 12, ITERATIONS_IN_DOUBT = 3 };
 
 typedef struct {
     Path path;
-    Compass compass;
+    Stepper stepper;
     Run *run;
     double best_merit;
     double *best_x, *best_y;
@@ -24,14 +24,14 @@ typedef struct {
 } Solver;
 
 static double relative_gap(const Solver *solver, double gap) {
-    return run_relative_gap(solver->run, gap, solver->compass.now.objective);
+    return run_relative_gap(solver->run, gap, solver->stepper.now.objective);
 }
 
 /* Keeps the best point so far. True if this one is so near the end that the checker should see it.
  */
 static bool assess(Solver *solver) {
     const Path *path = &solver->path;
-    const Measures *now = &solver->compass.now;
+    const Measures *now = &solver->stepper.now;
     double tolerance = solver->run->tolerance, gap = relative_gap(solver, now->gap);
     double residual = larger(now->primal / (1 + now->largest_x), now->dual / (1 + now->largest_y));
     double merit = larger(gap, residual);
@@ -53,7 +53,7 @@ static bool sets_record(double *record, double value, double floor) {
 
 /* Progress is a new low in a residual that still matters, or in s'z while the residuals keep up. */
 static bool is_stalled(Solver *solver) {
-    const Measures *now = &solver->compass.now;
+    const Measures *now = &solver->stepper.now;
     Measures *record = &solver->record;
     if (!isfinite(now->gap + now->objective))
         return true;
@@ -68,7 +68,7 @@ static bool is_stalled(Solver *solver) {
 /* Where no point is feasible the duals run off along a Farkas vector. Their objective then
  * outgrows all that a point of this size could make up for. */
 static bool offer_farkas(const Solver *solver) {
-    const Measures *now = &solver->compass.now;
+    const Measures *now = &solver->stepper.now;
     return now->largest_y > DIVERGED && now->support > 10 * now->excuse &&
            solver->run->offer_farkas(solver->run, solver->path.y);
 }
@@ -77,7 +77,7 @@ static bool offer_farkas(const Solver *solver) {
  * is refused, the next must be twice as good to be worth a check. */
 static bool offer_direction(Solver *solver) {
     const Path *path = &solver->path;
-    const Measures *now = &solver->compass.now;
+    const Measures *now = &solver->stepper.now;
     const Direction *direction = &path->direction;
     if (now->largest_x < DIVERGED)
         return false;
@@ -95,7 +95,7 @@ static bool offer_direction(Solver *solver) {
 
 static bool report(Solver *solver, Pair steps) {
     const Path *path = &solver->path;
-    const Measures *now = &solver->compass.now;
+    const Measures *now = &solver->stepper.now;
     return solver->run->report(solver->run,
                                &(Iterate){.objective = now->objective,
                                           .primal = now->primal,
@@ -114,19 +114,19 @@ static Outcome end_with_best(Solver *solver, Outcome otherwise) {
 
 static Outcome follow_path(Solver *solver) {
     Path *path = &solver->path;
-    Compass *compass = &solver->compass;
+    Stepper *stepper = &solver->stepper;
     Run *run = solver->run;
-    *compass = compass_start(path, run);
-    solver->record = compass->now;
+    *stepper = stepper_start(path, run);
+    solver->record = stepper->now;
     assess(solver);
     for (int left = MAX_ITERATIONS; left > 0 && !is_stalled(solver); left--) {
-        if (!compass_find_direction(compass))
+        if (!stepper_find_direction(stepper))
             return team_is_halted(run->team) ? end_with_best(solver, OUTCOME_STOPPED)
                                              : OUTCOME_FAILED;
         if (!isfinite(path->direction.reach.ds_dz))
             break;
-        Pair steps = compass_choose_steps(compass);
-        compass_advance(compass, steps);
+        Pair steps = stepper_choose_steps(stepper);
+        stepper_advance(stepper, steps);
 
         bool go_on = report(solver, steps);
         if (assess(solver) && run->offer(run, path->v, path->y) && !run->is_doubted)
@@ -145,16 +145,16 @@ Outcome qlppf_tuned(const Model *model, Run *run) {
     Solver solver = {.run = run, .best_merit = INFINITY};
     Path *path = &solver.path;
     Outcome outcome = OUTCOME_FAILED;
-    bool resumes = run->keepsake && run->keepsake->work;
+    bool resumes = run->cache && run->cache->work;
     if (path_create(path, model, run) && (resumes || path_start(path, run->error))) {
         if (resumes)
-            path_resume(path, run->keepsake);
+            path_resume(path, run->cache);
         solver.best_x = NEW(&path->pool, double, model->cols);
         solver.best_y = NEW(&path->pool, double, model->rows);
         outcome = path->pool.failed ? run_out_of_memory(run) : follow_path(&solver);
     }
-    if (outcome == OUTCOME_ACCEPTED && run->keepsake)
-        path_keep(path, run->keepsake);
+    if (outcome == OUTCOME_ACCEPTED && run->cache)
+        path_keep(path, run->cache);
     path_free(path);
     return outcome;
 }
