@@ -2,6 +2,7 @@
 
 #include "linalg/dense.h"
 #include "linalg/vector.h"
+#include "solve/solve.h"
 #include "support.h"
 #include <stdlib.h>
 

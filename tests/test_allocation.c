@@ -3,7 +3,7 @@
 #include "support.h"
 
 #include "api/perigee.h"
-#include "cli/commands.h"
+#include "cli/command_line.h"
 #include <cholmod.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -17,7 +17,7 @@ START_TEST(json_has_its_keys_and_its_duals_have_their_signs) {
         "\"iterations\",\"factorisations\",\"pivots\",\"factor\",\"seconds\",\"residuals\","
         "\"unique\","
         "\"columns\","
-        "\"rows\","
+        "\"rows\",\"model\",\"presolved\","
         "\"warnings\"]\n"
         "[\"read\",\"solve\"]\n[\"primal\",\"dual\",\"gap\"]\n[\"name\",\"value\",\"dual\","
         "\"basis\"]\n");
@@ -31,6 +31,52 @@ START_TEST(json_has_its_keys_and_its_duals_have_their_signs) {
 }
 END_TEST
 
+/* Presolve takes the row `cap` for a bound. */
+#define WIDE                                                                                       \
+    "max\n 3 x + 2 y + z\nst\n a: x + 4 y + z <= 7\n b: 2 x + y + 0.5 z <= 9\n cap: 1e-12 x <= "   \
+    "1\n"                                                                                          \
+    " c: x - y + 3 z <= 5\nend\n"
+
+START_TEST(the_result_and_the_log_describe_the_model) {
+    write_file("wide.lp", WIDE);
+    ck_assert_str_eq(run_expecting(0, "perigee wide.lp --format json | jq -c '.model, .presolved'"),
+                     "{\"rows\":4,\"columns\":3,\"entries\":10,\"ranges\":{\"matrix\":[1e-12,4],"
+                     "\"costs\":[1,3],\"bounds\":null,\"sides\":[1,9]}}\n"
+                     "{\"rows\":3,\"columns\":3,\"entries\":9}\n");
+    assert_contains(run_expecting(0, "perigee wide.lp --format csv --summary"), ",4,3,10\n");
+    const char *log = run_expecting(0, "perigee wide.lp -v --method qlppf --crossover on 2>&1");
+    static const char *const lines[] = {"model      4 rows, 3 columns, 10 entries\n",
+                                        "matrix     1e-12 to 4e+00: so wide a range",
+                                        "costs      1e+00 to 3e+00\n",
+                                        "presolved  3 rows, 3 columns, 9 entries\n",
+                                        "factor     A Q A', order 3, 6 entries",
+                                        "by cholmod on 1 thread\n",
+                                        "    1  qlppf",
+                                        "crossover  "};
+    for (int k = 0; k < COUNT_OF(lines); k++) { /* in this order */
+        assert_contains(log, lines[k]);
+        log = strstr(log, lines[k]);
+    }
+}
+END_TEST
+
+START_TEST(presolve_can_be_turned_off) {
+    write_file("small.lp", SMALL);
+    ck_assert_str_eq(run_expecting(0, "perigee small.lp --presolve off --format json | jq -c "
+                                      "'[.status, .steps, has(\"presolved\")]'"),
+                     "[\"optimal\",[\"qlppf\",\"crossover\"],false]\n");
+    assert_contains(run_expecting(2, "perigee small.lp --presolve maybe 2>&1"), "takes on or off");
+}
+END_TEST
+
+START_TEST(the_batch_table_is_aligned_under_long_paths) {
+    write_file("a.lp", SMALL);
+    write_file("a-name-that-is-longer-than-the-usual-column.lp", SMALL);
+    ck_assert_str_eq(
+        run_expecting(0, "perigee *.lp --summary | awk '{ print index($0, $2) }' | uniq"), "48\n");
+}
+END_TEST
+
 START_TEST(the_other_formats_have_their_layouts) {
     write_file("one.lp", "min\n 2 x\nst\n need: x >= 3\nend\n");
     ck_assert_str_eq(run_expecting(0, "perigee one.lp --format sol"),
@@ -40,7 +86,8 @@ START_TEST(the_other_formats_have_their_layouts) {
                      "optimal,column,x,3,0,\none.lp,optimal,row,need,3,2,\n");
     assert_contains(run_expecting(0, "perigee one.lp --format csv --summary"),
                     "file,name,problem,status,objective,method,variant,iterations,read_seconds,"
-                    "solve_seconds,primal,dual,gap,message\none.lp,,lp,optimal,6,qlppf,tuned,");
+                    "solve_seconds,primal,dual,gap,message,rows,columns,entries\none.lp,,lp,"
+                    "optimal,6,qlppf,tuned,");
     assert_contains(run_expecting(0, "perigee one.lp"), "status     optimal\nobjective  6\n");
     ck_assert_str_eq(
         run_expecting(0, "perigee one.lp -o out.sol.gz >/dev/null && zcat out.sol.gz | tail -1"),
@@ -247,6 +294,9 @@ Suite *cli_suite(void) {
     TCase *tests;
     Suite *suite = new_suite("cli", &tests);
     tcase_add_test(tests, json_has_its_keys_and_its_duals_have_their_signs);
+    tcase_add_test(tests, the_result_and_the_log_describe_the_model);
+    tcase_add_test(tests, presolve_can_be_turned_off);
+    tcase_add_test(tests, the_batch_table_is_aligned_under_long_paths);
     tcase_add_test(tests, the_other_formats_have_their_layouts);
     tcase_add_test(tests, users_text_stays_text);
     tcase_add_test(tests, a_conflict_and_a_runaway_are_named);

@@ -49,9 +49,10 @@ START_TEST(split_jobs_in_the_recipes_give_the_whole_result) {
 END_TEST
 
 START_TEST(the_manual_has_every_option_kind_and_parameter) {
-    for (const OptionSpec *spec = option_specs; spec->name; spec++)
-        run_expecting(0, "sed 's/\\\\-/-/g' $SOURCE/man/perigee.1 | grep -q -e '--%s\\b'",
-                      spec->name);
+    for (int table = 0; table < OPTION_TABLES; table++)
+        for (const OptionSpec *spec = option_tables[table]; spec->name; spec++)
+            run_expecting(0, "sed 's/\\\\-/-/g' $SOURCE/man/perigee.1 | grep -q -e '--%s\\b'",
+                          spec->name);
     for (const Family *family = families; family->name; family++)
         run_expecting(0, "sed 's/\\\\-/-/g' $SOURCE/man/perigee.1 | grep -q %s", family->name);
     run_expecting(0, "$SOURCE/scripts/update-manual.sh perigee <$SOURCE/man/perigee.1 | diff - "

@@ -67,6 +67,22 @@ START_TEST(a_result_is_read_by_the_keys_of_the_json) {
     assert_values(solver, "rows.iis_upper", 2, (double[]){0, 1});
     assert_values(solver, "columns.iis_lower", 2, (double[]){1, 1});
     assert_values(solver, "rows.repair_upper", 2, (double[]){0, 2});
+    assert_values(solver, "repair.rows.amount", 1, (double[]){2});
+    assert_values(solver, "model.ranges.costs", 2, (double[]){2, 3});
+    ck_assert_str_eq(perigee_get_text(solver, "iis.rows.name", 0), "r2");
+    ck_assert_str_eq(perigee_get_text(solver, "iis.columns.side", 1), "lower");
+    ck_assert_ptr_null(perigee_get_text(solver, "iis.rows.name", 1));
+
+    /* Each key that the JSON has can be asked for, as numbers or as a text. */
+    write_file("result.json", perigee_get_json(solver));
+    char *keys = strdup(run_expecting(
+        0, "jq -r '[paths(scalars) | map(strings) | join(\".\")] | unique[]' result.json"));
+    assert_contains(keys, "repair.rows.side");
+    for (const char *key = strtok(keys, "\n"); key; key = strtok(NULL, "\n"))
+        ck_assert_msg(perigee_get_values(solver, key, NULL, 0) > 0 ||
+                          perigee_get_text(solver, key, 0),
+                      "%s", key);
+    free(keys);
     perigee_free(solver);
 }
 END_TEST
@@ -241,7 +257,7 @@ static void note_line(const char *line, void *data) {
 }
 
 static int stop_after_two_iterations(void *data) {
-    return ((Listener *)data)->lines > 2;
+    return strstr(((Listener *)data)->last, "    2  qlppf") != NULL;
 }
 
 START_TEST(callbacks_hear_the_log_and_stop_the_solve) {
@@ -252,7 +268,7 @@ START_TEST(callbacks_hear_the_log_and_stop_the_solve) {
     perigee_set_stop(solver, stop_after_two_iterations, &listener);
     assert_ok(perigee_solve(solver));
     ck_assert_int_eq(perigee_get_status(solver), PERIGEE_INTERRUPTED);
-    assert_contains(listener.last, "    2  qlppf");
+    ck_assert(perigee_get_number(solver, "iterations") == 2);
     perigee_set_stop(solver, NULL, NULL);
     assert_ok(perigee_solve(solver));
     ck_assert_int_eq(perigee_get_status(solver), PERIGEE_OPTIMAL);
@@ -274,7 +290,7 @@ START_TEST(the_hosts_locale_changes_nothing) {
     assert_ok(perigee_set_constant(solver, 1.0 / 3) ||
               perigee_set_option(solver, "time_limit", "9.5") || perigee_solve(solver));
     assert_contains(perigee_get_json(solver), "\"objective\": 17.33333333333333");
-    ck_assert(listener.lines > 0 && !strchr(listener.last, ','));
+    assert_contains(listener.last, " at 0.");
     ck_assert_str_eq(localeconv()->decimal_point, ",");
     perigee_free(solver);
 }

@@ -6,6 +6,7 @@
 #include "base/random.h"
 #include "linalg/dense.h"
 #include "linalg/vector.h"
+#include "solve/fit.h"
 #include "solve/solve.h"
 #include <stdlib.h>
 

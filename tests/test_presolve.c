@@ -10,18 +10,19 @@
 /* Solves the reduced model alone, and checks what postsolve makes of its answer. Returns how many
  * rows and columns were left. */
 static int round_trip(const Model *model, int seed) {
-    Model reduced;
-    Postsolve postsolve;
+    Chain chain;
     Solution solution;
     Checker checker;
     Warnings warnings = {0};
     Error error;
     SolveOptions options = solve_defaults();
     options.tolerance.relative = 1e-11;
-    ck_assert_msg(presolve(model, &reduced, &postsolve, NULL) == PRESOLVE_REDUCED, "seed %d", seed);
-    /* A method that is given a start gets its model without presolve. */
+    chain_start(&chain, model);
+    ck_assert(transform_minimise(&chain));
+    ck_assert_msg(transform_presolve(&chain, NULL) == PRESOLVE_REDUCED, "seed %d", seed);
+    const Model reduced = chain.model;
     options.method = &qlppf_method;
-    options.start_x = NEW(&reduced.pool, double, reduced.cols);
+    options.presolve = false;
     ck_assert(solve_model(&reduced, &options, &solution, &warnings, &error) &&
               checker_create(&checker, model));
     ck_assert_msg(residuals_worst(solution.residuals) < 1e-9, "seed %d", seed);
@@ -31,10 +32,7 @@ static int round_trip(const Model *model, int seed) {
            *y = NEW(&checker.pool, double, model->rows);
     vector_copy(reduced.cols, solution.x, x);
     vector_copy(reduced.rows, solution.y, y);
-    model_reduced_costs(&reduced, x, y, z);
-    postsolve_point(&postsolve, (Point){x, y, z});
-    vector_scale(model->rows, model->sense, y);
-    vector_scale(model->cols, model->sense, z);
+    chain_back(&chain, (PrimalDual){x, y, z});
     Verdict verdict = check_point(&checker, x, y, z);
     ck_assert_msg(residuals_worst(verdict.relative) < 1e-7, "seed %d: %g %g %g", seed,
                   verdict.relative.primal, verdict.relative.dual, verdict.relative.gap);
@@ -43,8 +41,7 @@ static int round_trip(const Model *model, int seed) {
     int left = reduced.rows + reduced.cols;
     checker_free(&checker);
     solution_free(&solution);
-    postsolve_free(&postsolve);
-    model_free(&reduced);
+    chain_free(&chain);
     return left;
 }
 

@@ -6,6 +6,7 @@
 #include "linalg/dense.h"
 #include "linalg/vector.h"
 #include "model/subsystem.h"
+#include "solve/solve.h"
 
 /* Of the normals of the listed variables: a unit vector for a column, and its entries for a row. */
 static int rank_of(const Model *model, const bool *is_listed) {

@@ -17,3 +17,7 @@ void iteration_log_write(Sink *sink, const LogEntry *entry) {
     sink_format(sink, " %9.4f%s%s\n", entry->seconds, iterate->event ? "  " : "",
                 iterate->event ? iterate->event : "");
 }
+
+void iteration_log_note(Sink *sink, const char *topic, const char *text) {
+    sink_format(sink, "%-10s %s\n", topic, text);
+}

@@ -7,5 +7,7 @@
 
 /* Writes one line, with a heading above the first iteration's. */
 void iteration_log_write(Sink *sink, const LogEntry *entry);
+/* A line about the model or a step. */
+void iteration_log_note(Sink *sink, const char *topic, const char *text);
 
 #endif

@@ -1,11 +1,11 @@
 /* A solver's life, its model and its options. */
-#include "api/solver.h"
+#include "api/handle.h"
 
 #include "api/arrays.h"
-#include "api/named_options.h"
-#include "base/choices.h"
+#include "api/options.h"
 #include "base/machine.h"
 #include "io/models/builder.h"
+#include "io/models/model_file.h"
 #include "linalg/vector.h"
 #include <stdlib.h>
 
@@ -20,6 +20,7 @@ perigee_solver *perigee_create(void) {
         return NULL;
     }
     solver->options = solve_defaults();
+    solver->keeps_curves = true;
     result_clear(&solver->result);
     return solver;
 }
@@ -170,35 +171,30 @@ perigee_error perigee_set_sides(perigee_solver *solver, const double *row_lower,
     return PERIGEE_OK;
 }
 
-static bool set_option(perigee_solver *solver, Option option) {
-    enum { SENSE, CURVES };
+static bool read_sense(const OptionSpec *spec, Span value, void *field, Error *error) {
     static const int senses[] = {0, MINIMISE, MAXIMISE};
-    int place = choices_require("sense|curves|" SOLVE_OPTION_NAMES, span_of(option.name), "option",
-                                option.error);
-    bool keeps_curves = !solver->drops_curves;
-    if (place == SENSE && (place = choices_require("auto|minimize|maximize", option.value, "sense",
-                                                   option.error)) >= 0) {
-        solver->sense = senses[place];
-        return true;
-    }
-    if (place != CURVES)
-        return place >= 0 && solve_option_set(&solver->options, option);
-    bool done = option_flag(option, &keeps_curves);
-    solver->drops_curves = !keeps_curves;
-    return done;
+    int place = choices_require("auto|minimize|maximize", value, spec->name, error);
+    if (place >= 0)
+        *(int *)field = senses[place];
+    return place >= 0;
 }
+
+static const OptionSpec library_option_specs[] = {
+    {"sense", .read = read_sense, .field = offsetof(perigee_solver, sense)},
+    {"curves", .read = read_flag, .field = offsetof(perigee_solver, keeps_curves)},
+    {0},
+};
 
 perigee_error perigee_set_option(perigee_solver *solver, const char *name, const char *value) {
     if (!solver || !name || !value)
         return solver_verdict(
             solver, solver && FAIL_USAGE(&solver->error, "an option's name or value is NULL"));
-    char spelt[OPTION_NAME_SIZE];
-    option_spell(span_of(name), spelt);
     locale_t host_locale = uselocale(solver->plain_locale);
-    bool done = set_option(solver, (Option){spelt, span_of(value), &solver->error});
+    bool done = option_set(library_option_specs, solver, &solver->options, span_of(name),
+                           span_of(value), &solver->error);
     uselocale(host_locale);
     /* The work that is kept was laid out for the old values of these. */
-    if (done && choices_find("method|set|threads", span_of(spelt)) >= 0)
+    if (done && choices_find("method|set|threads", span_of(name)) >= 0)
         series_drop_work(&solver->series);
     return solver_verdict(solver, done);
 }

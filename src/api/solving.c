@@ -1,11 +1,13 @@
 /* The calls that make a result. Each runs as a guest in its caller's process. */
-#include "api/solver.h"
+#include "api/handle.h"
 
 #include "api/arrays.h"
 #include "api/iteration_log.h"
 #include "base/machine.h"
 #include "linalg/blas_setup.h"
 #include "solve/audit.h"
+#include "solve/fit.h"
+#include "solve/solve.h"
 
 /* A callback into an interpreter may cost more than an iteration. */
 #define SECONDS_BETWEEN_POLLS 0.01
@@ -34,12 +36,10 @@ static bool is_interrupted(void *owner) {
     return call->is_stopped;
 }
 
-static void observe(void *owner, const LogEntry *entry) {
-    Call *call = owner;
+/* Gives the caller the lines that were written, one by one. */
+static void pass_lines_on(Call *call) {
     const perigee_solver *solver = call->solver;
     Sink *sink = &call->line;
-    sink->used = 0;
-    iteration_log_write(sink, entry);
     uselocale(call->host_locale);
     for (char *line = sink->buffer, *end; !sink->failure && line < sink->buffer + sink->used;
          line = end + 1) {
@@ -48,7 +48,18 @@ static void observe(void *owner, const LogEntry *entry) {
         solver->log(line, solver->log_data);
     }
     uselocale(solver->plain_locale);
+    sink->used = 0;
     call->next_poll = 0; /* what the log has shown may be a reason to stop */
+}
+
+static void observe(void *owner, const LogEntry *entry) {
+    iteration_log_write(&((Call *)owner)->line, entry);
+    pass_lines_on(owner);
+}
+
+static void note(void *owner, const char *topic, const char *text) {
+    iteration_log_note(&((Call *)owner)->line, topic, text);
+    pass_lines_on(owner);
 }
 
 static void begin_call(Call *call, perigee_solver *solver) {
@@ -57,6 +68,7 @@ static void begin_call(Call *call, perigee_solver *solver) {
                    pthread_self(), .line = sink_to_memory()};
     call->options.is_interrupted = solver->stop ? is_interrupted : NULL;
     call->options.observe = solver->log ? observe : NULL;
+    call->options.note = solver->log ? note : NULL;
     call->options.interrupter = call->options.observer = call;
     result_clear(&solver->result);
 }
@@ -143,9 +155,12 @@ static bool keep_fit(void *owner, int side, const Solution *fit) {
     Solution *kept = &result->solution[side];
     *kept = *fit;
     kept->x = COPY(&result->pool, fit->x, result->cols);
-    kept->z = solver->drops_curves ? NULL : COPY(&result->pool, fit->z, result->cols);
-    kept->activity = solver->drops_curves ? NULL : COPY(&result->pool, fit->activity, result->rows);
-    kept->y = solver->drops_curves ? NULL : COPY(&result->pool, fit->y, result->rows);
+    kept->z = kept->activity = kept->y = NULL;
+    if (solver->keeps_curves) {
+        kept->z = COPY(&result->pool, fit->z, result->cols);
+        kept->activity = COPY(&result->pool, fit->activity, result->rows);
+        kept->y = COPY(&result->pool, fit->y, result->rows);
+    }
     return !result->pool.failed;
 }
 

@@ -3,6 +3,9 @@
 #ifndef PERIGEE_BASE_PRECISION_H
 #define PERIGEE_BASE_PRECISION_H
 
+/* The most that writing a number as a double changes it by, relatively. */
+#define LAST_DIGIT 2e-16
+
 /* As parts of the size of a sum's terms: what one rounding of each term explains; what a few steps
  * of arithmetic leave of a number that should be 0; and what the roundings of a whole solve
  * explain. */

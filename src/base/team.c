@@ -5,6 +5,7 @@
 #include "base/machine.h"
 #include <sched.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <time.h>
 
 enum {
@@ -99,12 +100,21 @@ void thread_wait_briefly(pthread_cond_t *condition, pthread_mutex_t *lock) {
     pthread_cond_timedwait(condition, lock, &until);
 }
 
+/* joblib and Dask set OMP_NUM_THREADS to tell their workers how many cores are theirs. It may be a
+ * list, whose first number counts. */
+static int default_threads(int processes) {
+    int share = larger_int(1, machine_cores() / larger_int(processes, 1));
+    const char *asked = getenv("OMP_NUM_THREADS");
+    long most = asked ? strtol(asked, NULL, 10) : 0;
+    return most >= 1 && most < share ? (int)most : share;
+}
+
 int team_limit(Team *team) {
     if (!team)
         return 1;
     TeamOptions *options = &team->options;
     if (options->most == 0)
-        options->most = larger_int(1, machine_cores() / larger_int(options->share, 1));
+        options->most = default_threads(options->share);
     return smaller_int(options->most, MAX_THREADS);
 }
 

@@ -43,7 +43,7 @@ typedef struct {
 void team_start(Team *team, TeamOptions options);
 void team_free(Team *team);
 
-/* The size that the team may reach. */
+/* The size that the team may reach. Every number of threads, that of BLAS too, comes from here. */
 int team_limit(Team *team);
 /* Starts threads until there are `wanted`, as far as the limit and the system allow. Returns the
  * size, which may be larger from an earlier call. */

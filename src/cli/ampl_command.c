@@ -2,8 +2,9 @@
  * answer goes to STUB.sol, and the exit code is 0 whenever that is written. */
 #include "cli/commands.h"
 
-#include "api/named_options.h"
+#include "api/options.h"
 #include "io/solutions/ampl_solution.h"
+#include "solve/solve.h"
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,26 +16,33 @@ static Span next_word(Span *rest, bool is_key) {
     const char *end = rest->text + rest->length;
     Span word = span_next_word(rest);
     const char *equals = is_key ? memchr(word.text, '=', (size_t)word.length) : NULL;
-    if (equals)
+    if (equals) {
         *rest = span_between(equals, end);
+        return span_between(word.text, equals);
+    }
     bool is_quoted = word.length >= 2 && strchr("\"'", word.text[0]);
-    return equals      ? span_between(word.text, equals)
-           : is_quoted ? (Span){word.text + 1, word.length - 2}
-                       : word;
+    return is_quoted ? (Span){word.text + 1, word.length - 2} : word;
 }
 
-/* `outlev` and `wantsol` are AMPL's customs; the second asks for what is done anyway. */
+typedef struct {
+    int outlev, wantsol;
+} AmplOptions;
+
+/* AMPL's customs. The second asks for what is done anyway. */
+static const OptionSpec ampl_option_specs[] = {
+    {"outlev", .read = read_int, .field = offsetof(AmplOptions, outlev), .most = 9},
+    {"wantsol", .read = read_int, .field = offsetof(AmplOptions, wantsol), .most = INT_MAX},
+    {0},
+};
+
 static bool read_keywords(Options *options, const char *text, Error *error) {
     Span rest = span_of(text ? text : "");
-    for (Span key; (key = next_word(&rest, true)).length > 0;) {
-        char name[OPTION_NAME_SIZE];
-        option_spell(key, name);
-        Option option = {name, next_word(&rest, false), error};
-        if (!(span_is(key, "outlev")
-                  ? option_int(option, 0, 9, &options->verbosity)
-                  : span_is(key, "wantsol") || solve_option_set(&options->solve, option)))
+    AmplOptions own = {options->verbosity};
+    for (Span key; (key = next_word(&rest, true)).length > 0;)
+        if (!option_set(ampl_option_specs, &own, &options->solve, key, next_word(&rest, false),
+                        error))
             return false;
-    }
+    options->verbosity = own.outlev;
     return true;
 }
 

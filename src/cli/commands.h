@@ -15,7 +15,4 @@ int command_generate(const Options *options, Output *output);
 bool is_call_from_ampl(int argc, char **argv);
 int command_ampl(int argc, char **argv);
 
-/* The whole program, but for process_start. */
-int run_command_line(int argc, char **argv);
-
 #endif

@@ -81,7 +81,8 @@ static const struct {
      "write the model to FILE, as .mps, .qps or .lp; add .gz to compress it"},
     {"summary", ONLY(CHECK), "leave out the values and duals"},
     {"plot", ONLY(NNLS), "draw the fit, its coefficients and the convergence as SVG"},
-    {"threads", ONLY(SOLVE), "use at most N threads for a problem (the cores, divided by --jobs)"},
+    {"threads", ONLY(SOLVE),
+     "use at most N threads for a problem (the cores divided by --jobs, or OMP_NUM_THREADS)"},
     {"start", ONLY(SOLVE),
      "start from an earlier solution or basis, whose entries are matched by name"},
     {"jobs", TABLES, NULL},
@@ -98,9 +99,8 @@ static const char *help_for(const OptionSpec *spec, Command command) {
     return spec->commands >> command & 1 ? spec->help : NULL;
 }
 
-static void write_options(Sink *sink, Command command) {
-    sink_text(sink, "\nOptions, with their defaults in parentheses:\n");
-    for (const OptionSpec *spec = option_specs; spec->name; spec++) {
+static void write_options(Sink *sink, const OptionSpec *table, Command command) {
+    for (const OptionSpec *spec = table; spec->name; spec++) {
         char term[96], letter[8] = "";
         if (spec->letter)
             snprintf(letter, sizeof letter, "-%c, ", spec->letter);
@@ -113,7 +113,9 @@ static void write_options(Sink *sink, Command command) {
 }
 
 static const char *value_of(const Parameter *parameter) {
-    return parameter->choices ? parameter->choices : parameter->text ? parameter->text : "X";
+    if (parameter->choices)
+        return parameter->choices;
+    return parameter->text ? parameter->text : "X";
 }
 
 static const char *describe(const Parameter *parameter, char *text, size_t size) {
@@ -179,7 +181,9 @@ void help_write(Sink *sink, const Options *options) {
         sink_text(
             sink,
             "  A file may be compressed with gzip, bzip2, xz or zstd, and - is standard input.\n");
-    write_options(sink, command);
+    sink_text(sink, "\nOptions, with their defaults in parentheses:\n");
+    for (int table = 0; table < OPTION_TABLES; table++)
+        write_options(sink, option_tables[table], command);
     if (commands[command].classes)
         write_methods(sink, commands[command].classes);
     if (command == COMMAND_GENERATE)
@@ -188,11 +192,11 @@ void help_write(Sink *sink, const Options *options) {
         snprintf(term, sizeof term, "  %s", family->name);
         write_entry(sink, term, family->summary);
     }
-    sink_format(
-        sink, "\nExamples:\n%s\nExit status: %s.\n", commands[command].examples,
-        commands[command].classes
-            ? "0 optimal, 1 error, 2 usage, 3 infeasible, 4 unbounded, 5 limit, 6 inaccurate"
-        : command == COMMAND_CHECK
-            ? "0 optimal or feasible, 1 error, 2 usage, 3 infeasible, 4 unbounded, 6 not verified"
-            : "0 done, 1 error, 2 usage");
+    const char *codes = "0 done, 1 error, 2 usage";
+    if (commands[command].classes)
+        codes = "0 optimal, 1 error, 2 usage, 3 infeasible, 4 unbounded, 5 limit, 6 inaccurate";
+    else if (command == COMMAND_CHECK)
+        codes =
+            "0 optimal or feasible, 1 error, 2 usage, 3 infeasible, 4 unbounded, 6 not verified";
+    sink_format(sink, "\nExamples:\n%s\nExit status: %s.\n", commands[command].examples, codes);
 }

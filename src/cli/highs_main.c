@@ -5,6 +5,7 @@
 
 #include "io/solutions/basis_file.h"
 #include "io/text/number.h"
+#include "solve/solve.h"
 #include <math.h>
 #include <stdio.h>
 #include <sys/stat.h>
@@ -12,6 +13,8 @@
 /* HiGHS's own. */
 enum { HIGHS_OK = 0, HIGHS_WARNING = 1, HIGHS_ERROR = 255 };
 
+/* The least of these, and of ours, is the tolerance; but none is tighter than a double allows. */
+#define TIGHTEST 1e-15
 static const char *const tolerance_keys[] = {
     "primal_feasibility_tolerance", "dual_feasibility_tolerance", "ipm_optimality_tolerance"};
 enum { TOLERANCES = COUNT_OF(tolerance_keys) };
@@ -42,30 +45,48 @@ static bool set_path(Session *session, const char **path, Span value) {
     return !session->pool.failed || out_of_memory(&session->error);
 }
 
-static bool set_number(Session *session, Span key, Span value) {
-    SolveOptions *solve = &session->options.solve;
+/* HiGHS's names for options of ours. A switch has our words for off and for anything else, and a
+ * number is cut to the most that our option takes. */
+static const struct {
+    const char *highs, *ours, *off, *on;
+} aliases[] = {
+    {"time_limit", "time-limit"},
+    {"threads", "threads"},
+    {"ipm_iteration_limit", "iteration-limit"},
+    {"presolve", "presolve", "off", "on"},
+    {"run_crossover", "crossover", "off", "auto"},
+};
+
+static bool read_number(Session *session, Span key, Span value, double *number) {
+    return (number_parse(value, number) && *number >= 0) ||
+           FAIL(&session->error, "%.*s takes a number, not '%.*s'", QUOTED(key), QUOTED(value));
+}
+
+static bool set_alias(Session *session, int k, Span value) {
+    const OptionSpec *spec = option_find(solve_option_specs, span_of(aliases[k].ours));
+    char text[32];
     double number;
-    if (!number_parse(value, &number) || number < 0)
-        return FAIL(&session->error, "%.*s takes a number, not '%.*s'", QUOTED(key), QUOTED(value));
-    if (span_is(key, "time_limit"))
-        solve->time_limit = number;
-    else if (span_is(key, "threads"))
-        solve->threads = (int)smaller(number, 64);
-    else if (span_is(key, "ipm_iteration_limit"))
-        solve->iteration_limit = (long)smaller(number, 1e15);
-    for (int k = 0; k < TOLERANCES; k++)
-        if (span_is(key, tolerance_keys[k]))
-            session->tolerance[k] = larger(number, 1e-15);
-    return true;
+    if (aliases[k].off) {
+        value = span_of(span_is(value, "off") ? aliases[k].off : aliases[k].on);
+    } else {
+        if (!read_number(session, span_of(aliases[k].highs), value, &number))
+            return false;
+        number = smaller(spec->read == read_real ? number : floor(number), spec->most);
+        value = (Span){text, snprintf(text, sizeof text, "%.17g", number)};
+    }
+    return option_apply(spec, value, &session->options.solve, &session->error);
 }
 
 static bool set_option(Session *session, Span key, Span value) {
-    bool is_numeric = span_is(key, "time_limit") || span_is(key, "threads") ||
-                      span_is(key, "ipm_iteration_limit");
+    for (int k = 0; k < COUNT_OF(aliases); k++)
+        if (span_is(key, aliases[k].highs))
+            return set_alias(session, k, value);
     for (int k = 0; k < TOLERANCES; k++)
-        is_numeric |= span_is(key, tolerance_keys[k]);
-    if (is_numeric)
-        return set_number(session, key, value);
+        if (span_is(key, tolerance_keys[k]))
+            return read_number(session, key, value, &session->tolerance[k]);
+    const OptionSpec *ours = option_find(solve_option_specs, key);
+    if (ours)
+        return option_apply(ours, value, &session->options.solve, &session->error);
     if (span_is(key, "model_file"))
         return set_path(session, &session->model_file, value);
     if (span_is(key, "solution_file"))
@@ -80,8 +101,6 @@ static bool set_option(Session *session, Span key, Span value) {
         session->silent = !is_true(value);
     else if (span_is(key, "solver"))
         session->names_simplex = span_is(value, "simplex");
-    else if (span_is(key, "run_crossover"))
-        session->options.solve.crossover = span_is(value, "off") ? CROSSOVER_OFF : CROSSOVER_AUTO;
     else if (span_is(key, "solve_relaxation"))
         session->options.solve.relax = is_true(value);
     else if (!span_is(key, "write_solution_to_file") && !span_is(key, "parallel") &&
@@ -120,9 +139,11 @@ static bool read_some_arguments(Session *session, int argc, char **argv, bool fi
             continue;
         }
         Span key = {argv[at] + 2, (int)strcspn(argv[at] + 2, "=")};
-        const char *value = key.text[key.length] ? key.text + key.length + 1
-                            : at + 1 < argc      ? argv[++at]
-                                                 : "";
+        const char *value = "";
+        if (key.text[key.length])
+            value = key.text + key.length + 1;
+        else if (at + 1 < argc)
+            value = argv[++at];
         if (span_is(key, "options_file") == files &&
             !(files ? read_options_file(session, value) : set_option(session, key, span_of(value))))
             return false;
@@ -140,9 +161,9 @@ static bool read_arguments(Session *session, int argc, char **argv) {
         return false;
     session->options.solve.relax |= session->names_simplex;
     for (int k = 0; k < TOLERANCES; k++)
-        if (session->tolerance[k] > 0)
-            tolerance->relative = smaller(tolerance->relative, session->tolerance[k]);
-    return session->model_file || FAIL(&session->error, "no model file is named");
+        tolerance->relative = smaller(tolerance->relative, larger(session->tolerance[k], TIGHTEST));
+    return solve_options_agree(&session->options.solve, &session->error) &&
+           (session->model_file || FAIL(&session->error, "no model file is named"));
 }
 
 static const char *highs_status(Status status) {
@@ -239,7 +260,8 @@ int main(int argc, char **argv) {
                "[--time_limit=SECONDS]\n");
         return argc == 1 ? HIGHS_ERROR : HIGHS_OK;
     }
-    Session session = {.options = {.solve = solve_defaults(), .reads_as_highs = true}};
+    Session session = {.options = {.solve = solve_defaults(), .reads_as_highs = true},
+                       .tolerance = {INFINITY, INFINITY, INFINITY}};
     session.options.solve.is_interrupted = process_is_interrupted;
     Model model = {0};
     Solution solution = solution_empty();
@@ -257,7 +279,7 @@ int main(int argc, char **argv) {
     model_free(&model);
     pool_free(&session.pool);
     bool is_answered = status >= STATUS_OPTIMAL && status <= STATUS_UNBOUNDED;
-    return process_end(status == STATUS_ERROR || !logged ? HIGHS_ERROR
-                       : is_answered                     ? HIGHS_OK
-                                                         : HIGHS_WARNING);
+    if (status == STATUS_ERROR || !logged)
+        return process_end(HIGHS_ERROR);
+    return process_end(is_answered ? HIGHS_OK : HIGHS_WARNING);
 }

@@ -6,7 +6,9 @@
 #include "io/tables/table_align.h"
 #include "linalg/dense.h"
 #include "linalg/vector.h"
+#include "solve/fit.h"
 #include "solve/series.h"
+#include "solve/solve.h"
 
 enum { DESCRIPTION_SIZE = 768 };
 

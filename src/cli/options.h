@@ -1,28 +1,10 @@
-/* The command line. One table in options.c drives the parser, the help and shell completion. */
+/* The command line. The tables of options drive the parser, the help and shell completion. */
 #ifndef PERIGEE_CLI_OPTIONS_H
 #define PERIGEE_CLI_OPTIONS_H
 
+#include "api/options.h"
 #include "io/reports/report.h"
 #include "io/tables/table_files.h"
-#include "solve/solve.h"
-
-typedef enum {
-    COMMAND_SOLVE,
-    COMMAND_NNLS,
-    COMMAND_LCP,
-    COMMAND_LDP,
-    COMMAND_CHECK,
-    COMMAND_CONVERT,
-    COMMAND_GENERATE,
-    COMMANDS
-} Command;
-
-/* Sets of commands. */
-#define ONLY(command) (1U << COMMAND_##command)
-#define TABLES (ONLY(NNLS) | ONLY(LCP) | ONLY(LDP))
-#define SOLVERS (ONLY(SOLVE) | TABLES)
-#define MODELS (ONLY(SOLVE) | ONLY(CHECK) | ONLY(CONVERT))
-#define ALL (~0U)
 
 enum {
     EXIT_OK,
@@ -61,19 +43,12 @@ typedef struct {
     int first_side, last_side; /* from 1; 0 where not given */
 
     int rows, cols, sides; /* 0 where not given */
-    unsigned long seed;
+    long seed;
 } Options;
 
-typedef struct {
-    const char *name;
-    char letter;          /* or 0 */
-    const char *argument; /* its name in the help, or its choices as "a|b"; NULL for a flag */
-    unsigned commands;    /* 1 << Command, for each that takes it */
-    const char *help;
-} OptionSpec;
-
-/* Ends with a NULL name. */
-extern const OptionSpec option_specs[];
+/* Those of a solve, and the command line's own. */
+enum { OPTION_TABLES = 2 };
+extern const OptionSpec *const option_tables[OPTION_TABLES];
 extern const char *const command_names[COMMANDS];
 
 /* False with a usage error. The order of argv is changed. */

@@ -3,6 +3,8 @@
 #include "api/iteration_log.h"
 #include "cli/process.h"
 #include "io/models/model_file.h"
+#include "io/reports/listing.h"
+#include "io/reports/writer.h"
 #include "io/solutions/basis_file.h"
 #include "io/text/escape.h"
 #include "model/subsystem.h"
@@ -149,6 +151,10 @@ bool output_open(Output *output, const Options *options) {
                                                  .format = FORMAT_CSV,
                                                  .as_matrix = true,
                                                  .gathered = k ? GATHER_RESIDUALS : GATHER_FITTED};
+    /* The batch table is written line by line, so its first column is measured beforehand. */
+    for (int k = 0; k < options->file_count && options->command == COMMAND_SOLVE; k++)
+        output->writer[0].name_width = output->writer[1].name_width = larger_int(
+            output->writer[0].name_width, listing_characters(text_name(options->files[k])));
     output->writer[0].colour = is_terminal && !(no_colour && no_colour[0]);
     Error error;
     if (options->command == COMMAND_GENERATE || open_files(output, &error))
@@ -212,6 +218,12 @@ static void observe(void *observer, const LogEntry *entry) {
                              {iterate->x ? iterate->x[0] : NAN, iterate->x ? iterate->x[1] : NAN}});
 }
 
+static void note(void *observer, const char *topic, const char *text) {
+    Output *output = observer;
+    iteration_log_note(&output->sink[CHANNEL_MESSAGES], topic, text);
+    sink_flush(&output->sink[CHANNEL_MESSAGES]);
+}
+
 static void show_progress(void *observer, const SolveProgress *now) {
     Output *output = observer;
     progress_show_solve(&output->progress, now->phase, now->iteration, now->gap);
@@ -233,6 +245,7 @@ SolveOptions output_solve_options(Output *output, const char *file) {
     output->file = file;
     solve.is_interrupted = process_is_interrupted;
     solve.observe = options->verbosity > 0 || options->log || options->plot ? observe : NULL;
+    solve.note = options->verbosity > 0 ? note : NULL;
     solve.observer = output;
     if (options->command == COMMAND_SOLVE)
         solve.rivals = smaller_int(options->jobs, options->file_count) - 1;

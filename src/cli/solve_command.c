@@ -3,6 +3,7 @@
 #include "base/machine.h"
 #include "cli/batch.h"
 #include "cli/inputs.h"
+#include "solve/solve.h"
 
 static void solve_file(const Options *options, const char *path, Output *output) {
     double started = machine_seconds();

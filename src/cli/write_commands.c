@@ -92,7 +92,7 @@ static bool generate_model(const Options *options, const Family *family, Shape s
         return FAIL_USAGE(error, "%s is one model, and goes to one file", family->name);
     Model model = {0};
     bool done = is_model_path(path, error) &&
-                ((family->make_model(&model, shape, &(Random){options->seed}) &&
+                ((family->make_model(&model, shape, &(Random){(uint64_t)options->seed}) &&
                   model_name_all(&model, family->name, "r", "x")) ||
                  out_of_memory(error)) &&
                 write_model(&model, path, error);
@@ -110,7 +110,7 @@ static bool generate_matrices(const Options *options, const Family *family, Shap
             family->name, family->name);
     Pool pool = {0};
     Matrix a, b;
-    bool done = (family->make_matrices(&a, &b, shape, &(Random){options->seed}, &pool) ||
+    bool done = (family->make_matrices(&a, &b, shape, &(Random){(uint64_t)options->seed}, &pool) ||
                  out_of_memory(error)) &&
                 write_matrix(&a, options->files[1], error) &&
                 write_matrix(&b, options->files[2], error);

@@ -14,6 +14,9 @@ int openblas_get_parallel(void);
 int omp_get_max_active_levels(void);
 void omp_set_max_active_levels(int levels);
 
+/* The operations from which BLAS gains by threads. */
+#define WORTH_THREADS 2e8
+
 /* How OpenBLAS was built, in the numbers of openblas_get_parallel. */
 typedef enum { BUILT_SERIAL, BUILT_ON_PTHREADS, BUILT_ON_OPENMP } Build;
 
@@ -99,6 +102,10 @@ bool blas_start(int threads, Error *error) {
     bool done = start_openblas(threads, error);
     pthread_mutex_unlock(&shared.lock);
     return done;
+}
+
+bool blas_start_for(double operations, Team *team, Error *error) {
+    return blas_start(operations >= WORTH_THREADS ? team_limit(team) : 1, error);
 }
 
 /* The serial OpenBLAS is not reentrant, so with it solves take turns. */

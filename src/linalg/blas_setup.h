@@ -3,10 +3,14 @@
 #define PERIGEE_LINALG_BLAS_SETUP_H
 
 #include "base/error.h"
+#include "base/team.h"
 
 /* Comes before any other use of BLAS. Sets how many threads it may use, for the whole process, and
  * keeps CHOLMOD's own team of threads from starting: on few cores that only slows it down. */
 bool blas_start(int threads, Error *error);
+/* The same for dense work of this many operations: with all the threads that the team may have, if
+ * the work pays for them. */
+bool blas_start_for(double operations, Team *team, Error *error);
 /* Does the second of those for another thread that is about to call CHOLMOD. */
 void blas_prepare_thread(int threads);
 

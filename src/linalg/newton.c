@@ -2,6 +2,7 @@
 
 #include "linalg/vector.h"
 #include <limits.h>
+#include <stdio.h>
 
 enum { LEAST_STRETCH = 2048 }; /* nodes that are worth a thread */
 
@@ -189,6 +190,22 @@ bool newton_factor(Newton *newton, const double *d, Regularisation least, Error 
 
 const char *newton_factoriser(const Newton *newton) {
     return newton->cholesky ? "cholmod" : "ldl";
+}
+
+static const char *form_name(const Newton *newton) {
+    const Schur *schur = &newton->schur;
+    if (schur->eliminated_count == 0)
+        return "the whole system";
+    if (schur->eliminated[0] < newton->n)
+        return newton->sign != 0 ? "A Q A'" : "A Q A' beside dense or coupled columns";
+    return newton->sign != 0 ? "H + A'DA" : "H + A'DA beside dense rows";
+}
+
+void newton_describe(const Newton *newton, char text[NEWTON_TEXT_SIZE]) {
+    snprintf(text, NEWTON_TEXT_SIZE,
+             "%s, order %d, %.0f entries, %.1e operations, by %s on %d thread%s", form_name(newton),
+             newton->schur.kept_count, newton->elimination.entries, newton->elimination.flops,
+             newton_factoriser(newton), newton->threads, newton->threads == 1 ? "" : "s");
 }
 
 void newton_solve(Newton *newton, const double *rhs, double *solution) {

@@ -35,7 +35,7 @@ typedef struct {
     double columns, rows;
 } Regularisation;
 
-enum { NEWTON_MAX_REFINEMENTS = 10 };
+enum { NEWTON_MAX_REFINEMENTS = 10, NEWTON_TEXT_SIZE = 200 };
 
 struct Newton {
     Pool pool;
@@ -65,6 +65,8 @@ bool newton_analyse(Newton *newton, const Sparse *h, const Sparse *a, NewtonOpti
 bool newton_factor(Newton *newton, const double *d, Regularisation least, Error *error);
 /* "ldl" or "cholmod", for the last factor. */
 const char *newton_factoriser(const Newton *newton);
+/* For the log: the form, the size and the cost of the factor, and what computes it. */
+void newton_describe(const Newton *newton, char text[NEWTON_TEXT_SIZE]);
 /* ax = Ax and aty = A'y */
 void newton_multiply(const Newton *newton, const double *x, const double *y, double *ax,
                      double *aty);

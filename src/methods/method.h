@@ -94,6 +94,9 @@ struct Run {
     /* True if it accepts d as a direction of endless gain. x is a point that may be feasible. */
     bool (*offer_direction)(Run *run, const double *x, const double *d);
     void *dispatcher;
+    /* Takes a line for the log that is no iteration; or NULL. */
+    void (*note)(void *observer, const char *topic, const char *text);
+    void *observer;
 };
 
 typedef enum {
@@ -173,8 +176,19 @@ static inline Factoriser run_factoriser(const Run *run) {
     return (Factoriser)setting(run, "factor", run->factoriser);
 }
 
-static inline Newton *run_newton_home(const Run *run) {
-    return run->cache ? &run->cache->newton : NULL;
+/* newton_analyse for a method's own system, with the run's factoriser, team and cache. */
+static inline bool run_analyse_newton(const Run *run, Newton *newton, const Model *model,
+                                      Form form) {
+    NewtonOptions options = {form, run_factoriser(run), run->team,
+                             run->cache ? &run->cache->newton : NULL};
+    if (!newton_analyse(newton, &model->h, &model->a, options, run->error))
+        return false;
+    if (run->note) {
+        char text[NEWTON_TEXT_SIZE];
+        newton_describe(newton, text);
+        run->note(run->observer, "factor", text);
+    }
+    return true;
 }
 
 /* A gap as the checker would weigh it, at this value of the model's objective. */

@@ -9,6 +9,10 @@ static double unit_of(double largest) {
     return largest > 0 ? smaller(1, largest) : 1;
 }
 
+double objective_unit_of(const Model *model) {
+    return unit_of(model_largest_cost(model));
+}
+
 bool checker_create(Checker *checker, const Model *model) {
     Pool *pool = &checker->pool;
     *checker = (Checker){.model = model};
@@ -22,12 +26,22 @@ bool checker_create(Checker *checker, const Model *model) {
     sparse_largest_in_rows(&model->a, checker->row_unit);
     for (int i = 0; i < model->rows; i++)
         checker->row_unit[i] = unit_of(checker->row_unit[i]);
-    checker->objective_unit = unit_of(model_largest_cost(model));
+    checker->objective_unit = objective_unit_of(model);
     return true;
 }
 
 void checker_free(Checker *checker) {
     pool_free(&checker->pool);
+}
+
+bool checker_discount_fixed_terms(Checker *checker) {
+    const Model *model = checker->model;
+    const Sparse *a = &model->a;
+    checker->fixed_size = NEW(&checker->pool, double, model->rows);
+    for (int j = 0; checker->fixed_size && j < model->cols; j++)
+        for (Offset p = a->start[j]; model->lower[j] == model->upper[j] && p < a->start[j + 1]; p++)
+            checker->fixed_size[a->index[p]] += fabs(a->value[p] * model->lower[j]);
+    return checker->fixed_size != NULL;
 }
 
 VECTORISED static void check_primal(Checker *checker, const double *x, Verdict *verdict) {
@@ -51,7 +65,8 @@ VECTORISED static void check_primal(Checker *checker, const double *x, Verdict *
             verdict->most_violated = v;
         raise_to(&verdict->absolute.primal, violation);
         raise_to(&verdict->relative.primal, checker->primal_error[v]);
-        if (violation > CANCELLATION * value.size)
+        double fixed = v >= n && checker->fixed_size ? checker->fixed_size[v - n] : 0;
+        if (violation > CANCELLATION * (value.size - fixed) + LAST_DIGIT * fixed)
             raise_to(&verdict->plain_violation, violation);
     }
 }

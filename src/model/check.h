@@ -19,6 +19,7 @@ typedef struct {
     double *primal_error, *dual_error; /* relative, as in the residuals */
     double *activity;                  /* Ax */
     Sum *row;
+    double *fixed_size; /* or NULL; see checker_discount_fixed_terms */
 } Checker;
 
 typedef struct {
@@ -29,8 +30,12 @@ typedef struct {
     double plain_violation;       /* the largest that CANCELLATION does not explain */
 } Verdict;
 
+double objective_unit_of(const Model *model);
 bool checker_create(Checker *checker, const Model *model);
 void checker_free(Checker *checker);
+/* Makes the checker stricter. A fixed column takes no part in any arithmetic, so its terms will
+ * excuse no more of a violation than the rounding of their data. False when memory runs out. */
+bool checker_discount_fixed_terms(Checker *checker);
 
 /* Measures a point. y and z may both be NULL. */
 Verdict check_point(Checker *checker, const double *x, const double *y, const double *z);

@@ -110,3 +110,29 @@ void elastic_worst_duals(const Model *model, const double *ray, const double *du
         y[i] = lower + (keeps_side(model, ray, i, -1) ? *duals++ : 0);
     }
 }
+
+bool recession_lp(const Model *model, Model *lp) {
+    const Sparse *a = &model->a, *h = &model->h;
+    int m = model->rows, n = model->cols;
+    double unit = unit_scale(vector_largest(n, model->cost));
+    if (!model_create(lp, m + (model_is_quadratic(model) ? n : 0), n,
+                      (size_t)sparse_count(a) + (size_t)sparse_count(h), 0))
+        return false;
+    for (int i = 0; i < m; i++) {
+        if (isinf(model->row_lower[i]))
+            lp->row_lower[i] = -INFINITY;
+        if (isinf(model->row_upper[i]))
+            lp->row_upper[i] = INFINITY;
+    }
+    for (int j = 0; j < n; j++) {
+        lp->cost[j] = model->sense * model->cost[j] * unit;
+        lp->lower[j] = isinf(model->lower[j]) ? -1 : 0;
+        lp->upper[j] = isinf(model->upper[j]) ? 1 : 0;
+        sparse_open_column(&lp->a, j);
+        for (Offset p = a->start[j]; p < a->start[j + 1]; p++)
+            sparse_append(&lp->a, j, a->index[p], a->value[p]);
+        for (Offset p = h->start[j]; p < h->start[j + 1]; p++)
+            sparse_append(&lp->a, j, m + h->index[p], h->value[p]);
+    }
+    return true;
+}

@@ -17,4 +17,8 @@ bool elastic_worst(const Model *model, const double *ray, Model *lp);
 /* From the duals of that LP to those of the model's rows. */
 void elastic_worst_duals(const Model *model, const double *ray, const double *duals, double *y);
 
+/* Minimises c'd over the directions, within a box, that keep every row and bound and have Hd = 0.
+ */
+bool recession_lp(const Model *model, Model *lp);
+
 #endif

@@ -32,16 +32,6 @@ bool model_copy(Model *copy, const Model *model) {
     return sparse_copy(&copy->a, &model->a, pool) && sparse_copy(&copy->h, &model->h, pool);
 }
 
-bool model_copy_minimising(Model *copy, const Model *model) {
-    if (!model_copy(copy, model))
-        return false;
-    copy->sense = MINIMISE;
-    copy->constant = 0;
-    vector_scale(copy->cols, model->sense, copy->cost);
-    sparse_scale(&copy->h, model->sense);
-    return true;
-}
-
 bool model_name_all(Model *model, const char *name, const char *row_prefix,
                     const char *col_prefix) {
     model->name = pool_string(&model->pool, name, strlen(name));

@@ -38,9 +38,19 @@ typedef struct {
 
 /* x = col * scaled x;   scaled row = row * row;   scaled objective = objective * objective. */
 typedef struct {
-    double *col, *row;
+    int cols, rows;
+    double *col, *row; /* `row` is NULL where the rows are not scaled */
     double objective;
 } Scaling;
+
+typedef struct {
+    int rows, cols;
+    Offset entries; /* of A */
+} ModelSize;
+
+static inline ModelSize model_size(const Model *model) {
+    return (ModelSize){model->rows, model->cols, sparse_count(&model->a)};
+}
 
 static inline bool model_is_quadratic(const Model *model) {
     return sparse_count(&model->h) > 0;
@@ -51,8 +61,6 @@ static inline bool model_is_quadratic(const Model *model) {
 bool model_create(Model *model, int rows, int cols, size_t a_capacity, size_t h_capacity);
 /* A copy without names. */
 bool model_copy(Model *copy, const Model *model);
-/* A copy that minimises and has no constant: the objective of a maximisation is negated. */
-bool model_copy_minimising(Model *copy, const Model *model);
 /* Gives the model a name, and its rows and columns numbered ones. */
 bool model_name_all(Model *model, const char *name, const char *row_prefix, const char *col_prefix);
 void model_free(Model *model);

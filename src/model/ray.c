@@ -50,6 +50,21 @@ static double residues_in_column(const Checker *checker, int j, const double *y,
     return sum;
 }
 
+bool matrix_without_residues(const Checker *checker, Sparse *copy, Pool *pool) {
+    const Sparse *a = &checker->model->a;
+    double largest_cost = model_largest_cost(checker->model);
+    if (!sparse_create(copy, a->rows, a->cols, (size_t)sparse_count(a), pool))
+        return false;
+    for (int j = 0; j < a->cols; j++) {
+        double unit = column_unit(checker, j, largest_cost);
+        sparse_open_column(copy, j);
+        for (Offset p = a->start[j]; p < a->start[j + 1]; p++)
+            if (residue_at(checker, p, unit) == 0)
+                sparse_append(copy, j, a->index[p], a->value[p]);
+    }
+    return true;
+}
+
 /* With z = -A'y, every x has y'Ax + z'x = 0, and the bounds that y and z face put that above 0. */
 VECTORISED static RayVerdict check_farkas(const Checker *checker, const double *y) {
     const Model *model = checker->model;

@@ -25,6 +25,10 @@ static inline int ray_length(const Model *model, RayKind kind) {
 
 RayVerdict check_ray(Checker *checker, RayKind kind, const double *ray);
 
+/* A copy of A without the residues, whose share of a fault check_ray excuses. False when memory
+ * runs out. */
+bool matrix_without_residues(const Checker *checker, Sparse *copy, Pool *pool);
+
 /* A fault that is more than rounding, however small, leaves room for a point that is far out. */
 static inline bool ray_is_proof(RayVerdict verdict) {
     return verdict.error <= LARGEST_RAY_ERROR && verdict.inexactness <= CANCELLATION;

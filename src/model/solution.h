@@ -2,7 +2,7 @@
 #ifndef PERIGEE_MODEL_SOLUTION_H
 #define PERIGEE_MODEL_SOLUTION_H
 
-#include "base/pool.h"
+#include "model/model.h"
 
 typedef enum {
     STATUS_INACCURATE, /* first, so that a zeroed solution claims nothing */
@@ -99,6 +99,9 @@ typedef struct {
 
     bool is_fit;
     FitQuality quality;
+
+    bool is_presolved;
+    ModelSize presolved; /* what presolve left */
 
     const char *method;
     Variant variant;

@@ -21,7 +21,7 @@ static SavedLine fold_curvature(Workspace *work, int j, double value) {
     const Sparse *h = &work->model->h;
     SavedLine saved = {work->postsolve->saved_count, 0};
     for (Offset p = h->start[j]; p < h->start[j + 1]; p++) {
-        Entry entry = {h->index[p], work->model->sense * h->value[p]};
+        Entry entry = {h->index[p], h->value[p]};
         if (work->col[entry.index].removed)
             continue;
         saved.length += postsolve_save(work->postsolve, (Line){&entry, 1}).length;

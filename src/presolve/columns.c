@@ -58,7 +58,7 @@ void reduce_column(Workspace *work, int j) {
     } else if (work->curved[j] == 0) {
         fix_if_unopposed(work, j);
     } else if (work->curved[j] == 1 && work->col[j].length == 0) {
-        double curvature = work->model->sense * sparse_diagonal(&work->model->h, j);
+        double curvature = sparse_diagonal(&work->model->h, j);
         if (curvature > 0)
             fix_column(work, j, clamp(-work->cost[j] / curvature, work->lower[j], work->upper[j]));
     }

@@ -1,7 +1,7 @@
 #include "presolve/postsolve.h"
 
-#include "linalg/vector.h"
 #include <stdalign.h>
+#include <string.h>
 
 typedef struct {
     Undo *undo;
@@ -62,16 +62,4 @@ void postsolve_point(const Postsolve *postsolve, Point point) {
     spread(point.z, postsolve->cols, postsolve->col_origin, postsolve->original_cols);
     spread(point.y, postsolve->rows, postsolve->row_origin, postsolve->original_rows);
     undo_all(postsolve, point);
-}
-
-void postsolve_ray(const Postsolve *postsolve, Point point) {
-    vector_fill(postsolve->original_cols, 0, point.x);
-    vector_fill(postsolve->original_cols, 0, point.z);
-    vector_fill(postsolve->original_rows, 0, point.y);
-    undo_all(postsolve, point);
-}
-
-void postsolve_free(Postsolve *postsolve) {
-    pool_free(&postsolve->pool);
-    *postsolve = (Postsolve){0};
 }

@@ -6,6 +6,15 @@
 #include "base/pool.h"
 #include <math.h>
 
+/* How presolve ended. After the second or the third the model is empty, and its ray goes back to
+ * one that shows the finding, for the checker to judge. */
+typedef enum {
+    PRESOLVE_REDUCED,
+    PRESOLVE_INFEASIBLE, /* a Farkas vector */
+    PRESOLVE_UNBOUNDED,  /* a direction; whether there is a feasible point is open */
+    PRESOLVE_FAILED,     /* for want of memory, or because the team must stop */
+} PresolveResult;
+
 typedef struct {
     int index;
     double value;
@@ -41,11 +50,8 @@ typedef struct {
 } Point;
 
 /* The vectors are as long as the original needs, and come in with the reduced model's point at
- * their front. They leave with the original's, signed as in a minimisation. */
+ * their front. They leave with the original's. */
 void postsolve_point(const Postsolve *postsolve, Point point);
-/* Where presolve ended by finding that there is no optimum: fills in the ray that shows it. */
-void postsolve_ray(const Postsolve *postsolve, Point point);
-void postsolve_free(Postsolve *postsolve);
 
 /* The rest is for the reductions. A want of memory shows in the pool. */
 

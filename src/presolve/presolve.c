@@ -1,3 +1,5 @@
+#include "presolve/presolve.h"
+
 #include "presolve/reductions.h"
 
 enum { MAX_ROUNDS = 4, MAX_SWEEPS = 40 };
@@ -52,15 +54,29 @@ static void reduce(Workspace *work, Team *team) {
     }
 }
 
-PresolveResult presolve(const Model *model, Model *reduced, Postsolve *postsolve, Team *team) {
-    *reduced = (Model){0};
+static void back(const void *postsolve, PrimalDual point) {
+    postsolve_point(postsolve, (Point){point.x, point.y, point.z, point.is_ray});
+}
+
+PresolveResult transform_presolve(Chain *chain, Team *team) {
+    const Model *model = &chain->model;
+    assert(model->sense == MINIMISE);
+    Postsolve *postsolve = NEW(&chain->pool, Postsolve, 1);
+    if (!postsolve)
+        return PRESOLVE_FAILED;
     *postsolve = (Postsolve){.original_rows = model->rows, .original_cols = model->cols};
     Workspace work;
+    Model reduced = {0};
     if (workspace_create(&work, model, postsolve))
         reduce(&work, team);
-    bool failed = team_is_halted(team) ||
-                  (!workspace_halted(&work) && !workspace_extract(&work, reduced)) ||
-                  work.pool.failed || postsolve->pool.failed;
+    bool done = !team_is_halted(team) &&
+                (workspace_halted(&work) ? model_create(&reduced, 0, 0, 0, 0)
+                                         : workspace_extract(&work, &reduced)) &&
+                !work.pool.failed && !postsolve->pool.failed;
     pool_free(&work.pool);
-    return failed ? PRESOLVE_FAILED : work.result;
+    pool_absorb(&chain->pool, &postsolve->pool);
+    chain_replace_model(chain, &reduced);
+    chain_push(chain, (Transform){back, NULL, postsolve});
+    chain->needs_reduced_costs = true;
+    return done ? work.result : PRESOLVE_FAILED;
 }

@@ -4,18 +4,10 @@
 #define PERIGEE_PRESOLVE_PRESOLVE_H
 
 #include "base/team.h"
-#include "model/model.h"
 #include "presolve/postsolve.h"
+#include "presolve/transform.h"
 
-typedef enum {
-    PRESOLVE_REDUCED,
-    PRESOLVE_INFEASIBLE, /* postsolve_ray gives a Farkas vector, for the checker to judge */
-    PRESOLVE_UNBOUNDED,  /* it gives a direction; whether there is a feasible point is open */
-    PRESOLVE_FAILED,     /* for want of memory, or because the team must stop */
-} PresolveResult;
-
-/* The reduced model is a minimisation, whose constant is what the reductions took from the varying
- * part of the objective. Free it and `postsolve` whatever the result. */
-PresolveResult presolve(const Model *model, Model *reduced, Postsolve *postsolve, Team *team);
+/* For a minimisation. The new model's constant is what the reductions took from the objective. */
+PresolveResult transform_presolve(Chain *chain, Team *team);
 
 #endif

@@ -160,15 +160,40 @@ void scaling_apply(Model *model, const Scaling *scaling) {
     model->constant *= scaling->objective;
 }
 
-static bool choose_scaling(const Model *model, bool for_simplex, Scaling *scaling, Pool *pool) {
+/* The length of a ray does not matter, so it is spared the objective's factor. */
+void scaling_back(const Scaling *scaling, PrimalDual point) {
+    double dual = point.is_ray ? 1 : 1 / scaling->objective;
+    for (int j = 0; point.x && j < scaling->cols; j++)
+        point.x[j] *= scaling->col[j];
+    for (int j = 0; point.z && j < scaling->cols; j++)
+        point.z[j] = point.z[j] * dual / scaling->col[j];
+    for (int i = 0; point.y && i < scaling->rows; i++)
+        point.y[i] = point.y[i] * dual * (scaling->row ? scaling->row[i] : 1);
+}
+
+void scaling_forward(const Scaling *scaling, PrimalDual start) {
+    for (int j = 0; j < scaling->cols; j++)
+        start.x[j] /= scaling->col[j];
+    for (int i = 0; start.y && i < scaling->rows; i++)
+        start.y[i] = start.y[i] / scaling->row[i] * scaling->objective;
+}
+
+bool scaling_create(Scaling *scaling, const Model *model, Pool *pool) {
     int m = model->rows, n = model->cols;
-    *scaling = (Scaling){NEW_UNSET(pool, double, n), NEW_UNSET(pool, double, m), 1};
-    double *row_most = NEW_UNSET(pool, double, m),
-           *col_most = NEW_UNSET(pool, double, larger_int(m, n));
+    *scaling = (Scaling){n, m, NEW_UNSET(pool, double, n), NEW_UNSET(pool, double, m), 1};
     if (pool->failed)
         return false;
     vector_fill(n, 1, scaling->col);
     vector_fill(m, 1, scaling->row);
+    return true;
+}
+
+static bool choose_scaling(const Model *model, bool for_simplex, Scaling *scaling, Pool *pool) {
+    int m = model->rows, n = model->cols;
+    double *row_most = NEW_UNSET(pool, double, m),
+           *col_most = NEW_UNSET(pool, double, larger_int(m, n));
+    if (!scaling_create(scaling, model, pool))
+        return false;
     for (int pass = 0; pass < EQUILIBRATION_PASSES; pass++)
         equilibration_pass(model, scaling, row_most, col_most);
     if (for_simplex && is_uneven(&model->a, scaling)) {
@@ -191,6 +216,20 @@ bool scaling_for_simplex(const Model *model, Scaling *scaling, Pool *pool) {
     return choose_scaling(model, true, scaling, pool);
 }
 
-bool scaling_for_method(const Model *model, Scaling *scaling, Pool *pool) {
-    return choose_scaling(model, false, scaling, pool);
+static void back(const void *scaling, PrimalDual point) {
+    scaling_back(scaling, point);
+}
+
+static void forward(const void *scaling, PrimalDual start) {
+    scaling_forward(scaling, start);
+}
+
+bool transform_scale(Chain *chain, Scaling *scaling, Pool *pool) {
+    if (!chain_own_model(chain) ||
+        (!scaling->col && !choose_scaling(&chain->model, false, scaling, pool)))
+        return false;
+    scaling_apply(&chain->model, scaling);
+    chain->objective_factor *= scaling->objective;
+    chain_push(chain, (Transform){back, forward, scaling});
+    return true;
 }

@@ -3,16 +3,23 @@
 #ifndef PERIGEE_PRESOLVE_SCALING_H
 #define PERIGEE_PRESOLVE_SCALING_H
 
-#include "model/model.h"
+#include "presolve/transform.h"
+
+/* For a minimisation that has been trimmed. Uses the factors in *scaling if it has any, and
+ * otherwise chooses them, in `pool`. They must outlive the chain. */
+bool transform_scale(Chain *chain, Scaling *scaling, Pool *pool);
 
 /* Factors for a model that has not been trimmed, in which a small entry must not be taken for zero:
  * far bounds have no say, and an entry beside a big M is brought nearer to 1. */
 bool scaling_for_simplex(const Model *model, Scaling *scaling, Pool *pool);
-/* Factors for a minimisation that has been trimmed. */
-bool scaling_for_method(const Model *model, Scaling *scaling, Pool *pool);
 /* Whether factors that were chosen for other costs and bounds still bring these near 1. */
 bool scaling_still_suits(const Model *model, const Scaling *scaling);
+
+/* Factors of 1. */
+bool scaling_create(Scaling *scaling, const Model *model, Pool *pool);
 /* Scales the model in place. */
 void scaling_apply(Model *model, const Scaling *scaling);
+void scaling_back(const Scaling *scaling, PrimalDual point);
+void scaling_forward(const Scaling *scaling, PrimalDual start);
 
 #endif

@@ -2,9 +2,6 @@
 
 #include "linalg/sum.h"
 
-/* The most that writing a number as a double changes it by, relatively. */
-#define LAST_DIGIT 2e-16
-
 /* Below this, the rounding of a term is far beneath any tolerance. */
 #define LARGE_TERM 1e5
 /* Bounds within this factor of one that matters are likely to matter too. */
@@ -20,13 +17,14 @@ static bool has_entry(const Model *model, EntryTest *test, const double *largest
     return false;
 }
 
-static void copy_other_entries(const Model *model, EntryTest *test, const double *largest,
-                               Sparse *copy) {
+static void drop_entries(Model *model, EntryTest *test, const double *largest) {
+    Sparse *a = &model->a;
+    Offset p = 0;
     for (int j = 0; j < model->cols; j++) {
-        sparse_open_column(copy, j);
-        for (Offset p = model->a.start[j]; p < model->a.start[j + 1]; p++)
+        Offset end = a->start[j + 1];
+        for (sparse_open_column(a, j); p < end; p++)
             if (!test(model, j, p, largest))
-                sparse_append(copy, j, model->a.index[p], model->a.value[p]);
+                sparse_append(a, j, a->index[p], a->value[p]);
     }
 }
 
@@ -42,24 +40,24 @@ static double side_less(double side, Sum terms) {
     return fabs(left) <= LAST_DIGIT * terms.size ? 0 : left;
 }
 
-bool trim_fixed_terms(const Model *model, Model *copy, bool *differs) {
-    *copy = (Model){0};
-    *differs = has_entry(model, is_large_and_fixed, NULL);
-    if (!*differs)
+/* x and y stay as they are, so there is no way back to push. */
+bool transform_fixed_terms(Chain *chain) {
+    Model *model = &chain->model;
+    if (!has_entry(model, is_large_and_fixed, NULL))
         return true;
-    Sum *terms = model_copy(copy, model) ? NEW(&copy->pool, Sum, model->rows) : NULL;
-    if (!terms)
+    Sum *terms = NEW(&chain->pool, Sum, model->rows);
+    if (!terms || !chain_own_model(chain))
         return false;
     for (int j = 0; j < model->cols; j++)
         for (Offset p = model->a.start[j]; p < model->a.start[j + 1]; p++)
             if (is_large_and_fixed(model, j, p, NULL))
                 sum_add_product(&terms[model->a.index[p]], model->a.value[p], model->lower[j]);
     for (int i = 0; i < model->rows; i++) {
-        copy->row_lower[i] = side_less(model->row_lower[i], terms[i]);
-        copy->row_upper[i] = side_less(model->row_upper[i], terms[i]);
+        model->row_lower[i] = side_less(model->row_lower[i], terms[i]);
+        model->row_upper[i] = side_less(model->row_upper[i], terms[i]);
     }
-    copy_other_entries(model, is_large_and_fixed, NULL, &copy->a);
-    pool_release(&copy->pool, terms);
+    drop_entries(model, is_large_and_fixed, NULL);
+    pool_release(&chain->pool, terms);
     return true;
 }
 
@@ -101,23 +99,40 @@ static void open_bounds(Model *model, const double *largest, double horizon) {
     }
 }
 
-bool trim_extremes(const Model *model, double *horizon, Model *copy, bool *differs) {
-    Pool pool = {0};
-    double *largest = NEW_UNSET(&pool, double, model->rows);
-    *copy = (Model){0};
+/* The sides of the rows, as they are after trimming. */
+typedef struct {
+    int rows;
+    const double *lower, *upper;
+} TrimmedSides;
+
+/* The noise in the dual of a side that was left out would be multiplied by that side in the gap. */
+static void drop_duals(const void *state, PrimalDual point) {
+    const TrimmedSides *sides = state;
+    for (int i = 0; i < sides->rows; i++)
+        if (isinf(point.y[i] > 0 ? sides->lower[i] : sides->upper[i]))
+            point.y[i] = 0;
+}
+
+bool transform_trim(Chain *chain, Horizon *horizon) {
+    Model *model = &chain->model;
+    Pool *pool = &chain->pool;
+    double *largest = NEW_UNSET(pool, double, model->rows);
     if (!largest)
         return false;
     sparse_largest_in_rows(&model->a, largest);
-    if (*horizon == 0)
-        *horizon = first_horizon(model, largest);
-    double nearest = nearest_beyond(model, largest, *horizon);
-    *differs = isfinite(nearest) || has_entry(model, is_residue, largest);
-    bool done = !*differs || model_copy(copy, model);
-    if (done && *differs) {
-        open_bounds(copy, largest, *horizon);
-        copy_other_entries(model, is_residue, largest, &copy->a);
+    double from = horizon->now > 0 ? horizon->now : first_horizon(model, largest);
+    double nearest = nearest_beyond(model, largest, from);
+    horizon->next = 0;
+    if (isfinite(nearest) || (isfinite(horizon->now) && has_entry(model, is_residue, largest))) {
+        if (!chain_own_model(chain))
+            return false;
+        open_bounds(model, largest, from);
+        drop_entries(model, is_residue, largest);
+        TrimmedSides sides = {model->rows, COPY(pool, model->row_lower, model->rows),
+                              COPY(pool, model->row_upper, model->rows)};
+        chain_push(chain, (Transform){drop_duals, NULL, COPY(pool, &sides, 1)});
+        horizon->next = SAME_ORDER * nearest;
     }
-    *horizon = SAME_ORDER * nearest;
-    pool_free(&pool);
-    return done;
+    pool_release(pool, largest);
+    return !pool->failed && transform_fixed_terms(chain);
 }

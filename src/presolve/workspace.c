@@ -48,7 +48,6 @@ bool workspace_create(Workspace *work, const Model *model, Postsolve *postsolve)
     Entry *by_column = NEW_UNSET(pool, Entry, count), *by_row = NEW_UNSET(pool, Entry, count);
     if (pool->failed)
         return false;
-    vector_scale(n, model->sense, work->cost);
     for (int k = 0; k < larger_int(m, n); k++)
         work->place[k] = -1;
     load_lines(work, by_column, by_row);
@@ -99,8 +98,7 @@ bool workspace_extract(Workspace *work, Model *reduced) {
             sparse_append(&reduced->a, k, row_number[column.entry[p].index], column.entry[p].value);
         for (Offset p = h->start[j]; p < h->start[j + 1]; p++)
             if (col_number[h->index[p]] >= 0)
-                sparse_append(&reduced->h, k, col_number[h->index[p]],
-                              work->model->sense * h->value[p]);
+                sparse_append(&reduced->h, k, col_number[h->index[p]], h->value[p]);
     }
     return true;
 }

@@ -3,7 +3,8 @@
 #define PERIGEE_PRESOLVE_WORKSPACE_H
 
 #include "base/compiler.h"
-#include "presolve/presolve.h"
+#include "model/model.h"
+#include "presolve/postsolve.h"
 
 typedef struct {
     double lower, upper;

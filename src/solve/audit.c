@@ -35,10 +35,8 @@ static void note_violations(Audit *audit, const char *kind, const double *amount
     }
 }
 
-static void say(Audit *audit, Status status, const char *message) {
-    audit->solution->status = status;
-    snprintf(audit->findings->message, sizeof audit->findings->message, "%s", message);
-}
+#define SAY(audit, ...)                                                                            \
+    snprintf((audit)->findings->message, sizeof((audit)->findings->message), __VA_ARGS__)
 
 static bool has_integral_columns(Audit *audit) {
     const Model *model = audit->model;
@@ -59,82 +57,84 @@ static bool is_proof(Audit *audit, RayKind kind, const double *ray) {
            referee_judge_ray(&audit->referee, kind, ray);
 }
 
-static void check_values(Audit *audit) {
-    const Model *model = audit->model;
+/* Measures the point, and says what is wrong with it unless it is feasible with the objective that
+ * it states. */
+static bool is_sound_point(Audit *audit, Verdict *verdict) {
+    Checker *checker = &audit->referee.checker;
     Solution *solution = audit->solution;
     Tolerance tolerance = audit->tolerance;
-    bool has_duals = solution->y && solution->z,
-         claims_unbounded = solution->status == STATUS_UNBOUNDED && solution->col_ray;
+    const double *y = solution->z ? solution->y : NULL;
     double claimed = solution->objective;
-    Verdict verdict = check_point(&audit->referee.checker, solution->x,
-                                  has_duals ? solution->y : NULL, solution->z);
-    solution->objective = verdict.objective;
-    solution->residuals = verdict.relative;
-    solution->activity = COPY(&solution->pool, audit->referee.checker.activity, model->rows);
-    note_violations(audit, "primal", audit->referee.checker.primal_error);
-    if (has_duals)
-        note_violations(audit, "dual", audit->referee.checker.dual_error);
+    *verdict = check_point(checker, solution->x, y, solution->z);
+    solution->objective = verdict->objective;
+    solution->residuals = verdict->relative;
+    solution->activity = COPY(&solution->pool, checker->activity, audit->model->rows);
+    note_violations(audit, "primal", checker->primal_error);
+    if (y)
+        note_violations(audit, "dual", checker->dual_error);
+    bool is_integral = has_integral_columns(audit);
+    if (verdict_is_feasible(*verdict, tolerance) && verdict_is_suspect(*verdict, tolerance))
+        warn_of_violation(audit->model, *verdict, audit->warnings);
 
-    bool integral = has_integral_columns(audit);
-    if (verdict_is_feasible(verdict, tolerance) && verdict_is_suspect(verdict, tolerance))
-        warn_of_violation(model, verdict, audit->warnings);
-
-    if (verdict.relative.primal <= tolerance.relative &&
-        verdict.plain_violation > SUSPECT_VIOLATION * tolerance.relative) {
-        solution->status = STATUS_INACCURATE;
-        snprintf(audit->findings->message, sizeof audit->findings->message,
-                 "the point violates a row or a bound by %.2g, which is small only beside its "
-                 "large terms",
-                 verdict.plain_violation);
-    } else if (!verdict_is_feasible(verdict, tolerance) || !integral) {
-        say(audit, STATUS_INACCURATE, "the point is not feasible to within the tolerance");
-    } else if (fabs(claimed - verdict.objective) >
-               larger(tolerance.relative, STATED_OBJECTIVE_ERROR) *
-                       (audit->referee.checker.objective_unit + fabs(claimed)) +
-                   verdict.objective_rounding) {
-        solution->status = STATUS_INACCURATE;
-        snprintf(audit->findings->message, sizeof audit->findings->message,
-                 "the file states the objective as %.15g, but its point gives %.15g", claimed,
-                 verdict.objective);
-    } else if (claims_unbounded) {
-        bool proved = is_proof(audit, RAY_DIRECTION, solution->col_ray);
-        say(audit, proved ? STATUS_UNBOUNDED : STATUS_INACCURATE,
-            proved ? "the point and the ray prove it"
-                   : "the ray does not prove the model unbounded");
-    } else if (!has_duals) {
-        say(audit, STATUS_FEASIBLE,
-            "the solution has no duals, so its feasibility and objective are checked, and its "
-            "optimality is not");
-    } else if (verdict_score(verdict, tolerance) > 1) {
-        say(audit, STATUS_INACCURATE,
-            "the point is feasible, but its duals do not prove it optimal to within the tolerance");
-    } else {
-        say(audit, STATUS_OPTIMAL, "the point is feasible, and its duals prove it optimal");
-    }
+    double allowed = larger(tolerance.relative, STATED_OBJECTIVE_ERROR) *
+                         (checker->objective_unit + fabs(claimed)) +
+                     verdict->objective_rounding;
+    if (verdict->relative.primal <= tolerance.relative &&
+        verdict->plain_violation > SUSPECT_VIOLATION * tolerance.relative)
+        SAY(audit,
+            "the point violates a row or a bound by %.2g, which is small only beside its large "
+            "terms",
+            verdict->plain_violation);
+    else if (!verdict_is_feasible(*verdict, tolerance) || !is_integral)
+        SAY(audit, "the point is not feasible to within the tolerance");
+    else if (fabs(claimed - verdict->objective) > allowed)
+        SAY(audit, "the file states the objective as %.15g, but its point gives %.15g", claimed,
+            verdict->objective);
+    else
+        return true;
+    return false;
 }
 
-/* Duals prove a point optimal only in a convex model. */
-static bool withdraw_if_nonconvex(Audit *audit) {
+static bool check_values(Audit *audit) {
+    const Solution *solution = audit->solution;
+    Evidence *evidence = &audit->referee.evidence;
+    Verdict verdict;
     Convexity convexity;
-    if (audit->solution->status != STATUS_OPTIMAL)
+    *evidence = (Evidence){INFINITY};
+    if (!(evidence->has_feasible = is_sound_point(audit, &verdict)))
         return true;
-    if (!convexity_of_model(audit->model, &convexity, audit->warnings, audit->error))
+    if (solution->status == STATUS_UNBOUNDED && solution->col_ray) {
+        SAY(audit, is_proof(audit, RAY_DIRECTION, solution->col_ray)
+                       ? "the point and the ray prove it"
+                       : "the ray does not prove the model unbounded");
+    } else if (!solution->y || !solution->z) {
+        evidence->claims_only_feasible = true;
+        SAY(audit, "the solution has no duals, so its feasibility and objective are checked, and "
+                   "its optimality is not");
+    } else if ((evidence->score = verdict_score(verdict, audit->tolerance)) > 1) {
+        SAY(audit,
+            "the point is feasible, but its duals do not prove it optimal to within the tolerance");
+    } else if (!convexity_of_model(audit->model, &convexity, audit->warnings, audit->error)) {
         return false;
-    if (convexity == NOT_CONVEX)
-        say(audit, STATUS_FEASIBLE,
-            "the point is feasible and stationary, but the objective is nonconvex, so it need not "
-            "be optimal");
+    } else if (convexity == NOT_CONVEX) {
+        evidence->claims_only_feasible = true;
+        SAY(audit, "the point is feasible and stationary, but the objective is nonconvex, so it "
+                   "need not be optimal");
+    } else {
+        SAY(audit, "the point is feasible, and its duals prove it optimal");
+    }
     return true;
 }
 
+/* The referee has seen any crossed bounds already. */
 static void check_infeasibility(Audit *audit) {
     const double *ray = audit->solution->row_ray;
-    bool proved =
-        model_crossed_bounds(audit->model) >= 0 || (ray && is_proof(audit, RAY_FARKAS, ray));
-    say(audit, proved ? STATUS_INFEASIBLE : STATUS_INACCURATE,
-        proved ? "the ray, or a pair of crossed bounds, proves it"
-        : ray  ? "the ray does not prove the model infeasible"
-               : "the file says infeasible, and has no ray by which to check that");
+    if (audit->referee.evidence.has_farkas || (ray && is_proof(audit, RAY_FARKAS, ray)))
+        SAY(audit, "the ray, or a pair of crossed bounds, proves it");
+    else if (ray)
+        SAY(audit, "the ray does not prove the model infeasible");
+    else
+        SAY(audit, "the file says infeasible, and has no ray by which to check that");
 }
 
 bool audit_solution(const Model *model, Tolerance tolerance, Solution *solution, Findings *findings,
@@ -147,9 +147,9 @@ bool audit_solution(const Model *model, Tolerance tolerance, Solution *solution,
     if (done && solution->status == STATUS_INFEASIBLE && (solution->row_ray || !solution->x))
         check_infeasibility(&audit);
     else if (done)
-        check_values(&audit);
-    done = done && !audit.referee.failed && (!solution->pool.failed || out_of_memory(error)) &&
-           withdraw_if_nonconvex(&audit);
+        done = check_values(&audit);
+    referee_rule(audit.referee.evidence, PROBLEM_LP, STATUS_INACCURATE, solution);
+    done = done && !audit.referee.failed && (!solution->pool.failed || out_of_memory(error));
     referee_free(&audit.referee);
     return done;
 }

@@ -1,20 +1,7 @@
 #include "solve/budget.h"
 
 #include "base/machine.h"
-#include <limits.h>
 #include <math.h>
-
-SolveOptions solve_defaults(void) {
-    return (SolveOptions){
-        .tolerance = {1e-8, 0}, .time_limit = INFINITY, .iteration_limit = LONG_MAX};
-}
-
-bool solve_options_agree(const SolveOptions *options, Error *error) {
-    if (options->variant == VARIANT_PAPER && !options->method)
-        return FAIL_USAGE(error, "--variant paper needs --method, to say which paper");
-    return !options->sensitivity || options->crossover != CROSSOVER_OFF ||
-           FAIL_USAGE(error, "--sensitivity needs a basis, so it cannot go with --crossover off");
-}
 
 Budget budget_start(const SolveOptions *options) {
     return (Budget){options,    options->problem,          machine_seconds(), .phase = "starting",
@@ -53,9 +40,19 @@ bool budget_spend(Budget *budget, const Method *method, const Iterate *iterate) 
     budget->gap = iterate->gap;
     if (iterate->factoriser)
         budget->factoriser = iterate->factoriser;
-    if (options->observe)
-        options->observe(options->observer,
-                         &(LogEntry){method->name, budget->problem, budget->iterations,
-                                     machine_seconds() - budget->started, *iterate});
+    if (options->observe) {
+        LogEntry entry = {method->name, budget->problem, budget->iterations,
+                          machine_seconds() - budget->started, *iterate};
+        if (budget->restate)
+            budget->restate(budget->owner, &entry.iterate);
+        options->observe(options->observer, &entry);
+    }
     return budget_remains(budget);
+}
+
+void budget_close(const Budget *budget, Solution *solution) {
+    solution->variant = budget->options->variant;
+    solution->factorisations = budget->factorisations;
+    solution->pivots = budget->pivots;
+    solution->factoriser = budget->factoriser;
 }

@@ -2,7 +2,7 @@
 #ifndef PERIGEE_SOLVE_BUDGET_H
 #define PERIGEE_SOLVE_BUDGET_H
 
-#include "solve/solve.h"
+#include "solve/log.h"
 
 typedef struct {
     const SolveOptions *options;
@@ -13,6 +13,9 @@ typedef struct {
     const char *phase; /* these two are for showing progress */
     double gap;
     Status limit; /* the one that was reached; until then STATUS_INACCURATE */
+    /* Takes an iterate to the user's units for the log, if the model is not in them; or NULL. */
+    void (*restate)(void *owner, Iterate *iterate);
+    void *owner;
 } Budget;
 
 Budget budget_start(const SolveOptions *options);
@@ -22,5 +25,7 @@ bool budget_remains(Budget *budget);
 TeamOptions budget_team(Budget *budget);
 /* Counts an iteration, logs it, and returns budget_remains. */
 bool budget_spend(Budget *budget, const Method *method, const Iterate *iterate);
+/* Gives the solution its variant, and the counts of all the methods together. */
+void budget_close(const Budget *budget, Solution *solution);
 
 #endif

@@ -1,5 +1,6 @@
 #include "solve/catalogue.h"
 
+#include "linalg/blas_setup.h"
 #include <stdio.h>
 
 const Method *const all_methods[] = {&qlppf_method,   &penalty_method, &critical_index_method,
@@ -39,10 +40,12 @@ const char *parameter_scope(const Parameter *parameter) {
     return scopes[parameter->heeded_by];
 }
 
-void warn_of_idle_settings(const Method *method, Variant variant, const Settings *settings,
-                           ProblemClass problem, Warnings *warnings) {
+static void warn_of_idle_settings(const SolveOptions *options, ProblemClass problem,
+                                  Warnings *warnings) {
+    const Method *method = options->method;
+    const Settings *settings = &options->settings;
     unsigned solver =
-        (variant == VARIANT_PAPER ? PAPER : TUNED) &
+        (options->variant == VARIANT_PAPER ? PAPER : TUNED) &
         (problem == PROBLEM_NNLS ? TUNED_NNLS | PAPER_NNLS : TUNED_MODEL | PAPER_MODEL);
     for (int k = 0; method && k < settings->count; k++)
         for (const Parameter *parameter = method->parameters; parameter->key; parameter++)
@@ -52,14 +55,28 @@ void warn_of_idle_settings(const Method *method, Variant variant, const Settings
                         parameter->key, parameter_scope(parameter));
 }
 
-static bool has_positive_diagonal(const Sparse *h) {
-    for (int j = 0; j < h->cols; j++)
-        if (sparse_diagonal(h, j) == 0)
-            return false;
-    return true;
+bool solve_prepare(const SolveOptions *options, ProblemClass problem, Warnings *warnings,
+                   Error *error) {
+    if (!method_applies(options->method, problem, error))
+        return false;
+    if (warnings)
+        warn_of_idle_settings(options, problem, warnings);
+    return blas_start(1, error);
 }
 
-const Method *choose_for_model(const Model *model, ProblemClass problem, bool has_start) {
+Run run_with_options(const SolveOptions *options, Error *error) {
+    return (Run){.variant = options->variant,
+                 .settings = &options->settings,
+                 .tolerance = options->tolerance.relative,
+                 .impatient = !options->method,
+                 .factoriser = options->method ? FACTOR_CHOLMOD : FACTOR_BY_WORK,
+                 .error = error,
+                 .note = options->note,
+                 .observer = options->observer};
+}
+
+const Method *choose_for_model(const Model *model, ProblemClass problem, bool is_definite,
+                               bool has_start) {
     double n = model->cols, m = model->rows, entries = (double)sparse_count(&model->a),
            curvatures = (double)sparse_count(&model->h);
     if (problem == PROBLEM_LCP)
@@ -73,7 +90,7 @@ const Method *choose_for_model(const Model *model, ProblemClass problem, bool ha
     }
     /* ldp-cut takes a few dense steps for each column; qlppf a dozen sparse factorisations. */
     bool small = n <= 60 || (n <= 1000 && entries + curvatures > 0.1 * n * (n + m));
-    if (small && n * m <= 1e8 && has_positive_diagonal(&model->h))
+    if (small && n * m <= 1e8 && is_definite)
         return &ldp_cut_method;
     return has_start ? &penalty_method : &qlppf_method;
 }
@@ -83,7 +100,7 @@ const Method *choose_for_model(const Model *model, ProblemClass problem, bool ha
 bool dense_repays_series(const Model *model, long solved) {
     double n = model->cols, entries = (double)(sparse_count(&model->a) + sparse_count(&model->h));
     return n <= 1000 && 16.0 * (double)solved >= n && n * n <= 50 * entries &&
-           n * model->rows <= 1e8 && has_positive_diagonal(&model->h);
+           n * model->rows <= 1e8;
 }
 
 static bool fits_densely(const Cone *cone) {

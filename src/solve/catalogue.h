@@ -2,24 +2,29 @@
 #ifndef PERIGEE_SOLVE_CATALOGUE_H
 #define PERIGEE_SOLVE_CATALOGUE_H
 
-#include "methods/method.h"
+#include "solve/options.h"
 
 /* Ends with NULL. */
 extern const Method *const all_methods[];
 
 /* A usage error, which names the methods that do apply, unless this one solves the class. */
 bool method_applies(const Method *method, ProblemClass problem, Error *error);
+/* Comes first in a solve of any class. It tests that, readies BLAS, and warns of each setting that
+ * the method will not heed. */
+bool solve_prepare(const SolveOptions *options, ProblemClass problem, Warnings *warnings,
+                   Error *error);
+/* What every run of a method takes from the options. */
+Run run_with_options(const SolveOptions *options, Error *error);
 /* Adds to the text of an error the methods that take any problem of this class. */
 void suggest_general_methods(ProblemClass problem, Error *error);
 
 /* Such as "the paper variant of nnls", or NULL if the parameter is heeded everywhere. */
 const char *parameter_scope(const Parameter *parameter);
-/* Of each setting that this variant of the method does not heed. */
-void warn_of_idle_settings(const Method *method, Variant variant, const Settings *settings,
-                           ProblemClass problem, Warnings *warnings);
 
-const Method *choose_for_model(const Model *model, ProblemClass problem, bool has_start);
-/* Whether a QP that has been solved so often, with other costs or bounds, should now go to ldp-cut.
+const Method *choose_for_model(const Model *model, ProblemClass problem, bool is_definite,
+                               bool has_start);
+/* Whether a definite QP that has been solved so often, with other costs or bounds, should now go to
+ * ldp-cut.
  */
 bool dense_repays_series(const Model *model, long solved);
 const Method *choose_for_cone(const Cone *cone, int sides);

@@ -5,13 +5,8 @@
 
 #include "solve/attempt.h"
 
-typedef enum {
-    QUEST_FEASIBILITY, /* a Farkas vector, or a feasible point that is not suspect */
-    QUEST_ANY_RAY,     /* and after such a point, a direction of endless gain */
-} Quest;
-
-/* Offers the referee what it finds, and skips what the referee already has. */
-Outcome seek_certificate(Referee *referee, Budget *budget, const Method *method, Variant variant,
-                         Quest quest);
+/* Seeks a Farkas vector, or a feasible point that is not suspect; and after such a point, if the
+ * model may be unbounded, a direction of endless gain. It skips what the referee already has. */
+Outcome seek_certificate(Solve *solve, bool may_be_unbounded);
 
 #endif

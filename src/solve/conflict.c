@@ -18,10 +18,11 @@ enum { CHEAP_ENTRIES = 200000, CHEAP_STEPS = 2000 };
 /* The columns at their bounds and all rows basic, which is dual feasible in an elastic LP. */
 static unsigned char *slack_basis(Model *lp) {
     unsigned char *basis = NEW_UNSET(&lp->pool, unsigned char, lp->cols + lp->rows);
-    for (int v = 0; basis && v < lp->cols + lp->rows; v++)
-        basis[v] = v >= lp->cols                ? BASIS_BASIC
-                   : -lp->lower[v] >= FAR_BOUND ? BASIS_ZERO
-                                                : BASIS_LOWER;
+    if (!basis)
+        return NULL;
+    for (int j = 0; j < lp->cols; j++)
+        basis[j] = lp->lower[j] <= -FAR_BOUND ? BASIS_ZERO : BASIS_LOWER;
+    memset(basis + lp->cols, BASIS_BASIC, (size_t)lp->rows);
     return basis;
 }
 
@@ -44,11 +45,11 @@ static Outcome solve_elastic(Model *lp, const Budget *budget, long most_steps, S
     Budget inner = budget_start(&options);
     inner.started = budget->started;
     Warnings unheard = {0};
-    if (!dispatch(lp, PROBLEM_LP, &inner, vertex, &unheard, error))
+    if (!dispatch((Problem){lp, PROBLEM_LP}, &inner, vertex, &unheard, error))
         return OUTCOME_FAILED;
-    return vertex->basis                      ? OUTCOME_ACCEPTED
-           : inner.limit != STATUS_INACCURATE ? OUTCOME_STOPPED
-                                              : OUTCOME_STALLED;
+    if (vertex->basis)
+        return OUTCOME_ACCEPTED;
+    return inner.limit == STATUS_INACCURATE ? OUTCOME_STALLED : OUTCOME_STOPPED;
 }
 
 typedef struct {
@@ -88,9 +89,10 @@ static Outcome verify(const Model *model, BoundSides members, const double *row_
         for (int k = 0, row = 0; k < members.count; k++)
             if (members.side[k].variable >= model->cols)
                 referee.y[row++] = row_weight[members.side[k].variable - model->cols];
-        outcome = referee_judge_ray(&referee, RAY_FARKAS, referee.y) ? OUTCOME_ACCEPTED
-                  : referee.failed                                   ? OUTCOME_FAILED
-                                                                     : OUTCOME_STALLED;
+        if (referee_judge_ray(&referee, RAY_FARKAS, referee.y))
+            outcome = OUTCOME_ACCEPTED;
+        else if (!referee.failed)
+            outcome = OUTCOME_STALLED;
     }
     referee_free(&referee);
     model_free(&part);
@@ -199,9 +201,11 @@ Outcome find_repair(const Model *model, Budget *budget, Solution *solution, Erro
     Solution vertex = solution_empty();
     BoundSides repair = {
         0, NEW_UNSET(&solution->pool, BoundSide, 2 * (size_t)(model->cols + model->rows))};
-    Outcome outcome = !elastic_sum(model, false, &lp) || !repair.side ? outcome_out_of_memory(error)
-                      : uncross(&lp) ? solve_elastic(&lp, budget, LONG_MAX, &vertex, error)
-                                     : OUTCOME_STALLED;
+    Outcome outcome = OUTCOME_STALLED;
+    if (!elastic_sum(model, false, &lp) || !repair.side)
+        outcome = outcome_out_of_memory(error);
+    else if (uncross(&lp))
+        outcome = solve_elastic(&lp, budget, LONG_MAX, &vertex, error);
     if (outcome != OUTCOME_FAILED && vertex.status == STATUS_OPTIMAL) {
         list_moves(model, &vertex, &repair);
         outcome = repair.count > 0 ? OUTCOME_ACCEPTED : OUTCOME_STALLED;

@@ -1,7 +1,7 @@
 #include "solve/crossover.h"
 
+#include "base/machine.h"
 #include "linalg/vector.h"
-#include "presolve/trim.h"
 #include "solve/timed_simplex.h"
 #include "vertex/crash.h"
 #include "vertex/vertex.h"
@@ -14,38 +14,47 @@ enum { TIGHTENINGS = 2 };
 #define COLD_WORK_FOR_ENTRY 1500
 #define COLD_WORK_FOR_FACTORS 40
 
-const Method simplex_method = {.name = "simplex"};
+/* What `method` and `steps` call a solve that starts from a basis. */
+static const Method simplex_method = {.name = "simplex"};
 
-static bool offer_vertex(Referee *referee, const Simplex *simplex, unsigned char *basis) {
-    vertex_read_basis(simplex, basis);
+/* A simplex, and room for what is read off it. */
+typedef struct {
+    Solve *solve;
+    TimedSimplex timed;
+    double *x, *y;
+    unsigned char *basis;
+} VertexSearch;
+
+static bool offer_vertex(VertexSearch *self) {
+    const Simplex *simplex = &self->timed.simplex;
+    vertex_read_basis(simplex, self->basis);
     for (int is_tidied = 1; is_tidied >= 0; is_tidied--) {
-        vertex_read_point(simplex, is_tidied, referee->x, referee->y);
-        if (referee_judge_vertex(referee, basis))
+        vertex_read_point(simplex, is_tidied, self->x, self->y);
+        if (referee_judge_vertex(&self->solve->referee, self->x, self->y, self->basis))
             return true;
     }
     return false;
 }
 
-static bool offer_ray(Referee *referee, Simplex *simplex, End end) {
-    RayKind kind = end == END_INFEASIBLE ? RAY_FARKAS : RAY_DIRECTION;
-    double *ray = kind == RAY_FARKAS ? referee->y : referee->x;
-    vertex_read_ray(simplex, end, ray);
-    if (!referee_judge_ray(referee, kind, ray))
+static bool offer_ray(VertexSearch *self, End end) {
+    Referee *referee = &self->solve->referee;
+    Simplex *simplex = &self->timed.simplex;
+    vertex_read_ray(simplex, end, end == END_INFEASIBLE ? self->y : self->x);
+    if (end == END_INFEASIBLE)
+        return referee_judge_ray(referee, RAY_FARKAS, self->y);
+    if (!referee_judge_ray(referee, RAY_DIRECTION, self->x))
         return false;
-    if (kind == RAY_FARKAS)
-        return true;
     simplex_compute_values(simplex);
-    vertex_read_point(simplex, true, referee->x, referee->y);
-    return referee_judge_feasible(referee, referee->x);
+    vertex_read_point(simplex, true, self->x, self->y);
+    return referee_judge_feasible(referee, self->x);
 }
 
 /* The simplex method's tolerance is in scaled units, so the checker may ask for more. */
-static Outcome conclude(Referee *referee, TimedSimplex *timed, End end) {
-    Simplex *simplex = &timed->simplex;
-    unsigned char *basis = NEW_UNSET(&simplex->pool, unsigned char, simplex->size);
-    for (int left = TIGHTENINGS; basis && (end == END_OPTIMAL || end == END_STALLED); left--) {
-        if (offer_vertex(referee, simplex, basis)) {
-            referee->uniqueness = vertex_uniqueness(simplex);
+static Outcome conclude(VertexSearch *self, End end) {
+    Simplex *simplex = &self->timed.simplex;
+    for (int left = TIGHTENINGS; end == END_OPTIMAL || end == END_STALLED; left--) {
+        if (offer_vertex(self)) {
+            self->solve->referee.uniqueness = vertex_uniqueness(simplex);
             return OUTCOME_ACCEPTED;
         }
         if (left == 0 || end == END_STALLED)
@@ -53,38 +62,42 @@ static Outcome conclude(Referee *referee, TimedSimplex *timed, End end) {
         simplex->tolerance *= TIGHTER;
         end = vertex_optimise(simplex);
     }
-    if ((end == END_INFEASIBLE || end == END_UNBOUNDED) && offer_ray(referee, simplex, end))
+    if ((end == END_INFEASIBLE || end == END_UNBOUNDED) && offer_ray(self, end))
         return OUTCOME_ACCEPTED;
-    return timed_simplex_outcome(timed, basis ? end : END_FAILED, referee->error);
+    return timed_simplex_outcome(&self->timed, end, self->solve->error);
 }
-
-typedef End Route(Referee *referee, TimedSimplex *timed);
 
 /* A big M on a fixed column would swamp the rest of its row, and the basis is the same without it.
  */
-static Outcome reach_vertex(Referee *referee, Budget *budget, Route *route) {
-    TimedSimplex timed = {.budget = budget};
-    Model copy;
-    bool differs;
-    End end = trim_fixed_terms(referee->model, &copy, &differs) &&
-                      timed_simplex_create(&timed, differs ? &copy : referee->model, 1, budget,
-                                           referee->team)
-                  ? route(referee, &timed)
-                  : END_FAILED;
-    Outcome outcome = conclude(referee, &timed, end);
-    budget->pivots += timed.simplex.pivots;
-    simplex_free(&timed.simplex);
-    model_free(&copy);
-    return referee->failed ? OUTCOME_FAILED : outcome;
+static Outcome reach_vertex(Solve *solve, End (*route)(VertexSearch *self)) {
+    const Model *model = solve->model;
+    Chain chain;
+    chain_start(&chain, model);
+    VertexSearch self = {solve,
+                         {.budget = solve->budget},
+                         NEW_UNSET(&chain.pool, double, model->cols),
+                         NEW_UNSET(&chain.pool, double, model->rows),
+                         NEW_UNSET(&chain.pool, unsigned char, model->cols + model->rows)};
+    bool is_ready = !chain.pool.failed && transform_fixed_terms(&chain) &&
+                    timed_simplex_create(&self.timed, &chain.model, 1, solve->budget, &solve->team);
+    Outcome outcome = conclude(&self, is_ready ? route(&self) : END_FAILED);
+    solve->budget->pivots += self.timed.simplex.pivots;
+    log_note(solve->options, solve->budget->phase, "%ld pivots, %s, at %.4f s",
+             self.timed.simplex.pivots, solve->referee.basis ? "an optimal vertex" : "no vertex",
+             machine_seconds() - solve->budget->started);
+    simplex_free(&self.timed.simplex);
+    chain_free(&chain);
+    return outcome;
 }
 
-static End from_best_point(Referee *referee, TimedSimplex *timed) {
-    return vertex_from_point(&timed->simplex, referee->best_x, referee->best_y);
+static End from_best_point(VertexSearch *self) {
+    const Referee *referee = &self->solve->referee;
+    return vertex_from_point(&self->timed.simplex, referee->best_x, referee->best_y);
 }
 
-Outcome cross_over(Referee *referee, Budget *budget) {
-    budget->phase = "crossover";
-    return reach_vertex(referee, budget, from_best_point);
+Outcome cross_over(Solve *solve) {
+    solve_note_step(solve, "crossover");
+    return reach_vertex(solve, from_best_point);
 }
 
 /* It costs a pass over the variables, so it is only for a log. */
@@ -110,7 +123,8 @@ static bool spend_iteration(const Simplex *simplex, void *owner) {
            simplex_work(simplex) <= timed->most_work;
 }
 
-static End from_start(Referee *referee, TimedSimplex *timed) {
+static End from_start(VertexSearch *self) {
+    TimedSimplex *timed = &self->timed;
     const SolveOptions *options = timed->budget->options;
     Simplex *simplex = &timed->simplex;
     if (!(options->start_basis ? crash_from_basis(simplex, options->start_basis)
@@ -121,16 +135,17 @@ static End from_start(Referee *referee, TimedSimplex *timed) {
     simplex->go_on = spend_iteration;
     End end = vertex_optimise(simplex);
     if (end == END_STOPPED && timed->budget->limit != STATUS_INACCURATE) {
-        vertex_read_point(simplex, false, referee->x, referee->y);
-        vector_scale(simplex->m, referee->model->sense, referee->y);
-        referee_judge_point(referee);
+        vertex_read_point(simplex, false, self->x, self->y);
+        referee_judge_point(&self->solve->referee, self->x, self->y);
     }
     return end;
 }
 
-Outcome resume_simplex(Referee *referee, Budget *budget) {
-    budget->phase = simplex_method.name;
-    if (team_must_stop(referee->team, 0))
-        return OUTCOME_STOPPED;
-    return reach_vertex(referee, budget, from_start);
+Outcome resume_simplex(Solve *solve) {
+    solve_note_step(solve, simplex_method.name);
+    solve->solution->method = simplex_method.name;
+    Outcome outcome =
+        team_must_stop(&solve->team, 0) ? OUTCOME_STOPPED : reach_vertex(solve, from_start);
+    solve->solution->iterations = solve->budget->iterations;
+    return outcome;
 }

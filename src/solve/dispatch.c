@@ -1,333 +1,285 @@
-/* What is tried, and in which order. A named method is tried again in other ways, but only `auto`
- * ever turns to another method. */
+/* All that is ever tried is in the table `steps`, which docs/architecture.md repeats. A named
+ * method may be run again in other ways, but only `auto` ever turns to another. */
 #include "solve/dispatch.h"
 
-#include "linalg/vector.h"
-#include "presolve/trim.h"
 #include "solve/catalogue.h"
 #include "solve/certificate.h"
 #include "solve/crossover.h"
 #include "solve/refine.h"
 #include "solve/series.h"
 
-/* A point with residuals below this shows that there is an optimum to be found. */
-#define NEARLY_OPTIMAL 1e-6
+/* A point with residuals below this shows that there is an optimum, and about where. */
+#define NEARLY_OPTIMAL 1e-4
 /* Up to this size a refinement costs less than starting the program. */
 #define CHEAP_TO_REFINE 400
 /* An interior point is only as near the answer as the root of its gap, and in an lcp or an ldp the
  * point is what people are after. There qlppf aims at this part of the tolerance. */
 #define LOWER_AIM 1e-3
 
-typedef struct {
-    Referee *referee; /* of the model as read, or of a trimmed copy */
-    Budget *budget;
-    Solution *solution;
-    ProblemClass problem;
-    const Method *method;
-    Variant variant;
-    bool automatic;
-    bool wants_vertex;
-    Error *error;
-} Dispatcher;
+/* Where a solve stands. */
 
-static bool may_go_on(Outcome outcome) {
-    return outcome == OUTCOME_STALLED || outcome == OUTCOME_ACCEPTED;
+static bool is_stopped(const Solve *solve) {
+    return solve->budget->limit != STATUS_INACCURATE;
 }
 
-/* Whether there is neither a verdict, nor a limit, nor an error. */
-static bool is_open(const Dispatcher *self, Outcome outcome) {
-    return may_go_on(outcome) && !referee_has_verdict(self->referee);
+static bool is_optimal(const Solve *solve) {
+    return referee_status(&solve->referee) == STATUS_OPTIMAL;
 }
 
-static Outcome try_method(Dispatcher *self, Plan plan) {
-    Solution *solution = self->solution;
-    plan.method = self->method;
-    plan.variant = self->variant;
-    plan.notes = solution;
-    if (solution->method != self->method->name)
-        solution->iterations = 0;
-    solution->method = self->method->name;
-    bool wants_point = self->problem == PROBLEM_LCP || self->problem == PROBLEM_LDP;
-    self->referee->aim =
-        wants_point && self->method == &qlppf_method && self->variant == VARIANT_TUNED ? LOWER_AIM
-                                                                                       : 1;
-    long before = self->budget->iterations;
-    Outcome outcome = attempt(self->referee, self->budget, plan);
-    solution->iterations += self->budget->iterations - before;
-    return outcome;
+/* There is neither a verdict nor a limit. */
+static bool is_open(const Solve *solve) {
+    return referee_status(&solve->referee) == STATUS_INACCURATE && !is_stopped(solve);
 }
 
-static Outcome refine(Dispatcher *self, RefineTarget target) {
-    if (self->variant == VARIANT_PAPER || isinf(self->referee->evidence.score))
-        return OUTCOME_STALLED;
-    if (!budget_remains(self->budget))
-        return OUTCOME_STOPPED;
-    solution_add_step(self->solution, "refine");
-    self->budget->phase = "refining";
-    if (refine_point(self->referee, target))
-        return referee_has_verdict(self->referee) ? OUTCOME_ACCEPTED : OUTCOME_STALLED;
-    return team_is_halted(self->referee->team) ? OUTCOME_STOPPED : OUTCOME_FAILED;
-}
-
-static Outcome polish(Dispatcher *self) {
-    Referee *referee = self->referee;
-    if (!self->automatic || isinf(referee->evidence.score))
-        return OUTCOME_STALLED;
-    return attempt(referee, self->budget,
-                   (Plan){&penalty_method, VARIANT_TUNED, .notes = self->solution,
-                          .start_x = referee->best_x, .start_y = referee->best_y, .polishing = true,
-                          .event = "polishing"});
-}
-
-static Outcome find_vertex(Dispatcher *self) {
-    solution_add_step(self->solution, "crossover");
-    return cross_over(self->referee, self->budget);
-}
-
-/* For a point that fell just short. */
-static Outcome finish_point(Dispatcher *self) {
-    Outcome outcome =
-        self->wants_vertex && self->automatic && isfinite(self->referee->evidence.score)
-            ? find_vertex(self)
-            : OUTCOME_STALLED;
-    if (is_open(self, outcome))
-        outcome = refine(self, REFINE_IN_PLACE);
-    return is_open(self, outcome) ? polish(self) : outcome;
-}
-
-static Outcome certify(Dispatcher *self, Quest quest) {
-    if (!(self->method->classes & CLASS(PROBLEM_LP)))
-        return OUTCOME_STALLED;
-    long before = self->budget->iterations;
-    solution_add_step(self->solution, "certificate");
-    Outcome outcome =
-        seek_certificate(self->referee, self->budget, self->method, self->variant, quest);
-    self->solution->iterations += self->budget->iterations - before;
-    return outcome;
-}
-
-static bool is_nearly_optimal(const Referee *referee) {
-    return isfinite(referee->evidence.score) &&
-           residuals_worst(referee->verdict.relative) <= NEARLY_OPTIMAL;
-}
-
-static Outcome recover_from_stall(Dispatcher *self) {
-    const Referee *referee = self->referee;
-    Outcome outcome = OUTCOME_STALLED;
-    bool is_near = is_nearly_optimal(referee);
-    if (!referee->evidence.has_direction)
-        outcome = is_near ? finish_point(self) : refine(self, REFINE_IN_PLACE);
-    if (is_open(self, outcome))
-        outcome = certify(self, is_near ? QUEST_FEASIBILITY : QUEST_ANY_RAY);
-    if (!is_open(self, outcome) || self->variant == VARIANT_PAPER ||
-        !self->method->wants_presolve || referee->evidence.has_direction)
-        return outcome;
-    outcome =
-        try_method(self, (Plan){.cautious = true, .event = "starting again without presolve"});
-    return is_open(self, outcome) ? finish_point(self) : outcome;
+/* A direction rules an optimum out, and leaves open only whether there is a feasible point. */
+static bool seeks_optimum(const Solve *solve) {
+    return is_open(solve) && !solve->referee.evidence.has_direction;
 }
 
 /* A point that passes only because its terms are huge may be hiding a ray. */
-static Outcome settle_doubts(Dispatcher *self) {
-    Outcome outcome = refine(self, REFINE_IN_PLACE);
-    if (may_go_on(outcome) && referee_has_doubts(self->referee))
-        outcome = refine(self, REFINE_NEAR_ORIGIN);
-    if (may_go_on(outcome) && referee_has_doubts(self->referee))
-        outcome = certify(self, QUEST_FEASIBILITY);
-    return outcome;
+static bool is_in_doubt(const Solve *solve) {
+    return referee_has_doubts(&solve->referee) && !is_stopped(solve);
 }
 
-/* An interior point has small numbers where people expect zeros. */
-static bool is_worth_refining(const Dispatcher *self) {
-    const Referee *referee = self->referee;
-    const Model *model = referee->model;
-    Offset size = sparse_count(&model->a) + sparse_count(&model->h) + model->rows + model->cols;
-    return referee_status(referee->evidence, STATUS_INACCURATE) == STATUS_OPTIMAL &&
-           (referee->evidence.score > referee->aim ||
-            (self->automatic && !self->wants_vertex && self->method == &qlppf_method &&
-             size <= CHEAP_TO_REFINE));
+/* After the cautious run nothing else is left, so then any point will do. */
+static bool fell_just_short(const Solve *solve) {
+    const Referee *referee = &solve->referee;
+    return seeks_optimum(solve) && isfinite(referee->evidence.score) &&
+           (residuals_worst(referee->verdict.relative) <= NEARLY_OPTIMAL || solve->is_cautious);
 }
 
-static Outcome run_plans(Dispatcher *self) {
-    const SolveOptions *options = self->budget->options;
-    bool started = self->method->takes_start;
-    /* An LP that ends on a vertex needs no more than its basis for the next solve. */
-    Series *series = self->wants_vertex || self->variant == VARIANT_PAPER ? NULL : options->series;
-    Outcome outcome = try_method(self, (Plan){.presolve = true,
-                                              .series = series,
-                                              .start_x = started ? options->start_x : NULL,
-                                              .start_y = options->start_y,
-                                              .impatient = self->automatic});
-    if (self->automatic && self->method != &qlppf_method &&
-        (is_open(self, outcome) || outcome == OUTCOME_UNSUITED)) {
-        self->method = &qlppf_method;
-        outcome = try_method(self, (Plan){.presolve = true, .series = series});
-    }
-    if (is_open(self, outcome))
-        outcome = recover_from_stall(self);
-    if (outcome == OUTCOME_FAILED || outcome == OUTCOME_UNSUITED)
-        return outcome;
-    if (referee_has_doubts(self->referee))
-        return settle_doubts(self);
-    return is_worth_refining(self) ? refine(self, REFINE_IN_PLACE) : outcome;
+static bool is_nearest_point(const Solve *solve) {
+    return solve->problem == PROBLEM_LCP || solve->problem == PROBLEM_LDP;
 }
 
-typedef Outcome Stage(Dispatcher *self);
+/* The steps, each after the test of when it applies. */
 
-/* Solves a copy of the model, and has the model's own referee judge what comes of it. */
-static Outcome solve_copy(Dispatcher *self, const Model *copy, Stage *solve, bool *is_solved) {
-    Referee *own = self->referee, referee;
-    Outcome outcome = OUTCOME_FAILED;
-    if (referee_create(&referee, copy, own->tolerance, own->team, self->error)) {
-        self->referee = &referee;
-        outcome = solve(self);
-        self->referee = own;
-        *is_solved = referee_has_verdict(&referee);
-        if (outcome != OUTCOME_FAILED)
-            referee_review(own, &referee);
-    }
-    referee_free(&referee);
-    if (is_open(self, outcome) && is_nearly_optimal(own))
-        outcome = refine(self, REFINE_IN_PLACE);
-    return outcome;
-}
-
-static Outcome solve_without_fixed_terms(Dispatcher *self) {
-    Model copy;
-    bool differs, is_solved;
-    Outcome outcome = !trim_fixed_terms(self->referee->model, &copy, &differs)
-                          ? outcome_out_of_memory(self->error)
-                      : differs ? solve_copy(self, &copy, run_plans, &is_solved)
-                                : run_plans(self);
-    model_free(&copy);
-    return outcome;
-}
-
-/* Far bounds come back, the nearest first, only if the answer needs them. */
-static Outcome solve_trimmed(Dispatcher *self) {
-    bool differs = true, is_solved = true;
-    for (double horizon = 0; differs && is_solved && isfinite(horizon);) {
-        Model copy;
-        Outcome outcome = OUTCOME_STALLED;
-        if (!trim_extremes(self->referee->model, &horizon, &copy, &differs))
-            outcome = outcome_out_of_memory(self->error);
-        else if (differs)
-            outcome = solve_copy(self, &copy, solve_without_fixed_terms, &is_solved);
-        model_free(&copy);
-        if (!is_open(self, outcome))
-            return outcome;
-    }
-    return solve_without_fixed_terms(self);
-}
-
-/* A run that ends before any method has offered a point still returns one. */
-static void offer_origin(Referee *referee) {
-    for (int j = 0; j < referee->model->cols; j++)
-        referee->x[j] = clamp(0, referee->model->lower[j], referee->model->upper[j]);
-    vector_fill(referee->model->rows, 0, referee->y);
-    referee_judge_point(referee);
-}
-
-/* Where the origin solves an lcp or an ldp, the data give no unit in which another point is near.
- */
-static bool origin_solves(const Model *model, ProblemClass problem) {
-    bool solves = problem == PROBLEM_LCP || problem == PROBLEM_LDP;
-    for (int j = 0; solves && j < model->cols; j++)
-        solves = model->cost[j] >= 0;
-    for (int i = 0; solves && i < model->rows; i++)
-        solves = model->row_upper[i] >= 0;
+/* Then the data give no unit in which another point could be called near. */
+static bool origin_solves(const Solve *solve) {
+    bool solves = is_nearest_point(solve);
+    for (int j = 0; solves && j < solve->model->cols; j++)
+        solves = solve->model->cost[j] >= 0;
+    for (int i = 0; solves && i < solve->model->rows; i++)
+        solves = solve->model->row_upper[i] >= 0;
     return solves;
 }
 
+static Outcome offer_origin(Solve *solve) {
+    return referee_judge_origin(&solve->referee) ? OUTCOME_ACCEPTED : OUTCOME_STALLED;
+}
+
 /* A start is a basis, or suggests one, and the simplex method is then the short way. */
-static Outcome resume(Dispatcher *self) {
-    const SolveOptions *options = self->budget->options;
-    Solution *solution = self->solution;
-    if (!self->wants_vertex || !self->automatic || !(options->start_basis || options->start_x))
-        return OUTCOME_STALLED;
-    solution->method = simplex_method.name;
-    solution_add_step(solution, simplex_method.name);
-    Outcome outcome = resume_simplex(self->referee, self->budget);
-    solution->iterations = self->budget->iterations;
+static bool has_simplex_start(const Solve *solve) {
+    return is_open(solve) && solve->is_auto && solve->wants_vertex &&
+           (solve->options->start_basis || solve->options->start_x);
+}
+
+static Outcome run_method(Solve *solve) {
+    const SolveOptions *options = solve->options;
+    const Method *method = solve->method;
+    Plan plan = {solve->model, method};
+    if (solve->is_cautious)
+        plan.event = "starting again without presolve";
+    if (method->takes_start && !solve->is_cautious) {
+        plan.start_x = options->start_x;
+        plan.start_y = options->start_y;
+    }
+    /* An LP that ends on a vertex needs no more than its basis for the next solve. */
+    if (solve->is_tuned && !solve->wants_vertex && !solve->is_cautious)
+        plan.series = options->series;
+    if (solve->solution->method != method->name)
+        solve->solution->iterations = 0;
+    solve->solution->method = method->name;
+    if (is_nearest_point(solve) && solve->is_tuned && method == &qlppf_method)
+        solve->referee.aim = LOWER_AIM;
+    Outcome outcome = attempt(solve, plan);
+    if (outcome != OUTCOME_UNSUITED || solve->is_auto)
+        return outcome;
+    suggest_general_methods(solve->problem, solve->error);
+    return OUTCOME_FAILED;
+}
+
+static bool first_choice_failed(const Solve *solve) {
+    return is_open(solve) && solve->is_auto && solve->method != &qlppf_method;
+}
+
+static Outcome turn_to_qlppf(Solve *solve) {
+    if (solve->options->series && solve->method == &ldp_cut_method)
+        solve->options->series->ldp_cut_failed = true;
+    solve->method = &qlppf_method;
+    return OUTCOME_STALLED;
+}
+
+static bool may_cross_over_early(const Solve *solve) {
+    return fell_just_short(solve) && solve->is_auto && solve->wants_vertex;
+}
+
+/* An optimum is refined too, if it misses the lower aim, or if that is cheap: an interior point has
+ * small numbers where people expect zeros. */
+static bool needs_refining(const Solve *solve) {
+    ModelSize size = model_size(solve->model);
+    bool is_cheap =
+        size.entries + sparse_count(&solve->model->h) + size.rows + size.cols <= CHEAP_TO_REFINE;
+    bool is_interior = solve->is_auto && !solve->wants_vertex && solve->method == &qlppf_method;
+    if (!solve->is_tuned || is_stopped(solve) || solve->referee.basis)
+        return false;
+    if (!is_optimal(solve))
+        return fell_just_short(solve);
+    return is_in_doubt(solve) || solve->referee.evidence.score > solve->referee.aim ||
+           (is_interior && is_cheap);
+}
+
+static bool may_polish(const Solve *solve) {
+    return fell_just_short(solve) && solve->is_auto;
+}
+
+static Outcome polish(Solve *solve) {
+    return attempt(solve, (Plan){solve->model, &penalty_method, .start_x = solve->referee.best_x,
+                                 .start_y = solve->referee.best_y, .is_polishing = true,
+                                 .event = "polishing"});
+}
+
+static bool left_bounds_out(const Solve *solve) {
+    return is_open(solve) && solve->horizon.next > 0;
+}
+
+/* Far bounds come back, the nearest first, only if the answer needs them. */
+static Outcome widen_horizon(Solve *solve) {
+    solve->horizon = (Horizon){solve->horizon.next};
+    return OUTCOME_STALLED;
+}
+
+static bool may_have_ray(const Solve *solve) {
+    return (is_open(solve) || is_in_doubt(solve)) && solve->method->classes & CLASS(PROBLEM_LP);
+}
+
+static Outcome seek_ray(Solve *solve) {
+    bool is_near_optimum = is_optimal(solve) || (fell_just_short(solve) && !solve->is_cautious);
+    return seek_certificate(solve, !is_near_optimum);
+}
+
+static bool may_be_more_cautious(const Solve *solve) {
+    return is_open(solve) && solve->is_tuned && solve->method->wants_presolve &&
+           !solve->is_cautious;
+}
+
+static Outcome turn_cautious(Solve *solve) {
+    solve->is_cautious = true;
+    solve->horizon = (Horizon){0};
+    return OUTCOME_STALLED;
+}
+
+static bool lacks_vertex(const Solve *solve) {
+    return is_optimal(solve) && solve->wants_vertex && !solve->referee.basis;
+}
+
+/* The optimum stands whatever becomes of this, short of an error. */
+static Outcome end_on_vertex(Solve *solve) {
+    Outcome outcome = cross_over(solve);
+    if (outcome != OUTCOME_FAILED && !solve->referee.basis)
+        warn_at(solve->warnings, NULL, 0,
+                "%s, so this optimum has no basis and need not be a vertex",
+                outcome == OUTCOME_STOPPED ? "crossover was stopped"
+                                           : "crossover found no vertex that passes the check");
     return outcome;
 }
 
-/* The answer stands whatever becomes of this, short of an error. */
-static bool end_on_vertex(Dispatcher *self, Warnings *warnings) {
-    const Referee *referee = self->referee;
-    if (!self->wants_vertex || referee->basis ||
-        referee_status(referee->evidence, STATUS_INACCURATE) != STATUS_OPTIMAL)
-        return true;
-    Outcome outcome = find_vertex(self);
-    if (outcome != OUTCOME_FAILED && !referee->basis)
-        warn_at(warnings, NULL, 0, "%s, so this optimum has no basis and need not be a vertex",
-                outcome == OUTCOME_STOPPED ? "crossover was stopped"
-                                           : "crossover found no vertex that passes the check");
-    return outcome != OUTCOME_FAILED;
+typedef enum {
+    REGULAR,
+    RECOVERY, /* for a run that ended without a sound verdict, or with too few digits */
+    RESTART,  /* a recovery that changes how the method is run, and goes back to that step */
+} StepKind;
+
+static const struct {
+    const char *name;
+    bool (*applies)(const Solve *solve);
+    Outcome (*run)(Solve *solve);
+    StepKind kind;
+} steps[] = {
+    {"origin", origin_solves, offer_origin, REGULAR},
+    {"warm start", has_simplex_start, resume_simplex, REGULAR},
+    {"method", is_open, run_method, REGULAR},
+    {"second method", first_choice_failed, turn_to_qlppf, RESTART},
+    {"early crossover", may_cross_over_early, cross_over, RECOVERY},
+    {"refinement", needs_refining, refine_point, RECOVERY},
+    {"polish", may_polish, polish, RECOVERY},
+    {"certificate", may_have_ray, seek_ray, RECOVERY},
+    {"far bounds", left_bounds_out, widen_horizon, RESTART},
+    {"caution", may_be_more_cautious, turn_cautious, RESTART},
+    {"crossover", lacks_vertex, end_on_vertex, REGULAR},
+};
+
+enum { METHOD_STEP = 2 };
+
+const char *dispatch_step_name(int k) {
+    return k < COUNT_OF(steps) ? steps[k].name : NULL;
 }
 
-static bool wants_vertex(const Dispatcher *self) {
-    const SolveOptions *options = self->budget->options;
-    if (self->problem != PROBLEM_LP || options->crossover != CROSSOVER_AUTO)
-        return self->problem == PROBLEM_LP && options->crossover == CROSSOVER_ON;
-    return self->automatic || options->sensitivity ||
+static bool run_steps(Solve *solve) {
+    assert(steps[METHOD_STEP].run == run_method);
+    for (int k = 0; k < COUNT_OF(steps);) {
+        if (!steps[k].applies(solve)) {
+            k++;
+            continue;
+        }
+        if (steps[k].kind != REGULAR)
+            log_note(solve->options, "recovery", "%s", steps[k].name);
+        Outcome outcome = steps[k].run(solve);
+        /* Work that the team stops fails, but that is a limit and no error. */
+        if (solve->referee.failed || (outcome == OUTCOME_FAILED && !team_is_halted(&solve->team)))
+            return false;
+        k = steps[k].kind == RESTART ? METHOD_STEP : k + 1;
+    }
+    return true;
+}
+
+static bool wants_vertex(const Solve *solve) {
+    const SolveOptions *options = solve->options;
+    if (solve->problem != PROBLEM_LP || options->crossover == CROSSOVER_OFF)
+        return false;
+    return options->crossover == CROSSOVER_ON || solve->is_auto || options->sensitivity ||
            (options->method && options->method->ends_on_vertex);
 }
 
-static const Method *choose_method(const Dispatcher *self, const Model *model) {
-    const SolveOptions *options = self->budget->options;
+static const Method *choose_method(const Solve *solve, bool is_definite) {
+    const SolveOptions *options = solve->options;
     const Series *series = options->series;
-    if (series && !series->dense_failed && dense_repays_series(model, series->solved))
+    if (!solve->is_auto)
+        return options->method ? options->method : &qlppf_method;
+    if (is_definite && series && !series->ldp_cut_failed &&
+        dense_repays_series(solve->model, series->solved))
         return &ldp_cut_method;
-    return choose_for_model(model, self->problem, options->start_x && !self->wants_vertex);
+    return choose_for_model(solve->model, solve->problem, is_definite,
+                            options->start_x && !solve->wants_vertex);
 }
 
-static bool solve_and_close(Dispatcher *self, Warnings *warnings) {
-    Referee *referee = self->referee;
-    Outcome outcome = referee_has_verdict(referee) ? OUTCOME_ACCEPTED : resume(self);
-    if (is_open(self, outcome) && !origin_solves(referee->model, self->problem))
-        outcome = self->variant == VARIANT_PAPER ? run_plans(self) : solve_trimmed(self);
-    if (outcome == OUTCOME_UNSUITED)
-        suggest_general_methods(self->problem, self->error);
-    if (outcome == OUTCOME_UNSUITED || outcome == OUTCOME_FAILED || !end_on_vertex(self, warnings))
-        return false;
-    if (!referee_has_verdict(referee) && isinf(referee->evidence.score))
-        offer_origin(referee);
-    self->solution->factorisations = self->budget->factorisations;
-    self->solution->pivots = self->budget->pivots;
-    self->solution->factoriser = self->budget->factoriser;
-    return referee_close(referee, self->budget->limit, self->solution, warnings);
-}
-
-bool dispatch(const Model *model, ProblemClass problem, Budget *budget, Solution *solution,
-              Warnings *warnings, Error *error) {
+bool dispatch(Problem problem, Budget *budget, Solution *solution, Warnings *warnings,
+              Error *error) {
     const SolveOptions *options = budget->options;
-    Referee referee = {0};
-    Dispatcher self = {.referee = &referee,
-                       .budget = budget,
-                       .solution = solution,
-                       .problem = problem,
-                       .method = options->method,
-                       .variant = options->variant,
-                       .automatic = !options->method && options->variant == VARIANT_TUNED,
-                       .error = error};
-    if (!method_applies(self.method, problem, error))
-        return false;
-    warn_of_idle_settings(self.method, self.variant, &options->settings, problem, warnings);
-    self.wants_vertex = wants_vertex(&self);
-    if (!self.method)
-        self.method = self.automatic ? choose_method(&self, model) : &qlppf_method;
-    solution->method = self.method->name;
-    solution->variant = options->variant;
-    if (options->start_basis && !options->start_x && !(self.wants_vertex && self.automatic))
+    Solve solve = {problem.model,
+                   problem.problem,
+                   options,
+                   budget,
+                   .solution = solution,
+                   .warnings = warnings,
+                   .error = error,
+                   .is_tuned = options->variant == VARIANT_TUNED};
+    solve.is_auto = solve.is_tuned && !options->method;
+    solve.wants_vertex = wants_vertex(&solve);
+    solve.method = choose_method(&solve, problem.is_definite);
+    solution->method = solve.method->name;
+    if (options->start_basis && !options->start_x && !(solve.wants_vertex && solve.is_auto))
         warn_at(warnings, NULL, 0,
                 "a basis is a start only for an LP on --method auto with crossover, so --start has "
                 "no effect");
-    Team team;
-    team_start(&team, budget_team(budget));
-    bool done = referee_create(&referee, model, options->tolerance, &team, error) &&
-                solve_and_close(&self, warnings);
-    team_free(&team);
-    referee_free(&referee);
+    team_start(&solve.team, budget_team(budget));
+    bool done =
+        referee_create(&solve.referee, solve.model, options->tolerance, &solve.team, error) &&
+        (checker_discount_fixed_terms(&solve.referee.checker) || out_of_memory(error)) &&
+        run_steps(&solve) &&
+        referee_close(&solve.referee, solve.problem, budget->limit, solution, warnings);
+    budget_close(budget, solution);
+    team_free(&solve.team);
+    referee_free(&solve.referee);
     return done;
 }

@@ -1,13 +1,15 @@
-/* The dispatcher for nnls. Right-hand sides are solved in blocks, which share matrix products and
- * are the threads' tasks; the blocks of a batch are handed on in order when all are done. Blocks do
- * not depend on the number of threads, so neither do the results. */
-#include "solve/budget.h"
+/* nnls has two of the dispatcher's steps, the method and on auto a second, for many problems at
+ * once. Right-hand sides are solved in blocks, which share matrix products and are the threads'
+ * tasks; the blocks of a batch are handed on in order when all are done. Blocks do not depend on
+ * the number of threads, so neither do the results. */
+#include "solve/fit.h"
 
 #include "base/machine.h"
 #include "linalg/blas_setup.h"
 #include "linalg/dense.h"
 #include "linalg/vector.h"
-#include "model/likeness.h"
+#include "presolve/units.h"
+#include "solve/budget.h"
 #include "solve/catalogue.h"
 #include "solve/fit_as_qp.h"
 #include "solve/referee.h"
@@ -120,19 +122,9 @@ static void judge(Fit *fit, const Engine *engine, int offset, int count, const d
     }
 }
 
-static Run make_run(const SolveOptions *options, Error *error) {
-    return (Run){.variant = options->variant,
-                 .settings = &options->settings,
-                 .tolerance = options->tolerance.relative,
-                 .impatient = !options->method,
-                 .factoriser = options->method ? FACTOR_CHOLMOD : FACTOR_BY_WORK,
-                 .error = error,
-                 .report = report};
-}
-
 static bool start_engine(Engine *engine, const Method *method, Fit *fit, int sides, Error *error) {
     *engine = (Engine){method, method->cone[fit->options->variant], NULL};
-    Run run = make_run(fit->options, error);
+    Run run = run_with_options(fit->options, error);
     if (cone_is_bounded(&fit->cone) && engine->solver && !engine->solver->takes_bounds)
         engine->solver = NULL;
     return !engine->solver ||
@@ -156,7 +148,9 @@ static bool call_engine(Fit *fit, const Engine *engine, int offset, int count, d
                   fit->settled + offset, 0, passes},
                  offset,
                  -1};
-    Run run = make_run(fit->options, error);
+    Run run = run_with_options(fit->options, error);
+    run.report = report;
+    run.note = NULL; /* it would repeat for each block */
     run.dispatcher = &call;
     if (!(engine->solver ? engine->solver->solve(engine->prepared, &call.block, &run)
                          : fit_as_qp(engine->method, &fit->cone, &call.block, &run)))
@@ -218,30 +212,25 @@ static bool solve_batch(Fit *fit, Error *error) {
 static Solution finish_side(Fit *fit, int k) {
     int m = fit->cone.a.rows, n = fit->cone.a.cols;
     const Side *side = &fit->side[k];
-    Solution solution = {.status = STATUS_INACCURATE,
-                         .objective = side->best.verdict.distance / fit->unit[k],
+    Solution solution = {.objective = side->best.verdict.distance / fit->unit[k],
                          .residuals = side->best.verdict.residuals,
                          .x = fit->x + dense_at(0, k, n),
                          .z = fit->gradient + dense_at(0, k, n),
                          .activity = fit->sides + dense_at(0, k, m),
                          .y = fit->residual + dense_at(0, k, m),
                          .method = side->method->name,
-                         .variant = fit->options->variant,
-                         .iterations = side->budget.iterations,
-                         .factorisations = side->budget.factorisations,
-                         .factoriser = side->budget.factoriser};
+                         .iterations = side->budget.iterations};
+    budget_close(&side->budget, &solution);
     solution_add_step(&solution, side->first_method->name);
     solution_add_step(&solution, side->last_method->name);
-    double back = 1 / fit->unit[k];
-    for (int j = 0; j < n; j++) {
-        solution.x[j] = solution.x[j] * back * fit->cone.scale[j];
-        solution.z[j] = solution.z[j] * back / fit->cone.scale[j];
-    }
     vector_add(m, -1, solution.y, solution.activity);
-    vector_scale(m, back, solution.activity);
-    vector_scale(m, back, solution.y);
-    if (vector_is_finite(n, solution.x))
-        solution.status = referee_status(side->best.evidence, side->budget.limit);
+    vector_scale(m, 1 / fit->unit[k], solution.activity);
+    Units units = {{n, m, fit->cone.scale, NULL, fit->unit[k]}};
+    units_back(&units, (PrimalDual){solution.x, solution.y, solution.z});
+    /* A fit that passes may still be too large for a double in the user's units. */
+    bool is_finite = vector_is_finite(n, solution.x);
+    referee_rule(is_finite ? side->best.evidence : (Evidence){INFINITY}, PROBLEM_NNLS,
+                 side->budget.limit, &solution);
     extended_fit_restore(&fit->extended, fit->b, fit->begin + k, &solution);
     return solution;
 }
@@ -271,32 +260,35 @@ static bool allocate_batch(Fit *fit, int sides, int threads, int *batch) {
 typedef struct {
     FitReceiver receiver;
     bool is_warned, has_ended;
-} Audience;
+} Delivery;
 
-static bool warn_of_likeness(const Fit *fit, int sides, Audience *audience, Error *error) {
+static bool warn_of_likeness(const Fit *fit, int sides, Delivery *delivery, Error *error) {
     Likeness likeness;
-    if (audience->is_warned || !audience->receiver.hear_of_likeness)
+    if (delivery->is_warned || !delivery->receiver.hear_of_likeness)
         return true;
-    audience->is_warned = true;
+    delivery->is_warned = true;
     if (!likeness_find(&fit->cone, sides, &likeness))
         return out_of_memory(error);
     if (likeness.column >= 0)
-        audience->receiver.hear_of_likeness(audience->receiver.owner, likeness);
+        delivery->receiver.hear_of_likeness(delivery->receiver.owner, likeness);
     return true;
 }
 
-static bool solve_batches(Fit *fit, int first, int end, double started, Audience *audience,
+static bool solve_batches(Fit *fit, int first, int end, double started, Delivery *delivery,
                           Error *error) {
     const SolveOptions *options = fit->options;
     int sides = end - first, batch = 0;
-    if (!blas_start(sides > BLOCK_SIDES ? 1 : larger_int(options->threads, 1), error))
+    /* Many sides are the tasks of our own threads. A few leave the threads to BLAS. */
+    double m = fit->cone.a.rows, n = fit->cone.a.cols;
+    if (fit->cone.a.dense && sides <= BLOCK_SIDES &&
+        !blas_start_for(m * n * smaller(m, n), &fit->team, error))
         return false;
     bool is_parallel = sides > BLOCK_SIDES && !options->observe && !options->show_progress;
     int threads = is_parallel ? team_grow(&fit->team, blas_most_callers(MAX_THREADS)) : 1;
     const Method *method = options->method ? options->method : choose_for_cone(&fit->cone, sides);
     if (!allocate_batch(fit, sides, threads, &batch))
         return out_of_memory(error);
-    if (!warn_of_likeness(fit, sides, audience, error) ||
+    if (!warn_of_likeness(fit, sides, delivery, error) ||
         !start_engine(&fit->first, method, fit, sides, error))
         return false;
     double shared = fit->head_start = (machine_seconds() - started) / sides;
@@ -310,9 +302,9 @@ static bool solve_batches(Fit *fit, int first, int end, double started, Audience
         for (int k = 0; k < fit->count; k++) {
             Solution solution = finish_side(fit, k);
             solution.seconds = seconds;
-            audience->has_ended =
-                !audience->receiver.receive(audience->receiver.owner, fit->begin + k, &solution);
-            if (audience->has_ended)
+            delivery->has_ended =
+                !delivery->receiver.receive(delivery->receiver.owner, fit->begin + k, &solution);
+            if (delivery->has_ended)
                 return true;
         }
     }
@@ -321,7 +313,7 @@ static bool solve_batches(Fit *fit, int first, int end, double started, Audience
 
 /* Sides that have the same weights, and so share their cone. */
 static bool solve_together(const Matrix *a, const Matrix *b, int first, int end,
-                           const SolveOptions *options, Audience *audience, Error *error) {
+                           const SolveOptions *options, Delivery *delivery, Error *error) {
     double started = machine_seconds();
     Fit fit = {.b = b, .options = options};
     team_start(&fit.team, (TeamOptions){options->threads, 1 + options->rivals});
@@ -330,7 +322,7 @@ static bool solve_together(const Matrix *a, const Matrix *b, int first, int end,
                 out_of_memory(error);
     fit.cone.sum = options->fit.sum;
     fit.cone.upper = options->fit.upper;
-    done = done && solve_batches(&fit, first, end, started, audience, error);
+    done = done && solve_batches(&fit, first, end, started, delivery, error);
     if (fit.first.prepared)
         fit.first.solver->release(fit.first.prepared);
     if (fit.second.prepared)
@@ -360,14 +352,11 @@ bool solve_nnls(Matrix a, const Matrix *b, int first, int end, const SolveOption
     const Matrix *weights = options->fit.weights;
     assert(b->rows == a.rows && first < end && end <= b->cols &&
            (!weights || weights->rows == a.rows));
-    Audience audience = {receiver};
-    if (receiver.warnings)
-        warn_of_idle_settings(options->method, options->variant, &options->settings, PROBLEM_NNLS,
-                              receiver.warnings);
+    Delivery delivery = {receiver};
     int together = weights && weights->cols > 1 ? 1 : end - first;
-    bool done = method_applies(options->method, PROBLEM_NNLS, error) &&
+    bool done = solve_prepare(options, PROBLEM_NNLS, receiver.warnings, error) &&
                 terms_can_be_met(&a, options, error);
-    for (int side = first; done && side < end && !audience.has_ended; side += together)
-        done = solve_together(&a, b, side, side + together, options, &audience, error);
+    for (int side = first; done && side < end && !delivery.has_ended; side += together)
+        done = solve_together(&a, b, side, side + together, options, &delivery, error);
     return done;
 }

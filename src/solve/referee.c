@@ -9,12 +9,25 @@
 #define WORTH_ANOTHER_TRY 1e-2
 #define SAME_ORDER 100
 
-Status referee_status(Evidence evidence, Status limit) {
+static Status proved_by(Evidence evidence) {
     if (evidence.has_farkas)
         return STATUS_INFEASIBLE;
     if (evidence.has_direction)
-        return evidence.has_feasible ? STATUS_UNBOUNDED : limit;
-    return evidence.score <= 1 ? STATUS_OPTIMAL : limit;
+        return evidence.has_feasible ? STATUS_UNBOUNDED : STATUS_INACCURATE;
+    if (evidence.claims_only_feasible)
+        return evidence.has_feasible ? STATUS_FEASIBLE : STATUS_INACCURATE;
+    return evidence.score <= 1 ? STATUS_OPTIMAL : STATUS_INACCURATE;
+}
+
+Status referee_status(const Referee *referee) {
+    return proved_by(referee->evidence);
+}
+
+void referee_rule(Evidence evidence, ProblemClass problem, Status limit, Solution *solution) {
+    Status status = proved_by(evidence);
+    if (status == STATUS_UNBOUNDED && problem == PROBLEM_LCP) /* see lcp_restate */
+        status = STATUS_INFEASIBLE;
+    solution->status = status == STATUS_INACCURATE ? limit : status;
 }
 
 bool referee_create(Referee *referee, const Model *model, Tolerance tolerance, Team *team,
@@ -25,9 +38,9 @@ bool referee_create(Referee *referee, const Model *model, Tolerance tolerance, T
                          .error = error,
                          .aim = 1,
                          .evidence = {INFINITY, .has_farkas = model_crossed_bounds(model) >= 0},
-                         .last_sharpened = {INFINITY, INFINITY}};
-    double **by_column[] = {&referee->x,      &referee->z,        &referee->best_x,
-                            &referee->best_z, &referee->feasible, &referee->ray[RAY_DIRECTION]};
+                         .sharpened_in_vain = {INFINITY, INFINITY}};
+    double **by_column[] = {&referee->z, &referee->best_x, &referee->best_z, &referee->feasible,
+                            &referee->ray[RAY_DIRECTION]};
     double **by_row[] = {&referee->y, &referee->best_y, &referee->best_activity,
                          &referee->ray[RAY_FARKAS]};
     for (int k = 0; k < COUNT_OF(by_column); k++)
@@ -81,7 +94,7 @@ static void keep(Referee *referee, const double *x, Verdict verdict) {
     referee->basis = NULL;
 }
 
-/* Measures x with the y on offer, and keeps them if they are the best yet. */
+/* Measures x with the referee's y, and keeps them if they are the best yet. */
 static bool consider(Referee *referee, const double *x) {
     complete_duals(&referee->checker, x, referee->y, referee->z, referee->tolerance);
     Verdict verdict = check_point(&referee->checker, x, referee->y, referee->z);
@@ -110,13 +123,22 @@ static double *moved_within_bounds(Referee *referee, const double *x) {
     return inside;
 }
 
-bool referee_judge_point(Referee *referee) {
-    if (referee->goal)
-        return referee->goal(referee);
-    vector_scale(referee->model->rows, referee->model->sense, referee->y);
-    double *inside = moved_within_bounds(referee, referee->x);
-    bool accepted = (inside && consider(referee, inside)) || consider(referee, referee->x);
+bool referee_judge_point(Referee *referee, const double *x, const double *y) {
+    double *inside = moved_within_bounds(referee, x);
+    vector_copy(referee->model->rows, y, referee->y);
+    bool accepted = (inside && consider(referee, inside)) || consider(referee, x);
     pool_release(&referee->pool, inside);
+    return accepted;
+}
+
+bool referee_judge_origin(Referee *referee) {
+    const Model *model = referee->model;
+    double *x = borrow(referee, model->cols);
+    for (int j = 0; x && j < model->cols; j++)
+        x[j] = clamp(0, model->lower[j], model->upper[j]);
+    vector_fill(model->rows, 0, referee->y);
+    bool accepted = x && consider(referee, x);
+    pool_release(&referee->pool, x);
     return accepted;
 }
 
@@ -153,10 +175,12 @@ static bool consider_vertex(Referee *referee, const double *x, const unsigned ch
     return true;
 }
 
-bool referee_judge_vertex(Referee *referee, const unsigned char *basis) {
-    double *inside = moved_within_bounds(referee, referee->x);
-    bool accepted = (inside && consider_vertex(referee, inside, basis)) ||
-                    consider_vertex(referee, referee->x, basis);
+bool referee_judge_vertex(Referee *referee, const double *x, const double *y,
+                          const unsigned char *basis) {
+    double *inside = moved_within_bounds(referee, x);
+    vector_copy(referee->model->rows, y, referee->y);
+    bool accepted =
+        (inside && consider_vertex(referee, inside, basis)) || consider_vertex(referee, x, basis);
     pool_release(&referee->pool, inside);
     return accepted;
 }
@@ -202,7 +226,7 @@ static bool keep_if_proof(Referee *referee, RayKind kind, double *ray, RayVerdic
 static bool find_proof(Referee *referee, RayKind kind, const double *ray, double *clean) {
     static const double noise_levels[] = {1e-3, 1e-6, 1e-9, 1e-12, 1e-16, 0};
     double worth_sharpening =
-               smaller(WORTH_SHARPENING, WORTH_ANOTHER_TRY * referee->last_sharpened[kind]),
+               smaller(WORTH_SHARPENING, WORTH_ANOTHER_TRY * referee->sharpened_in_vain[kind]),
            sharpened = INFINITY;
     for (int level = 0; level < COUNT_OF(noise_levels) && !referee->failed; level++) {
         clean_ray(referee->model, kind, ray, noise_levels[level], clean);
@@ -211,14 +235,14 @@ static bool find_proof(Referee *referee, RayKind kind, const double *ray, double
             sharpened = verdict.error;
             worth_sharpening = WORTH_ANOTHER_TRY * sharpened;
             referee->failed =
-                !sharpen_ray(referee->model, kind, clean, referee->team, referee->error) &&
+                !sharpen_ray(&referee->checker, kind, clean, referee->team, referee->error) &&
                 !team_is_halted(referee->team);
             verdict = check_ray(&referee->checker, kind, clean);
         }
         if (keep_if_proof(referee, kind, clean, verdict))
             return true;
     }
-    referee->last_sharpened[kind] = smaller(referee->last_sharpened[kind], sharpened);
+    referee->sharpened_in_vain[kind] = smaller(referee->sharpened_in_vain[kind], sharpened);
     return false;
 }
 
@@ -226,35 +250,17 @@ bool referee_judge_ray(Referee *referee, RayKind kind, const double *ray) {
     double *clean = borrow(referee, ray_length(referee->model, kind));
     bool proved = clean && find_proof(referee, kind, ray, clean);
     if (proved)
-        referee->last_sharpened[kind] = INFINITY;
+        referee->sharpened_in_vain[kind] = INFINITY;
     pool_release(&referee->pool, clean);
     return proved;
 }
 
-void referee_review(Referee *referee, const Referee *other) {
-    const Model *model = referee->model;
-    Evidence evidence = other->evidence;
-    referee->last_sharpened[RAY_FARKAS] = referee->last_sharpened[RAY_DIRECTION] = INFINITY;
-    if (isfinite(evidence.score)) {
-        vector_copy(model->cols, other->best_x, referee->x);
-        for (int i = 0; i < model->rows; i++)
-            referee->y[i] = model->sense * other->best_y[i];
-        bool was_optimal = referee->evidence.score <= 1;
-        referee_judge_point(referee);
-        /* Large terms that the other model lacks must not excuse what was found wanting there. */
-        if (!was_optimal && referee_has_doubts(referee))
-            referee->evidence.score = larger(referee->evidence.score, evidence.score);
-    }
-    if (evidence.has_feasible)
-        referee_judge_feasible(referee, other->feasible);
-    if (evidence.has_farkas)
-        referee_judge_ray(referee, RAY_FARKAS, other->ray[RAY_FARKAS]);
-    if (evidence.has_direction)
-        referee_judge_ray(referee, RAY_DIRECTION, other->ray[RAY_DIRECTION]);
+void referee_expect_new_rays(Referee *referee) {
+    referee->sharpened_in_vain[RAY_FARKAS] = referee->sharpened_in_vain[RAY_DIRECTION] = INFINITY;
 }
 
 bool referee_has_doubts(const Referee *referee) {
-    return referee_status(referee->evidence, STATUS_INACCURATE) == STATUS_OPTIMAL &&
+    return referee_status(referee) == STATUS_OPTIMAL &&
            verdict_is_suspect(referee->verdict, referee->tolerance);
 }
 
@@ -271,14 +277,19 @@ static void hand_over_point(const Referee *referee, Solution *solution) {
     solution->uniqueness = referee->uniqueness;
 }
 
-bool referee_close(Referee *referee, Status limit, Solution *solution, Warnings *warnings) {
+bool referee_close(Referee *referee, ProblemClass problem, Status limit, Solution *solution,
+                   Warnings *warnings) {
     const Model *model = referee->model;
     Pool *pool = &solution->pool;
+    /* A run that ends before any method has offered a point still returns one. */
+    if (referee_status(referee) == STATUS_INACCURATE && isinf(referee->evidence.score))
+        referee_judge_origin(referee);
     Verdict verdict = referee->verdict;
-    solution->status = referee_status(referee->evidence, limit);
-    if (solution->status == STATUS_INFEASIBLE) {
+    Status proved = referee_status(referee);
+    referee_rule(referee->evidence, problem, limit, solution);
+    if (proved == STATUS_INFEASIBLE) {
         solution->row_ray = COPY(pool, referee->ray[RAY_FARKAS], model->rows);
-    } else if (solution->status == STATUS_UNBOUNDED) {
+    } else if (proved == STATUS_UNBOUNDED) {
         verdict = check_point(&referee->checker, referee->feasible, NULL, NULL);
         solution->residuals = verdict.relative;
         solution->x = COPY(pool, referee->feasible, model->cols);
@@ -287,7 +298,7 @@ bool referee_close(Referee *referee, Status limit, Solution *solution, Warnings 
     } else if (isfinite(referee->evidence.score)) {
         hand_over_point(referee, solution);
     }
-    if ((solution->status == STATUS_OPTIMAL || solution->status == STATUS_UNBOUNDED) &&
+    if ((proved == STATUS_OPTIMAL || proved == STATUS_UNBOUNDED) &&
         verdict_is_suspect(verdict, referee->tolerance))
         warn_of_violation(model, verdict, warnings);
     return !referee->failed && (!pool->failed || out_of_memory(referee->error));

@@ -8,31 +8,27 @@
 #include "model/cone.h"
 #include "model/ray.h"
 
-/* What the referee has seen of a problem, of whichever class. */
+/* What has been shown of a problem, of whichever class. */
 typedef struct {
     double score; /* of the best point, as a multiple of the tolerance; infinite without one */
     bool has_farkas, has_direction, has_feasible;
+    bool claims_only_feasible; /* a solution under audit has no duals that could prove more */
 } Evidence;
 
-/* `limit` is the status of the limit that was reached, or STATUS_INACCURATE. */
-Status referee_status(Evidence evidence, Status limit);
+/* Gives a solution the status that the evidence proves, and otherwise `limit`: the status of the
+ * limit that was reached, or STATUS_INACCURATE. Nothing else in a solve or an audit sets one. */
+void referee_rule(Evidence evidence, ProblemClass problem, Status limit, Solution *solution);
 
-typedef struct Referee Referee;
-struct Referee {
+typedef struct {
     Pool pool;
     const Model *model;
     Tolerance tolerance;
     Checker checker;
     Team *team;
     Error *error;
-    bool failed; /* and `error` says why */
-
-    double *x, *y, *z; /* the point on offer, signed as in a minimisation */
-    double aim;        /* the score at which a method may stop: 1, or less for more digits */
-    /* If set, this decides in place of the checker whether the point on offer is what was wanted.
-     */
-    bool (*goal)(Referee *referee);
-    void *goal_context;
+    bool failed;   /* and `error` says why */
+    double aim;    /* the score at which a method may stop: 1, or less for more digits */
+    double *y, *z; /* the duals that are being judged; between offers, y is anyone's scratch */
 
     Evidence evidence;
     Verdict verdict; /* on the best point */
@@ -41,33 +37,38 @@ struct Referee {
     Uniqueness uniqueness;
     double *feasible; /* the feasible point with the least violation */
     double feasible_violation;
-    double *ray[2];           /* by RayKind */
-    double last_sharpened[2]; /* the error of the last ray on which that was wasted */
-};
+    double *ray[2]; /* by RayKind */
+    /* By RayKind: the least error of a ray that was sharpened and still was no proof. Sharpening
+     * costs a factorisation, so the next ray has to be much better. */
+    double sharpened_in_vain[2];
+} Referee;
 
 /* Free the referee whatever this returns. */
 bool referee_create(Referee *referee, const Model *model, Tolerance tolerance, Team *team,
                     Error *error);
 void referee_free(Referee *referee);
 
-/* Judges the x and y on offer. True if they are the best so far, and meet the aim. */
-bool referee_judge_point(Referee *referee);
+/* True if the point, with its row duals, is the best so far and meets the aim. */
+bool referee_judge_point(Referee *referee, const double *x, const double *y);
+/* The same for the point within the bounds that is nearest to 0, with duals of 0. */
+bool referee_judge_origin(Referee *referee);
 /* The same for the point of a basis. One that passes is better than any point without a basis. */
-bool referee_judge_vertex(Referee *referee, const unsigned char *basis);
+bool referee_judge_vertex(Referee *referee, const double *x, const double *y,
+                          const unsigned char *basis);
 /* Whether x satisfies the rows and bounds. */
 bool referee_judge_feasible(Referee *referee, const double *x);
-/* True if the ray, with its noise removed, is a proof. It may lie in the referee's x or y. */
+/* True if the ray, with its noise removed, is a proof. */
 bool referee_judge_ray(Referee *referee, RayKind kind, const double *ray);
-/* Judges all that another referee has kept, of a model with the same rows and columns. */
-void referee_review(Referee *referee, const Referee *other);
+/* Says that the next rays come from another source, whose errors may be of another size. */
+void referee_expect_new_rays(Referee *referee);
 
-static inline bool referee_has_verdict(const Referee *referee) {
-    return referee_status(referee->evidence, STATUS_INACCURATE) != STATUS_INACCURATE;
-}
+/* What is proved so far, or STATUS_INACCURATE. */
+Status referee_status(const Referee *referee);
 /* Whether the verdict rests on a point that passes only because its terms are huge. */
 bool referee_has_doubts(const Referee *referee);
 /* Gives the solution its status and the vectors that go with it. False for an error. */
-bool referee_close(Referee *referee, Status limit, Solution *solution, Warnings *warnings);
+bool referee_close(Referee *referee, ProblemClass problem, Status limit, Solution *solution,
+                   Warnings *warnings);
 
 /* What is kept of one right-hand side of an nnls, but for its vectors. */
 typedef struct {

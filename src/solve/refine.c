@@ -17,22 +17,21 @@ enum { ROUNDS = 6, STEPS = 12 };
 #define PROXIMAL 1e-9
 /* Equations without a solution send the point off; it is given up at this many times its size. */
 #define FARTHEST 1e6
-/* A value that is this part of the largest is tried as a zero. */
-#define NOISE 1e-14
 
 typedef struct {
-    Pool pool;
-    Referee *referee;
-    Model model; /* scaled, and a minimisation */
+    Solve *solve;
+    Chain chain;        /* its pool has the arrays below */
+    const Model *model; /* the chain's: a minimisation, trimmed and scaled */
     Scaling scaling;
     double *x, *y;
     double *level; /* at which each variable is held, or NaN */
     Sum *row;
+    PrimalDual offered;
 } Refiner;
 
 /* The equations of one round. Its columns are the loose ones, and its rows the held. */
 typedef struct {
-    Model model;
+    Chain chain;
     Scaling scaling;
     int *origin; /* the variable of each of its columns, then of each of its rows */
     Newton newton;
@@ -41,23 +40,24 @@ typedef struct {
 
 static Sum reduced_cost(const Refiner *self, int j) {
     Sum sum = {0};
-    sum_add(&sum, self->model.cost[j]);
-    sum_add_column(&sum, &self->model.h, j, 1, self->x);
-    sum_add_column(&sum, &self->model.a, j, -1, self->y);
+    sum_add(&sum, self->model->cost[j]);
+    sum_add_column(&sum, &self->model->h, j, 1, self->x);
+    sum_add_column(&sum, &self->model->a, j, -1, self->y);
     return sum;
 }
 
 static double value_of(const Refiner *self, int v) {
-    return v < self->model.cols ? self->x[v] : sum_value(self->row[v - self->model.cols]);
+    return v < self->model->cols ? self->x[v] : sum_value(self->row[v - self->model->cols]);
 }
 
 static double dual_of(const Refiner *self, int v) {
-    return v < self->model.cols ? sum_value(reduced_cost(self, v)) : self->y[v - self->model.cols];
+    return v < self->model->cols ? sum_value(reduced_cost(self, v))
+                                 : self->y[v - self->model->cols];
 }
 
 /* A variable is held if its dual outweighs its distance from the bound. */
 static void guess_levels(Refiner *self) {
-    const Model *model = &self->model;
+    const Model *model = self->model;
     sum_rows(&model->a, self->x, self->row);
     for (int v = 0; v < model->cols + model->rows; v++) {
         double lower = model_lower(model, v), upper = model_upper(model, v);
@@ -68,7 +68,7 @@ static void guess_levels(Refiner *self) {
 
 /* Returns how many variables changed sides. */
 static int correct_levels(Refiner *self) {
-    const Model *model = &self->model;
+    const Model *model = self->model;
     int changes = 0;
     sum_rows(&model->a, self->x, self->row);
     for (int v = 0; v < model->cols + model->rows; v++) {
@@ -97,8 +97,8 @@ static void append_kept(Sparse *part, int k, const Sparse *whole, int j, const i
 
 /* Also puts the held columns on their bounds, and the loose rows' duals to zero. */
 static bool gather_equations(Refiner *self, Equations *equations, int *place) {
-    const Model *model = &self->model;
-    Model *part = &equations->model;
+    const Model *model = self->model;
+    Model *part = &equations->chain.model;
     int n = model->cols, cols = 0, rows = 0;
     for (int j = 0; j < n; j++) {
         place[j] = isnan(self->level[j]) ? cols++ : -1;
@@ -124,19 +124,17 @@ static bool gather_equations(Refiner *self, Equations *equations, int *place) {
         append_kept(&part->a, place[v], &model->a, v, place + n);
         append_kept(&part->h, place[v], &model->h, v, place);
     }
-    if (part->pool.failed || !scaling_for_method(part, &equations->scaling, &part->pool))
-        return false;
-    scaling_apply(part, &equations->scaling);
-    return true;
+    return !part->pool.failed &&
+           transform_scale(&equations->chain, &equations->scaling, &part->pool);
 }
 
 /* Returns the largest residual, each as a part of its own terms. */
 static double find_residuals(Refiner *self, Equations *equations) {
     const Scaling *scaling = &equations->scaling;
-    int n = self->model.cols, cols = equations->model.cols;
+    int n = self->model->cols, cols = equations->chain.model.cols;
     double worst = 0;
-    sum_rows(&self->model.a, self->x, self->row);
-    for (int k = 0; k < cols + equations->model.rows; k++) {
+    sum_rows(&self->model->a, self->x, self->row);
+    for (int k = 0; k < cols + equations->chain.model.rows; k++) {
         int v = equations->origin[k];
         Sum sum = v < n ? reduced_cost(self, v) : self->row[v - n];
         double residual = -sum_less(sum, v < n ? 0 : self->level[v]);
@@ -150,7 +148,8 @@ static double find_residuals(Refiner *self, Equations *equations) {
 
 static void take_step(Refiner *self, Equations *equations) {
     const Scaling *scaling = &equations->scaling;
-    int n = self->model.cols, cols = equations->model.cols, size = cols + equations->model.rows;
+    int n = self->model->cols, cols = equations->chain.model.cols,
+        size = cols + equations->chain.model.rows;
     double weight = 1e6 / vector_largest(size, equations->rhs);
     newton_solve(&equations->newton, equations->rhs, equations->step);
     newton_refine(&equations->newton, equations->rhs, (Weights){weight, weight}, equations->step);
@@ -164,17 +163,19 @@ static void take_step(Refiner *self, Equations *equations) {
 }
 
 static bool solve_equations(Refiner *self) {
-    Error *error = self->referee->error;
+    Error *error = self->solve->error;
     Equations equations = {0};
-    Model *part = &equations.model;
-    int *place = NEW_UNSET(&self->pool, int, self->model.cols + self->model.rows);
+    chain_start_owning(&equations.chain, &(Model){0});
+    const Model *part = &equations.chain.model;
+    int *place = NEW_UNSET(&self->chain.pool, int, self->model->cols + self->model->rows);
     bool done = (place && gather_equations(self, &equations, place)) || out_of_memory(error);
     if (done && part->cols + part->rows > 0) {
         vector_fill(part->cols + part->rows, PROXIMAL, equations.diagonal);
-        done = newton_analyse(
-                   &equations.newton, &part->h, &part->a,
-                   (NewtonOptions){.factoriser = FACTOR_LDL, .team = self->referee->team}, error) &&
-               newton_factor(&equations.newton, equations.diagonal, (Regularisation){0}, error);
+        done =
+            newton_analyse(
+                &equations.newton, &part->h, &part->a,
+                (NewtonOptions){.factoriser = FACTOR_BY_WORK, .team = &self->solve->team}, error) &&
+            newton_factor(&equations.newton, equations.diagonal, (Regularisation){0}, error);
         double before = INFINITY;
         for (int count = 0; done && count < STEPS && find_residuals(self, &equations) > 0;
              count++) {
@@ -186,60 +187,68 @@ static bool solve_equations(Refiner *self) {
         }
         done = done && (!equations.newton.failed || out_of_memory(error));
     }
-    pool_release(&self->pool, place);
+    pool_release(&self->chain.pool, place);
     newton_free(&equations.newton);
-    model_free(part);
+    chain_free(&equations.chain);
     return done;
 }
 
+/* Values below `noise` of the largest go as zeros, unless they are held. */
 static bool offer(Refiner *self, double noise) {
-    const Model *model = &self->model;
-    const Scaling *scaling = &self->scaling;
-    Referee *referee = self->referee;
+    const Model *model = self->model;
+    Referee *referee = &self->solve->referee;
     double least_x = noise * larger(1, vector_largest(model->cols, self->x)),
            least_y = noise * larger(1, vector_largest(model->rows, self->y));
     for (int j = 0; j < model->cols; j++)
-        referee->x[j] =
-            fabs(self->x[j]) > least_x || !isnan(self->level[j]) ? self->x[j] * scaling->col[j] : 0;
+        self->offered.x[j] = fabs(self->x[j]) > least_x || !isnan(self->level[j]) ? self->x[j] : 0;
     for (int i = 0; i < model->rows; i++)
-        referee->y[i] =
-            fabs(self->y[i]) > least_y ? self->y[i] * scaling->row[i] / scaling->objective : 0;
-    return referee_judge_point(referee) && !referee_has_doubts(referee);
+        self->offered.y[i] = fabs(self->y[i]) > least_y ? self->y[i] : 0;
+    chain_back(&self->chain, self->offered);
+    return referee_judge_point(referee, self->offered.x, self->offered.y) &&
+           !referee_has_doubts(referee);
 }
 
 static bool set_up(Refiner *self) {
-    const Referee *referee = self->referee;
-    const Model *model = referee->model;
-    self->x = COPY(&self->pool, referee->best_x, model->cols);
-    self->y = COPY(&self->pool, referee->best_y, model->rows);
-    self->level = NEW_UNSET(&self->pool, double, model->cols + model->rows);
-    self->row = NEW_UNSET(&self->pool, Sum, model->rows);
-    if (self->pool.failed || !model_copy_minimising(&self->model, model) ||
-        !scaling_for_method(&self->model, &self->scaling, &self->pool))
+    Chain *chain = &self->chain;
+    int n = self->model->cols, m = self->model->rows;
+    const double *x = self->solve->referee.best_x, *y = self->solve->referee.best_y;
+    if (!transform_minimise(chain) ||
+        !transform_trim(chain, &(Horizon){self->solve->horizon.now}) ||
+        !transform_scale(chain, &self->scaling, &chain->pool) || !chain_take_start(chain, &x, &y))
         return false;
-    scaling_apply(&self->model, &self->scaling);
-    for (int j = 0; j < model->cols; j++)
-        self->x[j] /= self->scaling.col[j];
-    for (int i = 0; i < model->rows; i++)
-        self->y[i] *= model->sense * self->scaling.objective / self->scaling.row[i];
-    return true;
+    self->x = COPY(&chain->pool, x, n);
+    self->y = COPY(&chain->pool, y, m);
+    self->level = NEW_UNSET(&chain->pool, double, n + m);
+    self->row = NEW_UNSET(&chain->pool, Sum, m);
+    self->offered =
+        (PrimalDual){NEW_UNSET(&chain->pool, double, n), NEW_UNSET(&chain->pool, double, m)};
+    return !chain->pool.failed;
 }
 
-bool refine_point(Referee *referee, RefineTarget target) {
-    Refiner self = {.referee = referee};
-    bool done = set_up(&self) || out_of_memory(referee->error);
-    if (done)
-        guess_levels(&self);
-    double limit = done ? FARTHEST * (1 + vector_largest(self.model.cols, self.x)) : 0;
-    if (done && target == REFINE_NEAR_ORIGIN)
-        vector_fill(self.model.cols, 0, self.x);
-    for (int round = 0; done && round < ROUNDS; round++) {
-        done = solve_equations(&self);
-        if (!done || vector_largest(self.model.cols, self.x) > limit || offer(&self, NOISE) ||
-            offer(&self, 0) || correct_levels(&self) == 0)
+static Outcome refine(Refiner *self) {
+    int n = self->model->cols;
+    double limit = FARTHEST * (1 + vector_largest(n, self->x));
+    guess_levels(self);
+    for (int round = 0; round < ROUNDS; round++) {
+        if (!solve_equations(self))
+            return OUTCOME_FAILED;
+        if (vector_largest(n, self->x) > limit)
+            break;
+        if (offer(self, NOISE) || offer(self, 0))
+            return OUTCOME_ACCEPTED;
+        if (correct_levels(self) == 0)
             break;
     }
-    model_free(&self.model);
-    pool_free(&self.pool);
-    return done && !referee->failed;
+    return OUTCOME_STALLED;
+}
+
+Outcome refine_point(Solve *solve) {
+    if (!budget_remains(solve->budget))
+        return OUTCOME_STOPPED;
+    solve_note_step(solve, "refine");
+    Refiner self = {solve, .model = &self.chain.model};
+    chain_start(&self.chain, solve->model);
+    Outcome outcome = set_up(&self) ? refine(&self) : outcome_out_of_memory(solve->error);
+    chain_free(&self.chain);
+    return outcome;
 }

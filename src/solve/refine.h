@@ -3,14 +3,9 @@
 #ifndef PERIGEE_SOLVE_REFINE_H
 #define PERIGEE_SOLVE_REFINE_H
 
-#include "solve/referee.h"
+#include "solve/state.h"
 
-typedef enum {
-    REFINE_IN_PLACE,
-    REFINE_NEAR_ORIGIN, /* where the active equations leave a choice, the shortest point */
-} RefineTarget;
-
-/* Starts from the referee's best point, and offers it each result. False for an error. */
-bool refine_point(Referee *referee, RefineTarget target);
+/* Starts from the referee's best point, and offers it each result. */
+Outcome refine_point(Solve *solve);
 
 #endif

@@ -2,17 +2,17 @@
 
 #include "presolve/scaling.h"
 
-void shelf_clear(Shelf *shelf) {
-    if (shelf->cache.work)
-        shelf->cache.release(shelf->cache.work);
-    newton_free(&shelf->cache.newton);
-    pool_free(&shelf->pool);
-    *shelf = (Shelf){0};
+void series_slot_clear(SeriesSlot *slot) {
+    if (slot->cache.work)
+        slot->cache.release(slot->cache.work);
+    newton_free(&slot->cache.newton);
+    pool_free(&slot->pool);
+    *slot = (SeriesSlot){0};
 }
 
 void series_drop_work(Series *series) {
-    for (int k = 0; k < COUNT_OF(series->shelf); k++)
-        shelf_clear(&series->shelf[k]);
+    for (int k = 0; k < COUNT_OF(series->slot); k++)
+        series_slot_clear(&series->slot[k]);
 }
 
 void series_clear(Series *series) {
@@ -36,13 +36,10 @@ SolveOptions series_begin(const SolveOptions *options, ProblemClass problem) {
 }
 
 /* Without memory for the optimum, the next solve does without a start. */
-void series_end(const SolveOptions *begun, const Solution *solution, int rows, int cols) {
-    Series *series = begun->series;
+void series_end(Series *series, const Solution *solution, const Model *model) {
+    int rows = model->rows, cols = model->cols;
     if (!series || solution->status != STATUS_OPTIMAL)
         return;
-    for (int k = 0; k < solution->step_count; k++)
-        series->dense_failed |=
-            solution->steps[k] == ldp_cut_method.name && solution->method != ldp_cut_method.name;
     series->solved++;
     pool_free(&series->pool);
     series->x = COPY(&series->pool, solution->x, cols);
@@ -50,16 +47,16 @@ void series_end(const SolveOptions *begun, const Solution *solution, int rows, i
     series->basis = solution->basis ? COPY(&series->pool, solution->basis, cols + rows) : NULL;
 }
 
-Shelf *series_shelf(Series *series, const Method *method, const Model *model) {
-    Shelf *shelf = &series->shelf[method != &qlppf_method];
-    if (shelf->method == method && sparse_equal(&shelf->a, &model->a) &&
-        sparse_equal(&shelf->h, &model->h) &&
-        (!shelf->scaling.col || scaling_still_suits(model, &shelf->scaling)))
-        return shelf;
-    shelf_clear(shelf);
-    if (!sparse_copy(&shelf->a, &model->a, &shelf->pool) ||
-        !sparse_copy(&shelf->h, &model->h, &shelf->pool))
+SeriesSlot *series_slot(Series *series, const Method *method, const Model *model) {
+    SeriesSlot *slot = &series->slot[method != &qlppf_method];
+    if (slot->method == method && sparse_equal(&slot->a, &model->a) &&
+        sparse_equal(&slot->h, &model->h) &&
+        (!slot->scaling.col || scaling_still_suits(model, &slot->scaling)))
+        return slot;
+    series_slot_clear(slot);
+    if (!sparse_copy(&slot->a, &model->a, &slot->pool) ||
+        !sparse_copy(&slot->h, &model->h, &slot->pool))
         return NULL;
-    shelf->method = method;
-    return shelf;
+    slot->method = method;
+    return slot;
 }

@@ -99,9 +99,10 @@ static bool solve_for_shares(const Sparse *held, double *share, Team *team, Pool
         return out_of_memory(error);
     vector_fill(n, 1, share);
     vector_fill(n, 1, diagonal);
-    bool done = newton_analyse(&newton, &no_h, &m,
-                               (NewtonOptions){.factoriser = FACTOR_LDL, .team = team}, error) &&
-                newton_factor(&newton, diagonal, (Regularisation){0, REGULARISATION}, error);
+    bool done =
+        newton_analyse(&newton, &no_h, &m,
+                       (NewtonOptions){.factoriser = FACTOR_BY_WORK, .team = team}, error) &&
+        newton_factor(&newton, diagonal, (Regularisation){0, REGULARISATION}, error);
     for (int count = 0; done && count < STEPS; count++) {
         for (int test = 0; test < held->cols; test++) {
             Sum sum = {0};
@@ -131,17 +132,20 @@ static bool zero_held_tests(Sharpener *self, Error *error) {
     return done;
 }
 
-bool sharpen_ray(const Model *model, RayKind kind, double *ray, Team *team, Error *error) {
+bool sharpen_ray(const Checker *checker, RayKind kind, double *ray, Team *team, Error *error) {
+    const Model *model = checker->model;
     Sharpener self = {.model = model,
                       .kind = kind,
                       .team = team,
                       .ray = ray,
                       .length = ray_length(model, kind),
-                      .tests = kind == RAY_FARKAS ? model->cols : model->rows + model->cols,
-                      .lines = model->a};
+                      .tests = kind == RAY_FARKAS ? model->cols : model->rows + model->cols};
     self.is_held = NEW(&self.pool, bool, self.tests);
-    if (kind == RAY_DIRECTION)
-        sparse_transpose(&self.lines, &model->a, &self.pool);
+    Sparse a;
+    if (matrix_without_residues(checker, &a, &self.pool) && kind == RAY_DIRECTION)
+        sparse_transpose(&self.lines, &a, &self.pool);
+    else
+        self.lines = a;
     bool done = !self.pool.failed || out_of_memory(error);
     for (int round = 0; done && round < ROUNDS && hold_doubtful_tests(&self) > 0; round++)
         done = zero_held_tests(&self, error);

@@ -8,7 +8,7 @@
 
 /* Changes each entry by the least part of itself that makes the sums which are wrong, or nearly
  * zero, exactly zero. Zeros stay, and no sign changes. False for an error, or a stop. */
-bool sharpen_ray(const Model *model, RayKind kind, double *ray, Team *team, Error *error);
+bool sharpen_ray(const Checker *checker, RayKind kind, double *ray, Team *team, Error *error);
 
 /* Rescales the ray to whole numbers, if its entries are nearly in the ratios of small ones. Such a
  * ray is easier to follow, and in a model of whole numbers it is exact. */

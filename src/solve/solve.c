@@ -1,8 +1,10 @@
+/* The way in for an lp or a qp, and for an lcp or an ldp as a QP in units of its own. */
 #include "solve/solve.h"
 
 #include "base/machine.h"
-#include "linalg/blas_setup.h"
-#include "model/convexity.h"
+#include "linalg/vector.h"
+#include "model/nearest.h"
+#include "presolve/units.h"
 #include "solve/analysis.h"
 #include "solve/catalogue.h"
 #include "solve/dispatch.h"
@@ -20,36 +22,117 @@ static bool require_continuous(const Model *model, Error *error) {
                               count, count == 1 ? "" : "s", names_get(&model->col_names, first));
 }
 
-static bool require_convexity(const Model *model, Series *series, Warnings *warnings,
-                              Error *error) {
+static bool require_convexity(Problem *problem, Series *series, Warnings *warnings, Error *error) {
+    const Model *model = problem->model;
     Convexity convexity;
     if (series && series->convex_sense == model->sense)
-        return true;
-    if (!convexity_of_model(model, &convexity, warnings, error))
+        convexity = series->convexity;
+    else if (!convexity_of_model(model, &convexity, warnings, error))
         return false;
-    if (series && convexity <= CONVEX)
+    if (series && convexity <= CONVEX) { /* one that earns a warning earns it each time */
         series->convex_sense = model->sense;
-    return convexity != NOT_CONVEX || FAIL(error,
-                                           "the quadratic objective is nonconvex: %s needs a %s "
-                                           "semidefinite H; check its signs "
-                                           "and the sense",
-                                           model->sense == MINIMISE ? "minimising" : "maximising",
-                                           model->sense == MINIMISE ? "positive" : "negative");
+        series->convexity = convexity;
+    }
+    problem->is_definite = convexity == STRICTLY_CONVEX;
+    return convexity != NOT_CONVEX ||
+           FAIL(error,
+                "the quadratic objective is nonconvex: %s semidefinite H; check its signs and the "
+                "sense",
+                model->sense == MINIMISE ? "minimising needs a positive"
+                                         : "maximising needs a negative");
 }
 
 bool solve_model(const Model *model, const SolveOptions *options, Solution *solution,
                  Warnings *warnings, Error *error) {
-    ProblemClass problem = model_is_quadratic(model) ? PROBLEM_QP : PROBLEM_LP;
-    SolveOptions begun = series_begin(options, problem);
+    Problem problem = {model, model_is_quadratic(model) ? PROBLEM_QP : PROBLEM_LP};
+    SolveOptions begun = series_begin(options, problem.problem);
     Budget budget = budget_start(&begun);
     *solution = solution_empty();
-    bool done = (options->relax || require_continuous(model, error)) && blas_start(1, error) &&
-                method_applies(options->method, problem, error) &&
-                require_convexity(model, options->series, warnings, error) &&
-                dispatch(model, problem, &budget, solution, warnings, error) &&
+    log_model(options, model);
+    bool done = (options->relax || require_continuous(model, error)) &&
+                solve_prepare(options, problem.problem, warnings, error) &&
+                require_convexity(&problem, options->series, warnings, error) &&
+                dispatch(problem, &budget, solution, warnings, error) &&
                 analyse(model, &budget, solution, warnings, error);
     if (done)
-        series_end(&begun, solution, model->rows, model->cols);
+        series_end(options->series, solution, model);
+    solution->seconds = machine_seconds() - budget.started;
+    return done;
+}
+
+typedef struct {
+    Chain chain; /* from the user's QP to the one that is solved and checked */
+    ProblemClass problem;
+    double point[2]; /* for the log */
+} NearestPoint;
+
+static double users_objective(const NearestPoint *self, double objective) {
+    double u = self->chain.objective_factor;
+    return (self->problem == PROBLEM_LDP ? sqrt(2 * objective) : objective / u) / u;
+}
+
+static void restate_iterate(void *owner, Iterate *iterate) {
+    NearestPoint *self = owner;
+    iterate->objective = users_objective(self, iterate->objective);
+    if (iterate->x) {
+        vector_copy(2, iterate->x, self->point);
+        chain_back(&self->chain, (PrimalDual){self->point});
+        iterate->x = self->point;
+    }
+}
+
+static bool solve_in_units(NearestPoint *self, SolveOptions *options, Budget *budget,
+                           Solution *solution, Warnings *warnings, Error *error) {
+    Chain *chain = &self->chain;
+    if (!chain_take_start(chain, &options->start_x, &options->start_y))
+        return out_of_memory(error);
+    budget->restate = restate_iterate;
+    budget->owner = self;
+    Problem problem = {&chain->model, self->problem, .is_definite = self->problem == PROBLEM_LDP};
+    if (!dispatch(problem, budget, solution, warnings, error))
+        return false;
+    solution->objective = users_objective(self, solution->objective);
+    chain_back(chain, (PrimalDual){solution->x, solution->y, solution->z});
+    chain_back(chain, (PrimalDual){solution->col_ray, solution->row_ray, .is_ray = true});
+    return true;
+}
+
+bool solve_lcp(const Sparse *m, const double *q, const SolveOptions *options, Solution *solution,
+               Warnings *warnings, Error *error) {
+    SolveOptions begun = *options;
+    Budget budget = budget_start(&begun);
+    NearestPoint self = {.problem = PROBLEM_LCP};
+    Model qp = {0};
+    *solution = solution_empty();
+    bool done = solve_prepare(options, PROBLEM_LCP, warnings, error) &&
+                lcp_as_qp(m, q, &qp, warnings, error);
+    chain_start_owning(&self.chain, &qp);
+    done = done && (transform_lcp_units(&self.chain) || out_of_memory(error)) &&
+           solve_in_units(&self, &begun, &budget, solution, warnings, error);
+    lcp_restate(solution);
+    chain_free(&self.chain);
+    solution->seconds = machine_seconds() - budget.started;
+    return done;
+}
+
+bool solve_ldp(const Sparse *b, const double *c, const double *point, const SolveOptions *options,
+               Solution *solution, Warnings *warnings, Error *error) {
+    SolveOptions begun = series_begin(options, PROBLEM_LDP);
+    Budget budget = budget_start(&begun);
+    NearestPoint self = {.problem = PROBLEM_LDP};
+    Model qp;
+    *solution = solution_empty();
+    bool is_built = ldp_as_qp(b, c, &qp);
+    chain_start_owning(&self.chain, &qp);
+    bool done = ((is_built && transform_ldp_units(&self.chain, point)) || out_of_memory(error)) &&
+                solve_prepare(options, PROBLEM_LDP, warnings, error) &&
+                solve_in_units(&self, &begun, &budget, solution, warnings, error);
+    if (done && solution->x) {
+        vector_fill(b->rows, 0, solution->activity);
+        sparse_add_product(b, 1, solution->x, solution->activity);
+        series_end(options->series, solution, &qp);
+    }
+    chain_free(&self.chain);
     solution->seconds = machine_seconds() - budget.started;
     return done;
 }

@@ -2,7 +2,7 @@
 #ifndef PERIGEE_IO_MODELS_BUILDER_H
 #define PERIGEE_IO_MODELS_BUILDER_H
 
-#include "io/models/model_file.h"
+#include "io/models/formats.h"
 
 typedef struct {
     Model *model;

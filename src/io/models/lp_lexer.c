@@ -1,6 +1,6 @@
 #include "io/models/lp_lexer.h"
 
-#include "io/models/model_file.h"
+#include "io/models/formats.h"
 #include "io/text/number.h"
 
 static const struct {

@@ -1,5 +1,5 @@
 /* CPLEX LP, in the subset that other solvers agree on; see portable.h. */
-#include "io/models/model_file.h"
+#include "io/models/formats.h"
 
 #include "io/models/portable.h"
 #include <errno.h>

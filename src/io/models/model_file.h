@@ -2,29 +2,11 @@
 #ifndef PERIGEE_IO_MODELS_MODEL_FILE_H
 #define PERIGEE_IO_MODELS_MODEL_FILE_H
 
-#include "io/text/sink.h"
-#include "io/text/text.h"
-#include "model/model.h"
-
-typedef struct {
-    Warnings *warnings;
-    Error *error;
-    bool sense_is_overridden; /* so doubts about the file's own are not worth a warning */
-    bool keeps_zero_lower;    /* under a negative UP in MPS, as HiGHS does and PuLP expects */
-} Reading;
+#include "io/models/formats.h"
 
 /* Each makes a model, which the caller frees whether or not it succeeds. */
 bool model_load(Model *model, const char *path, Reading reading);
 /* Tells the format from the content. */
 bool model_read(Model *model, const Text *text, Reading reading);
-bool mps_read(Model *model, const Text *text, Reading reading);
-bool lp_read(Model *model, const Text *text, Reading reading);
-
-/* Whether the word, in any case, has a meaning in an LP file. */
-bool lp_is_keyword(Span word);
-
-/* These write files that read back as the same model, bit for bit. The model must have names. */
-void mps_write(Sink *sink, const Model *model);
-void lp_write(Sink *sink, const Model *model);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef PERIGEE_IO_MODELS_NL_READ_H
 #define PERIGEE_IO_MODELS_NL_READ_H
 
-#include "io/models/model_file.h"
+#include "io/models/formats.h"
 
 /* From the first line. They mean nothing to a solver, which must only echo them in its answer. */
 typedef struct {

@@ -1,6 +1,6 @@
 #include "io/models/portable.h"
 
-#include "io/models/model_file.h"
+#include "io/models/formats.h"
 #include "io/models/mps_keywords.h"
 #include <ctype.h>
 #include <stdlib.h>

@@ -35,7 +35,7 @@ void listing_end(Sink *sink, int left_out) {
         sink_format(sink, "  ... and %d more; -o FILE.txt or --format json gives all\n", left_out);
 }
 
-static int characters_in(const char *text) {
+int listing_characters(const char *text) {
     int count = 0;
     for (; *text; text++)
         count += (*text & 0xc0) != 0x80;
@@ -43,12 +43,12 @@ static int characters_in(const char *text) {
 }
 
 int listing_width(int width, const char *name) {
-    return larger_int(width, smaller_int(characters_in(name), WIDEST_NAME));
+    return larger_int(width, smaller_int(listing_characters(name), WIDEST_NAME));
 }
 
 void listing_name(Sink *sink, const char *name, int width) {
     plain_text(sink, name);
-    sink_format(sink, "%*s", larger_int(width - characters_in(name), 0) + 1, "");
+    sink_format(sink, "%*s", larger_int(width - listing_characters(name), 0) + 1, "");
 }
 
 void listing_heading(Sink *sink, const char *text) {

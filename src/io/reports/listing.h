@@ -27,6 +27,8 @@ static inline int listing_item(const Listing *listing, int k) {
 /* Says how many lines were left out, if any, and where they can be had. */
 void listing_end(Sink *sink, int left_out);
 
+/* Of a text in UTF-8. */
+int listing_characters(const char *text);
 /* A width for a column of names that is this wide so far, and is to hold this one. */
 int listing_width(int width, const char *name);
 /* The name, and blanks to one past the width. */

@@ -1,4 +1,4 @@
-/* Results, in each output format. docs/output.md describes the formats. */
+/* A result, and the state of what writes results. docs/output.md describes the formats. */
 #ifndef PERIGEE_IO_REPORTS_REPORT_H
 #define PERIGEE_IO_REPORTS_REPORT_H
 
@@ -13,6 +13,7 @@ typedef struct {
     const char *problem;     /* NULL if the file could not be read */
     const Solution *solution;
     const Names *col_names, *row_names;
+    int cols, rows;     /* where there are no names to count */
     const Model *model; /* of an lp or a qp, or NULL */
     double read_seconds;
     const Warnings *warnings;
@@ -40,7 +41,7 @@ static inline void report_set_findings(Report *report, const Findings *findings)
 /* The columns or the rows of a report. What there is none of is NULL. */
 typedef struct {
     const Names *names;
-    int first; /* the number of its first variable */
+    int first, count; /* of its variables */
     const double *value, *dual, *ray;
     const unsigned char *basis;
     Ranges cost, bound;
@@ -48,14 +49,23 @@ typedef struct {
 
 static inline ReportPart report_columns(const Report *report) {
     const Solution *it = report->solution;
-    return (ReportPart){report->col_names, 0,         it->x,          it->z,
-                        it->col_ray,       it->basis, it->cost_range, it->bound_range};
+    return (ReportPart){report->col_names,
+                        0,
+                        report->col_names ? report->col_names->count : report->cols,
+                        it->x,
+                        it->z,
+                        it->col_ray,
+                        it->basis,
+                        it->cost_range,
+                        it->bound_range};
 }
 
 static inline ReportPart report_rows(const Report *report) {
     const Solution *it = report->solution;
-    int n = report->col_names ? report->col_names->count : 0;
-    ReportPart part = {report->row_names, n, it->activity, it->y, it->row_ray};
+    int n = report_columns(report).count;
+    ReportPart part = {
+        report->row_names, n,     report->row_names ? report->row_names->count : report->rows,
+        it->activity,      it->y, it->row_ray};
     if (it->basis)
         part.basis = it->basis + n;
     if (it->bound_range.low)
@@ -82,17 +92,11 @@ typedef struct {
     bool with_quality; /* of a fit */
     Gathered gathered;
     const char *corner; /* of that matrix; NULL for "name" */
+    int name_width; /* of the first column of the text table, if more than the usual is needed */
     long written;
     Names labels;
     double *values;
     size_t capacity;
 } ReportWriter;
-
-void report_write(ReportWriter *writer, const Report *report);
-/* Writes what was gathered, if anything, under these row names, and frees it. */
-void report_finish(ReportWriter *writer, const Names *names);
-
-void report_write_text(const ReportWriter *writer, const Report *report);
-void report_write_json(const ReportWriter *writer, const Report *report);
 
 #endif

@@ -1,14 +1,16 @@
 /* The report for a person. Scripts should read json or csv: this layout may change. */
-#include "io/reports/report.h"
+#include "io/reports/formats.h"
 
 #include "io/reports/listing.h"
 #include "io/reports/report_details.h"
 #include "io/text/escape.h"
 
 static void write_status(const ReportWriter *writer, Status status, int width) {
-    const char *colour = status == STATUS_OPTIMAL || status == STATUS_FEASIBLE ? "\033[32m"
-                         : status == STATUS_ERROR                              ? "\033[31m"
-                                                                               : "\033[33m";
+    const char *colour = "\033[33m"; /* yellow */
+    if (status == STATUS_OPTIMAL || status == STATUS_FEASIBLE)
+        colour = "\033[32m"; /* green */
+    else if (status == STATUS_ERROR)
+        colour = "\033[31m"; /* red */
     sink_format(writer->sink, "%s%-*s%s", writer->colour ? colour : "", width, status_name(status),
                 writer->colour ? "\033[0m" : "");
 }
@@ -123,15 +125,16 @@ static void write_greatest(Sink *sink, const Names *names, const double *x) {
 static void write_line(const ReportWriter *writer, const Report *report) {
     Sink *sink = writer->sink;
     const Solution *solution = report->solution;
+    int width = larger_int(NAME_WIDTH, writer->name_width);
     bool with_values = writer->as_matrix && !writer->summary;
     if (writer->written == 0) {
         write_inputs(sink, report);
-        sink_format(sink, "%s%-*s %-15s %17s%s %6s %10s%s\n", report->inputs ? "\n" : "",
-                    NAME_WIDTH, "problem", "status", "objective",
+        sink_format(sink, "%s%-*s %-15s %17s%s %6s %10s%s\n", report->inputs ? "\n" : "", width,
+                    "problem", "status", "objective",
                     writer->with_quality ? "       RMSE        R\xc2\xb2    cosine" : "", "iters",
                     "seconds", with_values ? "  greatest values" : "");
     }
-    listing_name(sink, writer->as_matrix && report->name ? report->name : report->file, NAME_WIDTH);
+    listing_name(sink, writer->as_matrix && report->name ? report->name : report->file, width);
     write_status(writer, solution->status, 15);
     write_or_dash(sink, 17, 10, solution->objective);
     if (writer->with_quality) {

@@ -1,4 +1,4 @@
-#include "methods/critical_index/critical_index.h"
+#include "methods/critical_index/variants.h"
 
 static const Parameter parameters[] = {
     {"face", TUNED,

@@ -1,5 +1,5 @@
 /* An LCP, and a definite QP, as nearest-point problems. */
-#include "methods/critical_index/critical_index.h"
+#include "methods/critical_index/variants.h"
 
 #include "base/machine.h"
 #include "linalg/dense.h"

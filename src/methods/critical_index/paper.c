@@ -1,7 +1,7 @@
 /* critical-index as published: the routine of section 5, the reduction of section 3 at each
  * critical index, and the direct method of section 2 once two dimensions are left. As in the paper,
  * the cone is Pos(Q), the point is q, and the weights are lambda. */
-#include "methods/critical_index/critical_index.h"
+#include "methods/critical_index/variants.h"
 
 #include "base/machine.h"
 #include "linalg/dense.h"

@@ -1,7 +1,7 @@
 /* Tuned critical-index for nnls. One Gram matrix serves all right-hand sides, and each starts from
  * the face of its neighbour if the two are alike. Where inner products leave the answer in doubt,
  * the search goes on with an orthogonal factor. */
-#include "methods/critical_index/critical_index.h"
+#include "methods/critical_index/variants.h"
 
 #include "base/machine.h"
 #include "linalg/dense.h"

@@ -1,4 +1,4 @@
-#include "methods/gravity/gravity.h"
+#include "methods/gravity/variants.h"
 
 static const Parameter parameters[] = {
     {"version", TUNED | PAPER, "how the direction is found (mgm2)", .choices = "mgm2|mgm1|sdgm"},

@@ -1,6 +1,6 @@
 /* gravity as published: the big-M start (3), then stages, each ended by the projection (29), with
  * the radius halved until that projection is feasible. */
-#include "methods/gravity/gravity.h"
+#include "methods/gravity/variants.h"
 
 #include "linalg/vector.h"
 

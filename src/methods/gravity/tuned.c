@@ -4,7 +4,7 @@
  *
  * In a room with very many walls the drop meets only those that it has been told of. After each
  * fall the walls that it passed through are added, the worst first, and it falls again. */
-#include "methods/gravity/gravity.h"
+#include "methods/gravity/variants.h"
 
 #include "linalg/vector.h"
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "methods/ldp_cut/ldp_cut.h"
+#include "methods/ldp_cut/variants.h"
 
 #include <stdlib.h>
 

@@ -3,7 +3,7 @@
  *
  * The checker needs duals, which the thesis does not compute. So each route ends by naming the
  * constraints that it found active, and Theorem 3.1 gives the point and the duals on those. */
-#include "methods/ldp_cut/ldp_cut.h"
+#include "methods/ldp_cut/variants.h"
 
 #include "base/machine.h"
 #include "linalg/dense.h"

@@ -1,6 +1,6 @@
 /* Tuned ldp-cut: solve exactly on the constraints gathered so far, add the one that is most
  * violated, and drop those whose weight vanishes. The distance grows at each step, so it ends. */
-#include "methods/ldp_cut/ldp_cut.h"
+#include "methods/ldp_cut/variants.h"
 
 #include "linalg/vector.h"
 

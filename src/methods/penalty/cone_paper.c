@@ -5,7 +5,7 @@
  * for each cut in mu. Its constants assume the user's units, so the cone's scaling is undone. The
  * paper stops once lambda is nearly feasible, which proves nothing; this goes on until the checker
  * agrees. */
-#include "methods/penalty/penalty.h"
+#include "methods/penalty/variants.h"
 
 #include "base/machine.h"
 #include "linalg/dense.h"

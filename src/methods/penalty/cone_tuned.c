@@ -2,7 +2,7 @@
  * of a block of A'A. Unit steps come first, and usually end the matter. The steps after them search
  * along the breakpoints and take their gradient from A itself: they guard against cycling, and
  * recover the digits that A'A loses. */
-#include "methods/penalty/penalty.h"
+#include "methods/penalty/variants.h"
 
 #include "linalg/dense.h"
 #include "linalg/vector.h"

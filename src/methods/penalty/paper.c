@@ -3,7 +3,7 @@
  *     w(x, mu) = objective + sum of violation^r / mu,     over all bounds and rows,
  *
  * for each cut in mu, with the shift (14) to keep the Hessian definite. */
-#include "methods/penalty/penalty.h"
+#include "methods/penalty/variants.h"
 
 #include "linalg/newton.h"
 #include "linalg/vector.h"

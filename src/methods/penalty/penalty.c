@@ -1,4 +1,4 @@
-#include "methods/penalty/penalty.h"
+#include "methods/penalty/variants.h"
 
 static const Parameter parameters[] = {
     {"mu", TUNED_MODEL | PAPER,

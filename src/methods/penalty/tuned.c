@@ -4,7 +4,7 @@
  *     objective + rho |x - centre|^2 / 2 + sum of sigma dist(v - multiplier / sigma, bounds)^2 / 2
  *
  * by Newton steps with an exact line search, then moves the multipliers and the centre. */
-#include "methods/penalty/penalty.h"
+#include "methods/penalty/variants.h"
 
 #include "linalg/newton.h"
 #include "linalg/vector.h"
@@ -96,11 +96,7 @@ static bool set_up(Solver *solver) {
         solver->v[j] = run->start_x ? run->start_x[j] : clamp(0, model->lower[j], model->upper[j]);
     solver->sigma = 1 / setting(run, "mu", run->start_x ? WARM_MU : COLD_MU);
     solver->rho = run->start_x ? WARM_RHO : COLD_RHO;
-    if (!newton_analyse(&solver->newton, &model->h, &model->a,
-                        (NewtonOptions){.factoriser = run_factoriser(run),
-                                        .team = run->team,
-                                        .home = run_newton_home(run)},
-                        run->error))
+    if (!run_analyse_newton(run, &solver->newton, model, FORM_CHEAPEST))
         return false;
     if (!run->start_x)
         return true;

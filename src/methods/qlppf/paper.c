@@ -10,7 +10,7 @@
  * and eliminating x gives (4.7), with Q / epsilon. Taking x from here avoids the cancellation in
  * its definition. An equation that is kept exact (section 2) is a column without the epsilon. For a
  * QP, which the paper leaves open, H joins the diagonal. */
-#include "methods/qlppf/qlppf.h"
+#include "methods/qlppf/variants.h"
 
 #include "linalg/newton.h"
 #include "linalg/vector.h"
@@ -67,10 +67,9 @@ static bool set_up(Solver *solver, const StandardForm *form, int original_cols, 
     solver->gamma_min = setting(run, "gamma-min", 1e-9) * mean_cost;
     solver->alpha = 0.5;
     solver->damping = (Damping)setting(run, "damping", DAMP_ON_FAILURE);
-    NewtonOptions options = {model_is_quadratic(model) ? FORM_CHEAPEST : FORM_NORMAL,
-                             run_factoriser(run), run->team};
     return coordinate_factors(form, run, solver->epsilon_factor, solver->gamma_factor) &&
-           newton_analyse(&solver->newton, &model->h, &model->a, options, run->error);
+           run_analyse_newton(run, &solver->newton, model,
+                              model_is_quadratic(model) ? FORM_CHEAPEST : FORM_NORMAL);
 }
 
 static bool newton_direction(Solver *solver, Error *error) {

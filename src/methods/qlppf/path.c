@@ -59,9 +59,7 @@ static bool allocate(Path *path) {
 
 bool path_create(Path *path, const Model *model, Run *run) {
     *path = (Path){.model = model, .team = run->team, .n = model->cols, .m = model->rows};
-    NewtonOptions options = {(Form)setting(run, "form", FORM_CHEAPEST), run_factoriser(run),
-                             run->team, run_newton_home(run)};
-    if (!newton_analyse(&path->newton, &model->h, &model->a, options, run->error))
+    if (!run_analyse_newton(run, &path->newton, model, (Form)setting(run, "form", FORM_CHEAPEST)))
         return false;
     if (!allocate(path))
         return out_of_memory(run->error);

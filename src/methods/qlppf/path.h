@@ -17,7 +17,7 @@
 #define PERIGEE_METHODS_QLPPF_PATH_H
 
 #include "base/compiler.h"
-#include "methods/qlppf/qlppf.h"
+#include "methods/method.h"
 
 typedef struct {
     double objective;

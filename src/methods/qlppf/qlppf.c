@@ -1,4 +1,4 @@
-#include "methods/qlppf/qlppf.h"
+#include "methods/qlppf/variants.h"
 
 static const Parameter parameters[] = {
     {"correctors", TUNED,

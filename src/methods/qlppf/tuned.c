@@ -1,6 +1,6 @@
 /* Tuned qlppf: the loop that follows the path, and the ways in which it ends. */
 #include "methods/qlppf/direction.h"
-#include "methods/qlppf/qlppf.h"
+#include "methods/qlppf/variants.h"
 
 #include "linalg/vector.h"
 

@@ -1,6 +1,6 @@
 /* The critical-index method of Al-Sultan and Murty, for the nearest point in any cone Pos(A). */
-#ifndef PERIGEE_METHODS_CRITICAL_INDEX_CRITICAL_INDEX_H
-#define PERIGEE_METHODS_CRITICAL_INDEX_CRITICAL_INDEX_H
+#ifndef PERIGEE_METHODS_CRITICAL_INDEX_VARIANTS_H
+#define PERIGEE_METHODS_CRITICAL_INDEX_VARIANTS_H
 
 #include "methods/method.h"
 

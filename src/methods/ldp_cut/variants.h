@@ -1,6 +1,6 @@
 /* Shariq's least distance programming (PhD thesis, 1974). */
-#ifndef PERIGEE_METHODS_LDP_CUT_LDP_CUT_H
-#define PERIGEE_METHODS_LDP_CUT_LDP_CUT_H
+#ifndef PERIGEE_METHODS_LDP_CUT_VARIANTS_H
+#define PERIGEE_METHODS_LDP_CUT_VARIANTS_H
 
 #include "methods/ldp_cut/cuts.h"
 

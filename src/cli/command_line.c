@@ -1,6 +1,7 @@
-#include "cli/commands.h"
+#include "cli/command_line.h"
 
 #include "base/choices.h"
+#include "cli/commands.h"
 #include "cli/help.h"
 #include "solve/catalogue.h"
 #include <stdio.h>

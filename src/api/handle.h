@@ -1,6 +1,6 @@
 /* The inside of a perigee_solver. */
-#ifndef PERIGEE_API_SOLVER_H
-#define PERIGEE_API_SOLVER_H
+#ifndef PERIGEE_API_HANDLE_H
+#define PERIGEE_API_HANDLE_H
 
 #include "api/perigee.h"
 #include "io/text/sink.h"
@@ -36,7 +36,7 @@ struct perigee_solver {
 
     SolveOptions options;
     int sense, own_sense; /* by the option, or 0; of the model as it came */
-    bool drops_curves;    /* an nnls keeps no vectors for the rows */
+    bool keeps_curves;    /* an nnls keeps more vectors than its coefficients */
     Start start;
     Series series;
 

@@ -1,8 +1,7 @@
 /* Tseng's quadratic-logarithmic penalty path-following (1992). */
-#ifndef PERIGEE_METHODS_QLPPF_QLPPF_H
-#define PERIGEE_METHODS_QLPPF_QLPPF_H
+#ifndef PERIGEE_METHODS_QLPPF_VARIANTS_H
+#define PERIGEE_METHODS_QLPPF_VARIANTS_H
 
-#include "linalg/newton.h"
 #include "methods/method.h"
 
 Outcome qlppf_tuned(const Model *model, Run *run);

@@ -1,6 +1,6 @@
 /* The steepest descent gravitational method of Chang and Murty (1988). */
-#ifndef PERIGEE_METHODS_GRAVITY_GRAVITY_H
-#define PERIGEE_METHODS_GRAVITY_GRAVITY_H
+#ifndef PERIGEE_METHODS_GRAVITY_VARIANTS_H
+#define PERIGEE_METHODS_GRAVITY_VARIANTS_H
 
 #include "methods/gravity/drop.h"
 

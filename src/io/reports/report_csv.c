@@ -1,5 +1,4 @@
-/* The choice of format, and the simple ones. */
-#include "io/reports/report.h"
+#include "io/reports/formats.h"
 
 #include "io/text/escape.h"
 #include "linalg/vector.h"
@@ -18,8 +17,9 @@ static void write_csv_summary(const ReportWriter *writer, const Report *report) 
     if (writer->written == 0)
         sink_format(sink,
                     "file,name,problem,status,objective,method,variant,iterations,read_seconds,"
-                    "solve_seconds,primal,dual,gap,message%s\n",
-                    writer->with_quality ? ",rmse,r2,cosine" : "");
+                    "solve_seconds,primal,dual,gap,message%s%s\n",
+                    writer->with_quality ? ",rmse,r2,cosine" : "",
+                    writer->as_matrix ? "" : ",rows,columns,entries");
     csv_texts(sink, 4,
               (const char *[]){report->file, report->name, report->problem,
                                status_name(solution->status)});
@@ -42,7 +42,11 @@ static void write_csv_summary(const ReportWriter *writer, const Report *report) 
         sink_char(sink, ',');
         csv_number(sink, solution->is_fit ? quality[k] : NAN);
     }
-    sink_char(sink, '\n');
+    if (report->model)
+        sink_format(sink, ",%d,%d,%lld\n", report->model->rows, report->model->cols,
+                    (long long)sparse_count(&report->model->a));
+    else
+        sink_text(sink, writer->as_matrix ? "\n" : ",,,\n"); /* a file that could not be read */
 }
 
 static void csv_cell(Sink *sink, const double *vector, int k) {
@@ -65,6 +69,7 @@ typedef struct {
 
 /* The cells that were asked for, and the end of the line. */
 static void end_csv_line(CsvLines *lines, const ReportPart *part, int k) {
+    static const char *const members[] = {"", "lower", "upper", "both"};
     const ReportWriter *writer = lines->writer;
     Sink *sink = writer->sink;
     const BoundSide *side[2];
@@ -76,11 +81,7 @@ static void end_csv_line(CsvLines *lines, const ReportPart *part, int k) {
     }
     take_sides(&lines->conflict, part->first + k, side);
     if (writer->with_conflict)
-        sink_format(sink, ",%s",
-                    side[0] && side[1] ? "both"
-                    : side[0]          ? "lower"
-                    : side[1]          ? "upper"
-                                       : "");
+        sink_format(sink, ",%s", members[(side[0] != NULL) + 2 * (side[1] != NULL)]);
     take_sides(&lines->repair, part->first + k, side);
     for (int end = 0; writer->with_repair && end < 2; end++)
         csv_cell(sink, side[end] ? &side[end]->amount : NULL, 0);
@@ -103,7 +104,7 @@ static void write_csv_part(CsvLines *lines, const char *kind, ReportPart part) {
     }
 }
 
-static void write_csv(const ReportWriter *writer, const Report *report) {
+static void write_lines(const ReportWriter *writer, const Report *report) {
     Sink *sink = writer->sink;
     const Solution *solution = report->solution;
     if (writer->written == 0)
@@ -126,9 +127,10 @@ static void gather(ReportWriter *writer, const Report *report) {
     if (!report->col_names)
         return;
     const Solution *solution = report->solution;
-    const double *values = writer->gathered == GATHER_VALUES   ? solution->x
-                           : writer->gathered == GATHER_FITTED ? solution->activity
-                                                               : solution->y;
+    const double *vectors[] = {[GATHER_VALUES] = solution->x,
+                               [GATHER_FITTED] = solution->activity,
+                               [GATHER_RESIDUALS] = solution->y};
+    const double *values = vectors[writer->gathered];
     int n = (writer->gathered == GATHER_VALUES ? report->col_names : report->row_names)->count;
     size_t used = (size_t)writer->labels.count * (size_t)n;
     if (!RESERVE(&writer->pool, writer->values, writer->capacity, used + (size_t)n) ||
@@ -140,7 +142,7 @@ static void gather(ReportWriter *writer, const Report *report) {
         vector_fill(n, NAN, writer->values + used);
 }
 
-static void write_gathered(const ReportWriter *writer, const Names *names) {
+void report_write_gathered(const ReportWriter *writer, const Names *names) {
     Sink *sink = writer->sink;
     csv_text(sink, writer->corner ? writer->corner : "name");
     for (int k = 0; k < writer->labels.count; k++) {
@@ -158,49 +160,11 @@ static void write_gathered(const ReportWriter *writer, const Names *names) {
     sink_char(sink, '\n');
 }
 
-static void write_sol(const ReportWriter *writer, const Report *report) {
-    Sink *sink = writer->sink;
-    const Solution *solution = report->solution;
-    if (isfinite(solution->objective)) {
-        sink_text(sink, "# Objective value = ");
-        sink_number(sink, solution->objective);
-        sink_char(sink, '\n');
-    }
-    sink_format(sink, "# Status = %s\n", status_name(solution->status));
-    if (writer->is_series) {
-        sink_text(sink, "# Problem = ");
-        plain_text(sink, writer->as_matrix && report->name ? report->name : report->file);
-        sink_char(sink, '\n');
-    }
-    for (int j = 0; solution->x && !writer->summary && j < report->col_names->count; j++) {
-        recoverable_text(sink, names_get(report->col_names, j));
-        sink_char(sink, ' ');
-        sink_number(sink, solution->x[j]);
-        sink_char(sink, '\n');
-    }
-}
-
-void report_write(ReportWriter *writer, const Report *report) {
-    if (writer->format == FORMAT_TEXT)
-        report_write_text(writer, report);
-    else if (writer->format == FORMAT_JSON)
-        report_write_json(writer, report);
-    else if (writer->format == FORMAT_SOL)
-        write_sol(writer, report);
-    else if (writer->summary)
+void report_write_csv(ReportWriter *writer, const Report *report) {
+    if (writer->summary)
         write_csv_summary(writer, report);
     else if (writer->as_matrix)
         gather(writer, report);
     else
-        write_csv(writer, report);
-    writer->written++;
-}
-
-void report_finish(ReportWriter *writer, const Names *names) {
-    if (names && writer->labels.count > 0)
-        write_gathered(writer, names);
-    names_free(&writer->labels);
-    pool_free(&writer->pool);
-    writer->values = NULL;
-    writer->capacity = 0;
+        write_lines(writer, report);
 }

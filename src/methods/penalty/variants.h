@@ -1,6 +1,6 @@
 /* The exterior penalty methods of Al-Sultan and Murty (1991). */
-#ifndef PERIGEE_METHODS_PENALTY_PENALTY_H
-#define PERIGEE_METHODS_PENALTY_PENALTY_H
+#ifndef PERIGEE_METHODS_PENALTY_VARIANTS_H
+#define PERIGEE_METHODS_PENALTY_VARIANTS_H
 
 #include "methods/method.h"
 

@@ -1,0 +1,212 @@
+#include "api/options.h"
+
+#include "io/text/number.h"
+#include "solve/catalogue.h"
+#include <stdio.h>
+
+bool read_flag(const OptionSpec *spec, Span value, void *field, Error *error) {
+    int place = choices_find("no|yes|0|1|false|true|False|True|off|on", value);
+    if (place < 0)
+        return FAIL_USAGE(error, "--%s takes %s, not '%.*s'", spec->name,
+                          spec->argument ? "on or off" : "yes or no", QUOTED(value));
+    *(bool *)field = place % 2;
+    return true;
+}
+
+bool read_choice(const OptionSpec *spec, Span value, void *field, Error *error) {
+    _Static_assert(sizeof(Variant) == sizeof(int), "an enumeration is stored as an int");
+    int place = choices_require(spec->argument, value, spec->name, error);
+    if (place >= 0)
+        memcpy(field, &place, sizeof place);
+    return place >= 0;
+}
+
+bool read_real(const OptionSpec *spec, Span value, void *field, Error *error) {
+    double number;
+    if (number_parse(value, &number) && number >= spec->least && number <= spec->most) {
+        *(double *)field = number;
+        return true;
+    }
+    if (isinf(spec->most))
+        return FAIL_USAGE(error, "--%s takes a number, %g or more, not '%.*s'", spec->name,
+                          spec->least, QUOTED(value));
+    return FAIL_USAGE(error, "--%s takes a number from %g to %g, not '%.*s'", spec->name,
+                      spec->least, spec->most, QUOTED(value));
+}
+
+bool read_long(const OptionSpec *spec, Span value, void *field, Error *error) {
+    double number;
+    if (!read_real(spec, value, &number, error))
+        return false;
+    if (number != floor(number))
+        return FAIL_USAGE(error, "--%s takes a whole number, not '%.*s'", spec->name,
+                          QUOTED(value));
+    *(long *)field = (long)number;
+    return true;
+}
+
+bool read_int(const OptionSpec *spec, Span value, void *field, Error *error) {
+    long number;
+    if (!read_long(spec, value, &number, error))
+        return false;
+    *(int *)field = (int)number;
+    return true;
+}
+
+/* Another method drops the values of `set`. */
+static bool read_method(const OptionSpec *spec, Span value, void *field, Error *error) {
+    SolveOptions *options = field;
+    Choices choices = {"auto"};
+    for (const Method *const *method = all_methods; *method; method++)
+        choices_add(&choices, (*method)->name);
+    int place = choices_require(choices.text, value, spec->name, error);
+    if (place < 0)
+        return false;
+    const Method *method = place > 0 ? all_methods[place - 1] : NULL;
+    if (method != options->method)
+        options->settings = (Settings){0};
+    options->method = method;
+    return true;
+}
+
+static bool keep_text(Settings *settings, Span text, double *place, Error *error) {
+    int room = SETTING_TEXTS_SIZE - settings->texts_used;
+    if (text.length >= room)
+        return FAIL_USAGE(error, "the texts of --set are longer than the limit of %d bytes",
+                          SETTING_TEXTS_SIZE);
+    *place = settings->texts_used;
+    settings->texts_used += 1 + snprintf(settings->texts + settings->texts_used, (size_t)room,
+                                         "%.*s", text.length, text.text);
+    return true;
+}
+
+static bool read_parameter(const Parameter *parameter, Settings *settings, Span text, double *value,
+                           Error *error) {
+    if (parameter->text)
+        return keep_text(settings, text, value, error);
+    if (!parameter->choices)
+        return read_real(&(OptionSpec){"set", .least = parameter->least, .most = parameter->most},
+                         text, value, error);
+    *value = choices_require(parameter->choices, text, parameter->key, error);
+    return *value >= 0;
+}
+
+static bool read_setting(const OptionSpec *spec, Span value, void *field, Error *error) {
+    SolveOptions *options = field;
+    Settings *settings = &options->settings;
+    const char *equals = memchr(value.text, '=', (size_t)value.length);
+    if (!options->method)
+        return FAIL_USAGE(error, "--set needs --method, since each method has its own parameters");
+    if (!equals)
+        return FAIL_USAGE(error, "--set takes %s, not '%.*s'", spec->argument, QUOTED(value));
+    Choices keys = {""};
+    for (const Parameter *parameter = options->method->parameters; parameter->key; parameter++)
+        choices_add(&keys, parameter->key);
+    int place = choices_require(keys.text, span_between(value.text, equals), "parameter", error);
+    if (place < 0)
+        return false;
+    const Parameter *parameter = &options->method->parameters[place];
+    double number;
+    if (!read_parameter(parameter, settings, span_between(equals + 1, value.text + value.length),
+                        &number, error))
+        return false;
+    int k = 0;
+    while (k < settings->count && settings->item[k].key != parameter->key)
+        k++;
+    settings->item[k].key = parameter->key;
+    settings->item[k].value = number;
+    settings->count = larger_int(settings->count, k + 1);
+    return true;
+}
+
+static bool read_conflict(const OptionSpec *spec, Span value, void *field, Error *error) {
+    bool is_wanted;
+    if (!read_flag(spec, value, &is_wanted, error))
+        return false;
+    *(ConflictSearch *)field = is_wanted ? CONFLICT_REQUESTED : CONFLICT_NONE;
+    return true;
+}
+
+/* No such bound is written "none", and stored as 0. */
+static bool read_bound_of_fit(const OptionSpec *spec, Span value, void *field, Error *error) {
+    if (!span_is(value, "none"))
+        return read_real(spec, value, field, error);
+    *(double *)field = 0;
+    return true;
+}
+
+#define AT(field) offsetof(SolveOptions, field)
+
+const OptionSpec solve_option_specs[] = {
+    {"method", "NAME", SOLVERS, "use one of the methods below (auto)", read_method},
+    {"variant", "tuned|paper", SOLVERS, "run the method at its best, or as published (tuned)",
+     read_choice, AT(variant)},
+    {"set", "KEY=VALUE", SOLVERS, "set a parameter of the named method", read_setting},
+    {"tol", "X", SOLVERS | ONLY(CHECK), "the relative tolerance of the check (1e-8)", read_real,
+     AT(tolerance.relative), 1e-300, 1},
+    {"abs-tol", "X", SOLVERS | ONLY(CHECK), "an absolute tolerance that must hold as well (none)",
+     read_real, AT(tolerance.absolute), 0, INFINITY},
+    {"time-limit", "SECONDS", SOLVERS, "stop a problem after so long, and return its best point",
+     read_real, AT(time_limit), 0, INFINITY},
+    {"iteration-limit", "N", SOLVERS,
+     "stop a problem after N iterations, and return its best point", read_long, AT(iteration_limit),
+     0, 1e15},
+    {"threads", "N", SOLVERS, "use at most N threads (one for each core, or OMP_NUM_THREADS)",
+     read_int, AT(threads), 0, MAX_THREADS},
+    {"presolve", "on|off", SOLVERS, "whether a tuned method gets a reduced model (on)", read_flag,
+     AT(presolve)},
+    {"crossover", "auto|on|off", ONLY(SOLVE),
+     "end an LP on a vertex with its basis; auto does so unless a method other than gravity is "
+     "named (auto)",
+     read_choice, AT(crossover)},
+    {"sensitivity", NULL, ONLY(SOLVE),
+     "give the range of each cost and bound over which the basis stays optimal", read_flag,
+     AT(sensitivity)},
+    {"iis", NULL, ONLY(SOLVE),
+     "for an infeasible model, find a conflict from which no member can be left out", read_conflict,
+     AT(conflict)},
+    {"repair", NULL, ONLY(SOLVE),
+     "for an infeasible model, find the least total change of the rows' sides that admits a point",
+     read_flag, AT(repair)},
+    {"relax", NULL, MODELS, "treat integer columns as continuous", read_flag, AT(relax)},
+    {"sum", "X", ONLY(NNLS), "make the coefficients add up to X", read_bound_of_fit, AT(fit.sum),
+     1e-100, 1e100},
+    {"upper", "X", ONLY(NNLS), "let no coefficient exceed X", read_bound_of_fit, AT(fit.upper),
+     1e-100, 1e100},
+    {"ridge", "X", ONLY(NNLS), "add X |x|^2 to the sum of squares", read_real, AT(fit.ridge), 0,
+     1e100},
+    {0},
+};
+
+static bool is_spelling_of(Span word, const char *name) {
+    int k = 0;
+    while (k < word.length && name[k] && (word.text[k] == '_' ? '-' : word.text[k]) == name[k])
+        k++;
+    return k == word.length && !name[k];
+}
+
+const OptionSpec *option_find(const OptionSpec *table, Span name) {
+    for (const OptionSpec *spec = table; spec->name; spec++)
+        if (is_spelling_of(name, spec->name))
+            return spec;
+    return NULL;
+}
+
+void option_list_names(const OptionSpec *table, Choices *names) {
+    for (const OptionSpec *spec = table; spec->name; spec++)
+        choices_add(names, spec->name);
+}
+
+bool option_set(const OptionSpec *own_table, void *own, SolveOptions *solve, Span name, Span value,
+                Error *error) {
+    const OptionSpec *spec = option_find(own_table, name);
+    if (spec)
+        return option_apply(spec, value, own, error);
+    if ((spec = option_find(solve_option_specs, name)) != NULL)
+        return option_apply(spec, value, solve, error);
+    Choices names = {""};
+    option_list_names(own_table, &names);
+    option_list_names(solve_option_specs, &names);
+    choices_require(names.text, name, "option", error); /* for its message */
+    return false;
+}

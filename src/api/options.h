@@ -1,0 +1,63 @@
+/* Options that are set by name from text. The table of those of a solve serves the command line,
+ * the library, AMPL mode and perigee-highs, so a new one needs only a row there. */
+#ifndef PERIGEE_API_OPTIONS_H
+#define PERIGEE_API_OPTIONS_H
+
+#include "base/choices.h"
+#include "solve/options.h"
+
+typedef enum {
+    COMMAND_SOLVE,
+    COMMAND_NNLS,
+    COMMAND_LCP,
+    COMMAND_LDP,
+    COMMAND_CHECK,
+    COMMAND_CONVERT,
+    COMMAND_GENERATE,
+    COMMANDS
+} Command;
+
+/* Sets of commands. */
+#define ONLY(command) (1U << COMMAND_##command)
+#define TABLES (ONLY(NNLS) | ONLY(LCP) | ONLY(LDP))
+#define SOLVERS (ONLY(SOLVE) | TABLES)
+#define MODELS (ONLY(SOLVE) | ONLY(CHECK) | ONLY(CONVERT))
+#define ALL (~0U)
+
+typedef struct OptionSpec OptionSpec;
+
+/* Reads a value into the field that the option is about. False with a usage error. */
+typedef bool OptionReader(const OptionSpec *spec, Span value, void *field, Error *error);
+
+struct OptionSpec {
+    const char *name;
+    const char *argument; /* its name in the help, or its choices as "a|b"; NULL for a flag */
+    unsigned commands;    /* that take it on the command line */
+    const char *help;
+    OptionReader *read;
+    size_t field;       /* its offset in the struct that the table is for */
+    double least, most; /* of a number */
+    char letter;        /* or 0 */
+};
+
+/* The readers for a bool, from yes or no; an enumeration, in the order of the choices; a double; an
+ * int; and a long. */
+OptionReader read_flag, read_choice, read_real, read_int, read_long;
+
+/* For a SolveOptions. It ends with a NULL name, as every table of options does. */
+extern const OptionSpec solve_option_specs[];
+
+static inline bool option_apply(const OptionSpec *spec, Span value, void *options, Error *error) {
+    return spec->read(spec, value, (char *)options + spec->field, error);
+}
+
+/* NULL if the table has no such option. An underscore stands for a dash, since keywords in most
+ * languages cannot have dashes. */
+const OptionSpec *option_find(const OptionSpec *table, Span name);
+void option_list_names(const OptionSpec *table, Choices *names);
+
+/* Sets an option from the caller's own table in `own`, or else one of a solve. */
+bool option_set(const OptionSpec *own_table, void *own, SolveOptions *solve, Span name, Span value,
+                Error *error);
+
+#endif

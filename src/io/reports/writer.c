@@ -1,0 +1,49 @@
+/* The choice of format, and the simplest one. */
+#include "io/reports/writer.h"
+
+#include "io/reports/formats.h"
+#include "io/text/escape.h"
+#include <math.h>
+
+static void write_sol(const ReportWriter *writer, const Report *report) {
+    Sink *sink = writer->sink;
+    const Solution *solution = report->solution;
+    if (isfinite(solution->objective)) {
+        sink_text(sink, "# Objective value = ");
+        sink_number(sink, solution->objective);
+        sink_char(sink, '\n');
+    }
+    sink_format(sink, "# Status = %s\n", status_name(solution->status));
+    if (writer->is_series) {
+        sink_text(sink, "# Problem = ");
+        plain_text(sink, writer->as_matrix && report->name ? report->name : report->file);
+        sink_char(sink, '\n');
+    }
+    for (int j = 0; solution->x && !writer->summary && j < report->col_names->count; j++) {
+        recoverable_text(sink, names_get(report->col_names, j));
+        sink_char(sink, ' ');
+        sink_number(sink, solution->x[j]);
+        sink_char(sink, '\n');
+    }
+}
+
+void report_write(ReportWriter *writer, const Report *report) {
+    if (writer->format == FORMAT_TEXT)
+        report_write_text(writer, report);
+    else if (writer->format == FORMAT_JSON)
+        report_write_json(writer, report);
+    else if (writer->format == FORMAT_SOL)
+        write_sol(writer, report);
+    else
+        report_write_csv(writer, report);
+    writer->written++;
+}
+
+void report_finish(ReportWriter *writer, const Names *names) {
+    if (names && writer->labels.count > 0)
+        report_write_gathered(writer, names);
+    names_free(&writer->labels);
+    pool_free(&writer->pool);
+    writer->values = NULL;
+    writer->capacity = 0;
+}

@@ -1,0 +1,93 @@
+#include "presolve/transform.h"
+
+#include "base/compiler.h"
+#include "linalg/vector.h"
+
+void chain_start(Chain *chain, const Model *model) {
+    *chain = (Chain){.model = *model, .objective_factor = 1};
+}
+
+void chain_start_owning(Chain *chain, const Model *model) {
+    *chain = (Chain){.model = *model, .is_copy = true, .objective_factor = 1};
+}
+
+void chain_free(Chain *chain) {
+    if (chain->is_copy)
+        model_free(&chain->model);
+    pool_free(&chain->pool);
+}
+
+void chain_back(const Chain *chain, PrimalDual point) {
+    const Model *model = &chain->model;
+    if (chain->needs_reduced_costs && point.is_ray) { /* a ray sees no costs */
+        vector_fill(model->cols, 0, point.z);
+        sparse_add_transposed_product(&model->a, -1, point.y, point.z);
+    } else if (chain->needs_reduced_costs) {
+        model_reduced_costs(model, point.x, point.y, point.z);
+    }
+    for (int k = chain->count - 1; k >= 0; k--)
+        chain->transform[k].back(chain->transform[k].state, point);
+}
+
+bool chain_take_start(Chain *chain, const double **x, const double **y) {
+    if (!*x) {
+        *y = NULL;
+        return true;
+    }
+    assert(!chain->needs_reduced_costs);
+    PrimalDual start = {COPY(&chain->pool, *x, chain->model.cols),
+                        *y ? COPY(&chain->pool, *y, chain->model.rows) : NULL};
+    for (int k = 0; k < chain->count && !chain->pool.failed; k++)
+        if (chain->transform[k].forward)
+            chain->transform[k].forward(chain->transform[k].state, start);
+    *x = start.x;
+    *y = start.y;
+    return !chain->pool.failed;
+}
+
+void chain_replace_model(Chain *chain, const Model *model) {
+    if (chain->is_copy)
+        model_free(&chain->model);
+    chain->model = *model;
+    chain->is_copy = true;
+}
+
+bool chain_own_model(Chain *chain) {
+    if (chain->is_copy)
+        return true;
+    Model copy;
+    bool done = model_copy(&copy, &chain->model);
+    chain_replace_model(chain, &copy);
+    return done;
+}
+
+void chain_push(Chain *chain, Transform transform) {
+    assert(chain->count < MAX_TRANSFORMS);
+    chain->transform[chain->count++] = transform;
+}
+
+/* A Farkas vector is signed as in a minimisation, whatever the sense. */
+static void negate_duals(const void *state, PrimalDual point) {
+    const ModelSize *size = state;
+    if (point.y && !point.is_ray)
+        vector_scale(size->rows, -1, point.y);
+    if (point.z && !point.is_ray)
+        vector_scale(size->cols, -1, point.z);
+}
+
+bool transform_minimise(Chain *chain) {
+    Model *model = &chain->model;
+    chain->constant = model->constant;
+    model->constant = 0;
+    if (model->sense == MINIMISE)
+        return true;
+    ModelSize size = model_size(model);
+    chain_push(chain, (Transform){negate_duals, negate_duals, COPY(&chain->pool, &size, 1)});
+    if (chain->pool.failed || !chain_own_model(chain))
+        return false;
+    model->sense = MINIMISE;
+    vector_scale(model->cols, -1, model->cost);
+    sparse_scale(&model->h, -1);
+    chain->objective_factor = -chain->objective_factor;
+    return true;
+}

@@ -1,0 +1,33 @@
+/* What the steps of one solve share. */
+#ifndef PERIGEE_SOLVE_STATE_H
+#define PERIGEE_SOLVE_STATE_H
+
+#include "presolve/trim.h"
+#include "solve/budget.h"
+#include "solve/referee.h"
+
+typedef struct {
+    const Model *model; /* as read */
+    ProblemClass problem;
+    const SolveOptions *options;
+    Budget *budget;
+    Referee referee;
+    Team team;
+    Solution *solution;
+    Warnings *warnings;
+    Error *error;
+    bool is_auto, is_tuned, wants_vertex;
+
+    /* How the method is run. A recovery may change one of these, and have it run again. */
+    const Method *method;
+    Horizon horizon;
+    bool is_cautious; /* without presolve, and see Run */
+} Solve;
+
+/* Names a step in the solution, and in the line of progress. */
+static inline void solve_note_step(Solve *solve, const char *step) {
+    solution_add_step(solve->solution, step);
+    solve->budget->phase = step;
+}
+
+#endif
