@@ -51,9 +51,11 @@ static bool check_arguments(const Options *options, Error *error) {
         return FAIL_USAGE(error, "standard input can be read only once");
     if (options->plot && options->command == COMMAND_SOLVE && count > 1)
         return FAIL_USAGE(error, "--plot draws one problem; name one file");
-    ProblemClass problem = options->command == COMMAND_NNLS  ? PROBLEM_NNLS
-                           : options->command == COMMAND_LCP ? PROBLEM_LCP
-                                                             : PROBLEM_LDP;
+    ProblemClass problem = PROBLEM_LDP;
+    if (options->command == COMMAND_NNLS)
+        problem = PROBLEM_NNLS;
+    else if (options->command == COMMAND_LCP)
+        problem = PROBLEM_LCP;
     return solve_options_agree(&options->solve, error) && is_plausible_file(options, error) &&
            (options->command == COMMAND_SOLVE ||
             method_applies(options->solve.method, problem, error));

@@ -242,9 +242,12 @@ int command_nearest(const Options *options, Output *output) {
                      .output = output,
                      .tables = options->point || options->weights ? 3 : 2},
             *session = &state;
-    session->problem = options->command == COMMAND_NNLS  ? PROBLEM_NNLS
-                       : options->command == COMMAND_LCP ? PROBLEM_LCP
-                                                         : PROBLEM_LDP;
+    if (options->command == COMMAND_NNLS)
+        session->problem = PROBLEM_NNLS;
+    else if (options->command == COMMAND_LCP)
+        session->problem = PROBLEM_LCP;
+    else
+        session->problem = PROBLEM_LDP;
     session->problems = &session->table[options->point ? 2 : 1];
     session->report =
         (Report){text_name(options->point ? options->point : options->files[1]),

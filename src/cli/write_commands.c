@@ -68,10 +68,13 @@ int command_convert(const Options *options, Output *output) {
 
 static bool write_matrix(const Matrix *matrix, const char *path, Error *error) {
     Sink sink;
-    char delimiter = path_has_extension(path, ".csv")   ? ','
-                     : path_has_extension(path, ".tsv") ? '\t'
-                     : path_has_extension(path, ".txt") ? ' '
-                                                        : 0;
+    char delimiter = 0;
+    if (path_has_extension(path, ".csv"))
+        delimiter = ',';
+    else if (path_has_extension(path, ".tsv"))
+        delimiter = '\t';
+    else if (path_has_extension(path, ".txt"))
+        delimiter = ' ';
     if (delimiter && !machine_can_hold(8.0 * matrix->rows * matrix->cols,
                                        "a table, unlike .mtx, is dense and", error))
         return false;
@@ -85,9 +88,11 @@ static bool write_matrix(const Matrix *matrix, const char *path, Error *error) {
 
 static bool generate_model(const Options *options, const Family *family, Shape shape,
                            Error *error) {
-    const char *path = options->output            ? options->output
-                       : options->file_count == 2 ? options->files[1]
-                                                  : "-";
+    const char *path = "-";
+    if (options->output)
+        path = options->output;
+    else if (options->file_count == 2)
+        path = options->files[1];
     if (options->file_count > 2 - (options->output != NULL))
         return FAIL_USAGE(error, "%s is one model, and goes to one file", family->name);
     Model model = {0};

@@ -115,11 +115,14 @@ static bool make_definite_qp(Model *model, Shape shape, Random *random) {
         return false;
     for (int j = 0; j < n; j++) {
         sparse_open_column(&model->h, j);
-        for (int i = 0; i < n; i++)
-            sparse_append(&model->h, j, i,
-                          i < j    ? model->h.value[dense_at(j, i, n)]
-                          : i == j ? 1
-                                   : random_uniform(random, -1, 1) / n);
+        for (int i = 0; i < n; i++) {
+            double entry = 1;
+            if (i < j)
+                entry = model->h.value[dense_at(j, i, n)];
+            else if (i > j)
+                entry = random_uniform(random, -1, 1) / n;
+            sparse_append(&model->h, j, i, entry);
+        }
         model->cost[j] = random_uniform(random, -5, 5);
     }
     return make_inequalities(model, random);

@@ -233,9 +233,12 @@ VECTORISED static void compute_gains(BoxSearch *search) {
     }
     for (int j = 0; j < n; j++) {
         double rate = gain[j] + multiplier * search->box.share[j];
-        gain[j] = search->place[j] == AT_FLOOR     ? rate
-                  : search->place[j] == AT_CEILING ? -rate
-                                                   : -INFINITY;
+        if (search->place[j] == AT_FLOOR)
+            gain[j] = rate;
+        else if (search->place[j] == AT_CEILING)
+            gain[j] = -rate;
+        else
+            gain[j] = -INFINITY;
     }
 }
 

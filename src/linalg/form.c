@@ -63,7 +63,13 @@ static void select_nodes(Selection *selection, Blocks blocks, Form form) {
     int n = blocks.a->cols, nodes = n + blocks.a->rows;
     const Sparse *side = form == FORM_ROWS ? blocks.a_rows : blocks.a;
     int offset = form == FORM_ROWS ? n : 0;
-    int longest = form == FORM_WHOLE ? -1 : form == FORM_NORMAL ? side->rows : dense_length(side);
+    int longest;
+    if (form == FORM_WHOLE)
+        longest = -1;
+    else if (form == FORM_NORMAL)
+        longest = side->rows;
+    else
+        longest = dense_length(side);
     selection->count = 0;
     selection->pairs = 0;
     for (int node = 0; node < nodes; node++) {

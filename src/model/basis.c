@@ -38,15 +38,18 @@ bool rests_on_basis(const Checker *checker, const double *x, const unsigned char
     int n = model->cols, basic = 0;
     for (int v = 0; v < n + model->rows; v++) {
         double lower = model_lower(model, v), upper = model_upper(model, v);
-        double status = basis[v] == BASIS_LOWER        ? lower
-                        : basis[v] == BASIS_UPPER      ? upper
-                        : isinf(lower) && isinf(upper) ? 0
-                                                       : NAN;
-        double allowed = v < n ? 0 : SUSPECT_VIOLATION * tolerance.relative * (1 + fabs(status));
+        double bound = NAN;
+        if (basis[v] == BASIS_LOWER)
+            bound = lower;
+        else if (basis[v] == BASIS_UPPER)
+            bound = upper;
+        else if (isinf(lower) && isinf(upper))
+            bound = 0;
+        double allowed = v < n ? 0 : SUSPECT_VIOLATION * tolerance.relative * (1 + fabs(bound));
         if (basis[v] == BASIS_BASIC)
             basic++;
-        else if (!(isfinite(status) &&
-                   fabs((v < n ? x[v] : checker->activity[v - n]) - status) <= allowed))
+        else if (!(isfinite(bound) &&
+                   fabs((v < n ? x[v] : checker->activity[v - n]) - bound) <= allowed))
             return false;
     }
     return basic == model->rows;
@@ -56,8 +59,11 @@ void tidy_activities(const Checker *checker, double *activity) {
     const Model *model = checker->model;
     for (int i = 0; i < model->rows; i++) {
         double noise = ROUNDING * checker->row[i].size, value = checker->activity[i];
-        activity[i] = fabs(value - model->row_lower[i]) <= noise   ? model->row_lower[i]
-                      : fabs(value - model->row_upper[i]) <= noise ? model->row_upper[i]
-                                                                   : tidy(value, noise);
+        if (fabs(value - model->row_lower[i]) <= noise)
+            activity[i] = model->row_lower[i];
+        else if (fabs(value - model->row_upper[i]) <= noise)
+            activity[i] = model->row_upper[i];
+        else
+            activity[i] = tidy(value, noise);
     }
 }

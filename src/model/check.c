@@ -191,10 +191,11 @@ VECTORISED void complete_duals(const Checker *checker, const double *x, double *
         double reduced = sum_value(sum);
         double distance = fabs(x[j] - model_bound_facing(model, j, model->sense * reduced));
         /* In the gap a kept dual weighs `distance`, and one that is dropped weighs |x|. */
-        double negligible = distance > 2 * fabs(x[j])
-                                ? 0.5 * tolerance.relative * (checker->objective_unit + sum.largest)
-                            : distance > 0 ? ROUNDING * sum.largest
-                                           : 0;
+        double negligible = 0;
+        if (distance > 2 * fabs(x[j]))
+            negligible = 0.5 * tolerance.relative * (checker->objective_unit + sum.largest);
+        else if (distance > 0)
+            negligible = ROUNDING * sum.largest;
         if (tolerance.absolute > 0)
             negligible = distance > fabs(x[j]) ? smaller(negligible, 0.5 * tolerance.absolute) : 0;
         z[j] = isinf(distance) || fabs(reduced) <= negligible ? 0 : reduced;

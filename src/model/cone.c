@@ -63,10 +63,15 @@ void cone_remove_multiplier(const Cone *cone, double unit, const double *x, doub
         else
             most = smaller(most, gradient[j] / box.share[j]);
     }
-    double multiplier = length > 0     ? product / length
-                        : isinf(most)  ? least
-                        : isinf(least) ? most
-                                       : (least + most) / 2;
+    double multiplier;
+    if (length > 0)
+        multiplier = product / length;
+    else if (isinf(most))
+        multiplier = least;
+    else if (isinf(least))
+        multiplier = most;
+    else
+        multiplier = (least + most) / 2;
     vector_add(cone->a.cols, -multiplier, box.share, gradient);
 }
 

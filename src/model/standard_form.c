@@ -14,9 +14,15 @@ static int place_variables(StandardForm *form, const Model *original) {
         double lower = model_lower(original, v), upper = model_upper(original, v);
         form->is_free[v] = isinf(lower) && isinf(upper);
         form->sign[v] = isinf(lower) && isfinite(upper) ? -1 : 1;
-        form->offset[v] = isfinite(lower) ? lower : isfinite(upper) ? upper : 0;
+        if (isfinite(lower))
+            form->offset[v] = lower;
+        else if (isfinite(upper))
+            form->offset[v] = upper;
+        else
+            form->offset[v] = 0;
         form->first[v] = lower == upper ? -1 : count;
-        count += lower == upper ? 0 : form->is_free[v] || is_boxed(original, v) ? 2 : 1;
+        if (lower != upper)
+            count += form->is_free[v] || is_boxed(original, v) ? 2 : 1;
     }
     return count;
 }

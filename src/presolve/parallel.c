@@ -123,9 +123,11 @@ static void undo_column_merge(const void *record, const Point *point) {
     const ColumnMerge *merge = record;
     Range bounds = range_as_seen(point, merge->gone_bounds);
     double sum = point->x[merge->kept], ratio = merge->ratio, z = ratio * point->z[merge->kept];
-    double rest = isfinite(bounds.lower) && (z >= 0 || isinf(bounds.upper)) ? bounds.lower
-                  : isfinite(bounds.upper)                                  ? bounds.upper
-                                                                            : 0;
+    double rest = 0;
+    if (isfinite(bounds.lower) && (z >= 0 || isinf(bounds.upper)))
+        rest = bounds.lower;
+    else if (isfinite(bounds.upper))
+        rest = bounds.upper;
     if (fabs(ratio * rest) > 1e4 * (1 + fabs(sum)))
         rest = range_nearest(bounds, 0);
     double wanted = sum - ratio * rest;

@@ -40,9 +40,13 @@ static void undo_slack(const void *record, const Point *point) {
     const Slack *slack = record;
     Range sides = range_as_seen(point, slack->sides), bounds = range_as_seen(point, slack->bounds);
     double rest = saved_dot(point, slack->rest, point->x), z = -slack->pivot * point->y[slack->row];
-    double wanted = z > 0 && isfinite(bounds.lower)   ? bounds.lower
-                    : z < 0 && isfinite(bounds.upper) ? bounds.upper
-                                                      : range_nearest(bounds, 0);
+    double wanted;
+    if (z > 0 && isfinite(bounds.lower))
+        wanted = bounds.lower;
+    else if (z < 0 && isfinite(bounds.upper))
+        wanted = bounds.upper;
+    else
+        wanted = range_nearest(bounds, 0);
     Range room = range_over((Range){sides.lower - rest, sides.upper - rest}, slack->pivot);
     point->x[slack->col] = range_nearest(bounds, range_nearest(room, wanted));
     point->z[slack->col] = z;
@@ -122,7 +126,11 @@ void substitute_doubleton(Workspace *work, int i) {
 
 /* A sum of terms without one of them. `infinite` counts the terms that the sum leaves out. */
 static double without(double sum, int infinite, double term, double infinity) {
-    return infinite > (isinf(term) ? 1 : 0) ? infinity : isinf(term) ? sum : sum - term;
+    if (infinite > (isinf(term) ? 1 : 0))
+        return infinity;
+    if (isinf(term))
+        return sum;
+    return sum - term;
 }
 
 /* Whether the rows keep column j within its bounds whatever the other columns do within theirs. */

@@ -258,7 +258,13 @@ static void add_to_entry(Workspace *work, int i, int j, double change) {
     Storage *row = &work->row[i], *column = &work->col[j];
     bool row_is_shorter = row->stored < column->stored;
     int p = row_is_shorter ? find_entry(work, row, j) : find_entry(work, column, i);
-    int q = p < 0 ? -1 : row_is_shorter ? find_entry(work, column, i) : find_entry(work, row, j);
+    int q;
+    if (p < 0)
+        q = -1;
+    else if (row_is_shorter)
+        q = find_entry(work, column, i);
+    else
+        q = find_entry(work, row, j);
     int in_row = row_is_shorter ? p : q, in_column = row_is_shorter ? q : p;
     double value = difference(p < 0 ? 0 : row->entry[in_row].value, -change);
     store_entry(work, row, in_row, (Entry){j, value});

@@ -8,8 +8,10 @@
 #include "solve/refine.h"
 #include "solve/series.h"
 
-/* A point with residuals below this shows that there is an optimum, and about where. */
+/* A point with residuals below the first shows that there is an optimum, and which constraints are
+ * active there. Crossover needs less, since its simplex steps mend a wrong guess. */
 #define NEARLY_OPTIMAL 1e-4
+#define ROUGHLY_OPTIMAL 0.1
 /* Up to this size a refinement costs less than starting the program. */
 #define CHEAP_TO_REFINE 400
 /* An interior point is only as near the answer as the root of its gap, and in an lcp or an ldp the
@@ -42,10 +44,10 @@ static bool is_in_doubt(const Solve *solve) {
 }
 
 /* After the cautious run nothing else is left, so then any point will do. */
-static bool fell_just_short(const Solve *solve) {
+static bool stalled_within(const Solve *solve, double residual) {
     const Referee *referee = &solve->referee;
     return seeks_optimum(solve) && isfinite(referee->evidence.score) &&
-           (residuals_worst(referee->verdict.relative) <= NEARLY_OPTIMAL || solve->is_cautious);
+           (residuals_worst(referee->verdict.relative) <= residual || solve->is_cautious);
 }
 
 static bool is_nearest_point(const Solve *solve) {
@@ -111,7 +113,7 @@ static Outcome turn_to_qlppf(Solve *solve) {
 }
 
 static bool may_cross_over_early(const Solve *solve) {
-    return fell_just_short(solve) && solve->is_auto && solve->wants_vertex;
+    return stalled_within(solve, ROUGHLY_OPTIMAL) && solve->is_auto && solve->wants_vertex;
 }
 
 /* An optimum is refined too, if it misses the lower aim, or if that is cheap: an interior point has
@@ -124,13 +126,13 @@ static bool needs_refining(const Solve *solve) {
     if (!solve->is_tuned || is_stopped(solve) || solve->referee.basis)
         return false;
     if (!is_optimal(solve))
-        return fell_just_short(solve);
+        return stalled_within(solve, NEARLY_OPTIMAL);
     return is_in_doubt(solve) || solve->referee.evidence.score > solve->referee.aim ||
            (is_interior && is_cheap);
 }
 
 static bool may_polish(const Solve *solve) {
-    return fell_just_short(solve) && solve->is_auto;
+    return stalled_within(solve, NEARLY_OPTIMAL) && solve->is_auto;
 }
 
 static Outcome polish(Solve *solve) {
@@ -154,7 +156,8 @@ static bool may_have_ray(const Solve *solve) {
 }
 
 static Outcome seek_ray(Solve *solve) {
-    bool is_near_optimum = is_optimal(solve) || (fell_just_short(solve) && !solve->is_cautious);
+    bool is_near_optimum =
+        is_optimal(solve) || (stalled_within(solve, NEARLY_OPTIMAL) && !solve->is_cautious);
     return seek_certificate(solve, !is_near_optimum);
 }
 

@@ -49,7 +49,12 @@ static bool offer(Run *run, const double *x, const double *y) {
     double *fit = self->block->x + dense_at(0, self->block->current, self->cols);
     for (int j = 0; j < self->cols; j++) {
         double dual = -sparse_dot(&self->model.a, j, y), ceiling = self->model.upper[j];
-        fit[j] = x[j] <= larger(0, dual) ? 0 : ceiling - x[j] <= -dual ? ceiling : x[j];
+        if (x[j] <= larger(0, dual))
+            fit[j] = 0;
+        else if (ceiling - x[j] <= -dual)
+            fit[j] = ceiling;
+        else
+            fit[j] = x[j];
     }
     box_enforce(self->box, self->cols, fit);
     return self->block->passes(self->outer, fit);

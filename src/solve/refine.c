@@ -62,7 +62,12 @@ static void guess_levels(Refiner *self) {
     for (int v = 0; v < model->cols + model->rows; v++) {
         double lower = model_lower(model, v), upper = model_upper(model, v);
         double pressed = value_of(self, v) - dual_of(self, v);
-        self->level[v] = pressed <= lower ? lower : pressed >= upper ? upper : NAN;
+        if (pressed <= lower)
+            self->level[v] = lower;
+        else if (pressed >= upper)
+            self->level[v] = upper;
+        else
+            self->level[v] = NAN;
     }
 }
 

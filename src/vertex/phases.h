@@ -23,7 +23,11 @@ enum { IDLE_STEPS = 30 };
 #define EXCUSABLE 1e-7
 
 static inline End end_of_step(Step step) {
-    return step == STEP_STOPPED ? END_STOPPED : step == STEP_FAILED ? END_FAILED : END_OPTIMAL;
+    if (step == STEP_STOPPED)
+        return END_STOPPED;
+    if (step == STEP_FAILED)
+        return END_FAILED;
+    return END_OPTIMAL;
 }
 
 /* A number of steps that only a cycle reaches. */

@@ -45,9 +45,13 @@ End vertex_optimise(Simplex *simplex) {
         bool needs_dual = faults.primal > simplex->tolerance && !dual_was_idle,
              needs_primal = faults.dual > simplex->tolerance && !primal_was_idle;
         needs_dual &= !needs_primal || faults.primal > smaller(faults.dual, SLIGHT_FAULT);
-        End end = needs_dual     ? dual_simplex(simplex)
-                  : needs_primal ? primal_simplex(simplex)
-                                 : end_of_step(push_values(simplex));
+        End end;
+        if (needs_dual)
+            end = dual_simplex(simplex);
+        else if (needs_primal)
+            end = primal_simplex(simplex);
+        else
+            end = end_of_step(push_values(simplex));
         bool was_idle = changes_of(simplex) == before;
         if (end != END_OPTIMAL || (was_idle && !needs_dual && !needs_primal))
             return end;
@@ -67,9 +71,11 @@ End vertex_from_point(Simplex *simplex, const double *x, const double *y) {
 static BasisStatus status_of(const Simplex *simplex, int v) {
     if (simplex->position[v] >= 0)
         return BASIS_BASIC;
-    return simplex->moves[v] == CAN_DO_BOTH ? BASIS_ZERO
-           : simplex->moves[v] == CAN_FALL  ? BASIS_UPPER
-                                            : BASIS_LOWER;
+    if (simplex->moves[v] == CAN_DO_BOTH)
+        return BASIS_ZERO;
+    if (simplex->moves[v] == CAN_FALL)
+        return BASIS_UPPER;
+    return BASIS_LOWER;
 }
 
 static double tidy_value(const Simplex *simplex, int j) {

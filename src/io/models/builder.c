@@ -79,9 +79,12 @@ bool builder_name(Builder *builder, char **name, Span text) {
 static bool combine(Builder *builder, QuadraticForm form, int i, int j, double given,
                     double mirrored, double *value) {
     const Names *names = &builder->model->col_names;
-    *value = given == mirrored          ? given
-             : form == QUADRATIC_MATRIX ? 0.5 * given + 0.5 * mirrored
-                                        : given + mirrored;
+    if (given == mirrored)
+        *value = given;
+    else if (form == QUADRATIC_MATRIX)
+        *value = 0.5 * given + 0.5 * mirrored;
+    else
+        *value = given + mirrored;
     if (i >= j)
         return true;
     if (form == QUADRATIC_MATRIX && given != mirrored)

@@ -141,7 +141,12 @@ static const char *read_word(Token *token, const char *p) {
 
 static const char *read_comparison(Token *token, const char *p) {
     char other = p[0] == '=' ? p[1] : p[0];
-    token->kind = other == '<' ? TOKEN_LESS : other == '>' ? TOKEN_GREATER : TOKEN_EQUAL;
+    if (other == '<')
+        token->kind = TOKEN_LESS;
+    else if (other == '>')
+        token->kind = TOKEN_GREATER;
+    else
+        token->kind = TOKEN_EQUAL;
     return p + (p[1] == '=' || (p[0] == '=' && token->kind != TOKEN_EQUAL) ? 2 : 1);
 }
 

@@ -49,10 +49,11 @@ static void advance(Reader *reader) {
 }
 
 static bool expected(Reader *reader, const char *what) {
-    const char *hint = at_symbol(reader, ',') ? "; write decimals with a point"
-                       : at_symbol(reader, ';')
-                           ? "; lp_solve's format is not supported, only CPLEX LP"
-                           : "";
+    const char *hint = "";
+    if (at_symbol(reader, ','))
+        hint = "; write decimals with a point";
+    else if (at_symbol(reader, ';'))
+        hint = "; lp_solve's format is not supported, only CPLEX LP";
     if (at(reader, TOKEN_END_OF_FILE))
         return BAD("expected %s, but the file ends", what);
     return BAD("expected %s, not '%.*s'%s", what, QUOTED(token(reader)->text), hint);
@@ -224,9 +225,11 @@ static bool read_expression(Reader *reader, int row, double *constant) {
 /* Applies "expression KIND value", or with `reversed`, "value KIND expression". Returns the marks.
  */
 static int compare(TokenKind kind, bool reversed, double value, double *lower, double *upper) {
-    int sides = kind == TOKEN_EQUAL                ? HAS_LOWER | HAS_UPPER
-                : (kind == TOKEN_LESS) == reversed ? HAS_LOWER
-                                                   : HAS_UPPER;
+    int sides = HAS_UPPER;
+    if (kind == TOKEN_EQUAL)
+        sides = HAS_LOWER | HAS_UPPER;
+    else if ((kind == TOKEN_LESS) == reversed)
+        sides = HAS_LOWER;
     if (sides & HAS_LOWER)
         *lower = value;
     if (sides & HAS_UPPER)

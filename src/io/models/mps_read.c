@@ -83,7 +83,11 @@ static int find_row(Reader *reader, Span name) {
     if (i >= 0)
         return i;
     i = names_find(&reader->free_rows, name);
-    return i < 0 ? -1 : i == reader->objective ? OBJECTIVE_ROW : FREE_ROW;
+    if (i < 0)
+        return -1;
+    if (i == reader->objective)
+        return OBJECTIVE_ROW;
+    return FREE_ROW;
 }
 
 static int find_column(Reader *reader, Span name) {
@@ -239,10 +243,22 @@ static void apply_bound(Reader *reader, BoundType type, int j, double value) {
     unsigned char *marks = &reader->builder.column_marks[j];
     bool sets_lower = type != UP && type != UI && type != PL,
          sets_upper = type != LO && type != LI && type != MI;
-    if (sets_lower)
-        model->lower[j] = type == FR || type == MI ? -INFINITY : type == BV ? 0 : value;
-    if (sets_upper)
-        model->upper[j] = type == FR || type == PL ? INFINITY : type == BV ? 1 : value;
+    if (sets_lower) {
+        if (type == FR || type == MI)
+            model->lower[j] = -INFINITY;
+        else if (type == BV)
+            model->lower[j] = 0;
+        else
+            model->lower[j] = value;
+    }
+    if (sets_upper) {
+        if (type == FR || type == PL)
+            model->upper[j] = INFINITY;
+        else if (type == BV)
+            model->upper[j] = 1;
+        else
+            model->upper[j] = value;
+    }
     *marks |= sets_lower ? HAS_BOUND | HAS_LOWER : HAS_BOUND;
     model->integer[j] |= type == LI || type == UI || type == BV;
 }

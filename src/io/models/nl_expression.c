@@ -92,9 +92,11 @@ bool nl_push_variable(Expander *self, int variable, double factor) {
 
 static int by_place(const void *left, const void *right) {
     const Triplet *a = left, *b = right;
-    return a->col != b->col   ? a->col - b->col
-           : a->row != b->row ? a->row - b->row
-                              : (a->value > b->value) - (a->value < b->value);
+    if (a->col != b->col)
+        return a->col - b->col;
+    if (a->row != b->row)
+        return a->row - b->row;
+    return (a->value > b->value) - (a->value < b->value);
 }
 
 static void collect_by_sorting(Triplets *stack, size_t begin) {
@@ -169,9 +171,13 @@ static bool multiply(Expander *self, size_t begin, size_t middle, bool is_square
     for (const Triplet *a = term + begin; a < term + middle; a++)
         for (const Triplet *b = is_square ? a : term + other; b < term + end; b++) {
             /* Two of the four factors are 1, and those come last in each term. */
-            int second = a->col < one(self)   ? a->col
-                         : b->col < one(self) ? b->col
-                                              : larger_int(a->row, b->row);
+            int second;
+            if (a->col < one(self))
+                second = a->col;
+            else if (b->col < one(self))
+                second = b->col;
+            else
+                second = larger_int(a->row, b->row);
             push(self, smaller_int(a->row, b->row), second,
                  (is_square && a != b ? 2 : 1) * a->value * b->value);
         }

@@ -264,11 +264,16 @@ static bool read_section(Unpacker *self, const char *heading, int place) {
     for (long left = self->count[place], index; left > 0; left -= index > 0) {
         if (!read_index(self, &index))
             return false;
-        if (index == 0)
+        bool done;
+        if (index == 0) { /* the name of the column, or the set, that the next entries belong to */
             owner = take_name(self);
-        if (!(index == 0               ? place != COLUMN_ENTRIES || keep(self, &self->cols, owner)
-              : place == BOUND_ENTRIES ? read_bound(self, owner, index)
-                                       : read_entry(self, owner, index)))
+            done = place != COLUMN_ENTRIES || keep(self, &self->cols, owner);
+        } else if (place == BOUND_ENTRIES) {
+            done = read_bound(self, owner, index);
+        } else {
+            done = read_entry(self, owner, index);
+        }
+        if (!done)
             return false;
     }
     return true;

@@ -95,11 +95,10 @@ static void draw_fit(Sink *sink, int place, const Report *report, Pool *pool) {
     if (pool->failed)
         return;
     vector_add(m, 1, solution->activity, data);
-    Axis x = axis_empty(!place_rows(report->row_names, position) ? "row"
-                        : report->axis && report->axis[0]        ? report->axis
-                                                                 : "position",
-                        false),
-         y = axis_empty("value", false);
+    const char *label = "row";
+    if (place_rows(report->row_names, position))
+        label = report->axis && report->axis[0] ? report->axis : "position";
+    Axis x = axis_empty(label, false), y = axis_empty("value", false);
     for (int i = 0; i < m; i++) {
         axis_include(&x, position[i]);
         axis_include(&y, data[i]);
@@ -244,15 +243,14 @@ static void draw_plane(Sink *sink, int place, const Picture *picture, Pool *pool
     for (int k = 0; k < smaller_int(history->count, 200); k++)
         chart_dot(&chart, history->sample[k].x[0], history->sample[k].x[1], 3, ORANGE);
     chart_legend(&chart, ORANGE, is_named(report, "gravity") ? "the drop's centre" : "iterates");
+    const char *labels[] = {report->solution->col_ray ? "a feasible point" : "answer",
+                            "given point"};
     const double *marks[] = {report->solution->x, picture->origin};
     for (int k = 0; k < COUNT_OF(marks); k++) {
         if (!marks[k])
             continue;
         chart_dot(&chart, marks[k][0], marks[k][1], 5, k == 0 ? GREEN : PURPLE);
-        chart_legend(&chart, k == 0 ? GREEN : PURPLE,
-                     k > 0                       ? "given point"
-                     : report->solution->col_ray ? "a feasible point"
-                                                 : "answer");
+        chart_legend(&chart, k == 0 ? GREEN : PURPLE, labels[k]);
     }
 }
 
@@ -266,10 +264,8 @@ void plot_write(Sink *sink, const Picture *picture) {
              status_name(solution->status), objective, solution->method,
              variant_name(solution->variant), solution->iterations,
              solution->iterations == 1 ? "" : "s");
-    svg_begin(sink,
-              picture->is_fit   ? 3
-              : picture->region ? 2
-                                : 1,
+    int charts = picture->region ? 2 : 1;
+    svg_begin(sink, picture->is_fit ? 3 : charts,
               report->name && report->name[0] ? report->name : report->file, subtitle);
     Pool pool = {0};
     int place = 0;

@@ -63,7 +63,11 @@ static double nearer_bound(const Table *table, int k) {
     int v = table->part.first + k;
     double lower = model_lower(table->model, v), upper = model_upper(table->model, v),
            value = table->part.value[k];
-    return isinf(lower) && isinf(upper) ? NAN : value - lower <= upper - value ? lower : upper;
+    if (isinf(lower) && isinf(upper))
+        return NAN;
+    if (value - lower <= upper - value)
+        return lower;
+    return upper;
 }
 
 static double slack_of(const Table *table, int k) {

@@ -55,9 +55,10 @@ static void add_margins(Axis *axis) {
     if (axis->low > axis->high)
         axis->low = axis->high = 0;
     double span = axis->high - axis->low, size = fabs(axis->high);
-    widen(axis, span > 1e-9 * size && span > 1e-300   ? 1.08 * span
-                : size > 1e-300 && !axis->logarithmic ? size
-                                                      : 2);
+    if (span > 1e-9 * size && span > 1e-300)
+        widen(axis, 1.08 * span);
+    else /* a single value, as far as the labels could show */
+        widen(axis, size > 1e-300 && !axis->logarithmic ? size : 2);
 }
 
 /* Far outside the frame a coordinate only needs to stay on the right side. */
@@ -71,10 +72,11 @@ static double page_y(const Chart *chart, double y) {
 
 static double tick_step(const Axis *axis) {
     double rough = (axis->high - axis->low) / 7, decade = pow(10, floor(log10(rough)));
-    double step = decade * (rough > 5 * decade   ? 10
-                            : rough > 2 * decade ? 5
-                            : rough > decade     ? 2
-                                                 : 1);
+    static const double multiples[] = {1, 2, 5, 10};
+    int k = 0;
+    while (k + 1 < COUNT_OF(multiples) && rough > multiples[k] * decade)
+        k++;
+    double step = multiples[k] * decade;
     return axis->logarithmic || axis->whole ? larger(step, 1) : step;
 }
 

@@ -130,10 +130,12 @@ static bool read_mps_lines(StoredSolution *stored, Lines lines, const Part part[
         if ((is_pair(code) ? row : col).length == 0)
             return BAD("%.*s needs the name of a column%s", QUOTED(code),
                        is_pair(code) ? " and that of a row" : "");
-        if (!set_once(stored, &part[0], col,
-                      span_is(code, "LL")   ? BASIS_LOWER
-                      : span_is(code, "UL") ? BASIS_UPPER
-                                            : BASIS_BASIC))
+        BasisStatus status = BASIS_BASIC;
+        if (span_is(code, "LL"))
+            status = BASIS_LOWER;
+        else if (span_is(code, "UL"))
+            status = BASIS_UPPER;
+        if (!set_once(stored, &part[0], col, status))
             return BAD("the column '%.*s' is named a second time", QUOTED(col));
         if (is_pair(code) &&
             !set_once(stored, &part[1], row, span_is(code, "XU") ? BASIS_UPPER : BASIS_LOWER))
@@ -209,15 +211,16 @@ static int write_name(Sink *sink, const Part *part, int k) {
 /* Each basic column is paired with a nonbasic row, only to keep the count. Clp passes over a line
  * that lacks a second name. */
 static void write_mps_lines(Sink *sink, const Part part[2], const unsigned char *basis) {
-    const unsigned char *row_rest = basis + part[1].first;
+    const unsigned char *row_status = basis + part[1].first;
     for (int j = 0, i = 0; j < part[1].first; j++) {
         if (basis[j] != BASIS_BASIC && basis[j] != BASIS_UPPER)
             continue;
-        while (basis[j] == BASIS_BASIC && row_rest[i] == BASIS_BASIC)
+        while (basis[j] == BASIS_BASIC && row_status[i] == BASIS_BASIC)
             i++;
-        sink_text(sink, basis[j] == BASIS_UPPER      ? "\n UL "
-                        : row_rest[i] == BASIS_UPPER ? "\n XU "
-                                                     : "\n XL ");
+        if (basis[j] == BASIS_UPPER)
+            sink_text(sink, "\n UL ");
+        else
+            sink_text(sink, row_status[i] == BASIS_UPPER ? "\n XU " : "\n XL ");
         sink_format(sink, "%*s", larger_int(0, NAME_FIELD - write_name(sink, &part[0], j)) + 2, "");
         if (basis[j] == BASIS_UPPER)
             sink_text(sink, "_dummy_");

@@ -47,9 +47,12 @@ static bool read_highs_heading(Reader *reader, Span line) {
     bool columns = span_starts_with(line, "# Columns"), rows = span_starts_with(line, "# Rows");
     reader->in_duals |= span_starts_with(line, "# Dual solution");
     reader->names = columns ? reader->stored->col_names : reader->stored->row_names;
-    reader->vector = columns ? (reader->in_duals ? &solution->z : &solution->x)
-                     : rows  ? (reader->in_duals ? &solution->y : &solution->activity)
-                             : NULL;
+    if (columns)
+        reader->vector = (reader->in_duals ? &solution->z : &solution->x);
+    else if (rows)
+        reader->vector = (reader->in_duals ? &solution->y : &solution->activity);
+    else
+        reader->vector = NULL;
     if (columns && last_word(line).text[0] == '-')
         reader->stored->omits_zeros = true; /* its sparse style */
     return !reader->vector || stored_set(reader->stored, reader->vector, reader->names, -1, 0) ||

@@ -134,9 +134,11 @@ static bool skip_value(Parser *parser, Span key, void *context) {
     if (accept(parser, "true") || accept(parser, "false"))
         return true;
     char first = *parser->next;
-    return first == '{' || first == '[' ? read_items(parser, first == '{', skip_value, &depth)
-           : first == '"'               ? read_string(parser, &key)
-                                        : read_number(parser, &number);
+    if (first == '{' || first == '[')
+        return read_items(parser, first == '{', skip_value, &depth);
+    if (first == '"')
+        return read_string(parser, &key);
+    return read_number(parser, &number);
 }
 
 /* "columns" or "rows". Its names are read in a first pass, and its vectors in a second. */
@@ -199,10 +201,14 @@ static bool read_vectors(Parser *parser, Span key, void *context) {
     Part *part = context;
     if (span_is(key, "basis"))
         return read_basis(parser, part);
-    part->filling = span_is(key, "value")  ? part->value
-                    : span_is(key, "dual") ? part->dual
-                    : span_is(key, "ray")  ? part->ray
-                                           : NULL;
+    if (span_is(key, "value"))
+        part->filling = part->value;
+    else if (span_is(key, "dual"))
+        part->filling = part->dual;
+    else if (span_is(key, "ray"))
+        part->filling = part->ray;
+    else
+        part->filling = NULL;
     part->filled = 0;
     if (!part->filling || accept(parser, "null"))
         return part->filling || skip_value(parser, key, NULL);

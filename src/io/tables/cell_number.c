@@ -68,7 +68,12 @@ static Digits ungroup(Span text) {
 
 static bool scan_whole(Span text, Spelling *spelling) {
     size_t size = (size_t)text.length;
-    spelling->mark = memchr(text.text, ',', size) ? ',' : memchr(text.text, '.', size) ? '.' : 0;
+    if (memchr(text.text, ',', size))
+        spelling->mark = ',';
+    else if (memchr(text.text, '.', size))
+        spelling->mark = '.';
+    else
+        spelling->mark = 0;
     return number_scan(text.text, text.text + size, spelling->mark == ',' ? ',' : '.', true,
                        &spelling->value) == text.text + size;
 }
@@ -149,10 +154,13 @@ bool cell_is_missing(Span text) {
 bool cell_is_censored(Span text) {
     static const char *const words[] = {"n.d.", "n.d",  "n.a.", "b.d.",  "b.d.l.", "bdl",
                                         "<LOD", "<LOQ", "<DL",  "<LLOQ", "< LOD",  "< LOQ"};
-    int sign = span_starts_with(text, "\xe2\x89\xa4") || span_starts_with(text, "\xe2\x89\xa5") ? 3
-               : span_starts_with(text, "<=") || span_starts_with(text, ">=")
-                   ? 2
-                   : span_starts_with(text, "<") || span_starts_with(text, ">");
+    int sign;
+    if (span_starts_with(text, "\xe2\x89\xa4") || span_starts_with(text, "\xe2\x89\xa5"))
+        sign = 3;
+    else if (span_starts_with(text, "<=") || span_starts_with(text, ">="))
+        sign = 2;
+    else
+        sign = span_starts_with(text, "<") || span_starts_with(text, ">");
     return is_among(text, COUNT_OF(words), words) ||
            (sign > 0 && cell_number(span_trimmed((Span){text.text + sign, text.length - sign}),
                                     &(Spelling){0}));

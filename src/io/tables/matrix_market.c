@@ -38,9 +38,12 @@ static bool read_banner(Reader *reader) {
         return BAD("expected '%%%%MatrixMarket matrix FORMAT FIELD SYMMETRY'");
     reader->coordinate = span_is(word[2], "coordinate");
     reader->pattern = span_is(word[3], "pattern");
-    reader->mirror = span_is(word[4], "symmetric") || span_is(word[4], "hermitian") ? 1
-                     : span_is(word[4], "skew-symmetric")                           ? -1
-                                                                                    : 0;
+    if (span_is(word[4], "symmetric") || span_is(word[4], "hermitian"))
+        reader->mirror = 1;
+    else if (span_is(word[4], "skew-symmetric"))
+        reader->mirror = -1;
+    else
+        reader->mirror = 0;
     if (!reader->coordinate && !span_is(word[2], "array"))
         return BAD("the format is array or coordinate, not '%.*s'", QUOTED(word[2]));
     if (!span_is(word[3], "real") && !span_is(word[3], "double") && !span_is(word[3], "integer") &&

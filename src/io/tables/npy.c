@@ -74,9 +74,13 @@ static uint64_t bits_at(const char *bytes, int width, bool is_big_endian) {
 
 static double half_precision(uint64_t bits) {
     int exponent = bits >> 10 & 31, fraction = bits & 1023;
-    double size = exponent == 31 ? NAN
-                  : exponent     ? ldexp(1024 + fraction, exponent - 25)
-                                 : ldexp(fraction, -24);
+    double size;
+    if (exponent == 31)
+        size = NAN;
+    else if (exponent)
+        size = ldexp(1024 + fraction, exponent - 25);
+    else
+        size = ldexp(fraction, -24);
     return bits >> 15 ? -size : size;
 }
 

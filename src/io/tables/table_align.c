@@ -96,6 +96,19 @@ typedef struct {
     Table *table; /* with SPARE_ANY, it loses the rows that find no match */
 } Lead;
 
+/* What most likely gave the matrix another length than its lead's. */
+static const char *length_hint(const Matrix *matrix, Lead lead) {
+    if (matrix->cols == lead.length)
+        return "; if it has a vector in each row, say so with --transpose, as in no,yes";
+    if (lead.table && lead.table->matrix.cols == matrix->cols)
+        return "; if both have a vector in each row, pass --transpose yes";
+    if (lead.table && lead.table->matrix.cols == matrix->rows)
+        return "; if the first has a vector in each row, pass --transpose yes,no";
+    if (matrix->rows == lead.length + 1 || matrix->rows == lead.length - 1)
+        return "; if a header was read as numbers, or numbers as a header, pass --header";
+    return "";
+}
+
 static bool follow(Table *table, Lead lead, Warnings *warnings, Error *error) {
     const Matrix *matrix = &table->matrix;
     if (matrix->rows == 1 && lead.length > 1 && matrix->cols > 1 &&
@@ -104,18 +117,9 @@ static bool follow(Table *table, Lead lead, Warnings *warnings, Error *error) {
     if (lead.labels->count == 0 || table->row_names.count == 0 ||
         names_equal(lead.labels, &table->row_names))
         return matrix->rows == lead.length ||
-               FAIL_AT(
-                   error, table->file, table->first_line, "it has %d rows, but %s has %d %s%s",
-                   matrix->rows, lead.file, lead.length, lead.things,
-                   matrix->cols == lead.length
-                       ? "; if it has a vector in each row, say so with --transpose, as in no,yes"
-                   : lead.table && lead.table->matrix.cols == matrix->cols
-                       ? "; if both have a vector in each row, pass --transpose yes"
-                   : lead.table && lead.table->matrix.cols == matrix->rows
-                       ? "; if the first has a vector in each row, pass --transpose yes,no"
-                   : matrix->rows == lead.length + 1 || matrix->rows == lead.length - 1
-                       ? "; if a header was read as numbers, or numbers as a header, pass --header"
-                       : "");
+               FAIL_AT(error, table->file, table->first_line, "it has %d rows, but %s has %d %s%s",
+                       matrix->rows, lead.file, lead.length, lead.things,
+                       length_hint(matrix, lead));
     Match match = {.labels = lead.labels, .file = lead.file};
     bool done = match_labels(&match, table, lead.spare, warnings, error);
     if (done && match.count < lead.length)

@@ -140,9 +140,11 @@ static const char *advice_on_text(const Reader *reader, int k) {
     if (k == 0)
         return rows == 0 ? "; pass --labels yes if this column holds labels"
                          : "; remove the line, or pass --labels yes if this column holds labels";
-    return reader->layout.header.in_row ? "; correct it, or leave the column out with --drop"
-           : rows < 10                  ? "; pass --skip if the table begins further down"
-                                        : "";
+    if (reader->layout.header.in_row)
+        return "; correct it, or leave the column out with --drop";
+    if (rows < 10)
+        return "; pass --skip if the table begins further down";
+    return "";
 }
 
 static bool refuse_cell(Reader *reader, int k, Span text) {
@@ -327,18 +329,27 @@ static bool read_body(Reader *reader) {
     return true;
 }
 
+static const char *separation(char delimiter) {
+    switch (delimiter) {
+    case ',':
+        return "comma-separated";
+    case ';':
+        return "semicolon-separated";
+    case '\t':
+        return "tab-separated";
+    case ' ':
+        return "blank-separated";
+    default:
+        return "delimited";
+    }
+}
+
 static bool describe(Reader *reader, const Text *text) {
     Table *table = reader->table;
     const Layout *layout = &reader->layout;
     Dialect dialect = reader->marks.dialect;
     if (!dialect.is_sheet)
-        table_note(table, "%s",
-                   layout->width == 1          ? "one column"
-                   : dialect.delimiter == ','  ? "comma-separated"
-                   : dialect.delimiter == ';'  ? "semicolon-separated"
-                   : dialect.delimiter == '\t' ? "tab-separated"
-                   : dialect.delimiter == ' '  ? "blank-separated"
-                                               : "delimited");
+        table_note(table, "%s", layout->width == 1 ? "one column" : separation(dialect.delimiter));
     if (!marks_settle(&reader->marks, table, reader->warnings, reader->error))
         return false;
     if (text->encoding)

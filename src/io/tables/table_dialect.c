@@ -43,6 +43,18 @@ static bool are_single_numbers(const Row *row, int count) {
 }
 
 /* The delimiter is the one that cuts the most rows into numbers. */
+/* How much a row that was split at this delimiter looks like a row of a table. Blanks split any
+ * prose, so with them a row that is mostly words counts for nothing. */
+static int likeness_to_data(const Row *row, char delimiter) {
+    if (row->width < 2)
+        return 0;
+    if (row->texts == 0 && row->numbers > 0)
+        return 4 + (row->first_kind == CELL_NUMBER);
+    if (row->numbers >= row->texts)
+        return 2;
+    return delimiter != ' ' && row->numbers > 0;
+}
+
 Dialect detect_dialect(const Text *text, const TableOptions *options) {
     Dialect best = {options->delimiter, 0, false, options->skip};
     if (best.skip == 0 && strncasecmp(text->bytes, "sep=", 4) == 0 && text->bytes[4] != '\n' &&
@@ -50,7 +62,11 @@ Dialect detect_dialect(const Text *text, const TableOptions *options) {
         best = (Dialect){best.delimiter ? best.delimiter : text->bytes[4], 0, false, 1};
     char decimal = options->thousands == '.' ? ',' : options->decimal;
     const char declared[] = {best.delimiter, 0};
-    const char *candidates = best.delimiter ? declared : decimal == ',' ? "\t;| ," : "\t;,| ";
+    const char *candidates = "\t;,| ";
+    if (best.delimiter)
+        candidates = declared;
+    else if (decimal == ',')
+        candidates = "\t;| ,";
     Row row[SAMPLE_ROWS];
     int best_score = 0;
     best.delimiter = declared[0] ? declared[0] : ';'; /* a single column, unless one does better */
@@ -59,11 +75,7 @@ Dialect detect_dialect(const Text *text, const TableOptions *options) {
         int count = rows_sample(cells_start(text, *candidate, best.skip), 0, DIALECT_CELLS, row),
             score = 0, single = 0;
         for (int k = 0; k < count; k++) {
-            score += row[k].width < 2 ? 0
-                     : row[k].texts == 0 && row[k].numbers > 0
-                         ? 4 + (row[k].first_kind == CELL_NUMBER)
-                     : row[k].numbers >= row[k].texts ? 2
-                                                      : *candidate != ' ' && row[k].numbers > 0;
+            score += likeness_to_data(&row[k], *candidate);
             single += row[k].width == 1 && row[k].first_kind == CELL_NUMBER;
             if (row[k].sure_mark || !trial.decimal)
                 trial.decimal = row[k].sure_mark ? row[k].sure_mark : row[k].mark;
@@ -133,9 +145,11 @@ int find_end_of_preamble(const Text *text, const TableOptions *options, bool *ha
                               (above[0].numbers == 0 || (!*has_numbers && last.width > 2)),
                  has_two = has_header && may_be_header(&above[1], last.width) &&
                            above[1].numbers == 0 && above[1].width == last.width;
-            long first = has_two      ? above[1].start.line
-                         : has_header ? above[0].start.line
-                                      : row.start.line;
+            long first = row.start.line;
+            if (has_two)
+                first = above[1].start.line;
+            else if (has_header)
+                first = above[0].start.line;
             bool follows_a_row = row_has_numbers(&above[0]) || above[0].width == last.width;
             return has_header || !(*has_numbers || follows_a_row)
                        ? (int)smaller((double)first - 1, INT_MAX)

@@ -95,10 +95,14 @@ static bool read_source(Source *source, int count, const Source *all, Table *tab
     for (int k = 0; k < count; k++)
         source->dialect.others_have_decimal_commas |=
             &all[k] != source && all[k].dialect.decimal == ',';
-    if (!(text->form == FILE_NPY ? npy_read(table, text, error)
-          : is_matrix_market(text)
-              ? matrix_market_read(table, text, warnings, error)
-              : table_read_plain(table, text, source->dialect, &source->options, warnings, error)))
+    bool done;
+    if (text->form == FILE_NPY)
+        done = npy_read(table, text, error);
+    else if (is_matrix_market(text))
+        done = matrix_market_read(table, text, warnings, error);
+    else
+        done = table_read_plain(table, text, source->dialect, &source->options, warnings, error);
+    if (!done)
         return false;
     table->labels = is_matrix_market(text) ? DECLARED_NO : source->options.labels;
     table->transpose = source->options.transpose;

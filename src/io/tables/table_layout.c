@@ -68,15 +68,21 @@ static bool settle_numeric_header(Sample *sample, int width, Warnings *warnings)
     FirstColumn below = first_column(sample, at + 1);
     bool quoted_alone = row->quoted > 0 && row->quoted == row->numbers + row->texts &&
                         next->quoted == 0 && !row->mark;
-    bool has_corner = (row->first_kind == CELL_TEXT && !is_labelled(below) && next->numbers > 0) ||
-                      (row->first_kind == CELL_EMPTY &&
-                       (is_labelled(below) || (row->counts_up && below.counts_up)));
+    /* "nm,400,500" above "1,0.2,0.3": a text, where the rows below have no labels. */
+    bool has_named_corner =
+        row->first_kind == CELL_TEXT && !is_labelled(below) && next->numbers > 0;
+    /* ",400,500" above "oak,0.2,0.3"; or ",0,1" above "0,0.2,0.3", as pandas writes. */
+    bool has_empty_corner = row->first_kind == CELL_EMPTY &&
+                            (is_labelled(below) || (row->counts_up && below.counts_up));
+    bool has_corner = has_named_corner || has_empty_corner;
+    /* "400,500" above "oak,0.2,0.3", as R writes: the column of labels has no heading. */
     bool is_short = row->width == width - 1 && row->first_kind == CELL_NUMBER && is_labelled(below);
+    /* "sample,400,410,420,430": a usual heading, and then the points of an axis. */
+    bool is_monotone = row->numbers > 3 && larger_int(row->rises, row->falls) == row->numbers - 1;
     bool is_axis = row->first_kind == CELL_TEXT && is_common_heading(row->first.text) &&
-                   (sample->options->transpose == DECLARED_YES ||
-                    (row->numbers > 3 && larger_int(row->rises, row->falls) == row->numbers - 1));
+                   (sample->options->transpose == DECLARED_YES || is_monotone);
     if (quoted_alone || has_corner || is_short || is_axis) {
-        if (has_corner && row->mark && row->first_kind == CELL_TEXT && row->rises && row->falls)
+        if (has_named_corner && row->mark && row->rises && row->falls)
             warn_at(
                 warnings, sample->text->name, row->start.line,
                 "this row is taken for a header, since '%.*s' is not a number; if it holds data, "
@@ -263,13 +269,15 @@ static bool adopt_commented_header(Sample *sample, Layout *layout, int width) {
     cells.line--;
     Row row =
         row_profile(&cells, layout->margin, INT_MAX, &(Mask){layout->is_hidden, layout->surveyed});
-    bool is_declared = sample->options->header == DECLARED_YES, has_corner = row.width == width,
-         fits = has_corner ||
-                (row.width == width - 1 && row.width > 0 && body->first_kind == CELL_TEXT);
-    if (!fits || row.first_kind == CELL_NUMBER ||
-        !(is_declared ||
-          (row.numbers == 0 && !is_prose(row) &&
-           (width > 1 || !memchr(row.first.text.text, ' ', (size_t)row.first.text.length)))))
+    bool has_corner = row.width == width;
+    bool lacks_only_corner =
+        row.width == width - 1 && row.width > 0 && body->first_kind == CELL_TEXT;
+    /* Above a single column, "# measured by hand" is a remark and no name. */
+    bool looks_like_names =
+        row.numbers == 0 && !is_prose(row) &&
+        (width > 1 || !memchr(row.first.text.text, ' ', (size_t)row.first.text.length));
+    if (!(has_corner || lacks_only_corner) || row.first_kind == CELL_NUMBER ||
+        !(sample->options->header == DECLARED_YES || looks_like_names))
         return false;
     memmove(body + 1, body, (size_t)(sample->count++ - sample->first_body++) * sizeof *body);
     *body = row;

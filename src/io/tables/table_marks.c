@@ -4,7 +4,11 @@
 #include "linalg/vector.h"
 
 Marks marks_start(Dialect dialect, const TableOptions *options) {
-    char implied = options->thousands == '.' ? ',' : options->thousands == ',' ? '.' : 0;
+    char implied = 0;
+    if (options->thousands == '.')
+        implied = ',';
+    else if (options->thousands == ',')
+        implied = '.';
     return (Marks){dialect, .decimal = options->decimal ? options->decimal : implied,
                    .is_declared = options->decimal || implied,
                    .allows_groups = options->thousands != NO_MARK};

@@ -139,12 +139,13 @@ static void open_relation(Workbook *book, const char *element, const char **attr
         return;
     const char *target = attribute(attributes, "Target"), *type = attribute(attributes, "Type");
     type += folder_length(type);
-    char *path =
-        !book->sheets.count ? (strcmp(type, "officeDocument") == 0 ? book->book_path : NULL)
-        : strcmp(type, "sharedStrings") == 0 ? book->strings_path
-        : strcmp(attribute(attributes, "Id"), names_get(&book->sheet_ids, book->chosen)) == 0
-            ? book->sheet_path
-            : NULL;
+    char *path = NULL;
+    if (!book->sheets.count)
+        path = (strcmp(type, "officeDocument") == 0 ? book->book_path : NULL);
+    else if (strcmp(type, "sharedStrings") == 0)
+        path = book->strings_path;
+    else if (strcmp(attribute(attributes, "Id"), names_get(&book->sheet_ids, book->chosen)) == 0)
+        path = book->sheet_path;
     char whole[PATH_SIZE];
     snprintf(whole, sizeof whole, "%.*s%s",
              target[0] == '/' || !book->sheets.count ? 0 : folder_length(book->book_path),
@@ -205,7 +206,9 @@ static void open_cell(Workbook *book, const char **attributes) {
         REFUSE(book, "the cells of the row are out of order, or beyond the limit of %d",
                MOST_COLUMNS);
     book->column = column - 1;
-    book->type = (char)(strcmp(type, "str") == 0 ? 'S' : type[0] ? type[0] : 'n');
+    book->type = (char)(type[0] ? type[0] : 'n');
+    if (strcmp(type, "str") == 0) /* a formula's text, and not a shared one */
+        book->type = 'S';
     book->has_formula = false;
     book->characters.used = 0;
 }
@@ -348,14 +351,13 @@ static bool choose_sheet(Workbook *book, Span wanted, Warnings *warnings) {
 
 static bool refuse_archive(const Workbook *book) {
     const Text *archive = book->archive;
-    return FAIL_AT(
-        book->error, archive->name, 0, "%s",
-        zip_has(archive, "content.xml")
-            ? "the file is an OpenDocument spreadsheet; save it as .xlsx, or the sheet as CSV"
-        : zip_has(archive, "xl/workbook.bin")
-            ? "the file is a binary workbook; save it as .xlsx, or the sheet as CSV"
-            : "the file is a zip archive that is no workbook, or is cut short; unpack it, "
-              "or save the sheet as CSV");
+    const char *why = "the file is a zip archive that is no workbook, or is cut short; unpack it, "
+                      "or save the sheet as CSV";
+    if (zip_has(archive, "content.xml"))
+        why = "the file is an OpenDocument spreadsheet; save it as .xlsx, or the sheet as CSV";
+    else if (zip_has(archive, "xl/workbook.bin"))
+        why = "the file is a binary workbook; save it as .xlsx, or the sheet as CSV";
+    return FAIL_AT(book->error, archive->name, 0, "%s", why);
 }
 
 static bool read_workbook(Workbook *book, Span wanted, Warnings *warnings) {

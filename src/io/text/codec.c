@@ -47,10 +47,13 @@ static CodecState step_zlib(void *state, Flow *flow) {
     stream->avail_out = (uInt)flow->out_size;
     int status = inflate(stream, Z_NO_FLUSH);
     advance(flow, stream->avail_in, stream->avail_out);
-    return status == Z_OK || status == Z_BUF_ERROR ? CODEC_GOING
-           : status == Z_STREAM_END                ? CODEC_ENDED
-           : status == Z_MEM_ERROR                 ? CODEC_NO_MEMORY
-                                                   : CODEC_CORRUPT;
+    if (status == Z_OK || status == Z_BUF_ERROR)
+        return CODEC_GOING;
+    if (status == Z_STREAM_END)
+        return CODEC_ENDED;
+    if (status == Z_MEM_ERROR)
+        return CODEC_NO_MEMORY;
+    return CODEC_CORRUPT;
 }
 
 static void close_zlib(void *stream) {
@@ -71,10 +74,13 @@ static CodecState step_bzip2(void *state, Flow *flow) {
     stream->avail_out = (unsigned)flow->out_size;
     int status = BZ2_bzDecompress(stream);
     advance(flow, stream->avail_in, stream->avail_out);
-    return status == BZ_OK           ? CODEC_GOING
-           : status == BZ_STREAM_END ? CODEC_ENDED
-           : status == BZ_MEM_ERROR  ? CODEC_NO_MEMORY
-                                     : CODEC_CORRUPT;
+    if (status == BZ_OK)
+        return CODEC_GOING;
+    if (status == BZ_STREAM_END)
+        return CODEC_ENDED;
+    if (status == BZ_MEM_ERROR)
+        return CODEC_NO_MEMORY;
+    return CODEC_CORRUPT;
 }
 
 static void close_bzip2(void *stream) {
@@ -96,10 +102,13 @@ static CodecState step_xz(void *state, Flow *flow) {
     stream->avail_out = flow->out_size;
     lzma_ret status = lzma_code(stream, LZMA_RUN);
     advance(flow, stream->avail_in, stream->avail_out);
-    return status == LZMA_OK || status == LZMA_BUF_ERROR               ? CODEC_GOING
-           : status == LZMA_STREAM_END                                 ? CODEC_ENDED
-           : status == LZMA_MEM_ERROR || status == LZMA_MEMLIMIT_ERROR ? CODEC_NO_MEMORY
-                                                                       : CODEC_CORRUPT;
+    if (status == LZMA_OK || status == LZMA_BUF_ERROR)
+        return CODEC_GOING;
+    if (status == LZMA_STREAM_END)
+        return CODEC_ENDED;
+    if (status == LZMA_MEM_ERROR || status == LZMA_MEMLIMIT_ERROR)
+        return CODEC_NO_MEMORY;
+    return CODEC_CORRUPT;
 }
 
 static void close_xz(void *stream) {
@@ -141,11 +150,14 @@ const Codec *codec_for(const unsigned char *bytes, size_t size) {
                        xz = {"xz", "unxz", open_xz, step_xz, close_xz},
                        zstd = {"zstd", "unzstd", open_zstd, step_zstd, close_zstd};
     /* A parallel zstd begins with a frame that is to be skipped. */
-    return has_at(bytes, size, 0, "\x1f\x8b") ? &gzip
-           : has_at(bytes, size, 0, "BZh") &&
-                   (has_at(bytes, size, 4, "1AY&SY") || has_at(bytes, size, 4, "\x17rE8P"))
-               ? &bzip2
-           : has_at(bytes, size, 0, "\3757zXZ")                                       ? &xz
-           : has_at(bytes, size, 0, "(\xb5/\xfd") || has_at(bytes, size, 1, "*M\x18") ? &zstd
-                                                                                      : NULL;
+    if (has_at(bytes, size, 0, "\x1f\x8b"))
+        return &gzip;
+    if (has_at(bytes, size, 0, "BZh") &&
+        (has_at(bytes, size, 4, "1AY&SY") || has_at(bytes, size, 4, "\x17rE8P")))
+        return &bzip2;
+    if (has_at(bytes, size, 0, "\3757zXZ"))
+        return &xz;
+    if (has_at(bytes, size, 0, "(\xb5/\xfd") || has_at(bytes, size, 1, "*M\x18"))
+        return &zstd;
+    return NULL;
 }

@@ -10,7 +10,15 @@ int utf8_length(const char *bytes, size_t size) {
     const unsigned char *p = (const unsigned char *)bytes;
     if (p[0] < 0x80)
         return 1;
-    int length = p[0] < 0xc2 ? 0 : p[0] < 0xe0 ? 2 : p[0] < 0xf0 ? 3 : p[0] < 0xf5 ? 4 : 0;
+    int length = 0;
+    if (p[0] < 0xc2)
+        length = 0;
+    else if (p[0] < 0xe0)
+        length = 2;
+    else if (p[0] < 0xf0)
+        length = 3;
+    else if (p[0] < 0xf5)
+        length = 4;
     if (length == 0 || (size_t)length > size)
         return 0;
     for (int k = 1; k < length; k++)
@@ -25,7 +33,13 @@ int utf8_encode(unsigned code, char *bytes) {
     static const unsigned char lead[] = {0, 0, 0xc0, 0xe0, 0xf0};
     if (code >= 0xd800 && code < 0xe000)
         code = 0xfffd;
-    int length = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
+    int length = 4;
+    if (code < 0x80)
+        length = 1;
+    else if (code < 0x800)
+        length = 2;
+    else if (code < 0x10000)
+        length = 3;
     for (int k = length - 1; k > 0; k--, code >>= 6)
         bytes[k] = (char)(0x80 | (code & 0x3f));
     bytes[0] = (char)(lead[length] | code);
@@ -82,9 +96,11 @@ static ByteOrder utf16_order(const Text *text) {
 }
 
 FileForm encoding_form(const Text *text) {
-    return begins_with(text, "PK\3\4", 4)      ? FILE_ZIP
-           : begins_with(text, "\x93NUMPY", 6) ? FILE_NPY
-                                               : FILE_TEXT;
+    if (begins_with(text, "PK\3\4", 4))
+        return FILE_ZIP;
+    if (begins_with(text, "\x93NUMPY", 6))
+        return FILE_NPY;
+    return FILE_TEXT;
 }
 
 static bool is_tar(const Text *text) {

@@ -101,11 +101,9 @@ static bool is_markup(char c) {
 }
 
 static void escape_xml(Sink *sink, int c) {
-    sink_text(sink, c == '<'   ? "&lt;"
-                    : c == '>' ? "&gt;"
-                    : c == '&' ? "&amp;"
-                    : c == '"' ? "&quot;"
-                               : " ");
+    static const char *const entities[128] = {
+        ['<'] = "&lt;", ['>'] = "&gt;", ['&'] = "&amp;", ['"'] = "&quot;"};
+    sink_text(sink, c >= 0 && c < COUNT_OF(entities) && entities[c] ? entities[c] : " ");
 }
 
 void xml_text(Sink *sink, const char *text) {

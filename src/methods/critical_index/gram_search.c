@@ -176,11 +176,8 @@ static GramResult search_cone(GramSearch *search, bool may_reduce, Run *run) {
             length = project(search);
             floor = NOISE * size_of_terms(search);
         }
-        if (!log_step(search, length, gain,
-                      reduces     ? "reduction"
-                      : projected ? "subspace"
-                                  : "two-ray",
-                      run))
+        const char *kind = projected ? "subspace" : "two-ray";
+        if (!log_step(search, length, gain, reduces ? "reduction" : kind, run))
             return GRAM_STOPPED;
     }
     return GRAM_LOST;
@@ -200,17 +197,30 @@ GramResult gram_search_run(GramSearch *search, const double *c, double squared_l
                                                                   : result;
 }
 
+/* Inner products square the condition number, so their answer is trusted only within these limits.
+ * The squared distance is a difference of squares, and must keep a few digits beside the terms of
+ * the fit. Those terms must not be much longer than b. And no member may be nearer than the last
+ * to the span of the others. */
+#define LEAST_SQUARED_DISTANCE 1e-10
+#define MOST_SQUARED_GROWTH 1e5
+#define LEAST_PIVOT 1e-4
+
 bool gram_search_is_clear(const GramSearch *search) {
     const Face *face = &search->face;
-    double size = size_of_terms(search),
-           left = search->squared_length - vector_dot(face->size, face->reduced, face->reduced);
-    if (left < 1e-10 * size * size || size * size > 1e5 * search->squared_length ||
-        vector_largest(face->size, face->inverse) > 1e4)
+    double size = size_of_terms(search);
+    double squared_distance =
+        search->squared_length - vector_dot(face->size, face->reduced, face->reduced);
+    bool is_nearly_exact = squared_distance < LEAST_SQUARED_DISTANCE * size * size;
+    bool has_cancellation = size * size > MOST_SQUARED_GROWTH * search->squared_length;
+    bool is_nearly_dependent = vector_largest(face->size, face->inverse) > 1 / LEAST_PIVOT;
+    if (is_nearly_exact || has_cancellation || is_nearly_dependent)
         return false;
-    if (vector_argmax(search->n, search->masked, -100 * NOISE * size) < 0)
+    /* No column outside the face may have a gain that is zero but for rounding. */
+    double least_loss = 100 * NOISE * size;
+    if (vector_argmax(search->n, search->masked, -least_loss) < 0)
         return true;
     for (int j = 0; j < search->n; j++)
-        if (search->masked[j] > -100 * NOISE * size && gram_column(search, j)[j] > 0)
+        if (search->masked[j] > -least_loss && gram_column(search, j)[j] > 0)
             return false;
     return true;
 }

@@ -146,9 +146,11 @@ Outcome critical_index_lcp(const Model *model, Run *run) {
     double **vectors[] = {&lcp.z, &lcp.ray, &lcp.b, &lcp.q};
     for (int k = 0; k < COUNT_OF(vectors); k++)
         *vectors[k] = NEW(&lcp.pool, double, n);
-    Outcome outcome = lcp.pool.failed                 ? run_out_of_memory(run)
-                      : run->variant == VARIANT_TUNED ? solve_lcp_directly(&lcp, run)
-                                                      : OUTCOME_STALLED;
+    Outcome outcome = OUTCOME_STALLED;
+    if (lcp.pool.failed)
+        outcome = run_out_of_memory(run);
+    else if (run->variant == VARIANT_TUNED)
+        outcome = solve_lcp_directly(&lcp, run);
     if (outcome == OUTCOME_STALLED && !run->impatient)
         outcome = solve_lcp_by_map(&lcp, run);
     pool_free(&lcp.pool);

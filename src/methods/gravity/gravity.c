@@ -19,9 +19,13 @@ static const Parameter parameters[] = {
 static Outcome solve(const Model *model, Run *run) {
     Drop drop;
     Readiness readiness = drop_create(&drop, model, run);
-    Outcome outcome = readiness != READY              ? outcome_without(readiness)
-                      : run->variant == VARIANT_PAPER ? gravity_paper(&drop)
-                                                      : gravity_tuned(&drop);
+    Outcome outcome;
+    if (readiness != READY)
+        outcome = outcome_without(readiness);
+    else if (run->variant == VARIANT_PAPER)
+        outcome = gravity_paper(&drop);
+    else
+        outcome = gravity_tuned(&drop);
     drop_free(&drop);
     return outcome;
 }

@@ -17,10 +17,10 @@ static void add_wall(Room *room, int line, double sign, double bound, bool is_eq
     double length = line < 0 ? 1
                              : vector_norm(sparse_length(&room->lines, line),
                                            room->lines.value + room->lines.start[line]);
-    double lean = is_equation                   ? 0
-                  : as_published || length == 0 ? 1
-                                                : length,
-           norm = hypot(length, lean);
+    double lean = as_published || length == 0 ? 1 : length;
+    if (is_equation)
+        lean = 0;
+    double norm = hypot(length, lean);
     double factor = norm > 0 ? sign / norm : sign;
     room->wall[room->walls++] =
         (Wall){line, is_equation, factor, lean * fabs(factor), factor * bound};

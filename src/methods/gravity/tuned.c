@@ -29,7 +29,11 @@ typedef struct {
 
 static int by_gap(const void *one, const void *other) {
     const Candidate *a = one, *b = other;
-    return a->gap < b->gap ? -1 : a->gap > b->gap ? 1 : a->wall - b->wall;
+    if (a->gap < b->gap)
+        return -1;
+    if (a->gap > b->gap)
+        return 1;
+    return a->wall - b->wall;
 }
 
 /* Makes near the walls that a point is farthest beyond or, for a direction, that it runs into most

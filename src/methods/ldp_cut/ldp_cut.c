@@ -38,9 +38,13 @@ static Outcome solve(const Model *model, Run *run) {
     }
     cache->work = cuts;
     cache->release = release;
-    Outcome outcome = readiness != READY              ? outcome_without(readiness)
-                      : run->variant == VARIANT_PAPER ? ldp_cut_paper(cuts, run)
-                                                      : ldp_cut_tuned(cuts, run);
+    Outcome outcome;
+    if (readiness != READY)
+        outcome = outcome_without(readiness);
+    else if (run->variant == VARIANT_PAPER)
+        outcome = ldp_cut_paper(cuts, run);
+    else
+        outcome = ldp_cut_tuned(cuts, run);
     if (cache == &own)
         release(cuts);
     return outcome;

@@ -210,11 +210,16 @@ static HoKashyapResult find_direction(Solver *solver) {
     int n = solver->n, count = solver->active_count;
     double squared = dot(solver, solver->y, solver->y);
     for (int trial = 0; trial < (count == 1 ? 1 : 2 * n); trial++) {
-        for (int j = 0; j < n; j++)
-            solver->e[j] = count == 1       ? -row(solver, solver->active[0])[j]
-                           : j != trial / 2 ? 0
-                           : trial % 2      ? -ETA
-                                            : ETA;
+        for (int j = 0; j < n; j++) {
+            if (count == 1)
+                solver->e[j] = -row(solver, solver->active[0])[j];
+            else if (j != trial / 2)
+                solver->e[j] = 0;
+            else if (trial % 2)
+                solver->e[j] = -ETA;
+            else
+                solver->e[j] = ETA;
+        }
         if (try_direction(solver))
             return HO_KASHYAP_FOUND;
     }

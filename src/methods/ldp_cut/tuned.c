@@ -47,13 +47,19 @@ static void add_start(Cuts *cuts, const Run *run) {
     for (int v = 0; v < n + model->rows; v++) {
         double value = least_distance_value(&cuts->ldp, v, run->start_x),
                near = TOUCHING * (1 + fabs(value));
-        int side = value <= model_lower(model, v) + near   ? 1
-                   : value >= model_upper(model, v) - near ? -1
-                                                           : 0;
-        if (v >= n && run->start_y)
-            side = run->start_y[v - n] > LEAST_DUAL    ? 1
-                   : run->start_y[v - n] < -LEAST_DUAL ? -1
-                                                       : 0;
+        int side = 0;
+        if (value <= model_lower(model, v) + near)
+            side = 1;
+        else if (value >= model_upper(model, v) - near)
+            side = -1;
+        if (v >= n && run->start_y) {
+            if (run->start_y[v - n] > LEAST_DUAL)
+                side = 1;
+            else if (run->start_y[v - n] < -LEAST_DUAL)
+                side = -1;
+            else
+                side = 0;
+        }
         if (side != 0 && model_lower(model, v) < model_upper(model, v))
             cuts_add(cuts, v, side);
     }

@@ -41,7 +41,11 @@ typedef struct {
 
 static int by_key(const void *one, const void *other) {
     const Keyed *a = one, *b = other;
-    return a->key < b->key ? -1 : a->key > b->key ? 1 : a->column - b->column;
+    if (a->key < b->key)
+        return -1;
+    if (a->key > b->key)
+        return 1;
+    return a->column - b->column;
 }
 
 static void evaluate(Solver *solver) {

@@ -57,10 +57,13 @@ double line_search_minimise(LineSearch *search) {
         else
             high = t;
     }
-    if (search->power == 2)
-        return search->curvature > 0 ? clamp(-search->slope / search->curvature, low, high)
-               : search->slope < 0   ? high
-                                     : low;
+    if (search->power == 2) {
+        if (search->curvature > 0)
+            return clamp(-search->slope / search->curvature, low, high);
+        if (search->slope < 0)
+            return high;
+        return low;
+    }
     double t = isinf(high) ? 2 * low : high;
     for (int step = 0; step < 100; step++) {
         Derivatives at = derivatives_at(search, t);

@@ -142,9 +142,11 @@ static bool set_diagonal(Solver *solver) {
     bool same = solver->has_factor;
     for (int k = 0; k < solver->size; k++) {
         bool penalised = is_penalised(solver, k);
-        double d = k < solver->n ? solver->rho + (penalised ? solver->sigma : 0)
-                   : penalised   ? 1 / solver->sigma
-                                 : ABSENT;
+        double d = ABSENT;
+        if (k < solver->n)
+            d = solver->rho + (penalised ? solver->sigma : 0);
+        else if (penalised)
+            d = 1 / solver->sigma;
         same &= d == solver->diagonal[k];
         solver->diagonal[k] = d;
     }
@@ -218,9 +220,9 @@ static int advance(Solver *solver, double step) {
 static double violation_of(const Solver *solver, int k) {
     double lower = model_lower(solver->model, k), upper = model_upper(solver->model, k),
            multiplier = solver->multiplier[k];
-    return fabs(solver->v[k] - (multiplier > 0   ? lower
-                                : multiplier < 0 ? upper
-                                                 : clamp(solver->v[k], lower, upper)));
+    if (multiplier == 0)
+        return fabs(solver->v[k] - clamp(solver->v[k], lower, upper));
+    return fabs(solver->v[k] - (multiplier > 0 ? lower : upper));
 }
 
 static void measure(Solver *solver, double gradient) {
@@ -279,10 +281,14 @@ static Round minimise(Solver *solver) {
 /* Offers the point with each penalised column exactly on its bound. */
 static bool offer(Solver *solver) {
     const Model *model = solver->model;
-    for (int j = 0; j < solver->n; j++)
-        solver->snapped[j] = solver->multiplier[j] > 0   ? model->lower[j]
-                             : solver->multiplier[j] < 0 ? model->upper[j]
-                                                         : solver->v[j];
+    for (int j = 0; j < solver->n; j++) {
+        if (solver->multiplier[j] > 0)
+            solver->snapped[j] = model->lower[j];
+        else if (solver->multiplier[j] < 0)
+            solver->snapped[j] = model->upper[j];
+        else
+            solver->snapped[j] = solver->v[j];
+    }
     return solver->run->offer(solver->run, solver->snapped, solver->multiplier + solver->n);
 }
 
@@ -290,7 +296,13 @@ static bool offer(Solver *solver) {
  * is; by less after a round of many steps. An abandoned round was too stiff. */
 static void retune(Solver *solver, Round round, int steps, double last_violation,
                    double last_pull) {
-    double growth = solver->run->polishing ? 1e3 : steps <= 3 ? 10 : steps <= 20 ? 4 : 2;
+    double growth = 2;
+    if (solver->run->polishing)
+        growth = 1e3;
+    else if (steps <= 3)
+        growth = 10;
+    else if (steps <= 20)
+        growth = 4;
     if (round == ROUND_ABANDONED)
         growth = 0.25;
     if (growth < 1 || solver->iterate.primal > 0.1 * last_violation)
@@ -309,7 +321,11 @@ static Outcome run_rounds(Solver *solver) {
     const Iterate *now = &solver->iterate;
     double record = INFINITY;
     bool accepted = false;
-    int patience = run->polishing ? 3 : run->impatient ? 6 : PATIENCE;
+    int patience = PATIENCE;
+    if (run->polishing)
+        patience = 3;
+    else if (run->impatient)
+        patience = 6;
     for (int count = 0, idle = 0; count < MAX_ROUNDS && idle < patience; count++) {
         int steps_before = solver->steps;
         double last_violation = now->primal, last_pull = solver->pull;

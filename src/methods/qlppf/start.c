@@ -11,8 +11,14 @@
 
 static bool factor_unit_system(Path *path, Error *error) {
     int n = path->n;
-    for (int v = 0; v < n + path->m; v++)
-        path->diagonal[v] = !path->is_fixed[v] ? 1 : v < n ? 1e20 : 0;
+    for (int v = 0; v < n + path->m; v++) {
+        if (!path->is_fixed[v])
+            path->diagonal[v] = 1;
+        else if (v < n)
+            path->diagonal[v] = 1e20;
+        else
+            path->diagonal[v] = 0;
+    }
     return newton_factor(&path->newton, path->diagonal,
                          (Regularisation){1e-8, path->newton.sign < 0 ? 1e-18 : 1e-8}, error);
 }
