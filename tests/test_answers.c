@@ -202,6 +202,17 @@ START_TEST(a_conflict_and_a_repair_are_in_each_format) {
 }
 END_TEST
 
+/* The worst conflict needs `cap`, but with a weight of 1e-12: without it the rest hold only at
+ * x12 = 4e12. The search leaves its members out in turn, and comes to the plain conflict. */
+START_TEST(a_faint_conflict_gives_way_to_a_firm_one) {
+    run_expecting(0,
+                  "{ printf 'min\\n x0\\nst\\n need: x0 >= 4\\n'; for i in $(seq 0 11); do "
+                  "echo \" x$i - 0.1 x$((i + 1)) <= 0\"; echo \" x$i + x$((i + 1)) >= -9\"; done; "
+                  "printf ' cap: x12 <= 1\\n c: y - w >= 1\\n d: y - w <= 0.5\\nend\\n'; } >m.lp");
+    assert_jq(3, "m.lp --iis", "[.rows.ray[0] != 0, .iis.rows.name]", "[true,[\"c\",\"d\"]]");
+}
+END_TEST
+
 START_TEST(crossed_bounds_are_their_own_conflict) {
     write_file("c.lp", "min\n x\nst\n r: x + y >= 1\nbounds\n 3 <= x <= 2\nend");
     assert_jq(3, "c.lp --iis --repair", "[.iis.columns, (.repair.columns.amount | add)]",
@@ -298,6 +309,7 @@ Suite *answers_suite(void) {
     tcase_add_loop_test(tests, a_bad_basis_is_refused_with_its_line, 0, COUNT_OF(bad_bases));
     tcase_add_test(tests, names_with_blanks_come_back_from_a_basis);
     tcase_add_test(tests, a_conflict_and_a_repair_are_in_each_format);
+    tcase_add_test(tests, a_faint_conflict_gives_way_to_a_firm_one);
     tcase_add_test(tests, crossed_bounds_are_their_own_conflict);
     tcase_add_test(tests, a_file_that_has_nothing_to_hold_is_left_alone);
     tcase_add_test(tests, a_big_model_shows_its_largest_values_and_a_file_has_all);

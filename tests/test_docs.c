@@ -3,6 +3,7 @@
 
 #include "cli/options.h"
 #include "generate/families.h"
+#include "solve/dispatch.h"
 
 /* Each `sh` block of a page is run, in a folder with the examples, and must succeed. */
 #define RUN_BLOCKS                                                                                 \
@@ -60,6 +61,20 @@ START_TEST(the_manual_has_every_option_kind_and_parameter) {
 }
 END_TEST
 
+START_TEST(the_table_of_steps_is_the_dispatchers) {
+    const char *row = run_expecting(
+        0,
+        "sed -nE '/^[|] Step [|]/,/^$/s/^[|] ([a-z ]+) [|].*/\\1/p' $SOURCE/docs/architecture.md");
+    for (int k = 0; dispatch_step_name(k); k++) {
+        size_t length = strlen(dispatch_step_name(k));
+        ck_assert_msg(strncmp(row, dispatch_step_name(k), length) == 0 && row[length] == '\n', "%s",
+                      row);
+        row += length + 1;
+    }
+    ck_assert_str_eq(row, "");
+}
+END_TEST
+
 START_TEST(each_command_has_help_with_examples) {
     const char *help = run_expecting(0, "perigee %s --help", command_names[_i]);
     assert_contains(strstr(help, "Usage: perigee "), command_names[_i]);
@@ -100,6 +115,7 @@ Suite *docs_suite(void) {
     tcase_add_loop_test(tests, the_examples_of_a_page_run, 0, COUNT_OF(pages));
     tcase_add_test(tests, the_tutorial_shows_what_its_commands_print);
     tcase_add_test(tests, split_jobs_in_the_recipes_give_the_whole_result);
+    tcase_add_test(tests, the_table_of_steps_is_the_dispatchers);
     tcase_add_test(tests, the_manual_has_every_option_kind_and_parameter);
     tcase_add_loop_test(tests, each_command_has_help_with_examples, 0, COMMANDS);
     tcase_add_loop_test(tests, bash_completes, 0, COUNT_OF(completions));

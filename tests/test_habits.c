@@ -48,10 +48,13 @@ START_TEST(no_habit_changes_the_answer) {
 }
 END_TEST
 
-/* The rows meet at y = 1 / gap, so the first model is feasible and the second is bounded. */
+/* The rows meet at y = 1 / gap, so the first model is feasible and the second is bounded. Each
+ * method must solve both up to its own number of digits in the gap, and beyond that may only give
+ * up. */
 START_TEST(large_points_are_not_taken_for_rays) {
     static const char *const methods[] = {"auto", "qlppf", "penalty", "gravity"};
-    for (int digits = 7; digits <= 12; digits++) {
+    static const int most_digits[] = {9, 6, 6, 8};
+    for (int digits = 4; digits <= 12; digits++) {
         char text[256];
         snprintf(text, sizeof text, "min\n x + y\nst\n x - y >= 1\n -x + 1.%0*d y >= 0\nend",
                  digits, 1);
@@ -62,7 +65,8 @@ START_TEST(large_points_are_not_taken_for_rays) {
         for (int k = 0; k < 2; k++) {
             Ran ran =
                 run("perigee %s.lp --method %s --format json", k ? "closed" : "far", methods[_i]);
-            ck_assert_msg(ran.exit_code == 0 || ran.exit_code == 6, "%d: %s", digits, ran.out);
+            ck_assert_msg(ran.exit_code == 0 || (ran.exit_code == 6 && digits > most_digits[_i]),
+                          "%d: %s", digits, ran.out);
             if (ran.exit_code == 0)
                 assert_close(json_value(ran.out, "objective"), 2 * pow(10, digits), 1e-3);
         }

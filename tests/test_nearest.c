@@ -177,6 +177,45 @@ START_TEST(ldp_methods_find_the_planted_projection) {
 }
 END_TEST
 
+/* Overlapping Gaussians are too ill-conditioned for the few steps that auto allows penalty. */
+START_TEST(a_second_method_finishes_a_fit) {
+    run_expecting(
+        0, "awk 'BEGIN { for (i = 0; i < 240; i++) { for (j = 0; j < 220; j++) "
+           "printf \"%%.17g \", exp(-144 * (i / 240 - j / 220) ^ 2) >\"A\"; print \"\" >\"A\"; "
+           "printf \"%%.17g\\n\", 2 + sin(9 * i / 240) >\"b\" } }'");
+    double best = json_value(
+        run_expecting(0, "perigee nnls A b --method critical-index --format json"), "objective");
+    const char *json = run_expecting(0, "perigee nnls A b --format json");
+    assert_contains(json, "\"steps\": [\"penalty\", \"critical-index\"]");
+    assert_close(json_value(json, "objective"), best, 1e-8);
+}
+END_TEST
+
+/* From its own answer, with the duals or with the point alone, no cut is left to make. */
+START_TEST(ldp_cut_starts_from_the_active_constraints) {
+    const char *json =
+        run_expecting(0,
+                      "perigee generate definite-qp -o m.qps --cols 20 && perigee m.qps "
+                      "--method ldp-cut --format json -o start.%s",
+                      _i ? "sol" : "json");
+    double objective = json_value(json, "objective");
+    ck_assert_double_ge(json_value(json, "iterations"), 5);
+    json = run_expecting(0, "perigee m.qps --method ldp-cut --start start.%s --format json",
+                         _i ? "sol" : "json");
+    ck_assert_double_eq(json_value(json, "iterations"), 0);
+    assert_close(json_value(json, "objective"), objective, 1e-10);
+}
+END_TEST
+
+START_TEST(auto_picks_ldp_cut_only_for_a_definite_h) {
+    static const char *const squares[] = {"x^2 + 2 x * y + 3 y^2", "x^2 + 2 x * y + y^2"};
+    run_expecting(0, "printf 'min\\n x + [ %s ] / 2\\nst\\n x + 2 y >= 1\\nend' >m.lp",
+                  squares[_i]);
+    ck_assert_str_eq(run_expecting(0, "perigee m.lp --format json | jq -r '.steps[0]'"),
+                     _i ? "presolve\n" : "ldp-cut\n");
+}
+END_TEST
+
 START_TEST(lcp_refuses_another_matrix_by_name) {
     write_file("q", "-1\n-1\n");
     assert_contains(run("printf '1 2\\n0 1\\n' | perigee lcp - q").err,
@@ -222,6 +261,9 @@ Suite *nearest_suite(void) {
     tcase_add_loop_test(tests, an_ill_conditioned_cone_is_fitted_exactly, 0, 2);
     tcase_add_loop_test(tests, lcp_methods_find_the_planted_solution_or_a_ray, 0, 4);
     tcase_add_loop_test(tests, ldp_methods_find_the_planted_projection, 0, 5);
+    tcase_add_test(tests, a_second_method_finishes_a_fit);
+    tcase_add_loop_test(tests, ldp_cut_starts_from_the_active_constraints, 0, 2);
+    tcase_add_loop_test(tests, auto_picks_ldp_cut_only_for_a_definite_h, 0, 2);
     tcase_add_test(tests, lcp_refuses_another_matrix_by_name);
     tcase_add_test(tests, many_points_are_projected_and_an_empty_polyhedron_is_proved);
     tcase_add_test(tests, threads_and_ranges_do_not_change_a_fit);

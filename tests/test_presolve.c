@@ -5,6 +5,8 @@
 #include "linalg/vector.h"
 #include "model/check.h"
 #include "presolve/presolve.h"
+#include "presolve/scaling.h"
+#include "presolve/trim.h"
 #include "solve/solve.h"
 
 /* Solves the reduced model alone, and checks what postsolve makes of its answer. Returns how many
@@ -44,6 +46,39 @@ static int round_trip(const Model *model, int seed) {
     chain_free(&chain);
     return left;
 }
+
+/* A start that goes through every transform but presolve, and back, is the same to the last bit. */
+START_TEST(a_start_survives_the_chain) {
+    for (int seed = 0; seed < seeds(); seed++) {
+        Random random = {(uint64_t)seed};
+        Model model;
+        Chain chain;
+        Scaling scaling = {0};
+        plant_optimum(&model, any_recipe(&random, SEMIDEFINITE), &random);
+        change_units(&model, &random);
+        double *x = NEW(&model.pool, double, model.cols), *y = NEW(&model.pool, double, model.rows);
+        for (int j = 0; j < model.cols; j++)
+            x[j] = random_uniform(&random, -1, 1);
+        for (int i = 0; i < model.rows; i++)
+            y[i] = random_uniform(&random, -1, 1);
+        const double *inner_x = x, *inner_y = y;
+        chain_start(&chain, &model);
+        ck_assert(transform_minimise(&chain) && transform_trim(&chain, &(Horizon){0}) &&
+                  transform_scale(&chain, &scaling, &chain.pool) &&
+                  chain_take_start(&chain, &inner_x, &inner_y));
+        assert_close(chain.constant +
+                         model_objective(&chain.model, inner_x) / chain.objective_factor,
+                     model_objective(&model, x), 1e-12);
+        PrimalDual back = {COPY(&chain.pool, inner_x, model.cols),
+                           COPY(&chain.pool, inner_y, model.rows)};
+        chain_back(&chain, back);
+        ck_assert_mem_eq(back.x, x, model.cols * sizeof *x);
+        ck_assert_mem_eq(back.y, y, model.rows * sizeof *y);
+        chain_free(&chain);
+        model_free(&model);
+    }
+}
+END_TEST
 
 START_TEST(planted_models_survive_the_round_trip) {
     int before = 0, after = 0;
@@ -85,6 +120,7 @@ END_TEST
 Suite *presolve_suite(void) {
     TCase *tests;
     Suite *suite = new_suite("presolve", &tests);
+    tcase_add_test(tests, a_start_survives_the_chain);
     tcase_add_loop_test(tests, planted_models_survive_the_round_trip, LINEAR, DEFINITE + 1);
     tcase_add_loop_test(tests, each_reduction_restores_its_duals, 0, COUNT_OF(solved_by_presolve));
     return suite;

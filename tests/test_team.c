@@ -2,6 +2,7 @@
 #include "planted.h"
 #include "support.h"
 
+#include "base/machine.h"
 #include "generate/families.h"
 #include "linalg/newton.h"
 #include "linalg/vector.h"
@@ -206,6 +207,21 @@ START_TEST(a_terminal_shows_a_long_solve) {
 }
 END_TEST
 
+START_TEST(omp_num_threads_lowers_only_the_default) {
+    static const struct {
+        const char *value;
+        int asked, most;
+    } cases[] = {{"1", 0, 1}, {"1,4", 0, 1}, {"1", 3, 3}, {"9999", 0, 0}, {"many", 0, 0}};
+    for (int k = 0; k < COUNT_OF(cases); k++) {
+        Team team;
+        setenv("OMP_NUM_THREADS", cases[k].value, 1);
+        team_start(&team, (TeamOptions){.most = cases[k].asked});
+        ck_assert_int_eq(team_limit(&team), cases[k].most ? cases[k].most : machine_cores());
+        team_free(&team);
+    }
+}
+END_TEST
+
 START_TEST(the_json_names_the_factorisation) {
     ck_assert_str_eq(
         run_expecting(0, "for options in '' '--method qlppf' '--method penalty' "
@@ -225,6 +241,7 @@ Suite *team_suite(void) {
     tcase_add_test(tests, a_factorisation_stops_half_way);
     tcase_add_test(tests, cholmod_stops_half_way);
     tcase_add_test(tests, a_terminal_shows_a_long_solve);
+    tcase_add_test(tests, omp_num_threads_lowers_only_the_default);
     tcase_add_test(tests, the_json_names_the_factorisation);
     return suite;
 }

@@ -107,30 +107,6 @@ START_TEST(larger_and_badly_scaled_models_have_a_basis) {
 }
 END_TEST
 
-/* Where every vertex lies on bounds of 1e15, none may pass the check. */
-START_TEST(habits_seldom_cost_the_basis) {
-    SolveOptions options = options_for(NULL);
-    int optimal = 0, without = 0;
-    for (int seed = 0; seed < 5 * seeds(); seed++) {
-        Random random = {(uint64_t)seed};
-        Case it = case_with_habits(1U << _i, LINEAR, &random);
-        Solution solution;
-        Warnings warnings = {0};
-        Error error;
-        ck_assert(solve_model(&it.model, &options, &solution, &warnings, &error));
-        ck_assert_msg(!case_is_contradicted(&it, &solution), "seed %d", seed);
-        if (solution.status == STATUS_OPTIMAL) {
-            optimal++;
-            without += !solution.basis;
-            ck_assert(solution.basis || warnings.count > 0);
-        }
-        solution_free(&solution);
-        model_free(&it.model);
-    }
-    ck_assert_int_le(without, _i == HABIT_FAR_BOUNDS ? optimal / 3 : optimal / 100);
-}
-END_TEST
-
 static Solution solve_quietly(const Model *model, const SolveOptions *options) {
     Solution solution;
     Warnings warnings = {0};
@@ -138,6 +114,46 @@ static Solution solve_quietly(const Model *model, const SolveOptions *options) {
     ck_assert(solve_model(model, options, &solution, &warnings, &error));
     return solution;
 }
+
+/* Whether the optimum lies at the far bounds; or else, without them, on a whole line, which has a
+ * free variable that is not basic. Changes the model. */
+static bool has_only_far_vertices(Case *it) {
+    Model *model = &it->model;
+    SolveOptions options = options_for(NULL);
+    if (isnan(it->objective))
+        return true;
+    for (int v = 0; v < model->cols + model->rows; v++) {
+        double lower = model_lower(model, v), upper = model_upper(model, v);
+        model_set_bounds(model, v, lower > -FAR_BOUND ? lower : -INFINITY,
+                         upper < FAR_BOUND ? upper : INFINITY);
+    }
+    Solution solution = solve_quietly(model, &options);
+    bool has_line = solution.basis && memchr(solution.basis, BASIS_ZERO, model->cols + model->rows);
+    solution_free(&solution);
+    return has_line;
+}
+
+/* The one exception is a model whose vertices all lie on bounds such as 1e15, where none may pass
+ * the check. */
+START_TEST(no_habit_costs_the_basis) {
+    SolveOptions options = options_for(NULL);
+    for (int seed = 0; seed < smaller_int(5 * seeds(), 600); seed++) {
+        Random random = {(uint64_t)seed};
+        Case it = case_with_habits(1U << _i, LINEAR, &random);
+        Solution solution;
+        Warnings warnings = {0};
+        Error error;
+        ck_assert(solve_model(&it.model, &options, &solution, &warnings, &error));
+        ck_assert_msg(!case_is_contradicted(&it, &solution), "seed %d", seed);
+        if (solution.status == STATUS_OPTIMAL && !solution.basis)
+            ck_assert_msg(_i == HABIT_FAR_BOUNDS && warnings.count > 0 &&
+                              has_only_far_vertices(&it),
+                          "seed %d", seed);
+        solution_free(&solution);
+        model_free(&it.model);
+    }
+}
+END_TEST
 
 static void disturb(Model *model, Random *random) {
     for (int change = 0; change < 3; change++) {
@@ -325,7 +341,7 @@ Suite *vertex_suite(void) {
     Suite *suite = new_suite("vertex", &tests);
     tcase_add_loop_test(tests, an_optimum_is_a_vertex, 0, COUNT_OF(routes));
     tcase_add_test(tests, larger_and_badly_scaled_models_have_a_basis);
-    tcase_add_loop_test(tests, habits_seldom_cost_the_basis, 0, HABITS);
+    tcase_add_loop_test(tests, no_habit_costs_the_basis, 0, HABITS);
     tcase_add_loop_test(tests, the_simplex_method_agrees_with_a_cold_solve, 0, ANY_BASIS + 1);
     tcase_add_test(tests, a_basis_holds_just_inside_each_range_and_not_beyond);
     tcase_add_loop_test(tests, a_conflict_is_infeasible_and_needs_each_member, 0, 3);

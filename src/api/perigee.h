@@ -54,7 +54,7 @@ typedef struct {
     const double *value;
 } perigee_matrix;
 
-/* Such as "1.0.0". */
+/* Such as "1.2.0". */
 const char *perigee_version(void);
 
 /* NULL when memory runs out. */
@@ -84,7 +84,7 @@ perigee_error perigee_set_option(perigee_solver *solver, const char *name, const
  */
 perigee_error perigee_set_start(perigee_solver *solver, const double *x, const double *y,
                                 const int32_t *basis);
-/* `log` gets each line of the iteration log. `stop` is asked about every 10 ms, and interrupts the
+/* `log` gets each line of the log. `stop` is asked about every 10 ms, and interrupts the
  * solve by returning nonzero. Both run in the thread that called the solver, and must not call it.
  */
 void perigee_set_log(perigee_solver *solver, void (*log)(const char *line, void *data), void *data);

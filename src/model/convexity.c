@@ -12,6 +12,8 @@
 /* The shift by ARITHMETIC_ERROR gives a singular matrix pivots of up to its order times that. One
  * that is well above this belongs to the matrix itself. */
 #define DEFINITE_PIVOT 1e-6
+/* Definiteness matters to the dense methods, which are for matrices up to about this order. */
+#define SMALL_ORDER 1000
 /* From this share of nonzeros, a dense factorisation costs less than ordering a sparse one. */
 #define DENSE_SHARE 0.25
 
@@ -100,8 +102,16 @@ static double largest_eigenvalue(const Sparse *lower, double *x, double *y) {
     return vector_norm(n, y);
 }
 
-static Convexity convexity_by_pivot(double least_pivot) {
-    return least_pivot >= DEFINITE_PIVOT ? STRICTLY_CONVEX : CONVEX;
+static bool has_zero_diagonal(const Sparse *h) {
+    for (int j = 0; j < h->cols; j++)
+        if (sparse_diagonal(h, j) == 0)
+            return true;
+    return false;
+}
+
+/* For a semidefinite H. The pivot of a zero on the diagonal is all shift, and says nothing. */
+static Convexity convexity_by_pivot(const Sparse *h, double least_pivot) {
+    return least_pivot >= DEFINITE_PIVOT && !has_zero_diagonal(h) ? STRICTLY_CONVEX : CONVEX;
 }
 
 /* `lower` has a unit diagonal, but for its zeros. x and y are scratch. */
@@ -111,9 +121,7 @@ static bool judge_by_factors(const Sparse *lower, double *x, double *y, Convexit
     Cholesky *cholesky = cholesky_analyse(lower, (CholeskyOptions){.is_once = true}, error);
     bool done = cholesky && cholesky_factor(cholesky, lower, ARITHMETIC_ERROR, &least_pivot, error);
     if (done && least_pivot > 0) {
-        for (int j = 0; j < lower->cols; j++) /* the pivot of a zero is all shift */
-            least_pivot = smaller(least_pivot, lower->value[lower->start[j]]);
-        *convexity = convexity_by_pivot(least_pivot);
+        *convexity = convexity_by_pivot(lower, least_pivot);
     } else if (done) {
         double shift = FILE_ERROR * largest_eigenvalue(lower, x, y);
         done = !isfinite(shift) || cholesky_factor(cholesky, lower, shift, &least_pivot, error);
@@ -125,9 +133,15 @@ static bool judge_by_factors(const Sparse *lower, double *x, double *y, Convexit
 
 bool convexity_of(const Sparse *h, int sign, Convexity *convexity, Error *error) {
     double dominance = diagonal_dominance(h, sign);
-    double least_pivot = dominance >= 0 ? dominance : least_dense_pivot(h, sign);
-    *convexity = convexity_by_pivot(least_pivot);
-    if (dominance >= 0 || least_pivot > 0)
+    *convexity = convexity_by_pivot(h, dominance);
+    /* Where dominance leaves open only whether H is definite, a factor may not be worth its time.
+     */
+    if (*convexity == STRICTLY_CONVEX ||
+        (dominance >= 0 && (h->cols > SMALL_ORDER || has_zero_diagonal(h))))
+        return true;
+    double least_pivot = least_dense_pivot(h, sign);
+    *convexity = convexity_by_pivot(h, least_pivot);
+    if (least_pivot > 0)
         return true;
     Pool pool = {0};
     Sparse lower;

@@ -7,7 +7,7 @@
 
 typedef enum {
     STRICTLY_CONVEX,         /* definite, and by more than rounding */
-    CONVEX,                  /* semidefinite at least */
+    CONVEX,                  /* semidefinite at least; a large one may be definite too */
     CONVEX_BUT_FOR_ROUNDING, /* indefinite by no more than six-digit entries explain */
     NOT_CONVEX,
 } Convexity;

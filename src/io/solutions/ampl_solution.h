@@ -5,7 +5,7 @@
 #include "io/models/nl_read.h"
 #include "model/solution.h"
 
-/* The line that the user is shown, such as "perigee 1.0.0: optimal; objective 92.5". */
+/* The line that the user is shown, such as "perigee 1.2.0: optimal; objective 92.5". */
 void ampl_write_message(Sink *sink, const Solution *solution);
 void ampl_write_solution(Sink *sink, const Model *model, const Solution *solution,
                          const NlOptions *options);
