@@ -161,7 +161,8 @@ void scaling_apply(Model *model, const Scaling *scaling) {
 }
 
 /* The length of a ray does not matter, so it is spared the objective's factor. */
-void scaling_back(const Scaling *scaling, PrimalDual point) {
+void scaling_back(const void *state, PrimalDual point) {
+    const Scaling *scaling = state;
     double dual = point.is_ray ? 1 : 1 / scaling->objective;
     for (int j = 0; point.x && j < scaling->cols; j++)
         point.x[j] *= scaling->col[j];
@@ -171,7 +172,8 @@ void scaling_back(const Scaling *scaling, PrimalDual point) {
         point.y[i] = point.y[i] * dual * (scaling->row ? scaling->row[i] : 1);
 }
 
-void scaling_forward(const Scaling *scaling, PrimalDual start) {
+void scaling_forward(const void *state, PrimalDual start) {
+    const Scaling *scaling = state;
     for (int j = 0; j < scaling->cols; j++)
         start.x[j] /= scaling->col[j];
     for (int i = 0; start.y && i < scaling->rows; i++)
@@ -216,12 +218,19 @@ bool scaling_for_simplex(const Model *model, Scaling *scaling, Pool *pool) {
     return choose_scaling(model, true, scaling, pool);
 }
 
-static void back(const void *scaling, PrimalDual point) {
-    scaling_back(scaling, point);
-}
-
-static void forward(const void *scaling, PrimalDual start) {
-    scaling_forward(scaling, start);
+/* A maximisation has its objective scaled by -1. A Farkas vector then keeps its signs, which are
+ * those of a minimisation in either sense. */
+bool transform_minimise(Chain *chain) {
+    chain->constant = chain->model.constant;
+    chain->model.constant = 0;
+    if (chain->model.sense == MINIMISE)
+        return true;
+    Scaling *negation = NEW(&chain->pool, Scaling, 1);
+    if (!negation || !scaling_create(negation, &chain->model, &chain->pool))
+        return false;
+    negation->objective = -1;
+    chain->model.sense = MINIMISE;
+    return transform_scale(chain, negation, NULL);
 }
 
 bool transform_scale(Chain *chain, Scaling *scaling, Pool *pool) {
@@ -230,6 +239,6 @@ bool transform_scale(Chain *chain, Scaling *scaling, Pool *pool) {
         return false;
     scaling_apply(&chain->model, scaling);
     chain->objective_factor *= scaling->objective;
-    chain_push(chain, (Transform){back, forward, scaling});
+    chain_push(chain, (Transform){scaling_back, scaling_forward, scaling});
     return true;
 }

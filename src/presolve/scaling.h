@@ -5,6 +5,8 @@
 
 #include "presolve/transform.h"
 
+/* Leaves a minimisation without a constant, as every method and the other transforms expect. */
+bool transform_minimise(Chain *chain);
 /* For a minimisation that has been trimmed. Uses the factors in *scaling if it has any, and
  * otherwise chooses them, in `pool`. They must outlive the chain. */
 bool transform_scale(Chain *chain, Scaling *scaling, Pool *pool);
@@ -19,7 +21,8 @@ bool scaling_still_suits(const Model *model, const Scaling *scaling);
 bool scaling_create(Scaling *scaling, const Model *model, Pool *pool);
 /* Scales the model in place. */
 void scaling_apply(Model *model, const Scaling *scaling);
-void scaling_back(const Scaling *scaling, PrimalDual point);
-void scaling_forward(const Scaling *scaling, PrimalDual start);
+/* The maps of a Transform whose state is a Scaling. */
+void scaling_back(const void *state, PrimalDual point);
+void scaling_forward(const void *state, PrimalDual start);
 
 #endif

@@ -65,29 +65,3 @@ void chain_push(Chain *chain, Transform transform) {
     assert(chain->count < MAX_TRANSFORMS);
     chain->transform[chain->count++] = transform;
 }
-
-/* A Farkas vector is signed as in a minimisation, whatever the sense. */
-static void negate_duals(const void *state, PrimalDual point) {
-    const ModelSize *size = state;
-    if (point.y && !point.is_ray)
-        vector_scale(size->rows, -1, point.y);
-    if (point.z && !point.is_ray)
-        vector_scale(size->cols, -1, point.z);
-}
-
-bool transform_minimise(Chain *chain) {
-    Model *model = &chain->model;
-    chain->constant = model->constant;
-    model->constant = 0;
-    if (model->sense == MINIMISE)
-        return true;
-    ModelSize size = model_size(model);
-    chain_push(chain, (Transform){negate_duals, negate_duals, COPY(&chain->pool, &size, 1)});
-    if (chain->pool.failed || !chain_own_model(chain))
-        return false;
-    model->sense = MINIMISE;
-    vector_scale(model->cols, -1, model->cost);
-    sparse_scale(&model->h, -1);
-    chain->objective_factor = -chain->objective_factor;
-    return true;
-}

@@ -57,7 +57,4 @@ bool chain_own_model(Chain *chain);
 void chain_replace_model(Chain *chain, const Model *model);
 void chain_push(Chain *chain, Transform transform);
 
-/* Leaves a minimisation without a constant, as every method and the other transforms expect. */
-bool transform_minimise(Chain *chain);
-
 #endif

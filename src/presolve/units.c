@@ -3,7 +3,8 @@
 #include "base/compiler.h"
 #include "linalg/vector.h"
 
-void units_back(const Units *units, PrimalDual point) {
+void units_back(const void *state, PrimalDual point) {
+    const Units *units = state;
     int n = units->scaling.cols;
     bool is_point = point.x && !point.is_ray;
     if (is_point)
@@ -11,10 +12,6 @@ void units_back(const Units *units, PrimalDual point) {
     scaling_back(&units->scaling, point);
     if (is_point && units->origin)
         vector_add(n, 1, units->origin, point.x);
-}
-
-static void back(const void *units, PrimalDual point) {
-    units_back(units, point);
 }
 
 static void forward(const void *state, PrimalDual start) {
@@ -31,7 +28,7 @@ static Units *new_units(Chain *chain) {
     if (!units || !scaling_create(&units->scaling, &chain->model, &chain->pool) ||
         !chain_own_model(chain))
         return NULL;
-    chain_push(chain, (Transform){back, forward, units});
+    chain_push(chain, (Transform){units_back, forward, units});
     return units;
 }
 

@@ -13,8 +13,8 @@ typedef struct {
     const double *origin; /* or NULL for 0 */
 } Units;
 
-/* Takes a point or a ray to the user's units. */
-void units_back(const Units *units, PrimalDual point);
+/* Takes a point or a ray to the user's units. The state is a Units. */
+void units_back(const void *state, PrimalDual point);
 
 /* For min q'z + z'Mz/2 over z >= 0: gives M a unit diagonal, and the most negative q unit size. */
 bool transform_lcp_units(Chain *chain);

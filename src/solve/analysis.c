@@ -20,22 +20,17 @@ static End range_basis(Simplex *simplex, const unsigned char *basis, Ranges cost
 }
 
 static Outcome find_ranges(const Model *model, Budget *budget, Solution *solution, Error *error) {
-    Team team;
     TimedSimplex timed;
     Ranges cost = new_ranges(&solution->pool, model->cols),
            bound = new_ranges(&solution->pool, model->cols + model->rows);
-    team_start(&team, budget_team(budget));
-    End end = timed_simplex_create(&timed, model, 1, budget, &team) && !solution->pool.failed
+    End end = timed_simplex_create(&timed, model, 1, budget) && !solution->pool.failed
                   ? range_basis(&timed.simplex, solution->basis, cost, bound)
                   : END_FAILED;
-    Outcome outcome =
-        end == END_OPTIMAL ? OUTCOME_ACCEPTED : timed_simplex_outcome(&timed, end, error);
+    Outcome outcome = timed_simplex_end(&timed, end, error);
     if (outcome == OUTCOME_ACCEPTED) {
         solution->cost_range = cost;
         solution->bound_range = bound;
     }
-    simplex_free(&timed.simplex);
-    team_free(&team);
     return outcome;
 }
 

@@ -64,18 +64,12 @@ typedef struct {
 
 static Outcome find_weights(const Search *self, const Model *lp, const unsigned char *basis,
                             double *weight, double *faintness) {
-    Team team;
     TimedSimplex timed;
-    team_start(&team, budget_team(self->budget));
-    End end = timed_simplex_create(&timed, lp, IIS_MAGNIFICATION, self->budget, &team) &&
+    End end = timed_simplex_create(&timed, lp, IIS_MAGNIFICATION, self->budget) &&
                       crash_from_basis(&timed.simplex, basis)
                   ? iis_find(&timed.simplex, self->most_work, weight, faintness)
                   : END_FAILED;
-    Outcome outcome =
-        end == END_OPTIMAL ? OUTCOME_ACCEPTED : timed_simplex_outcome(&timed, end, self->error);
-    simplex_free(&timed.simplex);
-    team_free(&team);
-    return outcome;
+    return timed_simplex_end(&timed, end, self->error);
 }
 
 /* The weights of the rows must prove to a referee that the members cannot hold on their own. */

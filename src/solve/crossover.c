@@ -49,22 +49,22 @@ static bool offer_ray(VertexSearch *self, End end) {
     return referee_judge_feasible(referee, self->x);
 }
 
-/* The simplex method's tolerance is in scaled units, so the checker may ask for more. */
-static Outcome conclude(VertexSearch *self, End end) {
+/* The simplex method's tolerance is in scaled units, so the checker may ask for more. The end
+ * is END_OPTIMAL if the referee has accepted a vertex or a ray. */
+static End conclude(VertexSearch *self, End end) {
     Simplex *simplex = &self->timed.simplex;
     for (int left = TIGHTENINGS; end == END_OPTIMAL || end == END_STALLED; left--) {
         if (offer_vertex(self)) {
             self->solve->referee.uniqueness = vertex_uniqueness(simplex);
-            return OUTCOME_ACCEPTED;
+            return END_OPTIMAL;
         }
         if (left == 0 || end == END_STALLED)
-            break;
+            return END_STALLED;
         simplex->tolerance *= TIGHTER;
         end = vertex_optimise(simplex);
     }
-    if ((end == END_INFEASIBLE || end == END_UNBOUNDED) && offer_ray(self, end))
-        return OUTCOME_ACCEPTED;
-    return timed_simplex_outcome(&self->timed, end, self->solve->error);
+    bool has_ray = end == END_INFEASIBLE || end == END_UNBOUNDED;
+    return has_ray && offer_ray(self, end) ? END_OPTIMAL : end;
 }
 
 /* A big M on a fixed column would swamp the rest of its row, and the basis is the same without it.
@@ -79,13 +79,13 @@ static Outcome reach_vertex(Solve *solve, End (*route)(VertexSearch *self)) {
                          NEW_UNSET(&chain.pool, double, model->rows),
                          NEW_UNSET(&chain.pool, unsigned char, model->cols + model->rows)};
     bool is_ready = !chain.pool.failed && transform_fixed_terms(&chain) &&
-                    timed_simplex_create(&self.timed, &chain.model, 1, solve->budget, &solve->team);
-    Outcome outcome = conclude(&self, is_ready ? route(&self) : END_FAILED);
+                    timed_simplex_create(&self.timed, &chain.model, 1, solve->budget);
+    End end = conclude(&self, is_ready ? route(&self) : END_FAILED);
     solve->budget->pivots += self.timed.simplex.pivots;
     log_note(solve->options, solve->budget->phase, "%ld pivots, %s, at %.4f s",
              self.timed.simplex.pivots, solve->referee.basis ? "an optimal vertex" : "no vertex",
              machine_seconds() - solve->budget->started);
-    simplex_free(&self.timed.simplex);
+    Outcome outcome = timed_simplex_end(&self.timed, end, solve->error);
     chain_free(&chain);
     return outcome;
 }

@@ -47,6 +47,7 @@ bool referee_create(Referee *referee, const Model *model, Tolerance tolerance, T
         *by_column[k] = NEW(&referee->pool, double, model->cols);
     for (int k = 0; k < COUNT_OF(by_row); k++)
         *by_row[k] = NEW(&referee->pool, double, model->rows);
+    referee->scratch = NEW_UNSET(&referee->pool, double, larger_int(model->cols, model->rows));
     return (checker_create(&referee->checker, model) && !referee->pool.failed) ||
            out_of_memory(error);
 }
@@ -54,13 +55,6 @@ bool referee_create(Referee *referee, const Model *model, Tolerance tolerance, T
 void referee_free(Referee *referee) {
     checker_free(&referee->checker);
     pool_free(&referee->pool);
-}
-
-static double *borrow(Referee *referee, int count) {
-    double *scratch = NEW_UNSET(&referee->pool, double, count);
-    if (!scratch)
-        referee->failed = !out_of_memory(referee->error);
-    return scratch;
 }
 
 static bool note_if_feasible(Referee *referee, const double *x, Verdict verdict) {
@@ -106,40 +100,29 @@ static bool consider(Referee *referee, const double *x) {
     return score <= referee->aim;
 }
 
-/* People expect bounds to hold exactly, so a point is first tried within them. NULL if it is there
- * already; otherwise release the result. */
-static double *moved_within_bounds(Referee *referee, const double *x) {
+/* People expect bounds to hold exactly, so a point is first tried within them. This puts it there,
+ * in the scratch, and says whether that moved it. */
+static bool move_within_bounds(Referee *referee, const double *x) {
     const Model *model = referee->model;
-    double *inside = NULL;
+    bool is_moved = false;
     for (int j = 0; j < model->cols; j++) {
-        if (!(x[j] < model->lower[j] || x[j] > model->upper[j]))
-            continue;
-        if (!inside && (inside = borrow(referee, model->cols)) != NULL)
-            vector_copy(model->cols, x, inside);
-        if (!inside)
-            return NULL;
-        inside[j] = clamp(x[j], model->lower[j], model->upper[j]);
+        referee->scratch[j] = clamp(x[j], model->lower[j], model->upper[j]);
+        is_moved |= referee->scratch[j] != x[j];
     }
-    return inside;
+    return is_moved;
 }
 
 bool referee_judge_point(Referee *referee, const double *x, const double *y) {
-    double *inside = moved_within_bounds(referee, x);
     vector_copy(referee->model->rows, y, referee->y);
-    bool accepted = (inside && consider(referee, inside)) || consider(referee, x);
-    pool_release(&referee->pool, inside);
-    return accepted;
+    return (move_within_bounds(referee, x) && consider(referee, referee->scratch)) ||
+           consider(referee, x);
 }
 
 bool referee_judge_origin(Referee *referee) {
-    const Model *model = referee->model;
-    double *x = borrow(referee, model->cols);
-    for (int j = 0; x && j < model->cols; j++)
-        x[j] = clamp(0, model->lower[j], model->upper[j]);
-    vector_fill(model->rows, 0, referee->y);
-    bool accepted = x && consider(referee, x);
-    pool_release(&referee->pool, x);
-    return accepted;
+    vector_fill(referee->model->cols, 0, referee->scratch);
+    vector_fill(referee->model->rows, 0, referee->y);
+    move_within_bounds(referee, referee->scratch);
+    return consider(referee, referee->scratch);
 }
 
 /* A vertex may lie on bounds that stand for infinity, where rounding excuses much, or gain from a
@@ -177,12 +160,9 @@ static bool consider_vertex(Referee *referee, const double *x, const unsigned ch
 
 bool referee_judge_vertex(Referee *referee, const double *x, const double *y,
                           const unsigned char *basis) {
-    double *inside = moved_within_bounds(referee, x);
     vector_copy(referee->model->rows, y, referee->y);
-    bool accepted =
-        (inside && consider_vertex(referee, inside, basis)) || consider_vertex(referee, x, basis);
-    pool_release(&referee->pool, inside);
-    return accepted;
+    return (move_within_bounds(referee, x) && consider_vertex(referee, referee->scratch, basis)) ||
+           consider_vertex(referee, x, basis);
 }
 
 static bool consider_feasible(Referee *referee, const double *x) {
@@ -190,10 +170,8 @@ static bool consider_feasible(Referee *referee, const double *x) {
 }
 
 bool referee_judge_feasible(Referee *referee, const double *x) {
-    double *inside = moved_within_bounds(referee, x);
-    bool feasible = (inside && consider_feasible(referee, inside)) || consider_feasible(referee, x);
-    pool_release(&referee->pool, inside);
-    return feasible;
+    return (move_within_bounds(referee, x) && consider_feasible(referee, referee->scratch)) ||
+           consider_feasible(referee, x);
 }
 
 /* The ray at unit size, without the entries that are below `noise` or that the bounds forbid. */
@@ -215,6 +193,7 @@ static bool keep_if_proof(Referee *referee, RayKind kind, double *ray, RayVerdic
     int length = ray_length(referee->model, kind);
     if (!ray_is_proof(verdict))
         return false;
+    referee->sharpened_in_vain[kind] = INFINITY;
     vector_copy(length, ray, referee->ray[kind]);
     if (round_ray(length, ray) && ray_is_proof(check_ray(&referee->checker, kind, ray)))
         vector_copy(length, ray, referee->ray[kind]);
@@ -223,8 +202,9 @@ static bool keep_if_proof(Referee *referee, RayKind kind, double *ray, RayVerdic
 }
 
 /* Tries the sparsest forms of the ray first, since they make the plainest explanations. */
-static bool find_proof(Referee *referee, RayKind kind, const double *ray, double *clean) {
+bool referee_judge_ray(Referee *referee, RayKind kind, const double *ray) {
     static const double noise_levels[] = {1e-3, 1e-6, 1e-9, 1e-12, 1e-16, 0};
+    double *clean = referee->scratch;
     double worth_sharpening =
                smaller(WORTH_SHARPENING, WORTH_ANOTHER_TRY * referee->sharpened_in_vain[kind]),
            sharpened = INFINITY;
@@ -244,15 +224,6 @@ static bool find_proof(Referee *referee, RayKind kind, const double *ray, double
     }
     referee->sharpened_in_vain[kind] = smaller(referee->sharpened_in_vain[kind], sharpened);
     return false;
-}
-
-bool referee_judge_ray(Referee *referee, RayKind kind, const double *ray) {
-    double *clean = borrow(referee, ray_length(referee->model, kind));
-    bool proved = clean && find_proof(referee, kind, ray, clean);
-    if (proved)
-        referee->sharpened_in_vain[kind] = INFINITY;
-    pool_release(&referee->pool, clean);
-    return proved;
 }
 
 void referee_expect_new_rays(Referee *referee) {

@@ -26,9 +26,10 @@ typedef struct {
     Checker checker;
     Team *team;
     Error *error;
-    bool failed;   /* and `error` says why */
-    double aim;    /* the score at which a method may stop: 1, or less for more digits */
-    double *y, *z; /* the duals that are being judged; between offers, y is anyone's scratch */
+    bool failed;     /* and `error` says why */
+    double aim;      /* the score at which a method may stop: 1, or less for more digits */
+    double *y, *z;   /* the duals that are being judged; between offers, y is anyone's scratch */
+    double *scratch; /* for a point that was moved, or a ray that is being cleaned */
 
     Evidence evidence;
     Verdict verdict; /* on the best point */

@@ -13,25 +13,27 @@ static bool has_time(const Simplex *simplex, void *owner) {
 }
 
 bool timed_simplex_create(TimedSimplex *timed, const Model *model, double magnification,
-                          Budget *budget, Team *team) {
+                          Budget *budget) {
     Pool pool = {0};
     Scaling scaling;
     *timed = (TimedSimplex){.budget = budget};
+    team_start(&timed->team, budget_team(budget));
     bool done = scaling_for_simplex(model, &scaling, &pool);
     scaling.objective *= magnification;
-    done = done && simplex_create(&timed->simplex, model, &scaling, team);
+    done = done && simplex_create(&timed->simplex, model, &scaling, &timed->team);
     timed->simplex.go_on = has_time;
     timed->simplex.owner = timed;
     pool_free(&pool);
     return done;
 }
 
-Outcome timed_simplex_outcome(const TimedSimplex *timed, End end, Error *error) {
-    if (end != END_STOPPED && end != END_FAILED)
-        return OUTCOME_STALLED;
-    if (team_is_halted(timed->simplex.team))
-        return OUTCOME_STOPPED;
-    if (end == END_FAILED)
+Outcome timed_simplex_end(TimedSimplex *timed, End end, Error *error) {
+    simplex_free(&timed->simplex);
+    if (end == END_OPTIMAL)
+        return OUTCOME_ACCEPTED;
+    if (end == END_FAILED && !team_is_halted(&timed->team))
         return outcome_out_of_memory(error);
-    return timed->budget->limit == STATUS_INACCURATE ? OUTCOME_STALLED : OUTCOME_STOPPED;
+    bool is_cut_short = end == END_STOPPED || end == END_FAILED;
+    return is_cut_short && timed->budget->limit != STATUS_INACCURATE ? OUTCOME_STOPPED
+                                                                     : OUTCOME_STALLED;
 }

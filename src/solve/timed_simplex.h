@@ -8,15 +8,16 @@
 typedef struct {
     Simplex simplex;
     Budget *budget;
+    Team team;        /* of one thread, for its signal to stop */
     double asked;     /* the work at which the clock last was */
     double most_work; /* for a `go_on` of the caller's */
 } TimedSimplex;
 
 /* The scaled objective is multiplied by `magnification`. It must not be moved. False when
- * memory runs out; free timed->simplex in either case. */
+ * memory runs out; end it in either case. */
 bool timed_simplex_create(TimedSimplex *timed, const Model *model, double magnification,
-                          Budget *budget, Team *team);
-/* What the dispatcher makes of a run that ended without a result. */
-Outcome timed_simplex_outcome(const TimedSimplex *timed, End end, Error *error);
+                          Budget *budget);
+/* Frees it, and says what the dispatcher makes of that end. */
+Outcome timed_simplex_end(TimedSimplex *timed, End end, Error *error);
 
 #endif
