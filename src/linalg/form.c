@@ -11,6 +11,10 @@
  * are its own costs for each entry of the matrix, spread over that many. */
 #define MINIMUM_DEGREE_COST 1500.0
 #define DISSECTION_COST 2000.0
+/* From this cost a second dissection is small beside the factorisations. It seldom makes a form
+ * cheaper by more than the factor below. */
+#define WORTH_TWO_DISSECTIONS 1e10
+#define MOST_DISSECTION_GAIN 3
 /* A thread pays for itself if it gets this much of an iteration, in which each node costs the
  * second figure. */
 #define WORK_A_THREAD 2e7
@@ -178,6 +182,10 @@ static bool find_best(Search *search, Form form) {
     Candidate *best = best_of(search);
     if (done && is_worth_dissecting(best) && !(is_aside && best == &search->first))
         done = end_dissection(search, begin_dissection(search, best), best);
+    /* A rival that was dissected has not yet beaten a first form that was not. */
+    if (done && best == &search->rival && !is_aside && cost(best) >= WORTH_TWO_DISSECTIONS &&
+        cost(&search->first) < MOST_DISSECTION_GAIN * cost(best))
+        done = end_dissection(search, begin_dissection(search, &search->first), &search->first);
     if (best == &search->rival && !wins_clearly(best, &search->first))
         schur_free(&best->schur);
     return done;

@@ -151,7 +151,10 @@ static Outcome widen_horizon(Solve *solve) {
     return OUTCOME_STALLED;
 }
 
+/* An answer that only passed a bound that was left out is no sign of one. */
 static bool may_have_ray(const Solve *solve) {
+    if (left_bounds_out(solve) && solve->referee.is_last_far_out)
+        return false;
     return (is_open(solve) || is_in_doubt(solve)) && solve->method->classes & CLASS(PROBLEM_LP);
 }
 

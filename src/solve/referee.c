@@ -93,6 +93,10 @@ static bool consider(Referee *referee, const double *x) {
     complete_duals(&referee->checker, x, referee->y, referee->z, referee->tolerance);
     Verdict verdict = check_point(&referee->checker, x, referee->y, referee->z);
     double score = verdict_score(verdict, referee->tolerance);
+    int worst = verdict.most_violated, row = worst - referee->model->cols;
+    referee->is_last_far_out =
+        verdict.absolute.primal > 0 &&
+        fabs(row < 0 ? x[worst] : referee->checker.activity[row]) >= FAR_BOUND;
     note_if_feasible(referee, x, verdict);
     if (!is_better(referee, verdict, score))
         return false;

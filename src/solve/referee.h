@@ -31,6 +31,7 @@ typedef struct {
     double *y, *z;   /* the duals that are being judged; between offers, y is anyone's scratch */
     double *scratch; /* for a point that was moved, or a ray that is being cleaned */
 
+    bool is_last_far_out; /* the last point had its worst violation at a value beyond FAR_BOUND */
     Evidence evidence;
     Verdict verdict; /* on the best point */
     double *best_x, *best_activity, *best_y, *best_z;

@@ -116,7 +116,7 @@ static bool absorb(Model *model, int j) {
 }
 
 bool portable_restore(Model *model) {
-    /* SolveProgress-ins come last, so dropping them renumbers nothing. */
+    /* Stand-ins come last, so dropping them renumbers nothing. */
     bool *absorbed = NEW(&model->pool, bool, model->cols);
     if (!absorbed)
         return false;
