@@ -7,6 +7,7 @@
 #include "linalg/newton.h"
 #include "linalg/vector.h"
 #include "solve/solve.h"
+#include <stdlib.h>
 
 static void count_visits(void *context, int begin, int end, int worker) {
     (void)worker;

@@ -37,7 +37,7 @@ bool input_start(const char *path, const Names *col_names, const Names *row_name
     if (!solution_load(stored, path, col_names, row_names, warnings, error))
         return false;
     bool is_only_basis = stored->solution.basis && !stored->solution.x;
-    if (is_only_basis && stored->rests == 0 && stored->unknown_names > 0)
+    if (is_only_basis && stored->basis_entries == 0 && stored->unknown_names > 0)
         return FAIL_AT(error, stored->file, 0,
                        "none of its columns and rows, such as '%s', is one in the problem; is it "
                        "the basis of another?",

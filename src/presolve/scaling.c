@@ -230,7 +230,7 @@ bool transform_minimise(Chain *chain) {
         return false;
     negation->objective = -1;
     chain->model.sense = MINIMISE;
-    return transform_scale(chain, negation, NULL);
+    return transform_scale(chain, negation, &chain->pool);
 }
 
 bool transform_scale(Chain *chain, Scaling *scaling, Pool *pool) {

@@ -136,7 +136,7 @@ def test_an_exception_in_the_log_ends_the_solve(endless):
     solver = endless(log=lambda line: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         solver.solve()
-    assert solver.report()["iterations"] == 1
+    assert solver.report()["iterations"] == 0  # the first line is the model's size
 
 
 def test_solvers_run_side_by_side():

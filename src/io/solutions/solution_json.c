@@ -175,7 +175,7 @@ static bool read_entry(Parser *parser, Span key, void *context) {
                                            out_of_memory_at(parser->error, parser->text->name, 0));
 }
 
-static bool read_rest(Parser *parser, Span word, void *context) {
+static bool read_basis_status(Parser *parser, Span word, void *context) {
     Part *part = context;
     if (part->filled == parser->places)
         return fail(parser, "the basis has more entries than there are names");
@@ -192,7 +192,7 @@ static bool read_rest(Parser *parser, Span word, void *context) {
 static bool read_basis(Parser *parser, Part *part) {
     part->filled = 0;
     return accept(parser, "null") ||
-           (read_items(parser, false, read_rest, part) &&
+           (read_items(parser, false, read_basis_status, part) &&
             (part->filled == parser->places ||
              fail(parser, "the basis has fewer entries than there are names")));
 }

@@ -55,6 +55,6 @@ bool stored_set_basis_status(StoredSolution *stored, const Names *names, int k,
     }
     if (k >= 0)
         solution->basis[names == stored->col_names ? k : n + k] = (unsigned char)status;
-    stored->rests += k >= 0;
+    stored->basis_entries += k >= 0;
     return true;
 }

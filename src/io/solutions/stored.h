@@ -14,8 +14,8 @@ typedef struct {
     bool omits_zeros;   /* by the custom of its format */
     long unknown_names; /* in the file but not in the model */
     char unknown_example[84];
-    long rests; /* how many variables of the model its basis names */
-    int next;   /* the place after that of the last name */
+    long basis_entries; /* how many variables of the model its basis names */
+    int next;           /* the place after that of the last name */
 } StoredSolution;
 
 /* The place of a name, or -1 once it has been counted as unknown. */
