@@ -56,18 +56,21 @@ AC_LINK_IFELSE([AC_LANG_PROGRAM(
 LIBS="$LIBS -lm -lpthread"
 SYSTEM_LIBS=$LIBS
 
-dnl PERIGEE_READER(HEADER, FUNCTION, LIBRARY, NAME) requires a library that inputs are read with.
-AC_DEFUN([PERIGEE_READER], [
+dnl PERIGEE_LIBRARY(HEADER, FUNCTION, LIBRARY, NAME) requires a library that is always linked by one name.
+AC_DEFUN([PERIGEE_LIBRARY], [
   AC_CHECK_HEADER([$1], [], [PERIGEE_MISSING([$4])])
   PERIGEE_FIND([found], [$2], [$3])
   test -n "$found" || PERIGEE_MISSING([$4])
-  reader_libs="$reader_libs $3"])
+  small_libs="$small_libs $3"])
 
-PERIGEE_READER([zlib.h], [inflate], [-lz], [zlib])
-PERIGEE_READER([bzlib.h], [BZ2_bzDecompress], [-lbz2], [bzip2's library])
-PERIGEE_READER([lzma.h], [lzma_code], [-llzma], [liblzma])
-PERIGEE_READER([zstd.h], [ZSTD_DCtx_setParameter], [-lzstd], [zstd 1.4 or later])
-PERIGEE_READER([expat.h], [XML_Parse], [-lexpat], [Expat])
+PERIGEE_LIBRARY([zlib.h], [inflate], [-lz], [zlib])
+PERIGEE_LIBRARY([bzlib.h], [BZ2_bzDecompress], [-lbz2], [bzip2's library])
+PERIGEE_LIBRARY([lzma.h], [lzma_code], [-llzma], [liblzma])
+PERIGEE_LIBRARY([zstd.h], [ZSTD_DCtx_setParameter], [-lzstd], [zstd 1.4 or later])
+PERIGEE_LIBRARY([expat.h], [XML_Parse], [-lexpat], [Expat])
+PERIGEE_LIBRARY([gmp.h], [__gmpz_roinit_n], [-lgmp], [GMP 6])
+AC_COMPILE_IFELSE([AC_LANG_PROGRAM([#include <gmp.h>], [char wide@<:@GMP_NUMB_BITS == 64 && sizeof(__int128) == 2 * sizeof(long) ? 1 : -1@:>@;])],
+  [], [AC_MSG_ERROR([exact proofs need a 64-bit machine, and a compiler with __int128])])
 
 PERIGEE_FIND([blas_libs], [dgemm_ dpstrf_],
   ["$BLAS_LIBS" -lopenblas "`$PKG_CONFIG --libs openblas 2>/dev/null`" "-L/opt/homebrew/opt/openblas/lib -lopenblas" \
@@ -101,7 +104,7 @@ dnl METIS is inside CHOLMOD from SuiteSparse 6 on; before that Debian has it onl
 dnl aarch64 has no libquadmath.
 PROGRAM_LIBS=$SHARED_LIBS
 if test "$enable_static_libraries" != no; then
-  archives="-Wl,-Bstatic $cholmod_libs -lamd -lcolamd -lcamd -lccolamd -lsuitesparseconfig $blas_libs $openmp_libs $reader_libs"
+  archives="-Wl,-Bstatic $cholmod_libs -lamd -lcolamd -lcamd -lccolamd -lsuitesparseconfig $blas_libs $openmp_libs $small_libs"
   LIBS=$SYSTEM_LIBS
   PERIGEE_FIND([static_libs], [cholmod_analyze cholmod_factorize dpstrf_ dgelsy_ dgeqrf_ dlarfb_ inflate lzma_code],
     ["$archives -Wl,-Bdynamic" "$archives -lgfortran -lquadmath -Wl,-Bdynamic" \

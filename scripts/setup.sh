@@ -7,13 +7,13 @@ set -eu
 packages_of() {
     case $1 in
     build) echo gcc libc6-dev make autoconf pkg-config libsuitesparse-dev libopenblas-dev zlib1g-dev \
-        libbz2-dev liblzma-dev libzstd-dev libexpat1-dev bzip2 xz-utils zstd zip \
+        libbz2-dev liblzma-dev libzstd-dev libexpat1-dev libgmp-dev bzip2 xz-utils zstd zip \
         check jq parallel procps glpk-utils bsdutils strace locales ;;
     lint) echo clang-format clang-tidy shellcheck mandoc python3-venv ;;
     test) echo coinor-clp glpk-utils python3-venv ;;
     fuzz) echo clang libclang-rt-dev ;;
     packages) echo debhelper dh-python fakeroot lintian python3 python3-venv git ;;
-    bench) echo coinor-clp glpk-utils python3-venv time ;;
+    bench) echo coinor-clp glpk-utils qsopt-ex python3-venv time ;;
     *) echo "setup: there is no group '$1'" >&2 && exit 2 ;;
     esac
 }
@@ -27,7 +27,7 @@ if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
     cat <<EOT
 setup: this is not Debian, so nothing is installed. Building needs a C11 compiler, GNU make,
 Autoconf, CHOLMOD (SuiteSparse 5 to 7), an optimised BLAS with LAPACK such as OpenBLAS,
-zlib, libbz2, liblzma, libzstd and Expat.
+zlib, libbz2, liblzma, libzstd, Expat and GMP.
 The tests also need Check, bash, jq, GNU parallel, pkill, script, strace, localedef, glpsol, bzip2, xz, zstd
 and zip. In Debian's names:
 $wanted

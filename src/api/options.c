@@ -159,6 +159,9 @@ const OptionSpec solve_option_specs[] = {
      "end an LP on a vertex with its basis; auto does so unless a method other than gravity is "
      "named (auto)",
      read_choice, AT(crossover)},
+    {"exact", NULL, ONLY(SOLVE) | ONLY(CHECK),
+     "prove an LP's answer in rational arithmetic, for the decimals as the file has them",
+     read_flag, AT(exact)},
     {"sensitivity", NULL, ONLY(SOLVE),
      "give the range of each cost and bound over which the basis stays optimal", read_flag,
      AT(sensitivity)},

@@ -116,7 +116,9 @@ perigee_error perigee_read_model(perigee_solver *solver, const char *path) {
     Warnings warnings = {0};
     double started = machine_seconds();
     locale_t host_locale = uselocale(solver->plain_locale);
-    bool done = model_load(&model, path, (Reading){&warnings, &solver->error, solver->sense != 0});
+    bool done = model_load(&model, path,
+                           (Reading){&warnings, &solver->error, solver->sense != 0,
+                                     .keeps_decimals = solver->options.exact});
     uselocale(host_locale);
     char *file = done ? pool_string(&model.pool, path, strlen(path)) : NULL;
     perigee_error code =

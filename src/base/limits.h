@@ -9,7 +9,13 @@ enum {
     MAX_LINE_BYTES = 256 << 20,
     /* Compressed data may exceed this ratio only while it is smaller than MAX_LINE_BYTES. */
     MAX_EXPANSION_RATIO = 400,
+    /* For an exact proof: the text of a number, and a fraction that a file computes from some. */
+    MAX_EXACT_CHARACTERS = 2000,
+    MAX_EXACT_BITS = 100000,
 };
+
+/* An exact proof is sought in doubles, which must tell each number from 0. */
+#define LEAST_EXACT_SIZE 1e-300
 
 /* This is beyond any memory. It keeps sizes that a file claims from overflowing. */
 #define MAX_NONZEROS 1e11

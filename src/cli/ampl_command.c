@@ -55,7 +55,7 @@ static bool solve_stub(const char *stub, Output *output, Warnings *warnings, Err
     Model model = {0};
     NlOptions echoed;
     Solution solution = solution_empty();
-    Reading reading = {warnings, error};
+    Reading reading = {warnings, error, .keeps_decimals = output->options->solve.exact};
     SolveOptions solve = output_solve_options(output, path);
     Sink sink = sink_to_memory();
     bool done =

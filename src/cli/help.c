@@ -79,6 +79,7 @@ static const struct {
      "of an LP as .bas, or a conflict as .ilp; add .gz to compress it"},
     {"output", ONLY(GENERATE),
      "write the model to FILE, as .mps, .qps or .lp; add .gz to compress it"},
+    {"exact", ONLY(CHECK), "verify the proof that --exact stored, in rational arithmetic"},
     {"summary", ONLY(CHECK), "leave out the values and duals"},
     {"plot", ONLY(NNLS), "draw the fit, its coefficients and the convergence as SVG"},
     {"threads", ONLY(SOLVE),

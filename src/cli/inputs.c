@@ -6,7 +6,8 @@
 bool input_model(const Options *options, const char *path, Model *model, Warnings *warnings,
                  Error *error) {
     if (!model_load(model, path,
-                    (Reading){warnings, error, options->sense != 0, options->reads_as_highs}))
+                    (Reading){warnings, error, options->sense != 0, options->reads_as_highs,
+                              options->solve.exact}))
         return false;
     if (options->sense)
         model->sense = options->sense;

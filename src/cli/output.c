@@ -251,6 +251,7 @@ SolveOptions output_solve_options(Output *output, const char *file) {
         solve.rivals = smaller_int(options->jobs, options->file_count) - 1;
     if (writes(output, FORMAT_TEXT) && !options->summary && solve.conflict == CONFLICT_NONE)
         solve.conflict = CONFLICT_IF_CHEAP;
+    solve.exact_vectors = writes(output, FORMAT_JSON) && !options->summary;
     return solve;
 }
 

@@ -40,6 +40,8 @@ bool model_name_all(Model *model, const char *name, const char *row_prefix,
 }
 
 void model_free(Model *model) {
+    if (model->decimals)
+        pool_free(&model->decimals->pool);
     names_free(&model->row_names);
     names_free(&model->col_names);
     pool_free(&model->pool);

@@ -9,6 +9,7 @@
 
 #include "base/names.h"
 #include "linalg/sparse.h"
+#include "model/decimals.h"
 
 /* A bound of this size or more in a file is infinite. */
 #define INFINITE_BOUND 1e20
@@ -34,6 +35,7 @@ typedef struct {
     char *name, *objective_name;
     Names row_names, col_names;
     bool *integer;
+    Decimals *decimals; /* NULL unless it was read for an exact proof */
 } Model;
 
 /* x = col * scaled x;   scaled row = row * row;   scaled objective = objective * objective. */

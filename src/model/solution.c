@@ -41,6 +41,26 @@ void solution_add_step(Solution *solution, const char *step) {
         solution->steps[solution->step_count++] = step;
 }
 
+void solution_take_answer(Solution *solution, const Solution *answer) {
+    solution->objective = answer->objective;
+    solution->residuals = answer->residuals;
+    solution->x = answer->x;
+    solution->z = answer->z;
+    solution->activity = answer->activity;
+    solution->y = answer->y;
+    solution->row_ray = answer->row_ray;
+    solution->col_ray = answer->col_ray;
+    solution->basis = answer->basis;
+    solution->uniqueness = answer->uniqueness;
+    solution->exact = answer->exact;
+}
+
+void solution_drop_certificates(Solution *solution) {
+    solution->row_ray = solution->col_ray = NULL;
+    solution->basis = NULL;
+    solution->exact = (ExactAnswer){0};
+}
+
 void solution_free(Solution *solution) {
     pool_free(&solution->pool);
     *solution = solution_empty();

@@ -79,6 +79,14 @@ typedef struct {
     int violations;
 } Findings;
 
+/* A proof in rational numbers. Each is a text, p or p/q. What there is none of is NULL. */
+typedef struct {
+    bool is_given;
+    const char *objective;
+    const char *leading_digits; /* of the objective, as a decimal */
+    const char **x, **y, **col_ray, **row_ray;
+} ExactAnswer;
+
 enum { MAX_STEPS = 12 };
 
 typedef struct {
@@ -96,6 +104,7 @@ typedef struct {
     Uniqueness uniqueness;
     Ranges cost_range, bound_range;
     BoundSides conflict, repair;
+    ExactAnswer exact;
 
     bool is_fit;
     FitQuality quality;
@@ -129,6 +138,11 @@ double residuals_worst(Residuals residuals);
 Solution solution_empty(void);
 /* Notes a step, unless it is the same as the last. */
 void solution_add_step(Solution *solution, const char *step);
+/* Takes the objective, the vectors, the basis and the proof of another, whose arrays are in this
+ * one's pool. */
+void solution_take_answer(Solution *solution, const Solution *answer);
+/* Leaves only the point and its duals, when the status that the rest was for does not stand. */
+void solution_drop_certificates(Solution *solution);
 void solution_free(Solution *solution);
 
 #endif

@@ -3,7 +3,7 @@
 #include "model/elastic.h"
 #include "model/subsystem.h"
 #include "model/tidy.h"
-#include "solve/dispatch.h"
+#include "solve/inner_solve.h"
 #include "solve/referee.h"
 #include "solve/timed_simplex.h"
 #include "vertex/crash.h"
@@ -26,30 +26,18 @@ static unsigned char *slack_basis(Model *lp) {
     return basis;
 }
 
-/* On the model's clock, but whatever its method and its iteration limit. Free the vertex in either
- * case. */
+/* Whatever the model's own iteration limit. Free the vertex in either case. */
 static Outcome solve_elastic(Model *lp, const Budget *budget, long most_steps, Solution *vertex,
                              Error *error) {
-    const SolveOptions *own = budget->options;
-    SolveOptions options = solve_defaults();
-    options.time_limit = own->time_limit;
-    options.iteration_limit = most_steps;
-    options.threads = own->threads;
-    options.rivals = own->rivals;
-    options.is_interrupted = own->is_interrupted;
-    options.interrupter = own->interrupter;
-    options.show_progress = own->show_progress;
-    options.observer = own->observer;
-    if (!(options.start_basis = slack_basis(lp)))
+    const unsigned char *start = slack_basis(lp);
+    Status limit;
+    if (!start)
         return outcome_out_of_memory(error);
-    Budget inner = budget_start(&options);
-    inner.started = budget->started;
-    Warnings unheard = {0};
-    if (!dispatch((Problem){lp, PROBLEM_LP}, &inner, vertex, &unheard, error))
+    if (!inner_solve(lp, budget, start, most_steps, vertex, &limit, error))
         return OUTCOME_FAILED;
     if (vertex->basis)
         return OUTCOME_ACCEPTED;
-    return inner.limit == STATUS_INACCURATE ? OUTCOME_STALLED : OUTCOME_STOPPED;
+    return limit == STATUS_INACCURATE ? OUTCOME_STALLED : OUTCOME_STOPPED;
 }
 
 typedef struct {

@@ -244,7 +244,7 @@ static bool wants_vertex(const Solve *solve) {
     if (solve->problem != PROBLEM_LP || options->crossover == CROSSOVER_OFF)
         return false;
     return options->crossover == CROSSOVER_ON || solve->is_auto || options->sensitivity ||
-           (options->method && options->method->ends_on_vertex);
+           options->exact || (options->method && options->method->ends_on_vertex);
 }
 
 static const Method *choose_method(const Solve *solve, bool is_definite) {

@@ -6,12 +6,15 @@ SolveOptions solve_defaults(void) {
     return (SolveOptions){.tolerance = {1e-8, 0},
                           .time_limit = INFINITY,
                           .iteration_limit = LONG_MAX,
-                          .presolve = true};
+                          .presolve = true,
+                          .exact_vectors = true};
 }
 
 bool solve_options_agree(const SolveOptions *options, Error *error) {
     if (options->variant == VARIANT_PAPER && !options->method)
         return FAIL_USAGE(error, "--variant paper needs --method, to say which paper");
-    return !options->sensitivity || options->crossover != CROSSOVER_OFF ||
-           FAIL_USAGE(error, "--sensitivity needs a basis, so it cannot go with --crossover off");
+    if ((options->sensitivity || options->exact) && options->crossover == CROSSOVER_OFF)
+        return FAIL_USAGE(error, "--%s needs a basis, so it cannot go with --crossover off",
+                          options->exact ? "exact" : "sensitivity");
+    return true;
 }

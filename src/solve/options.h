@@ -47,6 +47,8 @@ typedef struct {
     bool sensitivity;        /* an optimal basis comes with its ranges */
     ConflictSearch conflict; /* an infeasible model comes with an irreducible one */
     bool repair;             /* and with the least change that makes it feasible */
+    bool exact;              /* an LP's status is proved in rational arithmetic */
+    bool exact_vectors;      /* and the proof is written out, which may cost more than finding it */
 
     void (*observe)(void *observer, const LogEntry *entry); /* or NULL */
     void (*show_progress)(void *observer,

@@ -2,12 +2,14 @@
 #include "solve/solve.h"
 
 #include "base/machine.h"
+#include "exact/exact.h"
 #include "linalg/vector.h"
 #include "model/nearest.h"
 #include "presolve/units.h"
 #include "solve/analysis.h"
 #include "solve/catalogue.h"
 #include "solve/dispatch.h"
+#include "solve/proof.h"
 #include "solve/series.h"
 
 static bool require_continuous(const Model *model, Error *error) {
@@ -50,9 +52,11 @@ bool solve_model(const Model *model, const SolveOptions *options, Solution *solu
     *solution = solution_empty();
     log_model(options, model);
     bool done = (options->relax || require_continuous(model, error)) &&
+                (!options->exact || exact_applies(model, error)) &&
                 solve_prepare(options, problem.problem, warnings, error) &&
                 require_convexity(&problem, options->series, warnings, error) &&
                 dispatch(problem, &budget, solution, warnings, error) &&
+                (!options->exact || prove_exactly(model, &budget, solution, warnings, error)) &&
                 analyse(model, &budget, solution, warnings, error);
     if (done)
         series_end(options->series, solution, model);

@@ -62,6 +62,7 @@ bool simplex_create(Simplex *simplex, const Model *model, const Scaling *scaling
     simplex->basic = NEW_UNSET(pool, int, m);
     simplex->position = NEW_UNSET(pool, int, size);
     simplex->moves = NEW_UNSET(pool, unsigned char, size);
+    simplex->y = NEW_UNSET(pool, double, m);
     simplex->sum = NEW_UNSET(pool, Sum, m);
     simplex->shortlist = (Shortlist){0, NEW_UNSET(pool, int, size), NEW(pool, bool, size)};
     if (!lu_create(&simplex->lu, m) || !packed_create(&simplex->column, m, pool) ||
@@ -147,15 +148,17 @@ VECTORISED void simplex_compute_values(Simplex *simplex) {
 static ALWAYS_INLINE Sum reduced_cost(const Simplex *simplex, int j) {
     Sum sum = {0};
     sum_add(&sum, simplex->cost[j]);
-    sum_add_column(&sum, &simplex->columns, j, -1, simplex->z + simplex->n);
+    sum_add_column(&sum, &simplex->columns, j, -1, simplex->y);
     return sum;
 }
 
 VECTORISED void simplex_compute_duals(Simplex *simplex) {
     Packed *change = &simplex->inverse_row;
-    double *y = simplex->z + simplex->n;
+    double *y = simplex->y;
     for (int k = 0; k < simplex->m; k++)
         simplex->z[simplex->basic[k]] = 0;
+    for (int i = 0; i < simplex->m; i++)
+        y[i] = simplex->z[simplex->n + i] - simplex->cost[simplex->n + i];
     for (int pass = 0; pass < MAX_REFINEMENTS; pass++) {
         change->count = 0;
         for (int k = 0; k < simplex->m; k++)
@@ -173,11 +176,11 @@ VECTORISED void simplex_compute_duals(Simplex *simplex) {
         if (largest <= LAST_CORRECTION)
             break;
     }
-    for (int j = 0; j < simplex->n; j++) {
-        if (simplex->position[j] >= 0)
+    for (int v = 0; v < simplex->size; v++) {
+        if (simplex->position[v] >= 0)
             continue;
-        Sum sum = reduced_cost(simplex, j);
-        simplex->z[j] = fabs(sum_value(sum)) > DBL_EPSILON * sum.size ? sum_value(sum) : 0;
+        Sum sum = reduced_cost(simplex, v);
+        simplex->z[v] = fabs(sum_value(sum)) > DBL_EPSILON * sum.size ? sum_value(sum) : 0;
     }
 }
 

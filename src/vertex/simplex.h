@@ -5,9 +5,10 @@
  *
  *     minimise cost'x   subject to   [A, -I] x = 0,   lower <= x <= upper.
  *
- * So a row's dual is the z of its activity. A nonbasic variable may lie between its bounds. Steps
- * may put a value back on its bound, or a dual back to 0, and so solve a slightly different LP; the
- * functions that compute x and z anew return to the true one. */
+ * An activity has a cost only in a correction (correction.h); otherwise a row's dual is the z of
+ * its activity. A nonbasic variable may lie between its bounds. Steps may put a value back on its
+ * bound, or a dual back to 0, and so solve a slightly different LP; the functions that compute x
+ * and z anew return to the true one. */
 #ifndef PERIGEE_VERTEX_SIMPLEX_H
 #define PERIGEE_VERTEX_SIMPLEX_H
 
@@ -52,6 +53,7 @@ struct Simplex {
     double tolerance; /* for bounds, and for the signs of duals */
 
     double *x, *z;
+    double *y;     /* the rows' duals, as simplex_compute_duals left them */
     int *basic;    /* the variable in each position */
     int *position; /* of each variable, or -1 */
     unsigned char *moves;

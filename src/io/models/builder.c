@@ -4,9 +4,13 @@
 #include "io/models/portable.h"
 #include "linalg/vector.h"
 
-Builder builder_start(Model *model, const Text *text, Reading reading) {
+bool builder_start(Builder *builder, Model *model, const Text *text, Reading reading) {
     *model = (Model){.sense = MINIMISE};
-    return (Builder){model, reading, text->name, .is_portable = portable_is_marked(text)};
+    if (reading.keeps_decimals)
+        model->decimals = NEW(&model->pool, Decimals, 1);
+    *builder = (Builder){model, model->decimals, reading, text->name,
+                         .is_portable = portable_is_marked(text)};
+    return !model->pool.failed || builder_out_of_memory(builder);
 }
 
 double bound_value(double value) {
@@ -17,6 +21,12 @@ bool builder_out_of_memory(Builder *builder) {
     return out_of_memory_at(builder->reading.error, builder->file, builder->line);
 }
 
+static bool has_memory(Builder *builder) {
+    bool failed =
+        builder->model->pool.failed || (builder->decimals && builder->decimals->pool.failed);
+    return !failed || builder_out_of_memory(builder);
+}
+
 static bool grow_columns(Builder *builder) {
     Model *model = builder->model;
     size_t capacity = builder->col_capacity = 2 * builder->col_capacity + 256;
@@ -25,7 +35,12 @@ static bool grow_columns(Builder *builder) {
     RESIZE(&model->pool, model->upper, capacity);
     RESIZE(&model->pool, model->integer, capacity);
     RESIZE(&model->pool, builder->column_marks, capacity);
-    return !model->pool.failed || builder_out_of_memory(builder);
+    if (builder->decimals) {
+        RESIZE(&builder->decimals->pool, builder->decimals->cost, capacity);
+        RESIZE(&builder->decimals->pool, builder->decimals->lower, capacity);
+        RESIZE(&builder->decimals->pool, builder->decimals->upper, capacity);
+    }
+    return has_memory(builder);
 }
 
 static bool grow_rows(Builder *builder) {
@@ -34,7 +49,11 @@ static bool grow_rows(Builder *builder) {
     RESIZE(&model->pool, model->row_lower, capacity);
     RESIZE(&model->pool, model->row_upper, capacity);
     RESIZE(&model->pool, builder->row_marks, capacity);
-    return !model->pool.failed || builder_out_of_memory(builder);
+    if (builder->decimals) {
+        RESIZE(&builder->decimals->pool, builder->decimals->row_lower, capacity);
+        RESIZE(&builder->decimals->pool, builder->decimals->row_upper, capacity);
+    }
+    return has_memory(builder);
 }
 
 int builder_column(Builder *builder, Span name) {
@@ -47,8 +66,11 @@ int builder_column(Builder *builder, Span name) {
                  BAD_INPUT(builder, "more columns than the limit of %d", MAX_DIMENSION));
     if (!room || ((size_t)j == builder->col_capacity && !grow_columns(builder)))
         return -1;
-    model->cost[j] = model->lower[j] = 0;
-    model->upper[j] = INFINITY;
+    model->cost[j] = 0;
+    if (builder->decimals)
+        builder->decimals->cost[j] = decimal_of(0);
+    builder_set_lower(builder, j, decimal_of(0));
+    builder_set_upper(builder, j, decimal_of(INFINITY));
     model->integer[j] = false;
     builder->column_marks[j] = 0;
     return model->cols++;
@@ -61,13 +83,83 @@ int builder_row(Builder *builder) {
         i < MAX_DIMENSION || BAD_INPUT(builder, "more rows than the limit of %d", MAX_DIMENSION);
     if (!room || ((size_t)i == builder->row_capacity && !grow_rows(builder)))
         return -1;
-    model->row_lower[i] = model->row_upper[i] = 0;
+    builder_set_sides(builder, i, decimal_of(0), decimal_of(0));
     builder->row_marks[i] = 0;
     return model->rows++;
 }
 
-bool builder_entry(Builder *builder, Triplets *list, int row, int col, double value) {
-    return triplets_add(list, row, col, value) || builder_out_of_memory(builder);
+/* The first digit that is not 0, or a null character. */
+static char leading_digit(Span text) {
+    for (int k = 0; k < text.length && !strchr("eEdD", text.text[k]); k++)
+        if (text.text[k] >= '1' && text.text[k] <= '9')
+            return text.text[k];
+    return '\0';
+}
+
+bool builder_keep_text(Builder *builder, Span text, Decimal *number) {
+    double size = fabs(number->value);
+    if (text.length > MAX_EXACT_CHARACTERS)
+        return BAD_INPUT(builder, "a number has more than %d characters, the limit of --exact",
+                         MAX_EXACT_CHARACTERS);
+    if (size < LEAST_EXACT_SIZE && leading_digit(text))
+        return BAD_INPUT(builder, "the number '%.*s' is nearer to 0 than %g, the limit of --exact",
+                         QUOTED(text), LEAST_EXACT_SIZE);
+    /* The readers compare doubles with these two, so 0.999... must stay below 1. */
+    if ((size == 1 || size == INFINITE_BOUND) && leading_digit(text) == '9')
+        number->value = nextafter(number->value, 0);
+    *number = decimals_add_text(builder->decimals, text, number->value);
+    return has_memory(builder);
+}
+
+bool builder_add_entry(Builder *builder, int row, int col, Decimal number) {
+    Decimals *decimals = builder->decimals;
+    if (decimals) {
+        if (!RESERVE(&decimals->pool, decimals->entry, decimals->entry_capacity,
+                     decimals->entries + 1))
+            return builder_out_of_memory(builder);
+        decimals->entry[decimals->entries++] = (DecimalEntry){row, col, number};
+    }
+    return triplets_add(&builder->a, row, col, number.value) || builder_out_of_memory(builder);
+}
+
+bool builder_add_quadratic(Builder *builder, int row, int col, Decimal number) {
+    if (builder->decimals && !decimal_is_zero(number))
+        builder->decimals->is_quadratic = true;
+    return triplets_add(&builder->h, row, col, number.value) || builder_out_of_memory(builder);
+}
+
+void builder_add_cost(Builder *builder, int j, Decimal number) {
+    Decimals *decimals = builder->decimals;
+    builder->model->cost[j] += number.value;
+    if (decimals)
+        decimals->cost[j] = decimal_sum(decimals, decimals->cost[j], number);
+}
+
+void builder_set_constant(Builder *builder, Decimal number) {
+    builder->model->constant = number.value;
+    if (builder->decimals)
+        builder->decimals->constant = number;
+}
+
+void builder_set_lower(Builder *builder, int j, Decimal number) {
+    builder->model->lower[j] = number.value;
+    if (builder->decimals)
+        builder->decimals->lower[j] = number;
+}
+
+void builder_set_upper(Builder *builder, int j, Decimal number) {
+    builder->model->upper[j] = number.value;
+    if (builder->decimals)
+        builder->decimals->upper[j] = number;
+}
+
+void builder_set_sides(Builder *builder, int i, Decimal lower, Decimal upper) {
+    builder->model->row_lower[i] = lower.value;
+    builder->model->row_upper[i] = upper.value;
+    if (builder->decimals) {
+        builder->decimals->row_lower[i] = lower;
+        builder->decimals->row_upper[i] = upper;
+    }
 }
 
 bool builder_name(Builder *builder, char **name, Span text) {
@@ -181,7 +273,7 @@ bool builder_finish(Builder *builder, QuadraticForm form, bool repeats_are_odd) 
              "column %.80s",
              repeats.count, names_get(&model->row_names, repeats.example.row),
              names_get(&model->col_names, repeats.example.col));
-    if (!make_h(builder, form, repeats_are_odd))
+    if (!has_memory(builder) || !make_h(builder, form, repeats_are_odd))
         return false;
     if (!isfinite(model->constant) || !vector_is_finite(model->cols, model->cost) ||
         !sparse_is_finite(&model->a) || !sparse_is_finite(&model->h))

@@ -6,6 +6,7 @@
 
 typedef struct {
     Model *model;
+    Decimals *decimals; /* the model's, or NULL */
     Reading reading;
     const char *file;
     long line;
@@ -23,13 +24,30 @@ bool builder_out_of_memory(Builder *builder);
 #define WARN(builder, ...)                                                                         \
     warn_at((builder)->reading.warnings, (builder)->file, (builder)->line, __VA_ARGS__)
 
-Builder builder_start(Model *model, const Text *text, Reading reading);
+/* Free the builder whatever this returns. */
+bool builder_start(Builder *builder, Model *model, const Text *text, Reading reading);
 /* The column of this name, made with no cost and x >= 0 if it is new. */
 int builder_column(Builder *builder, Span name);
 /* A new row, equal to 0. The name is not looked at; give one to model->row_names for each row. */
 int builder_row(Builder *builder);
-bool builder_entry(Builder *builder, Triplets *list, int row, int col, double value);
 bool builder_name(Builder *builder, char **name, Span text);
+
+bool builder_keep_text(Builder *builder, Span text, Decimal *number);
+
+/* The number that a text of the file was read as. False if an exact proof cannot use it. */
+static inline bool builder_number(Builder *builder, Span text, double value, Decimal *number) {
+    *number = decimal_of(value);
+    return !builder->decimals || builder_keep_text(builder, text, number);
+}
+
+/* Each number of the model is given through one of these, so that its decimals follow it. */
+bool builder_add_entry(Builder *builder, int row, int col, Decimal number);
+bool builder_add_quadratic(Builder *builder, int row, int col, Decimal number);
+void builder_add_cost(Builder *builder, int j, Decimal number);
+void builder_set_constant(Builder *builder, Decimal number);
+void builder_set_lower(Builder *builder, int j, Decimal number);
+void builder_set_upper(Builder *builder, int j, Decimal number);
+void builder_set_sides(Builder *builder, int i, Decimal lower, Decimal upper);
 
 /* What an entry (i, j) of Builder.h off the diagonal stands for. */
 typedef enum {
@@ -44,5 +62,9 @@ void builder_free(Builder *builder);
 
 /* Takes a bound of 1e20 or more for infinite. */
 double bound_value(double value);
+
+static inline Decimal bound_decimal(Decimal number) {
+    return isinf(bound_value(number.value)) ? decimal_of(bound_value(number.value)) : number;
+}
 
 #endif

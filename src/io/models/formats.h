@@ -11,6 +11,7 @@ typedef struct {
     Error *error;
     bool sense_is_overridden; /* so doubts about the file's own are not worth a warning */
     bool keeps_zero_lower;    /* under a negative UP in MPS, as HiGHS does and PuLP expects */
+    bool keeps_decimals;      /* for an exact proof */
 } Reading;
 
 /* Each makes a model, which the caller frees whether or not it succeeds. */

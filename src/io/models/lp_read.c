@@ -67,12 +67,19 @@ static double read_signs(Reader *reader) {
     return sign;
 }
 
+static bool number_here(Reader *reader, Decimal *number) {
+    return builder_number(&reader->builder, token(reader)->text, token(reader)->value, number);
+}
+
 /* A signed number or infinity. */
-static bool read_value(Reader *reader, double *value) {
-    double sign = read_signs(reader) < 0 ? -1 : 1;
+static bool read_value(Reader *reader, Decimal *value) {
+    double sign = read_signs(reader);
+    Decimal size = decimal_of(INFINITY);
     if (!at(reader, TOKEN_NUMBER) && !at_infinity(reader))
         return expected(reader, "a number");
-    *value = bound_value(sign * (at_infinity(reader) ? INFINITY : token(reader)->value));
+    if (at(reader, TOKEN_NUMBER) && !number_here(reader, &size))
+        return false;
+    *value = bound_decimal(decimal_signed(sign, size));
     advance(reader);
     return true;
 }
@@ -131,12 +138,15 @@ static int read_column(Reader *reader) {
     return j;
 }
 
-/* Multiplies *coefficient by the number here, if there is one. */
-static bool read_coefficient(Reader *reader, double *coefficient) {
+/* The number here, or 1 if there is none, with this sign. */
+static bool read_coefficient(Reader *reader, double sign, Decimal *coefficient) {
+    *coefficient = decimal_of(sign);
     if (!at(reader, TOKEN_NUMBER))
         return true;
-    *coefficient *= token(reader)->value;
-    if (isinf(*coefficient))
+    if (!number_here(reader, coefficient))
+        return false;
+    *coefficient = decimal_signed(sign, *coefficient);
+    if (isinf(coefficient->value))
         return BAD("the coefficient '%.*s' is infinite", QUOTED(token(reader)->text));
     advance(reader);
     if (!at_symbol(reader, '*'))
@@ -154,9 +164,10 @@ static bool read_two(Reader *reader) {
 }
 
 /* One term of the bracket, which is x'Hx. Its entry goes in the lower triangle. */
-static bool read_quadratic_term(Reader *reader, double coefficient) {
+static bool read_quadratic_term(Reader *reader, double sign) {
     int i, j;
-    if (!read_coefficient(reader, &coefficient) || (i = j = read_column(reader)) < 0)
+    Decimal coefficient;
+    if (!read_coefficient(reader, sign, &coefficient) || (i = j = read_column(reader)) < 0)
         return false;
     if (at_symbol(reader, '^')) {
         if (!read_two(reader))
@@ -168,8 +179,10 @@ static bool read_quadratic_term(Reader *reader, double coefficient) {
         if ((i = read_column(reader)) < 0)
             return false;
     }
-    return builder_entry(&reader->builder, &reader->builder.h, larger_int(i, j), smaller_int(i, j),
-                         i == j ? coefficient : coefficient / 2);
+    if (i != j)
+        coefficient = decimal_quotient(reader->builder.decimals, coefficient, decimal_of(2));
+    return builder_add_quadratic(&reader->builder, larger_int(i, j), smaller_int(i, j),
+                                 coefficient);
 }
 
 static bool read_bracket(Reader *reader, double outer_sign) {
@@ -186,16 +199,17 @@ static bool read_bracket(Reader *reader, double outer_sign) {
                                   : expected(reader, "/ 2 after the objective's bracket");
 }
 
-static bool read_term(Reader *reader, int row, double coefficient, double *constant) {
+static bool read_term(Reader *reader, int row, double sign, Decimal *constant) {
     if (at_symbol(reader, '['))
-        return row == OBJECTIVE ? read_bracket(reader, coefficient)
+        return row == OBJECTIVE ? read_bracket(reader, sign)
                                 : BAD("quadratic constraints are not supported: only the objective "
                                       "may have a bracket");
     bool has_number = at(reader, TOKEN_NUMBER);
-    if (!read_coefficient(reader, &coefficient))
+    Decimal coefficient;
+    if (!read_coefficient(reader, sign, &coefficient))
         return false;
     if (has_number && !at(reader, TOKEN_NAME)) {
-        *constant += coefficient;
+        *constant = decimal_sum(reader->builder.decimals, *constant, coefficient);
         return true;
     }
     int j = read_column(reader);
@@ -204,13 +218,13 @@ static bool read_term(Reader *reader, int row, double coefficient, double *const
     if (at_symbol(reader, '^') || at_symbol(reader, '*'))
         return BAD("a product of columns belongs inside [ ] / 2 in the objective");
     if (row != OBJECTIVE)
-        return builder_entry(&reader->builder, &reader->builder.a, row, j, coefficient);
-    reader->model->cost[j] += coefficient;
+        return builder_add_entry(&reader->builder, row, j, coefficient);
+    builder_add_cost(&reader->builder, j, coefficient);
     return true;
 }
 
 /* Adds the terms to a row or to the objective, and the bare numbers to *constant. */
-static bool read_expression(Reader *reader, int row, double *constant) {
+static bool read_expression(Reader *reader, int row, Decimal *constant) {
     for (bool first = true; !at_section_end(reader) && !at_comparison(reader); first = false) {
         double sign = read_signs(reader);
         if (sign == 0 && !first)
@@ -224,7 +238,7 @@ static bool read_expression(Reader *reader, int row, double *constant) {
 
 /* Applies "expression KIND value", or with `reversed`, "value KIND expression". Returns the marks.
  */
-static int compare(TokenKind kind, bool reversed, double value, double *lower, double *upper) {
+static int compare(TokenKind kind, bool reversed, Decimal value, Decimal *lower, Decimal *upper) {
     int sides = HAS_UPPER;
     if (kind == TOKEN_EQUAL)
         sides = HAS_LOWER | HAS_UPPER;
@@ -240,11 +254,11 @@ static int compare(TokenKind kind, bool reversed, double value, double *lower, d
 /* The comparisons around an expression: each is absent where its kind is TOKEN_END_OF_FILE. */
 typedef struct {
     TokenKind before, after;
-    double left, right;
+    Decimal left, right;
 } Sides;
 
 static bool read_left_side(Reader *reader, Sides *sides) {
-    *sides = (Sides){TOKEN_END_OF_FILE, TOKEN_END_OF_FILE, 0, 0};
+    *sides = (Sides){TOKEN_END_OF_FILE, TOKEN_END_OF_FILE};
     if (!at_leading_value(reader))
         return true;
     if (!read_value(reader, &sides->left))
@@ -264,10 +278,13 @@ static bool read_right_side(Reader *reader, Sides *sides) {
     return read_value(reader, &sides->right);
 }
 
-static int apply_sides(Sides sides, double shift, double *lower, double *upper) {
-    int marks = sides.before ? compare(sides.before, true, sides.left - shift, lower, upper) : 0;
-    return marks |
-           (sides.after ? compare(sides.after, false, sides.right - shift, lower, upper) : 0);
+static int apply_sides(Sides sides, Decimal *lower, Decimal *upper) {
+    int marks = 0;
+    if (sides.before)
+        marks |= compare(sides.before, true, sides.left, lower, upper);
+    if (sides.after)
+        marks |= compare(sides.after, false, sides.right, lower, upper);
+    return marks;
 }
 
 static bool read_label(Reader *reader, int row) {
@@ -288,7 +305,7 @@ static bool read_label(Reader *reader, int row) {
 static bool read_constraint(Reader *reader) {
     int row = builder_row(&reader->builder);
     Sides sides;
-    double constant = 0, lower = -INFINITY, upper = INFINITY;
+    Decimal constant = {0}, lower = decimal_of(-INFINITY), upper = decimal_of(INFINITY);
     if (row < 0 || !read_label(reader, row) || !read_left_side(reader, &sides))
         return false;
     if (sides.before &&
@@ -300,35 +317,41 @@ static bool read_constraint(Reader *reader) {
     } else if (!read_expression(reader, row, &constant) || !read_right_side(reader, &sides)) {
         return false;
     }
-    if (!isfinite(constant))
+    if (!isfinite(constant.value))
         return BAD("the constants add up to more than a double can hold");
     if (!token(reader)->starts_line && !at(reader, TOKEN_LABEL) && !at_section_end(reader)) {
         if (at(reader, TOKEN_SIGN) && token(reader)->text.text[1] == '>')
             return BAD("indicator constraints are not supported");
         return expected(reader, "a new line after the right-hand side, which must be one number");
     }
-    apply_sides(sides, constant, &lower, &upper);
-    if (lower > upper)
+    sides.left = decimal_difference(reader->builder.decimals, sides.left, constant);
+    sides.right = decimal_difference(reader->builder.decimals, sides.right, constant);
+    apply_sides(sides, &lower, &upper);
+    if (lower.value > upper.value)
         return BAD("the row's lower side is above its upper side");
-    reader->model->row_lower[row] = lower;
-    reader->model->row_upper[row] = upper;
+    builder_set_sides(&reader->builder, row, lower, upper);
     return true;
 }
 
 static bool read_bound(Reader *reader) {
-    Model *model = reader->model;
+    Builder *builder = &reader->builder;
     Sides sides;
     int j;
     if (!read_left_side(reader, &sides) || (j = read_column(reader)) < 0)
         return false;
     if (!sides.before && at(reader, TOKEN_NAME) && span_is(token(reader)->text, "free")) {
-        sides = (Sides){TOKEN_LESS, TOKEN_LESS, -INFINITY, INFINITY};
+        sides = (Sides){TOKEN_LESS, TOKEN_LESS, decimal_of(-INFINITY), decimal_of(INFINITY)};
         advance(reader);
     } else if (!read_right_side(reader, &sides)) {
         return false;
     }
-    reader->builder.column_marks[j] |=
-        (unsigned char)apply_sides(sides, 0, &model->lower[j], &model->upper[j]);
+    Decimal lower = {0}, upper = {0};
+    int marks = apply_sides(sides, &lower, &upper);
+    if (marks & HAS_LOWER)
+        builder_set_lower(builder, j, lower);
+    if (marks & HAS_UPPER)
+        builder_set_upper(builder, j, upper);
+    builder->column_marks[j] |= (unsigned char)marks;
     return true;
 }
 
@@ -338,10 +361,10 @@ static bool read_integer(Reader *reader, bool binary) {
     if (j < 0)
         return false;
     model->integer[j] = true;
-    if (binary) {
-        model->lower[j] = larger(model->lower[j], 0);
-        model->upper[j] = smaller(model->upper[j], 1);
-    }
+    if (binary && model->lower[j] < 0)
+        builder_set_lower(&reader->builder, j, decimal_of(0));
+    if (binary && model->upper[j] >= 1)
+        builder_set_upper(&reader->builder, j, decimal_of(1));
     return true;
 }
 
@@ -377,8 +400,11 @@ static bool read_objective(Reader *reader) {
             return false;
         advance(reader);
     }
-    return read_expression(reader, OBJECTIVE, &model->constant) &&
-           (at_section_end(reader) || expected(reader, "Subject To"));
+    Decimal constant = {0};
+    if (!read_expression(reader, OBJECTIVE, &constant))
+        return false;
+    builder_set_constant(&reader->builder, constant);
+    return at_section_end(reader) || expected(reader, "Subject To");
 }
 
 /* A row without a label is called c and its number, with underscores added until that is new. */
@@ -432,9 +458,10 @@ static bool read_sections(Reader *reader) {
 }
 
 bool lp_read(Model *model, const Text *text, Reading reading) {
-    Reader reader = {builder_start(model, text, reading), model, lexer_start(text)};
+    Reader reader = {.model = model, .lexer = lexer_start(text)};
+    bool done = builder_start(&reader.builder, model, text, reading);
     reader.builder.line = token(&reader)->line;
-    bool done = read_sections(&reader);
+    done = done && read_sections(&reader);
     builder_free(&reader.builder);
     names_free(&reader.labels);
     pool_free(&reader.pool);

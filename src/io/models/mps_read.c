@@ -15,6 +15,7 @@ enum { HAS_COST = 1, HAS_LOWER = 2, HAS_BOUND = 4 }; /* column marks; a row's ma
 typedef struct {
     bool chosen;
     Span name;
+    Span last_name; /* which a line without one repeats */
 } Set;
 
 typedef struct {
@@ -35,7 +36,7 @@ typedef struct {
     int glpk_comments;     /* of the two by which GLPK's heading is known */
     Set rhs_set, range_set, bound_set;
     Pool pool;
-    double *rhs, *range, *exact_upper; /* NaN where none is given */
+    Decimal *rhs, *range, *exact_upper; /* NaN where none is given */
 } Reader;
 
 #define BAD(...) BAD_INPUT(&reader->builder, __VA_ARGS__)
@@ -51,6 +52,9 @@ static bool split_fixed(Reader *reader, Span line) {
                 return false;
         Span field = span_trimmed(
             span_between(line.text + at, line.text + smaller_int(end[k], line.length)));
+        bool repeats_column = k == 1 && field.length == 0 && reader->section == COLUMNS;
+        if (repeats_column)
+            field = reader->column_name;
         if (field.length > 0)
             reader->field[reader->fields++] = field;
         if (field.length > 0 && field.text[0] == '$' && (k == 2 || k == 4))
@@ -59,13 +63,15 @@ static bool split_fixed(Reader *reader, Span line) {
     return line.length <= end[5] || line.text[end[5]] == ' ';
 }
 
-static bool read_number(Reader *reader, Span field, bool may_be_infinite, double *value) {
-    if (!number_parse(field, value))
+static bool read_number(Reader *reader, Span field, bool may_be_infinite, Decimal *number) {
+    double value;
+    if (!number_parse(field, &value))
         return BAD("'%.*s' is not a number%s", QUOTED(field),
                    memchr(field.text, ',', (size_t)field.length) ? "; write decimals with a point"
                                                                  : "");
-    return may_be_infinite || isfinite(*value) ||
-           BAD("the coefficient '%.*s' is infinite", QUOTED(field));
+    if (!may_be_infinite && isinf(value))
+        return BAD("the coefficient '%.*s' is infinite", QUOTED(field));
+    return builder_number(&reader->builder, field, value, number);
 }
 
 /* Files list names mostly in order, so the one after the last is tried before the hash table. */
@@ -149,13 +155,13 @@ static bool read_marker(Reader *reader) {
 }
 
 /* Reads the row and the value in fields k and k + 1. */
-static bool read_pair(Reader *reader, int k, bool may_be_infinite, int *row, double *value) {
+static bool read_pair(Reader *reader, int k, bool may_be_infinite, int *row, Decimal *number) {
     *row = find_row(reader, reader->field[k]);
     if (*row == -1)
         return BAD("row '%.*s' is not in ROWS", QUOTED(reader->field[k]));
     if (k + 1 == reader->fields)
         return BAD("the value for row '%.*s' is missing", QUOTED(reader->field[k]));
-    return read_number(reader, reader->field[k + 1], may_be_infinite, value);
+    return read_number(reader, reader->field[k + 1], may_be_infinite, number);
 }
 
 static bool read_column(Reader *reader) {
@@ -175,9 +181,9 @@ static bool read_column(Reader *reader) {
     }
     for (int k = 1, j = reader->column; k < reader->fields; k += 2) {
         int row;
-        double value;
-        if (!read_pair(reader, k, false, &row, &value) ||
-            (row >= 0 && !builder_entry(builder, &builder->a, row, j, value)))
+        Decimal number;
+        if (!read_pair(reader, k, false, &row, &number) ||
+            (row >= 0 && !builder_add_entry(builder, row, j, number)))
             return false;
         if (row != OBJECTIVE_ROW)
             continue;
@@ -185,23 +191,25 @@ static bool read_column(Reader *reader) {
             WARN(builder, "column '%.*s' has two costs; they are added",
                  QUOTED(reader->column_name));
         builder->column_marks[j] |= HAS_COST;
-        reader->model->cost[j] += value;
+        builder_add_cost(builder, j, number);
     }
     return true;
 }
 
 static bool is_first_set(Reader *reader, Set *set, Span name) {
     if (!set->chosen)
-        *set = (Set){true, name};
-    if (span_equal(set->name, name))
+        *set = (Set){true, name, name};
+    if (name.length > 0)
+        set->last_name = name;
+    if (span_equal(set->name, set->last_name))
         return true;
     WARN(&reader->builder, "the set '%.*s' is ignored; only the first of a section, '%.*s', counts",
-         QUOTED(name), QUOTED(set->name));
+         QUOTED(set->last_name), QUOTED(set->name));
     return false;
 }
 
 /* A line of RHS or RANGES. With an even number of fields it has no set name. */
-static bool read_sides(Reader *reader, Set *set, double *values) {
+static bool read_sides(Reader *reader, Set *set, Decimal *values) {
     drop_comment(reader, 2);
     if (reader->fields < 2 || reader->fields > 5)
         return BAD("expected a set name and one or two rows with values");
@@ -211,26 +219,27 @@ static bool read_sides(Reader *reader, Set *set, double *values) {
     bool counts = is_first_set(reader, set, first ? reader->field[0] : span_of(""));
     for (int k = first; k < reader->fields; k += 2) {
         int row;
-        double value;
-        if (!read_pair(reader, k, true, &row, &value))
+        Decimal number;
+        if (!read_pair(reader, k, true, &row, &number))
             return false;
+        double value = number.value;
         if (!counts)
             continue;
         if (row == OBJECTIVE_ROW && values == reader->rhs) {
             if (isinf(value))
                 return BAD("the objective's constant is infinite");
-            reader->model->constant = -value;
+            builder_set_constant(&reader->builder, decimal_signed(-1, number));
             if (reader->glpk_comments >= 2 && value != 0)
                 WARN(&reader->builder,
                      "GLPK wrote this file, and means the objective's constant to be %.15g; it is "
                      "read as %.15g, as other solvers read it, so change its sign in RHS",
                      value, -value);
         } else if (row >= 0) {
-            if (!isnan(values[row]))
+            if (!isnan(values[row].value))
                 WARN(&reader->builder,
                      "row '%.*s' is given a second value, which replaces the first",
                      QUOTED(reader->field[k]));
-            values[row] = bound_value(value);
+            values[row] = bound_decimal(number);
         }
     }
     return true;
@@ -238,29 +247,24 @@ static bool read_sides(Reader *reader, Set *set, double *values) {
 
 typedef enum { UP, LO, FX, LI, UI, FR, MI, PL, BV, BOUND_TYPES } BoundType;
 
-static void apply_bound(Reader *reader, BoundType type, int j, double value) {
-    Model *model = reader->model;
-    unsigned char *marks = &reader->builder.column_marks[j];
-    bool sets_lower = type != UP && type != UI && type != PL,
-         sets_upper = type != LO && type != LI && type != MI;
-    if (sets_lower) {
-        if (type == FR || type == MI)
-            model->lower[j] = -INFINITY;
-        else if (type == BV)
-            model->lower[j] = 0;
-        else
-            model->lower[j] = value;
+static void apply_bound(Reader *reader, BoundType type, int j, Decimal number) {
+    Builder *builder = &reader->builder;
+    Decimal lower = number, upper = number;
+    if (type == FR || type == MI || type == PL) {
+        lower = decimal_of(-INFINITY);
+        upper = decimal_of(INFINITY);
+    } else if (type == BV) {
+        lower = decimal_of(0);
+        upper = decimal_of(1);
     }
-    if (sets_upper) {
-        if (type == FR || type == PL)
-            model->upper[j] = INFINITY;
-        else if (type == BV)
-            model->upper[j] = 1;
-        else
-            model->upper[j] = value;
+    builder->column_marks[j] |= HAS_BOUND;
+    if (type != UP && type != UI && type != PL) {
+        builder_set_lower(builder, j, lower);
+        builder->column_marks[j] |= HAS_LOWER;
     }
-    *marks |= sets_lower ? HAS_BOUND | HAS_LOWER : HAS_BOUND;
-    model->integer[j] |= type == LI || type == UI || type == BV;
+    if (type != LO && type != LI && type != MI)
+        builder_set_upper(builder, j, upper);
+    reader->model->integer[j] |= type == LI || type == UI || type == BV;
 }
 
 static bool read_bound(Reader *reader) {
@@ -279,20 +283,21 @@ static bool read_bound(Reader *reader) {
     bool needs_value = type < FR;
     if (reader->fields < 2 + needs_value || reader->fields > 4)
         return BAD("expected a type, a set name, a column%s", needs_value ? " and a value" : "");
-    double value = 0;
+    double unused;
+    Decimal number = {0};
     bool named = reader->fields == 4 ||
                  (reader->fields == 3 &&
-                  !(number_parse(field[2], &value) &&
+                  !(number_parse(field[2], &unused) &&
                     (needs_value || names_find(&reader->model->col_names, field[2]) < 0)));
     int j = find_column(reader, field[1 + named]);
     if (j < 0)
         return false;
     if (needs_value && 2 + named == reader->fields)
         return BAD("the bound on column '%.*s' has no value", QUOTED(field[2]));
-    if (2 + named < reader->fields && !read_number(reader, field[2 + named], true, &value))
+    if (2 + named < reader->fields && !read_number(reader, field[2 + named], true, &number))
         return false;
     if (is_first_set(reader, &reader->bound_set, named ? field[1] : span_of("")))
-        apply_bound(reader, (BoundType)type, j, bound_value(value));
+        apply_bound(reader, (BoundType)type, j, bound_decimal(number));
     return true;
 }
 
@@ -302,10 +307,10 @@ static bool read_quadratic(Reader *reader) {
         return BAD("expected two columns and a value");
     int j = find_column(reader, reader->field[0]);
     for (int k = 1; j >= 0 && k < reader->fields; k += 2) {
-        double value;
+        Decimal number;
         int i = find_column(reader, reader->field[k]);
-        if (i < 0 || !read_number(reader, reader->field[k + 1], false, &value) ||
-            !builder_entry(&reader->builder, &reader->builder.h, i, j, value))
+        if (i < 0 || !read_number(reader, reader->field[k + 1], false, &number) ||
+            !builder_add_quadratic(&reader->builder, i, j, number))
             return false;
     }
     return j >= 0;
@@ -350,10 +355,10 @@ static bool close_rows(Reader *reader) {
     int m = reader->model->rows;
     if (reader->wanted_objective.text && reader->objective < 0)
         return BAD("OBJNAME names '%.*s', which is not an N row", QUOTED(reader->wanted_objective));
-    if (!(reader->rhs = NEW_UNSET(&reader->pool, double, 3 * (size_t)m)))
+    if (!(reader->rhs = NEW_UNSET(&reader->pool, Decimal, 3 * (size_t)m)))
         return NO_MEMORY();
     for (size_t k = 0; k < 3 * (size_t)m; k++)
-        reader->rhs[k] = NAN;
+        reader->rhs[k] = decimal_of(NAN);
     reader->range = reader->rhs + m;
     reader->exact_upper = reader->range + m;
     return true;
@@ -418,7 +423,7 @@ static void read_comment(Reader *reader) {
         span_is(reader->field[0], EXACT_UPPER) && number_parse(reader->field[2], &value)) {
         int row = find_row(reader, reader->field[1]);
         if (row >= 0)
-            reader->exact_upper[row] = value;
+            reader->exact_upper[row] = decimal_of(value);
     }
 }
 
@@ -443,19 +448,24 @@ static bool read_line(Reader *reader, Span line) {
 }
 
 static void finish_row(Reader *reader, int i) {
+    Decimals *decimals = reader->builder.decimals;
     int type = reader->builder.row_marks[i];
-    double rhs = isnan(reader->rhs[i]) ? 0 : reader->rhs[i], range = reader->range[i];
-    double lower = type == 'L' ? -INFINITY : rhs, upper = type == 'G' ? INFINITY : rhs;
-    if (!isnan(range) && isfinite(rhs)) {
+    Decimal rhs = isnan(reader->rhs[i].value) ? decimal_of(0) : reader->rhs[i];
+    Decimal lower = type == 'L' ? decimal_of(-INFINITY) : rhs;
+    Decimal upper = type == 'G' ? decimal_of(INFINITY) : rhs;
+    double range = reader->range[i].value, exact_upper = reader->exact_upper[i].value;
+    if (!isnan(range) && isfinite(rhs.value)) {
+        Decimal width = decimal_signed(range, reader->range[i]);
         if (type == 'L' || (type == 'E' && range < 0))
-            lower = rhs - fabs(range);
+            lower = decimal_difference(decimals, rhs, width);
         else
-            upper = rhs + fabs(range);
-        if (fabs(reader->exact_upper[i] - upper) <= ROUNDING * fabs(range) && isfinite(range))
-            upper = reader->exact_upper[i];
+            upper = decimal_sum(decimals, rhs, width);
+        /* To a proof, as to any other reader of the file, our comment is only a comment. */
+        if (!decimals && fabs(exact_upper - upper.value) <= ROUNDING * fabs(range) &&
+            isfinite(range))
+            upper.value = exact_upper;
     }
-    reader->model->row_lower[i] = lower;
-    reader->model->row_upper[i] = upper;
+    builder_set_sides(&reader->builder, i, lower, upper);
 }
 
 static bool finish(Reader *reader) {
@@ -472,11 +482,11 @@ static bool finish(Reader *reader) {
         finish_row(reader, i);
     for (int j = 0; j < model->cols; j++) {
         if (model->integer[j] && !(builder->column_marks[j] & HAS_BOUND))
-            model->upper[j] = 1;
+            builder_set_upper(builder, j, decimal_of(1));
         if (model->upper[j] >= 0 || builder->column_marks[j] & HAS_LOWER ||
             builder->reading.keeps_zero_lower)
             continue;
-        model->lower[j] = -INFINITY;
+        builder_set_lower(builder, j, decimal_of(-INFINITY));
         WARN(builder,
              "column '%.80s' has a negative upper bound and no lower bound, which is taken to be "
              "-infinity",
@@ -487,9 +497,9 @@ static bool finish(Reader *reader) {
 }
 
 static bool read_in_format(Model *model, const Text *text, Reading reading, bool fixed) {
-    Reader reader = {builder_start(model, text, reading), model, fixed, .objective = -1};
+    Reader reader = {.model = model, .fixed = fixed, .objective = -1};
     Lines lines = text_lines(text);
-    bool done = true;
+    bool done = builder_start(&reader.builder, model, text, reading);
     for (Span line; done && lines_next(&lines, &line);) {
         reader.builder.line = lines.number;
         done = read_line(&reader, line);

@@ -36,6 +36,13 @@ bool nl_number(Expander *self, Span *line, double *value) {
     return number_parse(word, value) || BAD("expected a number, not '%.*s'", QUOTED(word));
 }
 
+bool nl_decimal(Expander *self, Span *line, Decimal *number) {
+    Span rest = *line;
+    double value;
+    return nl_number(self, line, &value) &&
+           builder_number(self->builder, span_next_word(&rest), value, number);
+}
+
 bool nl_index(Expander *self, Span *line, double limit, int *index) {
     double value;
     if (!nl_number(self, line, &value))
@@ -48,35 +55,39 @@ bool nl_index(Expander *self, Span *line, double limit, int *index) {
 
 /* A short file can ask for a great many terms, so they are counted before they are made. */
 static bool make_room(Expander *self, double terms) {
-    Triplets *stack = &self->stack;
+    Terms *stack = &self->stack;
     if ((self->terms_left -= terms) < 0)
         return BAD(
             "the expressions multiply out to more terms than the limit for a file of this size");
     if ((double)stack->count + terms <= (double)stack->capacity)
         return true;
-    if (!machine_can_hold(3 * sizeof(Triplet) * ((double)stack->count + terms), "the expression",
+    if (!machine_can_hold(3 * sizeof(Term) * ((double)stack->count + terms), "the expression",
                           self->builder->reading.error))
         return error_locate(self->builder->reading.error, self->builder->file, self->builder->line);
     return RESERVE(&stack->pool, stack->entry, stack->capacity, stack->count + (size_t)terms) ||
            NO_MEMORY();
 }
 
-static void push(Expander *self, int i, int j, double value) {
-    self->stack.entry[self->stack.count++] = (Triplet){smaller_int(i, j), larger_int(i, j), value};
+static void push(Expander *self, int i, int j, Decimal value) {
+    self->stack.entry[self->stack.count++] = (Term){smaller_int(i, j), larger_int(i, j), value};
+}
+
+static Decimal times(const Expander *self, Decimal a, Decimal b) {
+    return decimal_product(self->builder->decimals, a, b);
 }
 
 static int one(const Expander *self) {
     return self->builder->model->cols;
 }
 
-static bool push_one_term(Expander *self, int variable, double value) {
+static bool push_one_term(Expander *self, int variable, Decimal value) {
     if (!make_room(self, 1))
         return false;
     push(self, variable, one(self), value);
     return true;
 }
 
-bool nl_push_variable(Expander *self, int variable, double factor) {
+bool nl_push_variable(Expander *self, int variable, Decimal factor) {
     int k = variable - one(self);
     if (k < 0)
         return push_one_term(self, variable, factor);
@@ -84,76 +95,89 @@ bool nl_push_variable(Expander *self, int variable, double factor) {
         return BAD("variable %d is used before it is defined", variable);
     if (!make_room(self, (double)(self->end[k] - self->begin[k])))
         return false;
-    for (const Triplet *term = self->defined.entry + self->begin[k];
+    for (const Term *term = self->defined.entry + self->begin[k];
          term < self->defined.entry + self->end[k]; term++)
-        push(self, term->row, term->col, factor * term->value);
+        push(self, term->row, term->col, times(self, factor, term->number));
     return true;
 }
 
 static int by_place(const void *left, const void *right) {
-    const Triplet *a = left, *b = right;
+    const Term *a = left, *b = right;
     if (a->col != b->col)
         return a->col - b->col;
     if (a->row != b->row)
         return a->row - b->row;
-    return (a->value > b->value) - (a->value < b->value);
+    return (a->number.value > b->number.value) - (a->number.value < b->number.value);
 }
 
-static void collect_by_sorting(Triplets *stack, size_t begin) {
-    Triplet *term = stack->entry;
+static void collect_by_sorting(Expander *self, size_t begin) {
+    Terms *stack = &self->stack;
+    Term *term = stack->entry;
     size_t end = stack->count;
     qsort(term + begin, end - begin, sizeof *term, by_place);
     stack->count = begin;
     for (size_t k = begin; k < end; k++) {
         if (k + 1 < end && term[k + 1].row == term[k].row && term[k + 1].col == term[k].col)
-            term[k + 1].value += term[k].value;
-        else if (term[k].value != 0)
+            term[k + 1].number =
+                decimal_sum(self->builder->decimals, term[k + 1].number, term[k].number);
+        else if (!decimal_is_zero(term[k].number))
             term[stack->count++] = term[k];
     }
 }
 
-/* With more terms than variables, counting is faster than sorting. */
-bool nl_collect(Expander *self, size_t begin) {
-    Triplets *stack = &self->stack;
+static bool collect_by_counting(Expander *self, size_t begin) {
+    Terms *stack = &self->stack;
     int size = one(self) + 1;
-    if (stack->count - begin <= (size_t)size) {
-        if (stack->count > begin)
-            collect_by_sorting(stack, begin);
-        return true;
+    Triplets terms = {.count = stack->count - begin};
+    terms.entry = NEW_UNSET(&terms.pool, Triplet, terms.count);
+    for (size_t k = 0; terms.entry && k < terms.count; k++) {
+        Term term = stack->entry[begin + k];
+        terms.entry[k] = (Triplet){term.row, term.col, term.number.value};
     }
-    Triplets terms = {.entry = stack->entry + begin, .count = stack->count - begin};
     Sparse sum;
-    bool done = sparse_from_triplets(&sum, size, size, &terms, NULL, &terms.pool);
+    bool done = terms.entry && sparse_from_triplets(&sum, size, size, &terms, NULL, &terms.pool);
     stack->count = begin;
     for (int j = 0; done && j < size; j++)
         for (Offset p = sum.start[j]; p < sum.start[j + 1]; p++)
-            push(self, sum.index[p], j, sum.value[p]);
+            push(self, sum.index[p], j, decimal_of(sum.value[p]));
     pool_free(&terms.pool);
     return done || NO_MEMORY();
 }
 
+/* With more terms than variables counting is faster than sorting, but it adds only doubles. */
+bool nl_collect(Expander *self, size_t begin) {
+    size_t count = self->stack.count - begin;
+    if (count > (size_t)one(self) + 1 && !self->builder->decimals)
+        return collect_by_counting(self, begin);
+    if (count > 0)
+        collect_by_sorting(self, begin);
+    return true;
+}
+
 bool nl_define(Expander *self, int variable) {
     int k = variable - one(self);
-    if (!nl_collect(self, 0) || (self->stack.count == 0 && !push_one_term(self, one(self), 0)))
+    if (!nl_collect(self, 0) ||
+        (self->stack.count == 0 && !push_one_term(self, one(self), decimal_of(0))))
         return false;
-    self->begin[k] = self->defined.count;
-    for (const Triplet *term = self->stack.entry; term < self->stack.entry + self->stack.count;
-         term++)
-        if (!builder_entry(self->builder, &self->defined, term->row, term->col, term->value))
-            return false;
-    self->end[k] = self->defined.count;
+    Terms *defined = &self->defined;
+    if (!RESERVE(&defined->pool, defined->entry, defined->capacity,
+                 defined->count + self->stack.count))
+        return NO_MEMORY();
+    memcpy(defined->entry + defined->count, self->stack.entry, self->stack.count * sizeof(Term));
+    self->begin[k] = defined->count;
+    self->end[k] = defined->count += self->stack.count;
     self->stack.count = 0;
     return true;
 }
 
-static void scale(Expander *self, size_t begin, double factor) {
+static void scale(Expander *self, size_t begin, Decimal factor) {
     for (size_t k = begin; k < self->stack.count; k++)
-        self->stack.entry[k].value *= factor;
+        self->stack.entry[k].number = times(self, self->stack.entry[k].number, factor);
 }
 
 static int degree(const Expander *self, size_t begin, size_t end) {
     int most = 0;
-    for (const Triplet *term = self->stack.entry + begin; term < self->stack.entry + end; term++)
+    for (const Term *term = self->stack.entry + begin; term < self->stack.entry + end; term++)
         most = larger_int(most, (term->row < one(self)) + (term->col < one(self)));
     return most;
 }
@@ -167,9 +191,9 @@ static bool multiply(Expander *self, size_t begin, size_t middle, bool is_square
     if (!make_room(self, (double)(middle - begin) *
                              (is_square ? (double)(end - other + 1) / 2 : (double)(end - other))))
         return false;
-    Triplet *term = self->stack.entry;
-    for (const Triplet *a = term + begin; a < term + middle; a++)
-        for (const Triplet *b = is_square ? a : term + other; b < term + end; b++) {
+    Term *term = self->stack.entry;
+    for (const Term *a = term + begin; a < term + middle; a++)
+        for (const Term *b = is_square ? a : term + other; b < term + end; b++) {
             /* Two of the four factors are 1, and those come last in each term. */
             int second;
             if (a->col < one(self))
@@ -178,8 +202,10 @@ static bool multiply(Expander *self, size_t begin, size_t middle, bool is_square
                 second = b->col;
             else
                 second = larger_int(a->row, b->row);
-            push(self, smaller_int(a->row, b->row), second,
-                 (is_square && a != b ? 2 : 1) * a->value * b->value);
+            Decimal product = times(self, a->number, b->number);
+            if (is_square && a != b)
+                product = times(self, product, decimal_of(2));
+            push(self, smaller_int(a->row, b->row), second, product);
         }
     memmove(term + begin, term + end, (self->stack.count - end) * sizeof *term);
     self->stack.count -= end - begin;
@@ -194,36 +220,57 @@ static bool push_collected(Expander *self, int depth) { // NOLINT(misc-no-recurs
 }
 
 /* Takes the collected polynomial from `begin` off the stack, if it is a constant. */
-static bool pop_constant(Expander *self, size_t begin, double *value) {
+static bool pop_constant(Expander *self, size_t begin, Decimal *value) {
     if (degree(self, begin, self->stack.count) > 0)
         return false;
-    *value = self->stack.count > begin ? self->stack.entry[begin].value : 0;
+    *value = self->stack.count > begin ? self->stack.entry[begin].number : decimal_of(0);
     self->stack.count = begin;
     return true;
 }
 
-static bool raise_to_power(Expander *self, size_t begin, double exponent) {
-    double base;
-    if (exponent == 0)
+/* Only a whole power of a fraction is sure to be one. */
+static bool push_exact_power(Expander *self, Decimal base, Decimal exponent) {
+    enum { HIGHEST = 1000 };
+    if (exponent.value != floor(exponent.value) || exponent.formula ||
+        fabs(exponent.value) > HIGHEST)
+        return BAD("a number is raised to the power %g, and --exact takes only whole powers up "
+                   "to %d",
+                   exponent.value, HIGHEST);
+    Decimal power = decimal_of(1);
+    for (int k = 0; k < fabs(exponent.value); k++)
+        power = times(self, power, base);
+    if (exponent.value < 0)
+        power = decimal_quotient(self->builder->decimals, decimal_of(1), power);
+    self->terms_left -= fabs(exponent.value);
+    return push_one_term(self, one(self), power);
+}
+
+static bool raise_to_power(Expander *self, size_t begin, Decimal exponent) {
+    Decimal base;
+    if (decimal_is_zero(exponent))
         self->stack.count = begin;
-    if (pop_constant(self, begin, &base))
-        return push_one_term(self, one(self), pow(base, exponent));
-    return exponent == 1 ||
-           (exponent == 2 ? multiply(self, begin, self->stack.count, true)
-                          : BAD("a variable is raised to the power %g; " SCOPE, exponent));
+    if (pop_constant(self, begin, &base)) {
+        if (self->builder->decimals)
+            return push_exact_power(self, base, exponent);
+        return push_one_term(self, one(self), decimal_of(pow(base.value, exponent.value)));
+    }
+    if (exponent.formula || (exponent.value != 1 && exponent.value != 2))
+        return BAD("a variable is raised to the power %g; " SCOPE, exponent.value);
+    return exponent.value == 1 || multiply(self, begin, self->stack.count, true);
 }
 
 /* Both operands are on the stack, collected. */
 static bool combine(Expander *self, int operation, size_t begin, size_t middle) {
-    double constant;
+    Decimal constant;
     if (!pop_constant(self, middle, &constant))
         return operation == TIMES ? multiply(self, begin, middle, false)
                                   : BAD("a variable is in %s; " SCOPE,
                                         operation == DIVIDE ? "a divisor" : "an exponent");
-    if (operation == DIVIDE && constant == 0)
+    if (operation == DIVIDE && constant.value == 0)
         return BAD("an expression is divided by 0");
     for (size_t k = begin; operation == DIVIDE && k < middle; k++)
-        self->stack.entry[k].value /= constant;
+        self->stack.entry[k].number =
+            decimal_quotient(self->builder->decimals, self->stack.entry[k].number, constant);
     if (operation == TIMES)
         scale(self, begin, constant);
     return operation == TIMES || operation == DIVIDE || raise_to_power(self, begin, constant);
@@ -299,10 +346,10 @@ static bool push_operation(Expander *self, int operation, int depth) {
         if (!push_node(self, depth))
             return false;
         if (operation != PLUS)
-            scale(self, middle, -1);
+            scale(self, middle, decimal_of(-1));
         return true;
     case SQUARE:
-        return push_collected(self, depth) && raise_to_power(self, begin, 2);
+        return push_collected(self, depth) && raise_to_power(self, begin, decimal_of(2));
     case TIMES:
     case DIVIDE:
     case POWER:
@@ -319,7 +366,7 @@ static bool push_operation(Expander *self, int operation, int depth) {
 static bool push_node(Expander *self, int depth) { // NOLINT(misc-no-recursion): NL_DEEPEST
     Span line;
     int index;
-    double value;
+    Decimal value;
     if (!nl_next_line(self, &line))
         return false;
     if (depth >= NL_DEEPEST)
@@ -331,10 +378,10 @@ static bool push_node(Expander *self, int depth) { // NOLINT(misc-no-recursion):
     case 'n':
     case 's':
     case 'l':
-        return nl_number(self, &rest, &value) && push_one_term(self, one(self), value);
+        return nl_decimal(self, &rest, &value) && push_one_term(self, one(self), value);
     case 'v':
         return nl_index(self, &rest, one(self) + self->definable, &index) &&
-               nl_push_variable(self, index, 1);
+               nl_push_variable(self, index, decimal_of(1));
     case 'o':
         return nl_index(self, &rest, INT32_MAX, &index) && push_operation(self, index, depth + 1);
     default:

@@ -6,13 +6,21 @@
 
 enum { NL_DEEPEST = 1000 };
 
-/* A term is value x[row] x[col] with row <= col, where x[n] stands for 1 and n is the number of
- * columns. Each expression leaves its terms on top of the stack. */
+/* number x[row] x[col] with row <= col, where x[n] stands for 1 and n is the number of columns. */
+typedef DecimalEntry Term;
+
+typedef struct {
+    Pool pool;
+    Term *entry;
+    size_t count, capacity;
+} Terms;
+
+/* Each expression leaves its terms on top of the stack. */
 typedef struct {
     Builder *builder;
     Lines *lines;
-    Triplets stack;
-    Triplets defined; /* the terms of the defined variables */
+    Terms stack;
+    Terms defined; /* the terms of the defined variables */
     size_t *begin,
         *end; /* of each of those, in `defined`; in the stack's pool. An end of 0 is unset */
     int definable;
@@ -24,11 +32,13 @@ bool nl_next_line(Expander *self, Span *line);
 /* Takes a word off the line: a whole number below `limit`, or any number but NaN. */
 bool nl_index(Expander *self, Span *line, double limit, int *index);
 bool nl_number(Expander *self, Span *line, double *value);
+/* The same for a number of the model. */
+bool nl_decimal(Expander *self, Span *line, Decimal *number);
 
 /* Reads an expression from the lines that follow. */
 bool nl_push_expression(Expander *self);
 /* Variables from n on are defined ones. */
-bool nl_push_variable(Expander *self, int variable, double factor);
+bool nl_push_variable(Expander *self, int variable, Decimal factor);
 /* Adds like terms together, from this place in the stack on. */
 bool nl_collect(Expander *self, size_t begin);
 /* Empties the stack into a defined variable. */

@@ -30,8 +30,9 @@ typedef struct {
     Expander expander;
     Model *model;
     double count[HEADER_LINES][LONGEST_LINE];
-    double *shift;     /* the constant in each row */
-    double entries[2]; /* that have been read, of the rows and of the objectives */
+    Decimal *lower, *upper; /* the sides of each row */
+    Decimal *shift;         /* the constant in each row, and at -1 in the objective */
+    double entries[2];      /* that have been read, of the rows and of the objectives */
     int expressions;
     bool has_sides, has_bounds;
 } Reader;
@@ -95,9 +96,13 @@ static bool make_model(Reader *reader, const Text *text) {
     expander->definable = (int)definable;
     expander->begin = NEW(pool, size_t, definable);
     expander->end = NEW(pool, size_t, definable);
-    reader->shift = NEW(pool, double, reader->model->rows);
-    return (!pool->failed && names_number(&reader->model->row_names, "c", reader->model->rows)) ||
-           NO_MEMORY();
+    reader->lower = NEW(pool, Decimal, reader->model->rows);
+    reader->upper = NEW(pool, Decimal, reader->model->rows);
+    Decimal *constants = NEW(pool, Decimal, 1 + reader->model->rows);
+    if (pool->failed || !names_number(&reader->model->row_names, "c", reader->model->rows))
+        return NO_MEMORY();
+    reader->shift = constants + 1;
+    return true;
 }
 
 static void mark_integers(Model *model, double end, double count) {
@@ -115,26 +120,27 @@ static void mark_all_integers(Reader *reader) {
     mark_integers(reader->model, reader->model->cols, discrete[BINARY] + discrete[INTEGER]);
 }
 
-/* Empties the stack into a row, or with a negative one into the objective. */
+/* Empties the stack into a row, or with -1 into the objective. */
 static bool place_terms(Reader *reader, int row) {
     Expander *expander = &reader->expander;
     Builder *builder = expander->builder;
     Model *model = reader->model;
     for (size_t k = 0; k < expander->stack.count; k++) {
-        Triplet term = expander->stack.entry[k];
+        Term term = expander->stack.entry[k];
         bool is_quadratic = term.col < model->cols, done = true;
         if (is_quadratic && row >= 0)
             return BAD("constraint %d is quadratic, and perigee takes only linear constraints",
                        row + 1);
+        if (is_quadratic && term.row == term.col)
+            term.number = decimal_product(builder->decimals, term.number, decimal_of(2));
         if (is_quadratic)
-            done = builder_entry(builder, &builder->h, term.row, term.col,
-                                 term.row == term.col ? 2 * term.value : term.value);
+            done = builder_add_quadratic(builder, term.row, term.col, term.number);
         else if (term.row == model->cols)
-            *(row < 0 ? &model->constant : &reader->shift[row]) += term.value;
+            reader->shift[row] = decimal_sum(builder->decimals, reader->shift[row], term.number);
         else if (row < 0)
-            model->cost[term.row] += term.value;
+            builder_add_cost(builder, term.row, term.number);
         else
-            done = builder_entry(builder, &builder->a, row, term.row, term.value);
+            done = builder_add_entry(builder, row, term.row, term.number);
         if (!done)
             return false;
     }
@@ -145,10 +151,10 @@ static bool place_terms(Reader *reader, int row) {
 static bool push_linear_terms(Reader *reader, int count, double variables) {
     for (int k = 0, variable; k < count; k++) {
         Span line;
-        double value;
+        Decimal value;
         if (!nl_next_line(&reader->expander, &line) ||
             !nl_index(&reader->expander, &line, variables, &variable) ||
-            !nl_number(&reader->expander, &line, &value) ||
+            !nl_decimal(&reader->expander, &line, &value) ||
             !nl_push_variable(&reader->expander, variable, value))
             return false;
     }
@@ -191,17 +197,24 @@ static bool read_bounds(Reader *reader, int first, int count) {
     Expander *expander = &reader->expander;
     for (int v = first, kind; v < first + count; v++) {
         Span line;
-        double lower = -INFINITY, upper = INFINITY;
+        Decimal lower = decimal_of(-INFINITY), upper = decimal_of(INFINITY);
         if (!nl_next_line(expander, &line) || !nl_index(expander, &line, KINDS, &kind))
             return false;
         if (kind == COMPLEMENTARY)
             return BAD(
                 "the model has complementarity conditions; for a symmetric LCP see perigee lcp");
-        if ((kind != UPPER && kind != NONE && !nl_number(expander, &line, &lower)) ||
-            (kind <= UPPER && !nl_number(expander, &line, &upper)))
+        if ((kind != UPPER && kind != NONE && !nl_decimal(expander, &line, &lower)) ||
+            (kind <= UPPER && !nl_decimal(expander, &line, &upper)))
             return false;
-        model_set_bounds(reader->model, v, bound_value(lower),
-                         bound_value(kind == FIXED ? lower : upper));
+        lower = bound_decimal(lower);
+        upper = kind == FIXED ? lower : bound_decimal(upper);
+        if (v < reader->model->cols) {
+            builder_set_lower(expander->builder, v, lower);
+            builder_set_upper(expander->builder, v, upper);
+        } else {
+            reader->lower[v - reader->model->cols] = lower;
+            reader->upper[v - reader->model->cols] = upper;
+        }
     }
     return true;
 }
@@ -258,6 +271,7 @@ static bool read_segment(Reader *reader, Span line) {
 /* There is no mark at the end of the file, so the counts are all that shows it to be whole. */
 static bool finish(Reader *reader) {
     Model *model = reader->model;
+    Builder *builder = reader->expander.builder;
     double objectives = reader->count[SIZES][OBJECTIVES];
     if ((model->rows > 0 && !reader->has_sides) || (model->cols > 0 && !reader->has_bounds) ||
         reader->expressions != model->rows + objectives ||
@@ -266,26 +280,28 @@ static bool finish(Reader *reader) {
         return BAD("the segments do not agree with the counts in the header; the file may have "
                    "been cut short");
     for (int i = 0; i < model->rows; i++) {
-        if (!isfinite(reader->shift[i]))
+        if (!isfinite(reader->shift[i].value))
             return BAD("the constant in constraint %d is not finite", i + 1);
-        model->row_lower[i] = bound_value(model->row_lower[i] - reader->shift[i]);
-        model->row_upper[i] = bound_value(model->row_upper[i] - reader->shift[i]);
+        Decimal lower = decimal_difference(builder->decimals, reader->lower[i], reader->shift[i]);
+        Decimal upper = decimal_difference(builder->decimals, reader->upper[i], reader->shift[i]);
+        builder_set_sides(builder, i, bound_decimal(lower), bound_decimal(upper));
     }
-    reader->expander.builder->line = 0;
+    builder_set_constant(builder, reader->shift[-1]);
+    builder->line = 0;
     if (objectives > 1)
-        WARN(reader->expander.builder, "the model has %.0f objectives; the first is used",
-             objectives);
+        WARN(builder, "the model has %.0f objectives; the first is used", objectives);
     mark_all_integers(reader);
-    return builder_finish(reader->expander.builder, QUADRATIC_TRIANGLE, false);
+    return builder_finish(builder, QUADRATIC_TRIANGLE, false);
 }
 
 bool nl_read_with_options(Model *model, const Text *text, Reading reading, NlOptions *options) {
-    Builder builder = builder_start(model, text, reading);
+    Builder builder;
     Lines lines = text_lines(text);
     Reader reader = {{&builder, &lines,
                       .terms_left = MOST_FREE_TERMS + MAX_EXPANSION_RATIO * (double)text->size},
                      model};
-    bool done = read_header(&reader, options) && make_model(&reader, text);
+    bool done = builder_start(&builder, model, text, reading) && read_header(&reader, options) &&
+                make_model(&reader, text);
     for (Span line; done && lines.next < lines.end;)
         done = nl_next_line(&reader.expander, &line) &&
                (line.length == 0 || read_segment(&reader, line));

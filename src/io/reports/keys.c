@@ -240,6 +240,22 @@ static Value member_amounts(const Report *report, size_t which) {
     return value;
 }
 
+/* The proof. `which` is an offset in the solution, plus OF_ROWS. */
+
+static Value exact_objective(const Report *report, size_t unused) {
+    (void)unused;
+    const ExactAnswer *exact = &report->solution->exact;
+    return exact->is_given ? text(exact->objective) : (Value){0};
+}
+
+static Value exact_vector(const Report *report, size_t which) {
+    const char **texts = FIELD(const char **, report->solution, which % OF_ROWS);
+    if (!texts)
+        return (Value){0};
+    return (Value){SHAPE_LIST, part_of(report, which).count, .items = (const void *)texts,
+                   .text_at = string_at};
+}
+
 #define IN_REPORT(field) offsetof(Report, field)
 #define IN_SOLUTION(field) offsetof(Solution, field)
 #define LIST(which) which, .is_list = true
@@ -290,6 +306,11 @@ const ResultKey result_keys[] = {
     {"violations", VALUE_VIOLATIONS, violations, LIST(0)},
     PART_KEYS("columns", 0),
     PART_KEYS("rows", OF_ROWS),
+    {"exact.objective", VALUE_TEXT, exact_objective},
+    {"exact.columns.value", VALUE_TEXT, exact_vector, LIST(IN_SOLUTION(exact.x))},
+    {"exact.columns.ray", VALUE_TEXT, exact_vector, LIST(IN_SOLUTION(exact.col_ray))},
+    {"exact.rows.dual", VALUE_TEXT, exact_vector, LIST(OF_ROWS + IN_SOLUTION(exact.y))},
+    {"exact.rows.ray", VALUE_TEXT, exact_vector, LIST(OF_ROWS + IN_SOLUTION(exact.row_ray))},
     {"iis.rows.name", VALUE_TEXT, member_names, LIST(OF_ROWS + IN_SOLUTION(conflict))},
     {"iis.rows.side", VALUE_TEXT, member_sides, LIST(OF_ROWS + IN_SOLUTION(conflict))},
     {"iis.columns.name", VALUE_TEXT, member_names, LIST(IN_SOLUTION(conflict))},

@@ -57,6 +57,17 @@ static void write_quality(Sink *sink, FitQuality quality) {
     sink_char(sink, '\n');
 }
 
+static void write_exact(Sink *sink, const ExactAnswer *exact) {
+    enum { LONGEST_FRACTION = 60 };
+    if (!exact->objective)
+        sink_text(sink, "exact      proved in rational arithmetic\n");
+    else if (strlen(exact->objective) <= LONGEST_FRACTION)
+        sink_format(sink, "exact      %s\n", exact->objective);
+    else
+        sink_format(sink, "exact      %s, rounded from a fraction of %zu characters\n",
+                    exact->leading_digits, strlen(exact->objective));
+}
+
 static void write_or_dash(Sink *sink, int width, int digits, double value) {
     if (isfinite(value))
         sink_format(sink, " %*.*g", width, digits, value);
@@ -88,6 +99,8 @@ static void write_block(const ReportWriter *writer, const Report *report) {
         sink_format(sink, "note       %s\n", report->message);
     if (isfinite(solution->objective))
         sink_format(sink, "objective  %.10g\n", solution->objective);
+    if (solution->exact.is_given)
+        write_exact(sink, &solution->exact);
     if (solution->is_fit)
         write_quality(sink, solution->quality);
     if (!isnan(residuals.dual))

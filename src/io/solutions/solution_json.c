@@ -18,6 +18,7 @@ typedef struct {
     size_t string_capacity;
     int *place; /* in the model, of each name in the part being read */
     size_t places, place_capacity;
+    const char *columns, *rows, *exact; /* where these objects begin, or NULL */
 } Parser;
 
 static bool fail(Parser *parser, const char *what) {
@@ -230,12 +231,18 @@ static bool read_part(Parser *parser, Part part) {
 static bool read_field(Parser *parser, Span key, void *context) {
     StoredSolution *stored = context;
     Solution *solution = &stored->solution;
-    if (span_is(key, "columns"))
+    if (span_is(key, "columns")) {
+        parser->columns = parser->next;
         return read_part(parser,
                          (Part){stored->col_names, &solution->x, &solution->z, &solution->col_ray});
-    if (span_is(key, "rows"))
+    }
+    if (span_is(key, "rows")) {
+        parser->rows = parser->next;
         return read_part(parser, (Part){stored->row_names, &solution->activity, &solution->y,
                                         &solution->row_ray});
+    }
+    if (span_is(key, "exact"))
+        parser->exact = parser->next;
     if (span_is(key, "objective"))
         return read_number(parser, &solution->objective);
     if (!span_is(key, "status"))
@@ -244,6 +251,98 @@ static bool read_field(Parser *parser, Span key, void *context) {
         return false;
     stored_claim(stored, key);
     return true;
+}
+
+/* The exact proof. Its vectors are in the order of the names in "columns" and "rows", so it is read
+ * after those. Without such names they are in the model's order. */
+
+typedef struct {
+    const Names *names;
+    const char *named_at;
+    const char *key; /* of the vector that is not a ray */
+    const char ***vector, ***ray;
+    const char **filling;
+    size_t filled;
+} ExactPart;
+
+/* p or p/q in decimal digits, where q is not 0. */
+static bool is_fraction(const char *text) {
+    text += *text == '-';
+    size_t digits = strspn(text, "0123456789");
+    if (digits == 0 || text[digits] != '/')
+        return digits > 0 && !text[digits];
+    text += digits + 1;
+    digits = strspn(text, "0123456789");
+    return !text[digits] && strspn(text, "0") < digits;
+}
+
+static bool read_fraction(Parser *parser, const char **fraction) {
+    Span text;
+    if (!read_string(parser, &text))
+        return false;
+    if (!(*fraction = pool_string(&parser->stored->solution.pool, text.text, (size_t)text.length)))
+        return out_of_memory_at(parser->error, parser->text->name, 0);
+    return (strlen(*fraction) == (size_t)text.length && is_fraction(*fraction)) ||
+           fail(parser,
+                "an exact number must be \"p\" or \"p/q\", with whole numbers and q above 0");
+}
+
+static bool read_exact_entry(Parser *parser, Span key, void *context) {
+    (void)key;
+    ExactPart *part = context;
+    const char *fraction;
+    size_t k = part->filled++;
+    if (k == (parser->places > 0 ? parser->places : (size_t)part->names->count))
+        return fail(parser, "the exact proof has more values than there are names");
+    int place = parser->places > 0 ? parser->place[k] : (int)k;
+    if (!read_fraction(parser, &fraction))
+        return false;
+    if (place >= 0)
+        part->filling[place] = fraction;
+    return true;
+}
+
+/* A vector that leaves out a name of the model is not kept. */
+static bool read_exact_vector(Parser *parser, Span key, void *context) {
+    ExactPart *part = context;
+    if (!span_is(key, "ray") && !span_is(key, part->key))
+        return skip_value(parser, key, NULL);
+    const char ***vector = span_is(key, "ray") ? part->ray : part->vector;
+    part->filled = 0;
+    if (!(part->filling = NEW(&parser->stored->solution.pool, const char *, part->names->count)))
+        return out_of_memory_at(parser->error, parser->text->name, 0);
+    *vector = part->filling;
+    bool done = read_items(parser, false, read_exact_entry, part);
+    for (int k = 0; k < part->names->count; k++)
+        if (!part->filling[k])
+            *vector = NULL;
+    return done;
+}
+
+static bool read_exact_part(Parser *parser, ExactPart part) {
+    const char *start = parser->next;
+    long unknown_names = parser->stored->unknown_names;
+    parser->places = 0;
+    parser->next = part.named_at;
+    if (part.named_at && !read_items(parser, true, read_names, &(Part){part.names}))
+        return false;
+    parser->stored->unknown_names = unknown_names; /* they were counted the first time */
+    parser->next = start;
+    return read_items(parser, true, read_exact_vector, &part);
+}
+
+static bool read_exact_field(Parser *parser, Span key, void *context) {
+    StoredSolution *stored = context;
+    ExactAnswer *exact = &stored->solution.exact;
+    if (span_is(key, "columns"))
+        return read_exact_part(parser, (ExactPart){stored->col_names, parser->columns, "value",
+                                                   &exact->x, &exact->col_ray});
+    if (span_is(key, "rows"))
+        return read_exact_part(parser, (ExactPart){stored->row_names, parser->rows, "dual",
+                                                   &exact->y, &exact->row_ray});
+    if (span_is(key, "objective"))
+        return accept(parser, "null") || read_fraction(parser, &exact->objective);
+    return skip_value(parser, key, NULL);
 }
 
 bool solution_read_json(StoredSolution *stored, const Text *text, Warnings *warnings,
@@ -256,6 +355,8 @@ bool solution_read_json(StoredSolution *stored, const Text *text, Warnings *warn
     bool done = read_items(&parser, true, read_field, stored);
     if (done && skip_blanks(parser.next, parser.end) < parser.end)
         warn_at(warnings, text->name, 0, "the file holds more than one result; the first is used");
+    parser.next = parser.exact;
+    done = done && (!parser.exact || read_items(&parser, true, read_exact_field, stored));
     pool_free(&parser.pool);
     return done;
 }

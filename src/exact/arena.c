@@ -1,0 +1,132 @@
+#include "exact/arena.h"
+
+#include "base/machine.h"
+#include "base/pool.h"
+#include <setjmp.h>
+
+#define WORK_BETWEEN_POLLS 1e6
+
+struct Arena {
+    Pool pool;
+    Team *team;
+    Error *error;
+    double work; /* since the team was last asked */
+    jmp_buf way_out;
+};
+
+static _Thread_local Arena *current;
+
+/* GMP has one set of allocators for the whole process. Ours pass a request on to those that were
+ * there before, unless its thread is in an arena. */
+static struct {
+    pthread_mutex_t lock;
+    void *(*allocate)(size_t);
+    void *(*resize)(void *, size_t, size_t);
+    void (*release)(void *, size_t);
+} host = {PTHREAD_MUTEX_INITIALIZER};
+
+static void *allocate_for_gmp(size_t size) {
+    if (!current)
+        return host.allocate(size);
+    return arena_resize(NULL, size, 1);
+}
+
+static void *resize_for_gmp(void *block, size_t old_size, size_t size) {
+    if (!current)
+        return host.resize(block, old_size, size);
+    return arena_resize(block, size, 1);
+}
+
+static void release_for_gmp(void *block, size_t size) {
+    if (current)
+        arena_release(block);
+    else
+        host.release(block, size);
+}
+
+static void install_allocators(void) {
+    void *(*allocate)(size_t);
+    pthread_mutex_lock(&host.lock);
+    mp_get_memory_functions(&allocate, NULL, NULL);
+    if (allocate != allocate_for_gmp) {
+        mp_get_memory_functions(&host.allocate, &host.resize, &host.release);
+        mp_set_memory_functions(allocate_for_gmp, resize_for_gmp, release_for_gmp);
+    }
+    pthread_mutex_unlock(&host.lock);
+}
+
+/* The arena is the caller's, since a long jump leaves the locals of this function undefined. */
+static bool run_to_the_end(Arena *arena, void (*work)(void *), void *argument) {
+    if (setjmp(arena->way_out) != 0)
+        return false;
+    work(argument);
+    return true;
+}
+
+bool arena_run(void (*work)(void *), void *argument, Team *team, Error *error) {
+    Arena arena = {.team = team, .error = error};
+    install_allocators();
+    current = &arena;
+    bool done = run_to_the_end(&arena, work, argument);
+    current = NULL;
+    pool_free(&arena.pool);
+    return done;
+}
+
+void arena_abandon(void) {
+    longjmp(current->way_out, 1);
+}
+
+Error *arena_error(void) {
+    return current->error;
+}
+
+Team *arena_team(void) {
+    return current->team;
+}
+
+void arena_require(bool is_allocated) {
+    if (is_allocated)
+        return;
+    out_of_memory(current->error);
+    arena_abandon();
+}
+
+void *arena_allocate(size_t count, size_t size) {
+    void *array = pool_zeroed(&current->pool, count, size);
+    arena_require(array != NULL);
+    return array;
+}
+
+void *arena_resize(void *array, size_t count, size_t size) {
+    array = pool_resize(&current->pool, array, count, size);
+    arena_require(!current->pool.failed);
+    return array;
+}
+
+void arena_release(void *array) {
+    pool_release(&current->pool, array);
+}
+
+void arena_poll(double work) {
+    if ((current->work += work) < WORK_BETWEEN_POLLS)
+        return;
+    current->work = 0;
+    Arena *arena = arena_leave();
+    bool must_stop = team_must_stop(arena->team, 0);
+    arena_return(arena);
+    if (must_stop) {
+        was_stopped(arena->error);
+        arena_abandon();
+    }
+}
+
+Arena *arena_leave(void) {
+    Arena *arena = current;
+    current = NULL;
+    return arena;
+}
+
+void arena_return(Arena *arena) {
+    current = arena;
+}

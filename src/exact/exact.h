@@ -1,0 +1,37 @@
+/* Proofs of an LP's status in rational arithmetic. Doubles find a basis, whose point and duals are
+ * then computed and checked exactly. Where a sign is wrong, doubles mend the basis on a magnified
+ * copy of the faults (Gleixner, Steffy and Wolter, Iterative refinement for linear programming). */
+#ifndef PERIGEE_EXACT_EXACT_H
+#define PERIGEE_EXACT_EXACT_H
+
+#include "model/solution.h"
+#include "vertex/correction.h"
+
+/* The work in doubles. Both functions return false to abandon the proof, at a limit or with an
+ * error. A basis has the BasisStatus of each variable. */
+typedef struct {
+    /* Begins work on an LP, which lasts until the next such call. Unless `basis` is NULL, fills it
+     * with an optimal one if it can, and with some basis in any case. */
+    bool (*begin)(void *owner, const Model *lp, unsigned char *basis);
+    /* Pivots from this basis, whose exact point and duals give this correction. See
+     * vertex_correct. */
+    bool (*correct)(void *owner, Correction correction, unsigned char *basis, End *end);
+    void *owner;
+    Team *team; /* for its signal to stop */
+} FloatingPoint;
+
+/* An error for a model that is no LP. */
+bool exact_applies(const Model *model, Error *error);
+
+/* Starts from what the solution has. `proved` is the status that there is a proof of, or else
+ * STATUS_INACCURATE. With a proof the solution gets its `exact` part, with the vectors if they are
+ * wanted, and all its numbers become the nearest doubles. False at a limit or with an error. */
+bool exact_prove(const Model *model, FloatingPoint floating, bool wants_vectors, Solution *solution,
+                 Status *proved, Error *error);
+
+/* Checks the `exact` part of a stored solution against the status that it claims. The findings say
+ * what is wrong, if anything is. */
+bool exact_audit(const Model *model, Team *team, Solution *solution, Findings *findings,
+                 bool *is_proof, Error *error);
+
+#endif

@@ -1,0 +1,91 @@
+#include "exact/formulas.h"
+
+#include "base/limits.h"
+#include <stdlib.h>
+
+/* The reader has seen that the text is a number, of limited length and size. */
+static void parse_decimal(const char *text, mpq_t number) {
+    mpz_ptr digits = mpq_numref(number), power = mpq_denref(number);
+    long exponent = 0;
+    bool is_past_point = false;
+    mpz_set_ui(digits, 0);
+    /* A word takes 19 digits at a time. */
+    while (is_digit(*text) || *text == '.') {
+        unsigned long word = 0, shift = 1;
+        for (; (is_digit(*text) || *text == '.') && shift < 10000000000000000000UL; text++) {
+            if (*text == '.') {
+                is_past_point = true;
+                continue;
+            }
+            word = 10 * word + (unsigned long)(*text - '0');
+            shift *= 10;
+            exponent -= is_past_point;
+        }
+        mpz_mul_ui(digits, digits, shift);
+        mpz_add_ui(digits, digits, word);
+    }
+    if (*text)
+        exponent += strtol(text + 1, NULL, 10);
+    mpz_ui_pow_ui(power, 10, (unsigned long)labs(exponent));
+    if (exponent > 0) {
+        mpz_mul(digits, digits, power);
+        mpz_set_ui(power, 1);
+    }
+    mpq_canonicalize(number);
+}
+
+void formulas_evaluate(const Formulas *formulas, Decimal decimal, mpq_t number) {
+    if (decimal.formula == 0) {
+        if (fabs(decimal.value) < 1e18 && decimal.value == floor(decimal.value))
+            mpq_set_si(number, (long)decimal.value, 1); /* which is faster */
+        else
+            mpq_set_d(number, decimal.value);
+        return;
+    }
+    int k = abs(decimal.formula) - 1;
+    const Formula *formula = &formulas->decimals->formula[k];
+    if (formula->kind == FORMULA_TEXT)
+        parse_decimal(formulas->decimals->texts + formula->text, number);
+    else
+        mpq_set(number, formulas->result[k]);
+    if (decimal.formula < 0)
+        mpq_neg(number, number);
+}
+
+static void calculate(FormulaKind kind, mpq_t result, const mpq_t operand) {
+    if (kind == FORMULA_QUOTIENT && mpq_sgn(operand) == 0) {
+        (void)FAIL(arena_error(), "the model divides by a number that is exactly 0");
+        arena_abandon();
+    }
+    if (kind == FORMULA_SUM)
+        mpq_add(result, result, operand);
+    else if (kind == FORMULA_PRODUCT)
+        mpq_mul(result, result, operand);
+    else
+        mpq_div(result, result, operand);
+    if (mpz_sizeinbase(mpq_numref(result), 2) + mpz_sizeinbase(mpq_denref(result), 2) >
+        MAX_EXACT_BITS) {
+        (void)FAIL(arena_error(),
+                   "the model computes a fraction of more than %d bits, the limit of --exact",
+                   MAX_EXACT_BITS);
+        arena_abandon();
+    }
+    arena_poll(10 * product_work(mpq_denref(result)));
+}
+
+Formulas formulas_of(const Decimals *decimals) {
+    size_t count = decimals ? decimals->formulas : 0;
+    Formulas formulas = {decimals, ALLOCATE(mpq_t, count)};
+    mpq_t operand;
+    mpq_init(operand);
+    for (size_t k = 0; k < count; k++) {
+        const Formula *formula = &decimals->formula[k];
+        if (formula->kind == FORMULA_TEXT)
+            continue;
+        mpq_init(formulas.result[k]);
+        formulas_evaluate(&formulas, formula->operand[0], formulas.result[k]);
+        formulas_evaluate(&formulas, formula->operand[1], operand);
+        calculate(formula->kind, formulas.result[k], operand);
+    }
+    return formulas;
+}

@@ -1,0 +1,88 @@
+#include "exact/fractions.h"
+
+#include <float.h>
+
+mpz_t *integers_create(size_t count) {
+    mpz_t *integers = ALLOCATE(mpz_t, count);
+    for (size_t k = 0; k < count; k++)
+        mpz_init(integers[k]);
+    return integers;
+}
+
+void integers_free(mpz_t *integers, size_t count) {
+    for (size_t k = 0; k < count; k++)
+        mpz_clear(integers[k]);
+    arena_release(integers);
+}
+
+mpq_t *rationals_create(size_t count) {
+    mpq_t *rationals = ALLOCATE(mpq_t, count);
+    for (size_t k = 0; k < count; k++)
+        mpq_init(rationals[k]);
+    return rationals;
+}
+
+void rationals_free(mpq_t *rationals, size_t count) {
+    for (size_t k = 0; k < count; k++)
+        mpq_clear(rationals[k]);
+    arena_release(rationals);
+}
+
+Fractions fractions_create(int count) {
+    Fractions fractions = {count, integers_create((size_t)count)};
+    mpz_init_set_ui(fractions.denominator, 1);
+    return fractions;
+}
+
+Fractions fractions_of(int count, mpq_t *rationals) {
+    Fractions fractions = fractions_create(count);
+    for (int k = 0; k < count; k++) {
+        if (!mpz_divisible_p(fractions.denominator, mpq_denref(rationals[k])))
+            mpz_lcm(fractions.denominator, fractions.denominator, mpq_denref(rationals[k]));
+        arena_poll(product_work(fractions.denominator));
+    }
+    for (int k = 0; k < count; k++) {
+        if (mpq_sgn(rationals[k]) == 0)
+            continue;
+        mpz_divexact(fractions.numerator[k], fractions.denominator, mpq_denref(rationals[k]));
+        mpz_mul(fractions.numerator[k], fractions.numerator[k], mpq_numref(rationals[k]));
+        arena_poll(product_work(fractions.denominator));
+    }
+    return fractions;
+}
+
+void fractions_free(Fractions *fractions) {
+    if (!fractions->numerator)
+        return;
+    integers_free(fractions->numerator, (size_t)fractions->count);
+    mpz_clear(fractions->denominator);
+    *fractions = (Fractions){0};
+}
+
+enum { KEPT_WORDS = 3 };
+
+/* The first KEPT_WORDS words of a number's size. Returns the power of 2 that they are worth. */
+static long leading_words(const mpz_t number, mp_limb_t *word) {
+    long first = (long)mpz_size(number) - KEPT_WORDS;
+    for (long k = 0; k < KEPT_WORDS; k++)
+        word[k] = first + k < 0 ? 0 : mpz_getlimbn(number, first + k);
+    return first * GMP_NUMB_BITS;
+}
+
+double fraction_to_double(const mpz_t numerator, const mpz_t denominator, long shift) {
+    if (mpz_sgn(numerator) == 0)
+        return 0;
+    /* Two more words below the dividend give the quotient over 64 bits. */
+    mp_limb_t dividend[KEPT_WORDS + 2] = {0}, divisor[KEPT_WORDS], quotient[3], rest[KEPT_WORDS];
+    shift += leading_words(numerator, dividend + 2) - 2L * GMP_NUMB_BITS;
+    shift -= leading_words(denominator, divisor);
+    mpn_tdiv_qr(quotient, rest, 0, dividend, KEPT_WORDS + 2, divisor, KEPT_WORDS);
+    /* Its first 64 bits round as it does, if the last of them is set to break a false tie. */
+    int top = quotient[2] != 0 ? 2 : 1, spare = GMP_NUMB_BITS - 1 - highest_bit(quotient[top]);
+    mp_limb_t leading = quotient[top] << spare | 1;
+    if (spare > 0)
+        leading |= quotient[top - 1] >> (GMP_NUMB_BITS - spare);
+    shift += (long)top * GMP_NUMB_BITS - spare;
+    double size = ldexp((double)leading, (int)clamp((double)shift, -1e4, 1e4));
+    return mpz_sgn(numerator) * clamp(size, DBL_TRUE_MIN, DBL_MAX);
+}

@@ -1,0 +1,187 @@
+/* The search for a proof. Infeasible and unbounded LPs are proved by the exact optimum of another
+ * LP, so that refining a basis is the only tool. */
+#include "exact/exact.h"
+
+#include "exact/answer.h"
+#include "exact/basic_solution.h"
+
+/* A round gains nine digits or more. */
+enum { MAX_ROUNDS = 60 };
+
+typedef struct {
+    const Model *model;
+    FloatingPoint floating;
+    bool wants_vectors;
+    Solution *solution;
+    Status proved;
+    Model rounded;              /* what the work in doubles is on */
+    const RationalLp *original; /* of that, or NULL */
+} Search;
+
+static void begin_in_doubles(Search *self, const RationalLp *lp, unsigned char *basis) {
+    model_free(&self->rounded);
+    rational_lp_round(lp, &self->rounded);
+    self->original = lp;
+    Arena *arena = arena_leave();
+    bool done = self->floating.begin(self->floating.owner, &self->rounded, basis);
+    arena_return(arena);
+    if (!done)
+        arena_abandon();
+}
+
+/* The bound less the value, in the units of the model. */
+static double room_to_bound(const RationalLp *lp, const Fractions *x, int v, int sign) {
+    mpq_srcptr bound = rational_bound_facing(lp, v, sign);
+    if (!bound)
+        return sign > 0 ? -INFINITY : INFINITY;
+    mpz_t distance, denominator;
+    mpz_inits(distance, denominator, NULL);
+    distance_from_bound(x, v, bound, distance);
+    mpz_mul(denominator, x->denominator, mpq_denref(bound));
+    if (v >= lp->cols)
+        mpz_mul(denominator, denominator, lp->row_scale[v - lp->cols]);
+    double room = -fraction_to_double(distance, denominator, 0);
+    mpz_clears(distance, denominator, NULL);
+    return room;
+}
+
+static End correct_basis(Search *self, const RationalLp *lp, const Proof *proof,
+                         unsigned char *basis) {
+    size_t size = (size_t)lp->cols + (size_t)lp->rows;
+    double *numbers = ALLOCATE(double, 3 * size);
+    Correction correction = {numbers, numbers + size, numbers + 2 * size};
+    for (int v = 0; v < lp->cols + lp->rows; v++) {
+        correction.lower[v] = room_to_bound(lp, &proof->x, v, 1);
+        correction.upper[v] = room_to_bound(lp, &proof->x, v, -1);
+    }
+    answer_round_duals(lp, proof, correction.cost, correction.cost + lp->cols);
+    if (self->original != lp)
+        begin_in_doubles(self, lp, NULL);
+    End end;
+    Arena *arena = arena_leave();
+    bool done = self->floating.correct(self->floating.owner, correction, basis, &end);
+    arena_return(arena);
+    if (!done)
+        arena_abandon();
+    arena_release(numbers);
+    return end;
+}
+
+/* Pivots until the basis is exactly optimal. False if the doubles see no way on, which may be
+ * because there is no optimum. */
+static bool refine(Search *self, const RationalLp *lp, unsigned char *basis, Proof *proof) {
+    size_t size = (size_t)lp->cols + (size_t)lp->rows;
+    unsigned char *before = ALLOCATE(unsigned char, size);
+    for (int round = 0, rays = 0; round < MAX_ROUNDS; round++) {
+        *proof = basic_solution(lp, basis);
+        if (!proof_check(lp, proof).what)
+            return true;
+        memcpy(before, basis, size);
+        End end = correct_basis(self, lp, proof, basis);
+        proof_free(proof);
+        /* A ray that was seen after some pivots may come of the rounding on the way. */
+        rays = end == END_INFEASIBLE || end == END_UNBOUNDED ? rays + 1 : 0;
+        if (rays > 2 || memcmp(before, basis, size) == 0)
+            return false;
+    }
+    return false;
+}
+
+/* For an LP that has an optimum. Returns its basis, or NULL. */
+static unsigned char *solve_auxiliary(Search *self, const RationalLp *lp, Proof *proof) {
+    unsigned char *basis = ALLOCATE(unsigned char, lp->cols + lp->rows);
+    begin_in_doubles(self, lp, basis);
+    return refine(self, lp, basis, proof) ? basis : NULL;
+}
+
+static bool accept_if_proof(Search *self, const RationalLp *lp, Proof proof) {
+    if (proof_check(lp, &proof).what)
+        return false;
+    answer_write(lp, &proof, NULL, self->wants_vectors, self->solution);
+    self->proved = proof.status;
+    return true;
+}
+
+static bool prove_optimum(Search *self, const RationalLp *lp, const unsigned char *start) {
+    size_t size = (size_t)lp->cols + (size_t)lp->rows;
+    unsigned char *basis = memcpy(ALLOCATE(unsigned char, size), start, size);
+    Proof proof;
+    if (!refine(self, lp, basis, &proof))
+        return false;
+    answer_write(lp, &proof, basis, self->wants_vectors, self->solution);
+    self->proved = STATUS_OPTIMAL;
+    return true;
+}
+
+/* Crossed bounds need no ray, and the one in doubles is often exact as it stands. */
+static bool prove_with_given_ray(Search *self, const RationalLp *lp) {
+    const double *ray = self->solution->row_ray;
+    if (!ray && !lp->has_crossed_bounds)
+        return false;
+    mpq_t *weight = rationals_create((size_t)lp->rows);
+    for (int i = 0; ray && i < lp->rows; i++) {
+        mpq_set_d(weight[i], ray[i]);
+        mpz_mul(mpq_denref(weight[i]), mpq_denref(weight[i]), lp->row_scale[i]);
+    }
+    Proof proof = {STATUS_INFEASIBLE, .y = fractions_of(lp->rows, weight)};
+    return accept_if_proof(self, lp, proof);
+}
+
+/* A basic column of the elastic LP is a multiple of its row's activity, which takes its place. */
+static unsigned char *basis_from_elastic(const RationalLp *lp, const RationalLp *elastic,
+                                         const unsigned char *elastic_basis) {
+    unsigned char *basis = ALLOCATE(unsigned char, lp->cols + lp->rows);
+    memcpy(basis, elastic_basis, (size_t)lp->cols);
+    memcpy(basis + lp->cols, elastic_basis + elastic->cols, (size_t)lp->rows);
+    for (int j = lp->cols; j < elastic->cols; j++)
+        if (elastic_basis[j] == BASIS_BASIC)
+            basis[lp->cols + elastic->index[elastic->start[j]]] = BASIS_BASIC;
+    return basis;
+}
+
+static bool prove_unbounded(Search *self, const RationalLp *lp, const RationalLp *cone,
+                            const Fractions *feasible) {
+    Proof best;
+    if (!solve_auxiliary(self, cone, &best))
+        return false;
+    Proof proof = {STATUS_UNBOUNDED, fractions_create(lp->cols + lp->rows), best.x};
+    mpz_set(proof.x.denominator, feasible->denominator);
+    for (int j = 0; j < lp->cols; j++)
+        mpz_set(proof.x.numerator[j], feasible->numerator[j]);
+    return accept_if_proof(self, lp, proof);
+}
+
+static void search(void *argument) {
+    Search *self = argument;
+    const RationalLp lp = rational_lp_of(self->model);
+    if (prove_with_given_ray(self, &lp))
+        return;
+    if (self->solution->basis && prove_optimum(self, &lp, self->solution->basis))
+        return;
+
+    const RationalLp elastic = rational_elastic_lp(&lp);
+    Proof least_violation;
+    const unsigned char *basis = solve_auxiliary(self, &elastic, &least_violation);
+    if (!basis || accept_if_proof(self, &lp, (Proof){STATUS_INFEASIBLE, .y = least_violation.y}))
+        return;
+
+    const RationalLp cone = rational_recession_lp(&lp);
+    if (!prove_unbounded(self, &lp, &cone, &least_violation.x))
+        prove_optimum(self, &lp, basis_from_elastic(&lp, &elastic, basis));
+}
+
+bool exact_applies(const Model *model, Error *error) {
+    if (model_is_quadratic(model) || (model->decimals && model->decimals->is_quadratic))
+        return FAIL(error, "--exact takes only linear programs, and this model is a quadratic "
+                           "program (QP); solve it without --exact");
+    return true;
+}
+
+bool exact_prove(const Model *model, FloatingPoint floating, bool wants_vectors, Solution *solution,
+                 Status *proved, Error *error) {
+    Search self = {model, floating, wants_vectors, solution, STATUS_INACCURATE};
+    bool done = arena_run(search, &self, floating.team, error);
+    model_free(&self.rounded);
+    *proved = self.proved;
+    return done;
+}

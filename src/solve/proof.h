@@ -1,0 +1,15 @@
+/* --exact: has exact/ prove the status of an LP, and does the work in doubles that it asks for. */
+#ifndef PERIGEE_SOLVE_PROOF_H
+#define PERIGEE_SOLVE_PROOF_H
+
+#include "solve/budget.h"
+
+/* The solution is that of a solve in doubles. It leaves with the status that is proved, or that of
+ * a limit, or as inaccurate. False for an error. */
+bool prove_exactly(const Model *model, Budget *budget, Solution *solution, Warnings *warnings,
+                   Error *error);
+/* The same for a stored proof; see audit_solution. */
+bool audit_exactly(const Model *model, const SolveOptions *options, Solution *solution,
+                   Findings *findings, Error *error);
+
+#endif
