@@ -4,9 +4,11 @@
 #include "methods/qlppf/centring.h"
 
 /* The part of the tolerance below which a residual needs no more care, also where the checker
- * doubts the point for its large terms. */
+ * doubts the point for its large terms, or the residuals are what keeps the gap open. */
 #define AIM 1e-3
 #define AIM_IN_DOUBT 1e-6
+/* A gap that is so many times s'z is that of the residuals. */
+#define GAP_OF_RESIDUALS 1e3
 
 enum { MAX_REFACTORINGS = 2, MAX_CORRECTORS = 6 };
 
@@ -77,7 +79,8 @@ static double part_left(const Stepper *stepper) {
 static Allowance allowance_now(const Stepper *stepper) {
     const Measures *first = &stepper->first, *now = &stepper->now;
     double fallen = 0.1 * part_left(stepper);
-    double floor = (stepper->run->is_doubted ? AIM_IN_DOUBT : AIM) * stepper->run->tolerance;
+    bool needs_more_digits = stepper->run->is_doubted || now->gap > GAP_OF_RESIDUALS * now->products;
+    double floor = (needs_more_digits ? AIM_IN_DOUBT : AIM) * stepper->run->tolerance;
     return (Allowance){{larger(floor, ACCURACY * larger(now->primal, fallen * first->primal)),
                         larger(floor, ACCURACY * larger(now->dual, fallen * first->dual))},
                        GAP_ACCURACY * now->gap};
