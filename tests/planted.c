@@ -39,6 +39,21 @@ static double *random_matrix(int rows, int cols, double density, bool rank_defic
     return a;
 }
 
+static double *constraint_matrix(int rows, Recipe recipe, Random *random, Pool *pool) {
+    int cols = recipe.cols;
+    if (recipe.pattern == SCATTERED)
+        return random_matrix(rows, cols, recipe.density, recipe.rank_deficient, random, pool);
+    double *a = NEW(pool, double, rows *cols);
+    for (int i = 0; recipe.pattern == BANDED && i < rows; i++)
+        for (int j = i; j < smaller_int(i + 2, cols); j++)
+            a[dense_at(i, j, rows)] = small_integer(random);
+    for (int j = 0; recipe.pattern == NETWORK && j < cols; j++) {
+        a[dense_at(random_below(random, rows), j, rows)] += 1;
+        a[dense_at(random_below(random, rows), j, rows)] -= 1;
+    }
+    return a;
+}
+
 /* Chooses bounds that hold at `value`, and returns a dual that they allow. */
 static double plant_bounds(double value, bool degenerate, double *lower, double *upper,
                            Random *random) {
@@ -57,7 +72,8 @@ typedef enum { OPTIMAL, INFEASIBLE, UNBOUNDED } Fate;
 
 /* Makes the last row the sum of the others with the weights y, less that of the columns' bounds z.
  */
-static void contradict(Model *model, double *a, const double *x, const double *y, const double *z) {
+static void contradict(Model *model, double *a, const double *x, const double *y, const double *z,
+                       double margin) {
     int m = model->rows;
     for (int j = 0; j < model->cols; j++)
         a[dense_at(m - 1, j, m)] = vector_dot(m - 1, y, a + dense_at(0, j, m)) + z[j];
@@ -65,11 +81,11 @@ static void contradict(Model *model, double *a, const double *x, const double *y
     for (int j = 0; j < model->cols; j++)
         least += a[dense_at(m - 1, j, m)] * x[j];
     model->row_lower[m - 1] = -INFINITY;
-    model->row_upper[m - 1] = least - 1;
+    model->row_upper[m - 1] = least - margin;
 }
 
 /* Opens every bound that a direction would run into. Its columns have no curvature. */
-static void open_up(Model *model, const double *a, const double *d) {
+static void open_up(Model *model, const double *a, const double *d, double margin) {
     for (int v = 0; v < model->cols + model->rows; v++) {
         int i = v - model->cols;
         double move = i < 0 ? d[v] : 0;
@@ -80,13 +96,14 @@ static void open_up(Model *model, const double *a, const double *d) {
         if (move < 0)
             *(i < 0 ? &model->lower[v] : &model->row_lower[i]) = -INFINITY;
     }
-    model->cost[0] -= (vector_dot(model->cols, model->cost, d) + 1) * d[0];
+    model->cost[0] -= (vector_dot(model->cols, model->cost, d) + margin) * d[0];
 }
 
 static double plant(Model *model, Recipe recipe, Fate fate, Random *random) {
     Pool pool = {0};
     int m = recipe.rows + (fate == INFEASIBLE), n = recipe.cols, rank = n / 2;
-    double *a = random_matrix(m, n, recipe.density, recipe.rank_deficient, random, &pool);
+    double *a = constraint_matrix(m, recipe, random, &pool),
+           margin = recipe.margin > 0 ? recipe.margin : 1;
     double *root = random_matrix(rank, n, recipe.curvature == LINEAR ? 0 : recipe.density, false,
                                  random, &pool),
            *h = NEW(&pool, double, n *n);
@@ -114,9 +131,9 @@ static double plant(Model *model, Recipe recipe, Fate fate, Random *random) {
     dense_apply(TRANSPOSED, m, n, 1, a, m, y, 1, model->cost);
     dense_apply(PLAIN, n, n, -1, h, n, x, 1, model->cost);
     if (fate == INFEASIBLE)
-        contradict(model, a, x, y, z);
+        contradict(model, a, x, y, z, margin);
     if (fate == UNBOUNDED)
-        open_up(model, a, d);
+        open_up(model, a, d, margin);
 
     model->sense = random_below(random, 3) ? MINIMISE : MAXIMISE;
     model->constant = random_below(random, 3);

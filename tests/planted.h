@@ -7,12 +7,18 @@
 
 typedef enum { LINEAR, SEMIDEFINITE, DEFINITE } Curvature;
 
+/* Where the entries of A are: anywhere, next to the diagonal, or two of opposite signs in a column.
+ */
+typedef enum { SCATTERED, BANDED, NETWORK } Pattern;
+
 typedef struct {
     int rows, cols;
     double density;
     Curvature curvature;
     bool degenerate;     /* some active bounds have zero duals */
     bool rank_deficient; /* some rows and columns are multiples of others */
+    Pattern pattern;
+    double margin; /* by which a model is infeasible or unbounded; 0 for 1 */
 } Recipe;
 
 /* A named model with every kind of bound and row, of either sense. Entries are small integers, so

@@ -72,24 +72,33 @@ static perigee_error adopt_model(perigee_solver *solver, Model *model, bool is_s
     return PERIGEE_OK;
 }
 
-static bool take_hessian(Model *model, const perigee_matrix *given, Error *error) {
+static bool take_hessian(Model *model, const perigee_matrix *given, Warnings *warnings,
+                         Error *error) {
     Pool pool = {0};
     Sparse h;
-    Triplet fault;
+    MirrorFault fault;
     if (given->rows != model->cols || given->cols != model->cols)
         return FAIL_USAGE(error, "H is %d x %d, and A has %d columns", given->rows, given->cols,
                           model->cols);
     bool done = sparse_take(&h, "H", given, &pool, error) &&
                 (sparse_symmetrise(&model->h, &h, &fault, &model->pool) || out_of_memory(error));
     pool_free(&pool);
-    return done &&
-           (fault.row < 0 ||
-            FAIL_USAGE(error, "H is not symmetric at row %d of column %d; give both its triangles",
-                       fault.row, fault.col));
+    if (!done)
+        return false;
+    Triplet entry = fault.entry;
+    if (fault.kind == ASYMMETRY_SLIGHT)
+        warn_at(warnings, NULL, 0,
+                "H is symmetric only to single precision, as at row %d of column %d; its symmetric "
+                "part is used",
+                entry.row, entry.col);
+    return fault.kind != ASYMMETRY_PLAIN ||
+           FAIL_USAGE(error, "H is not symmetric: H[%d, %d] is %.15g and H[%d, %d] is %.15g%s",
+                      entry.row, entry.col, entry.value, entry.col, entry.row, fault.mirror,
+                      fault.mirror == 0 ? "; give both its triangles" : "");
 }
 
 static bool make_model(Model *model, const perigee_matrix *a, const perigee_matrix *h,
-                       Error *error) {
+                       Warnings *warnings, Error *error) {
     Pool pool = {0};
     Sparse copy;
     bool done = sparse_take(&copy, "A", a, &pool, error) &&
@@ -100,13 +109,19 @@ static bool make_model(Model *model, const perigee_matrix *a, const perigee_matr
     model->a = copy;
     vector_fill(model->rows, -INFINITY, model->row_lower);
     vector_fill(model->rows, INFINITY, model->row_upper);
-    return !h || take_hessian(model, h, error);
+    return !h || take_hessian(model, h, warnings, error);
 }
 
 perigee_error perigee_set_model(perigee_solver *solver, const perigee_matrix *a,
                                 const perigee_matrix *h) {
     Model model = {0};
-    return adopt_model(solver, &model, solver && make_model(&model, a, h, &solver->error));
+    Warnings warnings;
+    warnings.count = 0;
+    perigee_error code =
+        adopt_model(solver, &model, solver && make_model(&model, a, h, &warnings, &solver->error));
+    if (code == PERIGEE_OK && warnings.count > 0)
+        solver->read_warnings = warnings;
+    return code;
 }
 
 perigee_error perigee_read_model(perigee_solver *solver, const char *path) {

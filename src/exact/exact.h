@@ -15,7 +15,7 @@ typedef struct {
     bool (*begin)(void *owner, const Model *lp, unsigned char *basis);
     /* Pivots from this basis, whose exact point and duals give this correction. See
      * vertex_correct. */
-    bool (*correct)(void *owner, Correction correction, unsigned char *basis, End *end);
+    bool (*correct)(void *owner, Correction correction, unsigned char *basis);
     void *owner;
     Team *team; /* for its signal to stop */
 } FloatingPoint;

@@ -126,15 +126,17 @@ static ProofFault check_direction(const RationalLp *lp, Proof *proof, mpz_t scra
 }
 
 ProofFault proof_check(const RationalLp *lp, Proof *proof) {
+    ProofFault fault = {"the status claims nothing", -1};
     mpz_t scratch;
     mpz_init(scratch);
     if (proof->status == STATUS_OPTIMAL)
-        return check_optimum(lp, proof, scratch);
-    if (proof->status == STATUS_INFEASIBLE)
-        return check_farkas(lp, proof);
-    if (proof->status == STATUS_UNBOUNDED)
-        return check_direction(lp, proof, scratch);
-    return (ProofFault){"the status claims nothing", -1};
+        fault = check_optimum(lp, proof, scratch);
+    else if (proof->status == STATUS_INFEASIBLE)
+        fault = check_farkas(lp, proof);
+    else if (proof->status == STATUS_UNBOUNDED)
+        fault = check_direction(lp, proof, scratch);
+    mpz_clear(scratch);
+    return fault;
 }
 
 void proof_free(Proof *proof) {

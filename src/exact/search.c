@@ -4,9 +4,12 @@
 
 #include "exact/answer.h"
 #include "exact/basic_solution.h"
+#include "exact/pivot.h"
 
-/* A round gains nine digits or more. */
-enum { MAX_ROUNDS = 60 };
+/* A round in doubles gains nine digits or more, unless it is going round in circles. */
+enum { ROUNDS_IN_DOUBLES = 12 };
+/* Exact pivots that only a cycle reaches: this many, and ten for each variable. */
+enum { MOST_EXACT_PIVOTS = 1000 };
 
 typedef struct {
     const Model *model;
@@ -45,8 +48,8 @@ static double room_to_bound(const RationalLp *lp, const Fractions *x, int v, int
     return room;
 }
 
-static End correct_basis(Search *self, const RationalLp *lp, const Proof *proof,
-                         unsigned char *basis) {
+static void correct_basis(Search *self, const RationalLp *lp, const Proof *proof,
+                          unsigned char *basis) {
     size_t size = (size_t)lp->cols + (size_t)lp->rows;
     double *numbers = ALLOCATE(double, 3 * size);
     Correction correction = {numbers, numbers + size, numbers + 2 * size};
@@ -57,31 +60,34 @@ static End correct_basis(Search *self, const RationalLp *lp, const Proof *proof,
     answer_round_duals(lp, proof, correction.cost, correction.cost + lp->cols);
     if (self->original != lp)
         begin_in_doubles(self, lp, NULL);
-    End end;
     Arena *arena = arena_leave();
-    bool done = self->floating.correct(self->floating.owner, correction, basis, &end);
+    bool done = self->floating.correct(self->floating.owner, correction, basis);
     arena_return(arena);
     if (!done)
         arena_abandon();
     arena_release(numbers);
-    return end;
 }
 
-/* Pivots until the basis is exactly optimal. False if the doubles see no way on, which may be
- * because there is no optimum. */
+/* Pivots until the basis is exactly optimal: in doubles for as long as they see a way on, and then
+ * exactly. False if there is no optimum, or none was reached. */
 static bool refine(Search *self, const RationalLp *lp, unsigned char *basis, Proof *proof) {
     size_t size = (size_t)lp->cols + (size_t)lp->rows;
     unsigned char *before = ALLOCATE(unsigned char, size);
-    for (int round = 0, rays = 0; round < MAX_ROUNDS; round++) {
+    bool doubles_help = true;
+    for (size_t round = 0; round < MOST_EXACT_PIVOTS + 10 * size; round++) {
         *proof = basic_solution(lp, basis);
         if (!proof_check(lp, proof).what)
             return true;
-        memcpy(before, basis, size);
-        End end = correct_basis(self, lp, proof, basis);
+        if (doubles_help) {
+            memcpy(before, basis, size);
+            correct_basis(self, lp, proof, basis);
+            doubles_help = round < ROUNDS_IN_DOUBLES && memcmp(before, basis, size) != 0;
+            if (!doubles_help)
+                memcpy(basis, before, size);
+        }
+        bool goes_on = doubles_help || exact_pivot(lp, proof, basis);
         proof_free(proof);
-        /* A ray that was seen after some pivots may come of the rounding on the way. */
-        rays = end == END_INFEASIBLE || end == END_UNBOUNDED ? rays + 1 : 0;
-        if (rays > 2 || memcmp(before, basis, size) == 0)
+        if (!goes_on)
             return false;
     }
     return false;

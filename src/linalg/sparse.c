@@ -4,6 +4,8 @@
 #include <string.h>
 
 #define NINE_DIGITS 1e-9
+/* What a few operations in single precision may change a number by. */
+#define SINGLE_PRECISION 2e-6
 
 bool sparse_create(Sparse *a, int rows, int cols, size_t capacity, Pool *pool) {
     *a = (Sparse){rows, cols, NEW(pool, Offset, cols + 2), NEW_UNSET(pool, int, capacity),
@@ -244,30 +246,37 @@ bool sparse_tidy(Sparse *a, Repeats *repeats, Pool *pool) {
     return true;
 }
 
-/* Each is rounded to nine digits, or is what arithmetic leaves of a zero beside its diagonal. */
-static bool is_like_mirror(const Sparse *m, Triplet entry, double mirror) {
+/* How much of the difference between an entry and its mirror image rounding explains. A sum of
+ * products is rounded beside its terms, which in a semidefinite matrix the diagonal bounds. */
+static Asymmetry asymmetry_of(const Sparse *m, Triplet entry, double mirror) {
     double difference = fabs(entry.value - mirror);
-    return difference <= NINE_DIGITS * fabs(entry.value) ||
-           difference <= NOISE * sqrt(fabs(sparse_diagonal(m, entry.row))) *
-                             sqrt(fabs(sparse_diagonal(m, entry.col)));
+    if (difference <= NINE_DIGITS * fabs(entry.value))
+        return ASYMMETRY_NONE;
+    double terms =
+        sqrt(fabs(sparse_diagonal(m, entry.row))) * sqrt(fabs(sparse_diagonal(m, entry.col)));
+    if (difference <= NOISE * terms)
+        return ASYMMETRY_NONE;
+    return difference <= SINGLE_PRECISION * larger(terms, fabs(entry.value)) ? ASYMMETRY_SLIGHT
+                                                                             : ASYMMETRY_PLAIN;
 }
 
-bool sparse_symmetrise(Sparse *h, const Sparse *m, Triplet *fault, Pool *pool) {
+bool sparse_symmetrise(Sparse *h, const Sparse *m, MirrorFault *fault, Pool *pool) {
     Sparse transpose;
     double *mirror = NEW(pool, double, m->rows);
     if (!sparse_transpose(&transpose, m, pool) ||
         !sparse_create(h, m->rows, m->cols, (size_t)sparse_count(m), pool))
         return false;
-    *fault = (Triplet){-1};
-    for (int j = 0; j < m->cols && fault->row < 0; j++) {
+    *fault = (MirrorFault){ASYMMETRY_NONE};
+    for (int j = 0; j < m->cols && fault->kind != ASYMMETRY_PLAIN; j++) {
         sparse_add_column(&transpose, j, 1, mirror);
         sparse_open_column(h, j);
-        for (Offset p = m->start[j]; p < m->start[j + 1] && fault->row < 0; p++) {
-            int i = m->index[p];
-            if (!is_like_mirror(m, (Triplet){i, j, m->value[p]}, mirror[i]))
-                *fault = (Triplet){i, j, mirror[i]};
-            else if (mirror[i] != 0)
-                sparse_append(h, j, i, 0.5 * m->value[p] + 0.5 * mirror[i]);
+        for (Offset p = m->start[j]; p < m->start[j + 1]; p++) {
+            Triplet entry = {m->index[p], j, m->value[p]};
+            Asymmetry kind = asymmetry_of(m, entry, mirror[entry.row]);
+            if (kind > fault->kind)
+                *fault = (MirrorFault){kind, entry, mirror[entry.row]};
+            if (mirror[entry.row] != 0)
+                sparse_append(h, j, entry.row, 0.5 * entry.value + 0.5 * mirror[entry.row]);
         }
         sparse_add_column(&transpose, j, -1, mirror);
     }

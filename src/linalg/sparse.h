@@ -137,10 +137,19 @@ typedef struct {
 
 /* Adds repeated entries together and leaves out zeros, in place. `repeats` may be NULL. */
 bool sparse_tidy(Sparse *a, Repeats *repeats, Pool *pool);
-/* (M + M') / 2. `fault` is an entry of M that differs from its mirror image by more than the digits
- * of a file explain, with the value of that image; or has a negative row, and only then is H whole.
- */
-bool sparse_symmetrise(Sparse *h, const Sparse *m, Triplet *fault, Pool *pool);
+
+/* None that the digits of a file do not explain; what single precision does; and more. */
+typedef enum { ASYMMETRY_NONE, ASYMMETRY_SLIGHT, ASYMMETRY_PLAIN } Asymmetry;
+
+/* The first entry of the worst kind. */
+typedef struct {
+    Asymmetry kind;
+    Triplet entry;
+    double mirror;
+} MirrorFault;
+
+/* H = (M + M') / 2, which is whole unless the fault is plain. */
+bool sparse_symmetrise(Sparse *h, const Sparse *m, MirrorFault *fault, Pool *pool);
 /* The result is tidy. */
 bool sparse_from_triplets(Sparse *a, int rows, int cols, const Triplets *list, Repeats *repeats,
                           Pool *pool);

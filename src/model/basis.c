@@ -5,7 +5,7 @@
 static double allowed_dual(const Model *model, int v, BasisStatus status, double dual) {
     if (status == BASIS_BASIC || status == BASIS_ZERO)
         return 0;
-    return model_lower(model, v) == model_upper(model, v) ||
+    return model_lower(model, v) >= model_upper(model, v) ||
                    (model->sense * dual > 0) == (status == BASIS_LOWER)
                ? dual
                : 0;
@@ -45,7 +45,10 @@ bool rests_on_basis(const Checker *checker, const double *x, const unsigned char
             bound = upper;
         else if (isinf(lower) && isinf(upper))
             bound = 0;
-        double allowed = v < n ? 0 : SUSPECT_VIOLATION * tolerance.relative * (1 + fabs(bound));
+        double allowed = 0;
+        if (v >= n)
+            allowed = SUSPECT_VIOLATION * tolerance.relative * (1 + fabs(bound)) +
+                      CANCELLATION * checker->row[v - n].size;
         if (basis[v] == BASIS_BASIC)
             basic++;
         else if (!(isfinite(bound) &&

@@ -140,9 +140,9 @@ Verdict check_point(Checker *checker, const double *x, const double *y, const do
     verdict.absolute.gap = fabs(sum_value(gap));
     double excused =
         smaller(ROUNDING * gap.size, LARGE_GAP * (checker->objective_unit + fabs(varying)));
-    verdict.relative.gap =
-        larger(0, verdict.absolute.gap - excused) /
-        (checker->objective_unit + smaller(fabs(varying), fabs(verdict.objective)));
+    verdict.objective_size =
+        checker->objective_unit + smaller(fabs(varying), fabs(verdict.objective));
+    verdict.relative.gap = larger(0, verdict.absolute.gap - excused) / verdict.objective_size;
     return verdict;
 }
 
@@ -167,17 +167,22 @@ bool verdict_is_suspect(Verdict verdict, Tolerance tolerance) {
     return verdict.absolute.primal > SUSPECT_VIOLATION * tolerance.relative;
 }
 
-void warn_of_violation(const Model *model, Verdict verdict, Warnings *warnings) {
+void name_most_violated(const Model *model, Verdict verdict, char name[VIOLATED_NAME_SIZE]) {
     int v = verdict.most_violated, k = v < model->cols ? v : v - model->cols;
     const Names *names = v < model->cols ? &model->col_names : &model->row_names;
-    char name[96];
+    const char *what = v < model->cols ? "a bound of column" : "row";
     if (k < names->count)
-        snprintf(name, sizeof name, "'%.80s'", names_get(names, k));
+        snprintf(name, VIOLATED_NAME_SIZE, "%s '%.80s'", what, names_get(names, k));
     else
-        snprintf(name, sizeof name, "%d", k + 1);
+        snprintf(name, VIOLATED_NAME_SIZE, "%s %d", what, k + 1);
+}
+
+void warn_of_violation(const Model *model, Verdict verdict, Warnings *warnings) {
+    char name[VIOLATED_NAME_SIZE];
+    name_most_violated(model, verdict, name);
     warn_at(warnings, NULL, 0,
-            "%s %s is violated by %.2g, which is within the rounding error of its large terms",
-            v < model->cols ? "a bound of column" : "row", name, verdict.absolute.primal);
+            "%s is violated by %.2g, which is within the rounding error of its large terms", name,
+            verdict.absolute.primal);
 }
 
 VECTORISED void complete_duals(const Checker *checker, const double *x, double *y, double *z,

@@ -25,6 +25,8 @@ typedef struct {
 typedef struct {
     double objective;
     double objective_rounding;    /* what plain arithmetic could lose of it */
+    double objective_size;        /* what the gap is relative to */
+    double hidden_gap;            /* the part of relative.gap that charge_hidden_gain added */
     Residuals relative, absolute; /* dual and gap are NaN without duals */
     int most_violated;            /* the variable of absolute.primal */
     double plain_violation;       /* the largest that CANCELLATION does not explain */
@@ -39,11 +41,18 @@ bool checker_discount_fixed_terms(Checker *checker);
 
 /* Measures a point. y and z may both be NULL. */
 Verdict check_point(Checker *checker, const double *x, const double *y, const double *z);
+static inline Residuals verdict_visible_residuals(Verdict verdict) {
+    verdict.relative.gap -= verdict.hidden_gap;
+    return verdict.relative;
+}
 /* The worst measure as a multiple of what the tolerance allows: optimal needs at most 1. */
 double verdict_score(Verdict verdict, Tolerance tolerance);
 bool verdict_is_feasible(Verdict verdict, Tolerance tolerance);
 /* Whether a violation is large, so that it can pass only as the rounding of large terms. */
 bool verdict_is_suspect(Verdict verdict, Tolerance tolerance);
+/* As "row 'demand'" or "a bound of column 'x'", for the variable that is most violated. */
+enum { VIOLATED_NAME_SIZE = 128 };
+void name_most_violated(const Model *model, Verdict verdict, char name[VIOLATED_NAME_SIZE]);
 /* For a suspect point that passes. */
 void warn_of_violation(const Model *model, Verdict verdict, Warnings *warnings);
 

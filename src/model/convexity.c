@@ -45,7 +45,7 @@ static bool find_unit_scales(const Sparse *h, int sign, double *scale) {
         largest = larger(largest, scale[j]);
     }
     for (int j = 0; j < h->cols; j++) {
-        if (largest == 0 || scale[j] < -ROUNDING * largest)
+        if (largest == 0 || scale[j] < -ARITHMETIC_ERROR * largest)
             return false;
         scale[j] = 1 / sqrt(scale[j] > 0 ? scale[j] : 1e-6 * largest);
     }
@@ -131,7 +131,7 @@ static bool judge_by_factors(const Sparse *lower, double *x, double *y, Convexit
     return done;
 }
 
-bool convexity_of(const Sparse *h, int sign, Convexity *convexity, Error *error) {
+static bool test_convexity(const Sparse *h, int sign, Convexity *convexity, Error *error) {
     double dominance = diagonal_dominance(h, sign);
     *convexity = convexity_by_pivot(h, dominance);
     /* Where dominance leaves open only whether H is definite, a factor may not be worth its time.
@@ -156,6 +156,20 @@ bool convexity_of(const Sparse *h, int sign, Convexity *convexity, Error *error)
     }
     pool_free(&pool);
     return done;
+}
+
+/* The tests above take a slightly negative diagonal entry for 0. */
+bool convexity_of(const Sparse *h, int sign, Convexity *convexity, Error *error) {
+    if (!test_convexity(h, sign, convexity, error))
+        return false;
+    double least = 0, largest = 0;
+    for (int j = 0; j < h->cols; j++) {
+        least = smaller(least, sign * sparse_diagonal(h, j));
+        largest = larger(largest, sign * sparse_diagonal(h, j));
+    }
+    if (least < 0 && *convexity <= CONVEX)
+        *convexity = least < -ROUNDING * largest ? CONVEX_BUT_FOR_ROUNDING : CONVEX;
+    return true;
 }
 
 bool convexity_of_model(const Model *model, Convexity *convexity, Warnings *warnings,

@@ -5,17 +5,22 @@
 
 bool lcp_as_qp(const Sparse *m, const double *q, Model *qp, Warnings *warnings, Error *error) {
     assert(m->rows == m->cols);
-    Triplet fault;
+    MirrorFault fault;
     Convexity convexity;
     if (!model_create(qp, 0, m->cols, 0, 0) || !sparse_symmetrise(&qp->h, m, &fault, &qp->pool))
         return out_of_memory(error);
-    if (fault.row >= 0)
+    Triplet entry = fault.entry;
+    if (fault.kind == ASYMMETRY_PLAIN)
         return FAIL(error,
                     "M is not symmetric: entry (%d, %d) is %.15g and entry (%d, %d) is %.15g; lcp "
                     "needs a symmetric semidefinite M",
-                    fault.row + 1, fault.col + 1,
-                    packed_entry(sparse_column(m, fault.col), fault.row), fault.col + 1,
-                    fault.row + 1, fault.value);
+                    entry.row + 1, entry.col + 1, entry.value, entry.col + 1, entry.row + 1,
+                    fault.mirror);
+    if (fault.kind == ASYMMETRY_SLIGHT)
+        warn_at(warnings, NULL, 0,
+                "M is symmetric only to single precision, as at entry (%d, %d); its symmetric part "
+                "is used",
+                entry.row + 1, entry.col + 1);
     vector_copy(m->cols, q, qp->cost);
     if (!convexity_of(&qp->h, 1, &convexity, error))
         return false;

@@ -7,7 +7,7 @@
 #define CLEAR_OF_WEIGHTS 1e-6
 
 typedef struct {
-    double absolute, relative;
+    double absolute, relative, unexcused;
 } Faults;
 
 /* `excused` is the part that entries which are only residues may account for. */
@@ -16,12 +16,18 @@ static void add_fault(Faults *faults, double size, double terms, double excused)
         return;
     raise_to(&faults->absolute, size);
     raise_to(&faults->relative, larger(0, size - excused) / terms);
+    raise_to(&faults->unexcused, size / terms);
 }
 
-static RayVerdict verdict_of(Faults faults, double proved, bool is_clear) {
+static RayVerdict verdict_of(Faults faults, double proved, double terms, bool is_clear) {
     if (!is_clear || isnan(faults.absolute + faults.relative))
-        return (RayVerdict){INFINITY, INFINITY};
-    return (RayVerdict){faults.absolute / proved, faults.relative};
+        return (RayVerdict){INFINITY, INFINITY, INFINITY};
+    RayVerdict verdict = {faults.absolute / proved, faults.relative, faults.unexcused, proved,
+                          terms};
+    /* The faults are like a change of A by that part, which could be all that the ray rests on. */
+    if (proved <= 2 * faults.relative * terms)
+        verdict.inexactness = INFINITY;
+    return verdict;
 }
 
 /* An entry is a residue only if it is tiny beside its column too, or else the column may merely be
@@ -68,16 +74,18 @@ bool matrix_without_residues(const Checker *checker, Sparse *copy, Pool *pool) {
 /* With z = -A'y, every x has y'Ax + z'x = 0, and the bounds that y and z face put that above 0. */
 VECTORISED static RayVerdict check_farkas(const Checker *checker, const double *y) {
     const Model *model = checker->model;
-    double weights = 0, largest_cost = model_largest_cost(model);
+    double weights = 0, terms = 0, largest_cost = model_largest_cost(model);
     Faults faults = {0};
     Sum least = {0};
     for (int i = 0; i < model->rows; i++) {
         double side = model_bound_facing(model, model->cols + i, y[i]);
         weights += fabs(y[i]) * checker->row_unit[i];
-        if (isinf(side))
+        if (isinf(side)) {
             add_fault(&faults, fabs(y[i]), fabs(y[i]), 0);
-        else
+        } else {
             sum_add_product(&least, y[i], side);
+            terms += fabs(y[i] * side);
+        }
     }
     for (int j = 0; j < model->cols; j++) {
         Sum z = {0};
@@ -86,16 +94,20 @@ VECTORISED static RayVerdict check_farkas(const Checker *checker, const double *
         bool faces_far = size > 0 && bound * sum_value(z) <= -FAR_BOUND * size;
         double excused = faces_far ? residues_in_column(checker, j, y, largest_cost) : 0;
         /* A ray that would do if the bound were infinite must do when it is merely far. */
-        if (isinf(bound) || (faces_far && size - excused <= CANCELLATION * z.size))
+        if (isinf(bound) || (faces_far && size - excused <= CANCELLATION * z.size)) {
             add_fault(&faults, size, z.size, excused);
-        else
+        } else {
             sum_add_multiple(&least, bound, z);
+            terms += size * fabs(bound);
+        }
     }
     double proved = sum_value(least);
-    return verdict_of(
-        faults, proved,
-        proved > larger(CLEAR_OF_TERMS * least.largest, CANCELLATION * weights) ||
-            (proved > ROUNDING * least.largest && proved > CLEAR_OF_WEIGHTS * weights));
+    bool is_clear = proved > larger(CLEAR_OF_TERMS * least.largest, CANCELLATION * weights);
+    bool is_clear_beside_big_m =
+        proved > ROUNDING * least.largest && proved > CLEAR_OF_WEIGHTS * weights;
+    RayVerdict verdict = verdict_of(faults, proved, terms, is_clear || is_clear_beside_big_m);
+    verdict.weights = weights;
+    return verdict;
 }
 
 VECTORISED static RayVerdict check_direction(Checker *checker, const double *d) {
@@ -127,7 +139,8 @@ VECTORISED static RayVerdict check_direction(Checker *checker, const double *d) 
             add_fault(&faults, fabs(move), checker->row[i].size, excused[i]);
     }
     double gain = -sum_value(loss);
-    return verdict_of(faults, gain / checker->objective_unit, gain > CLEAR_OF_TERMS * loss.largest);
+    return verdict_of(faults, gain / checker->objective_unit, loss.size / checker->objective_unit,
+                      gain > CLEAR_OF_TERMS * loss.largest);
 }
 
 RayVerdict check_ray(Checker *checker, RayKind kind, const double *ray) {

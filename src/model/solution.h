@@ -31,6 +31,8 @@ typedef struct {
     double primal, dual, gap;
 } Residuals;
 
+#define DEFAULT_TOLERANCE 1e-8
+
 typedef struct {
     double relative;
     double absolute; /* 0 for none */

@@ -2,15 +2,18 @@
 
 #include "base/compiler.h"
 #include "linalg/vector.h"
+#include "presolve/natural_units.h"
 
 /* An entry counts as no larger than this, and no smaller than its inverse, so no factor overflows.
  */
 #define LARGEST_SIZE 1e20
 
-enum { EQUILIBRATION_PASSES = 4, GEOMETRIC_PASSES = 4 };
+enum { EQUILIBRATION_PASSES = 4 };
 
 /* An equilibrated matrix with a smaller entry than this is uneven. */
 #define SMALL_ENTRY 1e-6
+
+typedef enum { SCALING_QUICK, SCALING_CAREFUL, SCALING_FOR_SIMPLEX } ScalingUse;
 
 static double nearest_power_of_two(double value) {
     uint64_t bits;
@@ -57,31 +60,6 @@ static bool is_uneven(const Sparse *a, const Scaling *scaling) {
             if (scaled_size(a, scaling, j, p) < SMALL_ENTRY && fabs(a->value[p]) > RESIDUE)
                 return true;
     return false;
-}
-
-/* Divides each column, and then each row, by the geometric mean of its extreme entries. */
-static void geometric_pass(const Sparse *a, Scaling *scaling, double *row_most, double *row_least) {
-    vector_fill(a->rows, 0, row_most);
-    vector_fill(a->rows, INFINITY, row_least);
-    for (int j = 0; j < a->cols; j++) {
-        double most = 0, least = INFINITY;
-        for (Offset p = a->start[j]; p < a->start[j + 1]; p++)
-            if (fabs(a->value[p]) > RESIDUE) {
-                most = larger(most, scaled_size(a, scaling, j, p));
-                least = smaller(least, scaled_size(a, scaling, j, p));
-            }
-        scaling->col[j] /= most > 0 ? sqrt(clamp(most * least, 1 / LARGEST_SIZE, LARGEST_SIZE)) : 1;
-        for (Offset p = a->start[j]; p < a->start[j + 1]; p++)
-            if (fabs(a->value[p]) > RESIDUE) {
-                int i = a->index[p];
-                row_most[i] = larger(row_most[i], scaled_size(a, scaling, j, p));
-                row_least[i] = smaller(row_least[i], scaled_size(a, scaling, j, p));
-            }
-    }
-    for (int i = 0; i < a->rows; i++)
-        if (row_most[i] > 0)
-            scaling->row[i] /=
-                sqrt(clamp(row_most[i] * row_least[i], 1 / LARGEST_SIZE, LARGEST_SIZE));
 }
 
 /* The geometric mean of the nonzero finite sizes that it is shown, by their exponents. */
@@ -190,7 +168,7 @@ bool scaling_create(Scaling *scaling, const Model *model, Pool *pool) {
     return true;
 }
 
-static bool choose_scaling(const Model *model, bool for_simplex, Scaling *scaling, Pool *pool) {
+static bool choose_scaling(const Model *model, ScalingUse use, Scaling *scaling, Pool *pool) {
     int m = model->rows, n = model->cols;
     double *row_most = NEW_UNSET(pool, double, m),
            *col_most = NEW_UNSET(pool, double, larger_int(m, n));
@@ -198,9 +176,9 @@ static bool choose_scaling(const Model *model, bool for_simplex, Scaling *scalin
         return false;
     for (int pass = 0; pass < EQUILIBRATION_PASSES; pass++)
         equilibration_pass(model, scaling, row_most, col_most);
-    if (for_simplex && is_uneven(&model->a, scaling)) {
-        for (int pass = 0; pass < GEOMETRIC_PASSES; pass++)
-            geometric_pass(&model->a, scaling, row_most, col_most);
+    if (use != SCALING_QUICK && is_uneven(&model->a, scaling)) {
+        if (!find_natural_units(model, scaling, pool))
+            return false;
         for (int pass = 0; pass < EQUILIBRATION_PASSES; pass++)
             equilibration_pass(model, scaling, row_most, col_most);
     }
@@ -208,14 +186,18 @@ static bool choose_scaling(const Model *model, bool for_simplex, Scaling *scalin
         scaling->col[j] = nearest_power_of_two(scaling->col[j]);
     for (int i = 0; i < m; i++)
         scaling->row[i] = nearest_power_of_two(scaling->row[i]);
-    choose_units(model, for_simplex ? FAR_BOUND : INFINITY, scaling);
+    choose_units(model, use == SCALING_FOR_SIMPLEX ? FAR_BOUND : INFINITY, scaling);
     pool_release(pool, col_most);
     pool_release(pool, row_most);
     return true;
 }
 
+bool scaling_with_care(const Model *model, Scaling *scaling, Pool *pool) {
+    return choose_scaling(model, SCALING_CAREFUL, scaling, pool);
+}
+
 bool scaling_for_simplex(const Model *model, Scaling *scaling, Pool *pool) {
-    return choose_scaling(model, true, scaling, pool);
+    return choose_scaling(model, SCALING_FOR_SIMPLEX, scaling, pool);
 }
 
 /* A maximisation has its objective scaled by -1. A Farkas vector then keeps its signs, which are
@@ -235,7 +217,7 @@ bool transform_minimise(Chain *chain) {
 
 bool transform_scale(Chain *chain, Scaling *scaling, Pool *pool) {
     if (!chain_own_model(chain) ||
-        (!scaling->col && !choose_scaling(&chain->model, false, scaling, pool)))
+        (!scaling->col && !choose_scaling(&chain->model, SCALING_QUICK, scaling, pool)))
         return false;
     scaling_apply(&chain->model, scaling);
     chain->objective_factor *= scaling->objective;

@@ -14,6 +14,8 @@ bool transform_scale(Chain *chain, Scaling *scaling, Pool *pool);
 /* Factors for a model that has not been trimmed, in which a small entry must not be taken for zero:
  * far bounds have no say, and an entry beside a big M is brought nearer to 1. */
 bool scaling_for_simplex(const Model *model, Scaling *scaling, Pool *pool);
+/* For a second run of a method, after the quick scaling of transform_scale may have failed it. */
+bool scaling_with_care(const Model *model, Scaling *scaling, Pool *pool);
 /* Whether factors that were chosen for other costs and bounds still bring these near 1. */
 bool scaling_still_suits(const Model *model, const Scaling *scaling);
 

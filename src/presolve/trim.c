@@ -4,6 +4,8 @@
 
 /* Below this, the rounding of a term is far beneath any tolerance. */
 #define LARGE_TERM 1e5
+/* A cost of this size is likely meant to forbid its column. */
+#define HUGE_COST 1e15
 /* Bounds within this factor of one that matters are likely to matter too. */
 #define SAME_ORDER 100
 
@@ -61,9 +63,70 @@ bool transform_fixed_terms(Chain *chain) {
     return true;
 }
 
+/* x and y stay as they are here too. */
+bool transform_admit(Chain *chain, const double *x) {
+    Model *model = &chain->model;
+    Sum *row = NEW_UNSET(&chain->pool, Sum, model->rows);
+    if (!row || !chain_own_model(chain))
+        return false;
+    sum_rows(&model->a, x, row);
+    for (int v = 0; v < model->cols + model->rows; v++) {
+        double lower = model_lower(model, v), upper = model_upper(model, v);
+        double value = v < model->cols ? x[v] : sum_value(row[v - model->cols]);
+        if (lower >= upper)
+            model_set_bounds(model, v, value, value);
+        else
+            model_set_bounds(model, v, smaller(lower, value), larger(upper, value));
+    }
+    pool_release(&chain->pool, row);
+    return true;
+}
+
+/* The bound at which a column with a huge cost is cheapest, or NaN for any other column. */
+static double bound_kept_by_cost(const Model *model, int j) {
+    double cost = model->sense * model->cost[j], bound = model_bound_facing(model, j, cost);
+    return fabs(cost) >= HUGE_COST && fabs(bound) < FAR_BOUND ? bound : NAN;
+}
+
+/* Costs are huge only beside others that are not. */
+static bool has_huge_costs(const Model *model) {
+    bool has_huge = false, has_ordinary = model_is_quadratic(model);
+    for (int j = 0; j < model->cols; j++) {
+        has_huge |= !isnan(bound_kept_by_cost(model, j));
+        has_ordinary |= model->cost[j] != 0 && fabs(model->cost[j]) < HUGE_COST / SAME_ORDER;
+    }
+    return has_huge && has_ordinary;
+}
+
+static void fix_dear_columns(Chain *chain) {
+    Model *model = &chain->model;
+    for (int j = 0; j < model->cols; j++) {
+        double bound = bound_kept_by_cost(model, j);
+        if (isnan(bound))
+            continue;
+        chain->constant += model->cost[j] * bound / chain->objective_factor;
+        model->lower[j] = model->upper[j] = bound;
+        model->cost[j] = 0;
+    }
+}
+
 static bool is_residue(const Model *model, int j, Offset p, const double *largest) {
     (void)j;
     return fabs(model->a.value[p]) <= RESIDUE * smaller(1, largest[model->a.index[p]]);
+}
+
+bool transform_residues(Chain *chain) {
+    double *largest = NEW_UNSET(&chain->pool, double, chain->model.rows);
+    if (!largest)
+        return false;
+    sparse_largest_in_rows(&chain->model.a, largest);
+    bool has_any = has_entry(&chain->model, is_residue, largest);
+    if (has_any && !chain_own_model(chain))
+        return false;
+    if (has_any)
+        drop_entries(&chain->model, is_residue, largest);
+    pool_release(&chain->pool, largest);
+    return true;
 }
 
 /* A row's sides count in units of its largest entry, where that is above 1. */
@@ -132,6 +195,12 @@ bool transform_trim(Chain *chain, Horizon *horizon) {
                               COPY(pool, model->row_upper, model->rows)};
         chain_push(chain, (Transform){drop_duals, NULL, COPY(pool, &sides, 1)});
         horizon->next = SAME_ORDER * nearest;
+    }
+    if (horizon->now == 0 && has_huge_costs(model)) {
+        if (!chain_own_model(chain))
+            return false;
+        fix_dear_columns(chain);
+        horizon->next = from;
     }
     pool_release(pool, largest);
     return !pool->failed && transform_fixed_terms(chain);

@@ -11,6 +11,9 @@
  * side. The answers stay the same, in either sense. */
 bool transform_fixed_terms(Chain *chain);
 
+/* Leaves out the residues. */
+bool transform_residues(Chain *chain);
+
 /* The size from which a bound is left out: at first 0, for one that suits the model, and in the end
  * infinity, which leaves everything in. */
 typedef struct {
@@ -21,5 +24,8 @@ typedef struct {
 /* Does that too, after it has left out the residues and the bounds from horizon->now on that admit
  * 0. So an answer need not be one of the model before. Sets horizon->next. */
 bool transform_trim(Chain *chain, Horizon *horizon);
+
+/* Moves the bounds and sides that x violates as far as x. An equation stays one. */
+bool transform_admit(Chain *chain, const double *x);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "solve/conflict.h"
 #include "solve/timed_simplex.h"
+#include "vertex/accurate.h"
 #include "vertex/crash.h"
 #include "vertex/ranging.h"
 
@@ -16,6 +17,7 @@ static End range_basis(Simplex *simplex, const unsigned char *basis, Ranges cost
         return END_STALLED;
     simplex_compute_values(simplex);
     simplex_compute_duals(simplex);
+    simplex_clean_duals(simplex);
     return ranging(simplex, cost, bound) ? END_OPTIMAL : END_FAILED;
 }
 

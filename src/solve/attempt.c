@@ -104,6 +104,9 @@ static PresolveResult transform(Attempt *self) {
     Solve *solve = self->solve;
     Chain *chain = &self->chain;
     Plan plan = self->plan;
+    const Referee *referee = &solve->referee;
+    if (referee->is_rounded && !plan.goal && !transform_admit(chain, referee->feasible))
+        return PRESOLVE_FAILED;
     if (!transform_minimise(chain) ||
         (solve->is_tuned && !plan.goal && !transform_trim(chain, &solve->horizon)))
         return PRESOLVE_FAILED;
@@ -116,6 +119,8 @@ static PresolveResult transform(Attempt *self) {
         self->slot = series_slot(plan.series, plan.method, &chain->model);
     if (!solve->is_tuned || !plan.method->wants_presolve)
         return PRESOLVE_REDUCED;
+    if (solve->is_cautious && !scaling_with_care(&chain->model, &self->scaling, &chain->pool))
+        return PRESOLVE_FAILED;
     /* Work that is kept holds only under the scaling that it was done in. */
     bool is_scaled = self->slot ? transform_scale(chain, &self->slot->scaling, &self->slot->pool)
                                 : transform_scale(chain, &self->scaling, &chain->pool);

@@ -3,6 +3,7 @@
 #include "linalg/blas_setup.h"
 #include "linalg/vector.h"
 #include "model/convexity.h"
+#include "model/hidden_gain.h"
 #include "solve/referee.h"
 #include <stdio.h>
 
@@ -66,6 +67,9 @@ static bool is_sound_point(Audit *audit, Verdict *verdict) {
     const double *y = solution->z ? solution->y : NULL;
     double claimed = solution->objective;
     *verdict = check_point(checker, solution->x, y, solution->z);
+    if (y && verdict_score(*verdict, tolerance) <= 1 &&
+        !charge_hidden_gain(checker, solution->x, y, solution->z, tolerance, verdict))
+        audit->referee.failed = !out_of_memory(audit->error);
     solution->objective = verdict->objective;
     solution->residuals = verdict->relative;
     solution->activity = COPY(&solution->pool, checker->activity, audit->model->rows);
@@ -112,8 +116,11 @@ static bool check_values(Audit *audit) {
         SAY(audit, "the solution has no duals, so its feasibility and objective are checked, and "
                    "its optimality is not");
     } else if ((evidence->score = verdict_score(verdict, audit->tolerance)) > 1) {
-        SAY(audit,
-            "the point is feasible, but its duals do not prove it optimal to within the tolerance");
+        SAY(audit, verdict.hidden_gap > 0
+                       ? "the point is feasible, but a column with a tiny error in its dual has so "
+                         "much room that the objective may improve"
+                       : "the point is feasible, but its duals do not prove it optimal to within "
+                         "the tolerance");
     } else if (!convexity_of_model(audit->model, &convexity, audit->warnings, audit->error)) {
         return false;
     } else if (convexity == NOT_CONVEX) {

@@ -12,15 +12,10 @@ static Outcome solve_auxiliary(Solve *solve, Model *lp, bool is_built, Goal *goa
     return outcome;
 }
 
-static bool is_plainly_feasible(const Referee *referee) {
-    return referee->evidence.has_feasible &&
-           referee->feasible_violation <= SUSPECT_VIOLATION * referee->tolerance.relative;
-}
-
 /* The elastic LP begins with the model's columns, and has its rows. */
 static bool settles_feasibility(Solve *solve, const double *x, const double *y) {
     Referee *referee = &solve->referee;
-    return (referee_judge_feasible(referee, x) && is_plainly_feasible(referee)) ||
+    return (referee_judge_feasible(referee, x) && referee_is_amply_feasible(referee)) ||
            referee_judge_ray(referee, RAY_FARKAS, y);
 }
 
@@ -73,8 +68,8 @@ static Outcome settle_feasibility(Solve *solve, const Model *model) {
 static Outcome seek_rays(Solve *solve, const Model *model, bool may_be_unbounded) {
     const Evidence *evidence = &solve->referee.evidence;
     Model lp;
-    Outcome outcome =
-        is_plainly_feasible(&solve->referee) ? OUTCOME_ACCEPTED : settle_feasibility(solve, model);
+    Outcome outcome = referee_is_amply_feasible(&solve->referee) ? OUTCOME_ACCEPTED
+                                                                 : settle_feasibility(solve, model);
     if (outcome != OUTCOME_FAILED && may_be_unbounded && evidence->has_feasible &&
         !evidence->has_farkas && !evidence->has_direction)
         return solve_auxiliary(solve, &lp, recession_lp(model, &lp), proves_unbounded,

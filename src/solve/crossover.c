@@ -3,12 +3,14 @@
 #include "base/machine.h"
 #include "linalg/vector.h"
 #include "solve/timed_simplex.h"
+#include "vertex/accurate.h"
+#include "vertex/correction.h"
 #include "vertex/crash.h"
+#include "vertex/spread.h"
 #include "vertex/vertex.h"
 
-enum { TIGHTENINGS = 2 };
+enum { MAX_CORRECTIONS = 8 };
 
-#define TIGHTER 1e-2
 /* qlppf does about this much work for each entry of the model, and for each unit of work in the
  * factors of a basis. */
 #define COLD_WORK_FOR_ENTRY 1500
@@ -49,26 +51,49 @@ static bool offer_ray(VertexSearch *self, End end) {
     return referee_judge_feasible(referee, self->x);
 }
 
-/* The simplex method's tolerance is in scaled units, so the checker may ask for more. The end
- * is END_OPTIMAL if the referee has accepted a vertex or a ray. */
+static bool offer_with_violations_spread(VertexSearch *self) {
+    Simplex *simplex = &self->timed.simplex;
+    return spread_violations(simplex) && offer_vertex(self);
+}
+
+/* The simplex method's tolerance is in scaled units, in which a fault that matters may be tiny. So
+ * each that is more than noise is mended too, and the referee sees the vertices on the way. A
+ * violation that no step mends is left to its judgement. The end is END_OPTIMAL if it has a
+ * verdict.
+ */
 static End conclude(VertexSearch *self, End end) {
     Simplex *simplex = &self->timed.simplex;
-    for (int left = TIGHTENINGS; end == END_OPTIMAL || end == END_STALLED; left--) {
-        if (offer_vertex(self)) {
-            self->solve->referee.uniqueness = vertex_uniqueness(simplex);
-            return END_OPTIMAL;
+    Referee *referee = &self->solve->referee;
+    Magnification magnification = {0};
+    bool excuses_values = referee->is_rounded;
+    for (int round = 0; end != END_STOPPED && end != END_FAILED; round++) {
+        if (end == END_INFEASIBLE || end == END_UNBOUNDED) {
+            if (offer_ray(self, end) &&
+                (end == END_INFEASIBLE || referee_is_amply_feasible(referee)))
+                return END_OPTIMAL;
+            excuses_values |= end == END_INFEASIBLE;
+            simplex_compute_values(simplex);
+            simplex_compute_duals(simplex);
         }
-        if (left == 0 || end == END_STALLED)
-            return END_STALLED;
-        simplex->tolerance *= TIGHTER;
-        end = vertex_optimise(simplex);
+        bool is_accepted = offer_vertex(self);
+        SlightFault fault = vertex_find_slight_fault(simplex, excuses_values);
+        bool is_last = fault == FAULT_NONE || round == MAX_CORRECTIONS;
+        if (is_last && !is_accepted)
+            is_accepted = offer_with_violations_spread(self);
+        if (is_accepted)
+            referee->uniqueness =
+                fault == FAULT_NONE ? vertex_uniqueness(simplex) : OPTIMUM_MAYBE_UNIQUE;
+        if (simplex->pool.failed)
+            return END_FAILED;
+        if (is_last)
+            return referee->basis ? END_OPTIMAL : END_STALLED;
+        end = vertex_mend_slight_fault(simplex, &magnification);
     }
-    bool has_ray = end == END_INFEASIBLE || end == END_UNBOUNDED;
-    return has_ray && offer_ray(self, end) ? END_OPTIMAL : end;
+    return end;
 }
 
 /* A big M on a fixed column would swamp the rest of its row, and the basis is the same without it.
- */
+ * A residue would be taken for a pivot. */
 static Outcome reach_vertex(Solve *solve, End (*route)(VertexSearch *self)) {
     const Model *model = solve->model;
     Chain chain;
@@ -78,8 +103,11 @@ static Outcome reach_vertex(Solve *solve, End (*route)(VertexSearch *self)) {
                          NEW_UNSET(&chain.pool, double, model->cols),
                          NEW_UNSET(&chain.pool, double, model->rows),
                          NEW_UNSET(&chain.pool, unsigned char, model->cols + model->rows)};
-    bool is_ready = !chain.pool.failed && transform_fixed_terms(&chain) &&
+    bool is_ready = !chain.pool.failed &&
+                    (isinf(solve->horizon.now) || transform_residues(&chain)) &&
+                    transform_fixed_terms(&chain) &&
                     timed_simplex_create(&self.timed, &chain.model, 1, solve->budget);
+    self.timed.simplex.is_rounded = solve->referee.is_rounded;
     End end = conclude(&self, is_ready ? route(&self) : END_FAILED);
     solve->budget->pivots += self.timed.simplex.pivots;
     log_note(solve->options, solve->budget->phase, "%ld pivots, %s, at %.4f s",
@@ -92,6 +120,8 @@ static Outcome reach_vertex(Solve *solve, End (*route)(VertexSearch *self)) {
 
 static End from_best_point(VertexSearch *self) {
     const Referee *referee = &self->solve->referee;
+    if (referee->evidence.has_direction && referee->evidence.has_feasible)
+        return vertex_from_point(&self->timed.simplex, referee->feasible, NULL);
     return vertex_from_point(&self->timed.simplex, referee->best_x, referee->best_y);
 }
 

@@ -6,6 +6,7 @@
 #include "solve/certificate.h"
 #include "solve/crossover.h"
 #include "solve/refine.h"
+#include "solve/rounded_data.h"
 #include "solve/series.h"
 
 /* A point with residuals below the first shows that there is an optimum, and which constraints are
@@ -43,11 +44,18 @@ static bool is_in_doubt(const Solve *solve) {
     return referee_has_doubts(&solve->referee) && !is_stopped(solve);
 }
 
+/* So may the point from which a direction sets out, if it only just passes. */
+static bool is_barely_feasible(const Solve *solve) {
+    return referee_status(&solve->referee) == STATUS_UNBOUNDED &&
+           !referee_is_amply_feasible(&solve->referee) && !is_stopped(solve);
+}
+
 /* After the cautious run nothing else is left, so then any point will do. */
 static bool stalled_within(const Solve *solve, double residual) {
     const Referee *referee = &solve->referee;
     return seeks_optimum(solve) && isfinite(referee->evidence.score) &&
-           (residuals_worst(referee->verdict.relative) <= residual || solve->is_cautious);
+           (residuals_worst(verdict_visible_residuals(referee->verdict)) <= residual ||
+            solve->is_cautious);
 }
 
 static bool is_nearest_point(const Solve *solve) {
@@ -155,7 +163,8 @@ static Outcome widen_horizon(Solve *solve) {
 static bool may_have_ray(const Solve *solve) {
     if (left_bounds_out(solve) && solve->referee.is_last_far_out)
         return false;
-    return (is_open(solve) || is_in_doubt(solve)) && solve->method->classes & CLASS(PROBLEM_LP);
+    return (is_open(solve) || is_in_doubt(solve) || is_barely_feasible(solve)) &&
+           solve->method->classes & CLASS(PROBLEM_LP);
 }
 
 static Outcome seek_ray(Solve *solve) {
@@ -173,6 +182,14 @@ static Outcome turn_cautious(Solve *solve) {
     solve->is_cautious = true;
     solve->horizon = (Horizon){0};
     return OUTCOME_STALLED;
+}
+
+/* Simplex steps settle what the search for a certificate has left open. */
+static bool feasibility_is_unsettled(const Solve *solve) {
+    bool lacks_point = is_open(solve) && !solve->referee.evidence.has_feasible;
+    bool was_crossed_over = may_cross_over_early(solve);
+    return ((lacks_point && !was_crossed_over) || is_barely_feasible(solve)) && solve->is_auto &&
+           solve->wants_vertex;
 }
 
 static bool lacks_vertex(const Solve *solve) {
@@ -210,8 +227,10 @@ static const struct {
     {"refinement", needs_refining, refine_point, RECOVERY},
     {"polish", may_polish, polish, RECOVERY},
     {"certificate", may_have_ray, seek_ray, RECOVERY},
+    {"rounded data", is_barely_infeasible, seek_least_violation, RESTART},
     {"far bounds", left_bounds_out, widen_horizon, RESTART},
     {"caution", may_be_more_cautious, turn_cautious, RESTART},
+    {"late crossover", feasibility_is_unsettled, cross_over, RECOVERY},
     {"crossover", lacks_vertex, end_on_vertex, REGULAR},
 };
 

@@ -15,6 +15,7 @@ bool inner_solve(const Model *lp, const Budget *outer, const unsigned char *star
     options.show_progress = own->show_progress;
     options.observer = own->observer;
     options.start_basis = start;
+    options.is_inner = true;
     Budget budget = budget_start(&options);
     budget.started = outer->started;
     Warnings unheard = {0};

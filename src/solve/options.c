@@ -3,7 +3,7 @@
 #include <limits.h>
 
 SolveOptions solve_defaults(void) {
-    return (SolveOptions){.tolerance = {1e-8, 0},
+    return (SolveOptions){.tolerance = {DEFAULT_TOLERANCE, 0},
                           .time_limit = INFINITY,
                           .iteration_limit = LONG_MAX,
                           .presolve = true,

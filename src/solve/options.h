@@ -50,6 +50,8 @@ typedef struct {
     bool exact;              /* an LP's status is proved in rational arithmetic */
     bool exact_vectors;      /* and the proof is written out, which may cost more than finding it */
 
+    bool is_inner; /* the solve serves another; see inner_solve.h */
+
     void (*observe)(void *observer, const LogEntry *entry); /* or NULL */
     void (*show_progress)(void *observer,
                           const SolveProgress *now); /* or NULL; it is called often */

@@ -48,13 +48,13 @@ static bool begin(void *owner, const Model *lp, unsigned char *basis) {
            (!basis || find_basis(self, lp, basis));
 }
 
-static bool correct(void *owner, Correction correction, unsigned char *basis, End *end) {
+static bool correct(void *owner, Correction correction, unsigned char *basis) {
     Helper *self = owner;
     self->rounds++;
-    *end = vertex_correct(&self->timed.simplex, correction, &self->magnification, basis);
-    if (*end == END_FAILED)
+    End end = vertex_correct(&self->timed.simplex, correction, &self->magnification, basis);
+    if (end == END_FAILED)
         return out_of_memory(self->error);
-    return *end != END_STOPPED && !team_must_stop(&self->team, 0);
+    return end != END_STOPPED && !team_must_stop(&self->team, 0);
 }
 
 static void rule_on_proof(Status proved, Status limit, Solution *solution) {
@@ -77,7 +77,7 @@ static bool measure(const Model *model, Solution *solution, Error *error) {
 }
 
 bool prove_exactly(const Model *model, Budget *budget, Solution *solution, Warnings *warnings,
-                   Error *error) {
+                   int lasting_warnings, Error *error) {
     Helper self = {budget, error};
     Status in_doubles = solution->status, proved = STATUS_INACCURATE;
     bool done = true;
@@ -94,6 +94,8 @@ bool prove_exactly(const Model *model, Budget *budget, Solution *solution, Warni
                  machine_seconds() - budget->started);
     }
     rule_on_proof(proved, budget->limit, solution);
+    if (proved != STATUS_INACCURATE)
+        warnings->count = lasting_warnings;
     if (proved == STATUS_INACCURATE && in_doubles != solution->status)
         warn_at(warnings, NULL, 0, "the model is %s to within the tolerance, but %s",
                 in_doubles == STATUS_OPTIMAL ? "solved" : status_name(in_doubles),

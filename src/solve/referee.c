@@ -2,12 +2,17 @@
 
 #include "linalg/vector.h"
 #include "model/basis.h"
+#include "model/hidden_gain.h"
 #include "solve/sharpen.h"
 
 /* A ray is sharpened when its error is this small, and again only when it has fallen this much. */
 #define WORTH_SHARPENING 1e-5
 #define WORTH_ANOTHER_TRY 1e-2
 #define SAME_ORDER 100
+/* A violation below this part of the tolerance is no sign of a ray. */
+#define AMPLE 1e-4
+/* No looser tolerance is suggested for a model that is infeasible. */
+#define LOOSEST_ADVICE 1e-4
 
 static Status proved_by(Evidence evidence) {
     if (evidence.has_farkas)
@@ -30,6 +35,19 @@ void referee_rule(Evidence evidence, ProblemClass problem, Status limit, Solutio
     solution->status = status == STATUS_INACCURATE ? limit : status;
 }
 
+/* Crossed bounds prove as much as a ray on the pair that is farthest apart. */
+static RayVerdict judge_crossed_bounds(const Model *model) {
+    RayVerdict worst = {0};
+    for (int v = 0; v < model->cols + model->rows; v++) {
+        double lower = model_lower(model, v), upper = model_upper(model, v);
+        if (lower == INFINITY || upper == -INFINITY || (lower > upper && isinf(lower - upper)))
+            return (RayVerdict){.margin = INFINITY};
+        if (lower - upper > worst.margin)
+            worst = (RayVerdict){.margin = lower - upper, fabs(lower) + fabs(upper), .weights = 1};
+    }
+    return worst;
+}
+
 bool referee_create(Referee *referee, const Model *model, Tolerance tolerance, Team *team,
                     Error *error) {
     *referee = (Referee){.model = model,
@@ -37,8 +55,10 @@ bool referee_create(Referee *referee, const Model *model, Tolerance tolerance, T
                          .team = team,
                          .error = error,
                          .aim = 1,
-                         .evidence = {INFINITY, .has_farkas = model_crossed_bounds(model) >= 0},
-                         .sharpened_in_vain = {INFINITY, INFINITY}};
+                         .evidence = {INFINITY},
+                         .sharpened_in_vain = {INFINITY, INFINITY},
+                         .farkas = judge_crossed_bounds(model)};
+    referee->evidence.has_farkas = referee->farkas.margin > 0;
     double **by_column[] = {&referee->z, &referee->best_x, &referee->best_z, &referee->feasible,
                             &referee->ray[RAY_DIRECTION]};
     double **by_row[] = {&referee->y, &referee->best_y, &referee->best_activity,
@@ -60,11 +80,17 @@ void referee_free(Referee *referee) {
 static bool note_if_feasible(Referee *referee, const double *x, Verdict verdict) {
     if (!verdict_is_feasible(verdict, referee->tolerance))
         return false;
-    if (!referee->evidence.has_feasible || verdict.absolute.primal < referee->feasible_violation) {
+    if (!referee->evidence.has_feasible ||
+        verdict.absolute.primal < referee->feasible_verdict.absolute.primal) {
         vector_copy(referee->model->cols, x, referee->feasible);
-        referee->feasible_violation = verdict.absolute.primal;
+        referee->feasible_verdict = verdict;
     }
     return referee->evidence.has_feasible = true;
+}
+
+static double visible_score(const Referee *referee, Verdict verdict) {
+    verdict.relative = verdict_visible_residuals(verdict);
+    return verdict_score(verdict, referee->tolerance);
 }
 
 /* Of two points that pass, one that is not in doubt is the better whatever its score. */
@@ -73,6 +99,10 @@ static bool is_better(const Referee *referee, Verdict verdict, double score) {
     if (score <= 1 && referee->evidence.score <= 1 &&
         doubtful != verdict_is_suspect(referee->verdict, referee->tolerance))
         return !doubtful;
+    /* One that fails only for a hidden gain is still the best start for what comes next. */
+    if (score > 1 && referee->evidence.score > 1)
+        return visible_score(referee, verdict) < visible_score(referee, referee->verdict) ||
+               (isinf(referee->evidence.score) && isfinite(score));
     return score < referee->evidence.score;
 }
 
@@ -88,10 +118,22 @@ static void keep(Referee *referee, const double *x, Verdict verdict) {
     referee->basis = NULL;
 }
 
+/* With the referee's y and z. */
+static Verdict measure(Referee *referee, const double *x) {
+    Verdict verdict = check_point(&referee->checker, x, referee->y, referee->z);
+    if (verdict_score(verdict, referee->tolerance) <= 1 &&
+        !charge_hidden_gain(&referee->checker, x, referee->y, referee->z, referee->tolerance,
+                            &verdict)) {
+        referee->failed = !out_of_memory(referee->error);
+        verdict.relative.gap = NAN;
+    }
+    return verdict;
+}
+
 /* Measures x with the referee's y, and keeps them if they are the best yet. */
 static bool consider(Referee *referee, const double *x) {
     complete_duals(&referee->checker, x, referee->y, referee->z, referee->tolerance);
-    Verdict verdict = check_point(&referee->checker, x, referee->y, referee->z);
+    Verdict verdict = measure(referee, x);
     double score = verdict_score(verdict, referee->tolerance);
     int worst = verdict.most_violated, row = worst - referee->model->cols;
     referee->is_last_far_out =
@@ -131,7 +173,7 @@ bool referee_judge_origin(Referee *referee) {
 
 /* A vertex may lie on bounds that stand for infinity, where rounding excuses much, or gain from a
  * violation that is just within the tolerance. It must be as good an answer as the one at hand. */
-static bool is_as_sound(const Referee *referee, Verdict verdict) {
+static bool is_as_sound(const Referee *referee, const double *x, Verdict verdict) {
     Verdict held = referee->verdict;
     Tolerance tolerance = referee->tolerance;
     if (referee->evidence.score > 1)
@@ -141,15 +183,18 @@ static bool is_as_sound(const Referee *referee, Verdict verdict) {
                      SAME_ORDER * held.objective_rounding;
     bool is_cheating = verdict.relative.primal > larger(CANCELLATION, held.relative.primal) &&
                        fabs(verdict.objective - held.objective) > 10 * allowed;
-    return !is_cheating && verdict.objective_rounding <= allowed &&
-           (!verdict_is_suspect(verdict, tolerance) || verdict_is_suspect(held, tolerance));
+    int n = referee->model->cols;
+    bool is_far_out = verdict_is_suspect(verdict, tolerance) &&
+                      !verdict_is_suspect(held, tolerance) &&
+                      vector_largest(n, x) > SAME_ORDER * vector_largest(n, referee->best_x);
+    return !is_cheating && !is_far_out && verdict.objective_rounding <= allowed;
 }
 
 static bool consider_vertex(Referee *referee, const double *x, const unsigned char *basis) {
     const Model *model = referee->model;
     basic_duals(&referee->checker, basis, referee->y, referee->z);
-    Verdict verdict = check_point(&referee->checker, x, referee->y, referee->z);
-    if (!(verdict_score(verdict, referee->tolerance) <= 1) || !is_as_sound(referee, verdict) ||
+    Verdict verdict = measure(referee, x);
+    if (!(verdict_score(verdict, referee->tolerance) <= 1) || !is_as_sound(referee, x, verdict) ||
         !rests_on_basis(&referee->checker, x, basis, referee->tolerance))
         return false;
     note_if_feasible(referee, x, verdict);
@@ -178,6 +223,45 @@ bool referee_judge_feasible(Referee *referee, const double *x) {
            consider_feasible(referee, x);
 }
 
+static bool is_plainly_feasible(const Referee *referee) {
+    return referee->evidence.has_feasible &&
+           !verdict_is_suspect(referee->feasible_verdict, referee->tolerance);
+}
+
+bool referee_is_amply_feasible(const Referee *referee) {
+    bool is_well_within = referee->feasible_verdict.relative.primal <=
+                          larger(CANCELLATION, AMPLE * referee->tolerance.relative);
+    return is_plainly_feasible(referee) && (is_well_within || referee->is_rounded);
+}
+
+/* In small units a plain contradiction can pass the check, so the ray must also be slight beside
+ * its own terms, or those terms be slight themselves. A tolerance that was loosened says that the
+ * data are rough, and then the check alone decides. */
+static bool may_come_of_rounding(const Referee *referee) {
+    RayVerdict ray = referee->farkas;
+    double tolerance = referee->tolerance.relative;
+    return ray.margin <= tolerance * ray.terms || ray.terms <= tolerance * ray.weights ||
+           tolerance > DEFAULT_TOLERANCE;
+}
+
+/* No ray revokes an optimum that is not in doubt. */
+static void weigh_farkas(Referee *referee) {
+    bool has_optimum =
+        referee->evidence.score <= 1 && !verdict_is_suspect(referee->verdict, referee->tolerance);
+    referee->is_rounded |=
+        has_optimum || (is_plainly_feasible(referee) && may_come_of_rounding(referee));
+    referee->evidence.has_farkas = !referee->is_rounded;
+}
+
+void referee_judge_least_violating(Referee *referee, const double *x) {
+    referee->has_sought_least = true;
+    if (!x)
+        return;
+    referee->least_violation = check_point(&referee->checker, x, NULL, NULL);
+    note_if_feasible(referee, x, referee->least_violation);
+    weigh_farkas(referee);
+}
+
 /* The ray at unit size, without the entries that are below `noise` or that the bounds forbid. */
 static void clean_ray(const Model *model, RayKind kind, const double *ray, double noise,
                       double *clean) {
@@ -201,7 +285,12 @@ static bool keep_if_proof(Referee *referee, RayKind kind, double *ray, RayVerdic
     vector_copy(length, ray, referee->ray[kind]);
     if (round_ray(length, ray) && ray_is_proof(check_ray(&referee->checker, kind, ray)))
         vector_copy(length, ray, referee->ray[kind]);
-    *(kind == RAY_FARKAS ? &referee->evidence.has_farkas : &referee->evidence.has_direction) = true;
+    if (kind == RAY_FARKAS) {
+        referee->farkas = verdict;
+        weigh_farkas(referee);
+    } else {
+        referee->evidence.has_direction = true;
+    }
     return true;
 }
 
@@ -209,6 +298,8 @@ static bool keep_if_proof(Referee *referee, RayKind kind, double *ray, RayVerdic
 bool referee_judge_ray(Referee *referee, RayKind kind, const double *ray) {
     static const double noise_levels[] = {1e-3, 1e-6, 1e-9, 1e-12, 1e-16, 0};
     double *clean = referee->scratch;
+    if (kind == RAY_FARKAS && referee->is_rounded)
+        return false;
     double worth_sharpening =
                smaller(WORTH_SHARPENING, WORTH_ANOTHER_TRY * referee->sharpened_in_vain[kind]),
            sharpened = INFINITY;
@@ -224,7 +315,7 @@ bool referee_judge_ray(Referee *referee, RayKind kind, const double *ray) {
             verdict = check_ray(&referee->checker, kind, clean);
         }
         if (keep_if_proof(referee, kind, clean, verdict))
-            return true;
+            return kind == RAY_DIRECTION || !referee->is_rounded;
     }
     referee->sharpened_in_vain[kind] = smaller(referee->sharpened_in_vain[kind], sharpened);
     return false;
@@ -252,10 +343,38 @@ static void hand_over_point(const Referee *referee, Solution *solution) {
     solution->uniqueness = referee->uniqueness;
 }
 
+static void warn_of_rounded_data(const Referee *referee, Verdict verdict, Warnings *warnings) {
+    char name[VIOLATED_NAME_SIZE];
+    name_most_violated(referee->model, verdict, name);
+    warn_at(warnings, NULL, 0,
+            "no point is exactly feasible, as if the data were rounded; this one is within the "
+            "tolerance, and violates %s by %.2g",
+            name, verdict.absolute.primal);
+}
+
+/* The tolerance that it names leaves room for the gap that the violation opens. */
+static void warn_of_least_violation(const Referee *referee, Warnings *warnings) {
+    Verdict least = referee->least_violation;
+    double needed = larger(least.relative.primal, least.plain_violation / SUSPECT_VIOLATION);
+    double tolerance = pow(10, ceil(log10(larger(needed, referee->tolerance.relative) * 3)));
+    if (!(needed > 0 && tolerance <= LOOSEST_ADVICE) || referee->tolerance.absolute > 0)
+        return;
+    char name[VIOLATED_NAME_SIZE];
+    name_most_violated(referee->model, least, name);
+    warn_at(warnings, NULL, 0,
+            "the model is infeasible by little: the best point violates %s by %.2g; if its data "
+            "are rounded, --tol %g would admit it",
+            name, least.absolute.primal, tolerance);
+}
+
 bool referee_close(Referee *referee, ProblemClass problem, Status limit, Solution *solution,
                    Warnings *warnings) {
     const Model *model = referee->model;
     Pool *pool = &solution->pool;
+    /* Without an optimum in spite of it, the ray stands. */
+    if (referee->is_rounded && referee_status(referee) == STATUS_INACCURATE &&
+        limit == STATUS_INACCURATE)
+        referee->evidence.has_farkas = true;
     /* A run that ends before any method has offered a point still returns one. */
     if (referee_status(referee) == STATUS_INACCURATE && isinf(referee->evidence.score))
         referee_judge_origin(referee);
@@ -273,9 +392,13 @@ bool referee_close(Referee *referee, ProblemClass problem, Status limit, Solutio
     } else if (isfinite(referee->evidence.score)) {
         hand_over_point(referee, solution);
     }
-    if ((proved == STATUS_OPTIMAL || proved == STATUS_UNBOUNDED) &&
-        verdict_is_suspect(verdict, referee->tolerance))
+    bool has_point = proved == STATUS_OPTIMAL || proved == STATUS_UNBOUNDED;
+    if (has_point && verdict_is_suspect(verdict, referee->tolerance))
         warn_of_violation(model, verdict, warnings);
+    else if (has_point && referee->is_rounded)
+        warn_of_rounded_data(referee, verdict, warnings);
+    else if (proved == STATUS_INFEASIBLE)
+        warn_of_least_violation(referee, warnings);
     return !referee->failed && (!pool->failed || out_of_memory(referee->error));
 }
 

@@ -38,11 +38,17 @@ typedef struct {
     unsigned char *basis; /* of the best point, or NULL */
     Uniqueness uniqueness;
     double *feasible; /* the feasible point with the least violation */
-    double feasible_violation;
+    Verdict feasible_verdict;
     double *ray[2]; /* by RayKind */
     /* By RayKind: the least error of a ray that was sharpened and still was no proof. Sharpening
      * costs a factorisation, so the next ray has to be much better. */
     double sharpened_in_vain[2];
+
+    /* The verdict on the Farkas vector, or on crossed bounds. Its margin is 0 without either. */
+    RayVerdict farkas;
+    bool is_rounded; /* a point passes the check in spite of that, so it is no evidence */
+    bool has_sought_least;
+    Verdict least_violation; /* see referee_judge_least_violating; zeroed without one */
 } Referee;
 
 /* Free the referee whatever this returns. */
@@ -59,7 +65,12 @@ bool referee_judge_vertex(Referee *referee, const double *x, const double *y,
                           const unsigned char *basis);
 /* Whether x satisfies the rows and bounds. */
 bool referee_judge_feasible(Referee *referee, const double *x);
-/* True if the ray, with its noise removed, is a proof. */
+/* For a model that was shown infeasible: x violates it as little as can be, or is NULL if no such
+ * point was found. If it passes, the solve is open again. */
+void referee_judge_least_violating(Referee *referee, const double *x);
+/* Whether some point is feasible by so much that no search for a ray is called for. */
+bool referee_is_amply_feasible(const Referee *referee);
+/* True if the ray, with its noise removed, is a proof, and no point passes in spite of it. */
 bool referee_judge_ray(Referee *referee, RayKind kind, const double *ray);
 /* Says that the next rays come from another source, whose errors may be of another size. */
 void referee_expect_new_rays(Referee *referee);

@@ -54,10 +54,12 @@ bool solve_model(const Model *model, const SolveOptions *options, Solution *solu
     bool done = (options->relax || require_continuous(model, error)) &&
                 (!options->exact || exact_applies(model, error)) &&
                 solve_prepare(options, problem.problem, warnings, error) &&
-                require_convexity(&problem, options->series, warnings, error) &&
-                dispatch(problem, &budget, solution, warnings, error) &&
-                (!options->exact || prove_exactly(model, &budget, solution, warnings, error)) &&
-                analyse(model, &budget, solution, warnings, error);
+                require_convexity(&problem, options->series, warnings, error);
+    int lasting_warnings = warnings->count;
+    done = done && dispatch(problem, &budget, solution, warnings, error) &&
+           (!options->exact ||
+            prove_exactly(model, &budget, solution, warnings, lasting_warnings, error)) &&
+           analyse(model, &budget, solution, warnings, error);
     if (done)
         series_end(options->series, solution, model);
     solution->seconds = machine_seconds() - budget.started;

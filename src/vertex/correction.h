@@ -22,4 +22,14 @@ typedef struct {
 End vertex_correct(Simplex *simplex, Correction correction, Magnification *magnification,
                    unsigned char *basis);
 
+/* What is wrong with the basis at hand by more than noise, however little that is. */
+typedef enum { FAULT_NONE, FAULT_VALUES, FAULT_DUALS } SlightFault;
+
+/* The values and the duals must have been computed; this cleans them. With `excuses_values`, every
+ * violation is taken for noise. */
+SlightFault vertex_find_slight_fault(Simplex *simplex, bool excuses_values);
+/* After that: one round on the simplex's own faults, which ends on its own LP. A ray is that LP's
+ * too. */
+End vertex_mend_slight_fault(Simplex *simplex, Magnification *magnification);
+
 #endif

@@ -3,7 +3,9 @@
 #include "vertex/phases.h"
 
 #include "linalg/vector.h"
+#include "vertex/accurate.h"
 #include "vertex/ratio.h"
+#include <float.h>
 
 enum { MAX_FLIPPED_GROUPS = 30 };
 
@@ -14,8 +16,7 @@ enum { MAX_FLIPPED_GROUPS = 30 };
 typedef struct {
     Pool pool;
     Simplex *simplex;
-    Packed flips;  /* the variables, and their new values */
-    Packed change; /* by row, or by position */
+    Packed flips; /* the variables, and their new values */
     Packed whole_row;
     int idle;
 } Dual;
@@ -128,7 +129,7 @@ static Block choose_entering(Dual *self, RatioTest test, double violation) {
 
 static void flip_bounds(Dual *self) {
     Simplex *simplex = self->simplex;
-    Packed *change = &self->change;
+    Packed *change = &simplex->change;
     if (self->flips.count == 0)
         return;
     for (int k = 0; k < self->flips.count; k++) {
@@ -159,9 +160,9 @@ static void update_weights(Dual *self, int position, double pivot) {
     const Packed *column = &simplex->column, *inverse = &simplex->inverse_row;
     double leaving = vector_dot(inverse->count, inverse->value, inverse->value),
            *product = simplex->dense; /* of each row with the leaving one */
-    lu_solve(&simplex->lu, *inverse, &self->change);
-    for (int p = 0; p < self->change.count; p++)
-        product[self->change.index[p]] = self->change.value[p];
+    lu_solve(&simplex->lu, *inverse, &simplex->change);
+    for (int p = 0; p < simplex->change.count; p++)
+        product[simplex->change.index[p]] = simplex->change.value[p];
     for (int p = 0; p < column->count; p++) {
         int k = column->index[p];
         double ratio = column->value[p] / pivot;
@@ -169,8 +170,8 @@ static void update_weights(Dual *self, int position, double pivot) {
             larger(larger(LEAST_WEIGHT, ratio * ratio),
                    simplex->weight[k] + ratio * (ratio * leaving - 2 * product[k]));
     }
-    for (int p = 0; p < self->change.count; p++)
-        product[self->change.index[p]] = 0;
+    for (int p = 0; p < simplex->change.count; p++)
+        product[simplex->change.index[p]] = 0;
     simplex->weight[position] = larger(LEAST_WEIGHT, leaving / (pivot * pivot));
 }
 
@@ -217,9 +218,15 @@ static End iterate(Dual *self) {
         double excess = simplex_excess(simplex, leaving);
         RatioTest test = {copysign(1, excess), INFINITY, NEGLIGIBLE_ENTRY, simplex->tolerance};
         Block block = choose_entering(self, test, fabs(excess));
-        if (block.blocker < 0 && fabs(excess) <= EXCUSABLE) {
+        if (block.blocker < 0 && (fabs(excess) <= EXCUSABLE || simplex->is_rounded)) {
             simplex->x[leaving] -= excess;
             continue;
+        }
+        if (block.blocker < 0) {
+            if (!simplex_find_true_row(simplex, position))
+                return END_FAILED;
+            test.least_pivot = DBL_MIN;
+            block = choose_entering(self, test, fabs(excess));
         }
         if (block.blocker < 0) {
             vector_scale(simplex->inverse_row.count, test.sign, simplex->inverse_row.value);
@@ -237,7 +244,6 @@ End dual_simplex(Simplex *simplex) {
     Dual self = {.simplex = simplex};
     End end = END_FAILED;
     if (packed_create(&self.flips, simplex->size, &self.pool) &&
-        packed_create(&self.change, simplex->m, &self.pool) &&
         packed_create(&self.whole_row, simplex->size, &self.pool)) {
         vector_fill(simplex->m, 1, simplex->weight);
         shift_costs(simplex, 0);

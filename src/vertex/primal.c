@@ -2,7 +2,9 @@
 #include "vertex/phases.h"
 
 #include "linalg/vector.h"
+#include "vertex/accurate.h"
 #include "vertex/ratio.h"
+#include <float.h>
 
 /* Devex starts anew when its weights have grown to this. */
 #define HEAVIEST 1e8
@@ -122,6 +124,11 @@ End primal_simplex(Simplex *simplex) {
         if (isinf(block.length) && fabs(simplex->z[v]) <= EXCUSABLE) {
             simplex->z[v] = 0;
             continue;
+        }
+        if (isinf(block.length)) {
+            simplex_find_true_column(simplex, v);
+            test.least_pivot = DBL_MIN;
+            block = ratio_primal(simplex, test);
         }
         if (isinf(block.length))
             return record_direction(simplex, v, test.sign);

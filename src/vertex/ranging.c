@@ -1,7 +1,9 @@
 #include "vertex/ranging.h"
 
 #include "model/tidy.h"
+#include "vertex/accurate.h"
 #include "vertex/ratio.h"
+#include <float.h>
 
 enum { RANGES_BETWEEN_ASKING = 64 };
 
@@ -10,8 +12,16 @@ typedef struct {
     double down, up;
 } Room;
 
-static RatioTest exact_test(double sign, double most) {
-    return (RatioTest){sign, most, NEGLIGIBLE_ENTRY, 0};
+typedef Block RatioTester(const Simplex *simplex, RatioTest test);
+
+/* Finds the longest steps both ways along the line of the tableau that is at hand.
+ * False if one of them is blocked by an entry that may be noise. */
+static bool measure_room(const Simplex *simplex, RatioTester *ratio, Room most, Room *room) {
+    Block down = ratio(simplex, (RatioTest){-1, most.down, DBL_MIN, 0});
+    Block up = ratio(simplex, (RatioTest){1, most.up, DBL_MIN, 0});
+    *room = (Room){down.length, up.length};
+    return (down.blocker < 0 || fabs(down.pivot) >= NEGLIGIBLE_ENTRY) &&
+           (up.blocker < 0 || fabs(up.pivot) >= NEGLIGIBLE_ENTRY);
 }
 
 /* Raising the cost of a basic variable is a step of the duals along its row. */
@@ -24,8 +34,12 @@ static bool find_cost_room(Simplex *simplex, int j, Room *room) {
     }
     if (!simplex_find_row(simplex, simplex->position[j]))
         return false;
-    *room = (Room){ratio_dual(simplex, exact_test(-1, INFINITY)).length,
-                   ratio_dual(simplex, exact_test(1, INFINITY)).length};
+    Room most = {INFINITY, INFINITY};
+    if (measure_room(simplex, ratio_dual, most, room))
+        return true;
+    if (!simplex_find_true_row(simplex, simplex->position[j]))
+        return false;
+    measure_room(simplex, ratio_dual, most, room);
     return true;
 }
 
@@ -40,9 +54,13 @@ static Room find_bound_room(Simplex *simplex, int v) {
         return x - lower <= upper - x ? (Room){INFINITY, 0} : (Room){0, INFINITY};
     simplex_find_column(simplex, v);
     int moves = simplex->moves[v];
-    return (Room){
-        ratio_primal(simplex, exact_test(-1, moves == CAN_FALL ? x - lower : INFINITY)).length,
-        ratio_primal(simplex, exact_test(1, moves == CAN_RISE ? upper - x : INFINITY)).length};
+    Room room,
+        most = {moves == CAN_FALL ? x - lower : INFINITY, moves == CAN_RISE ? upper - x : INFINITY};
+    if (!measure_room(simplex, ratio_primal, most, &room)) {
+        simplex_find_true_column(simplex, v);
+        measure_room(simplex, ratio_primal, most, &room);
+    }
+    return room;
 }
 
 static double end_of_range(double centre, double change, double unit) {

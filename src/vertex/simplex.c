@@ -3,15 +3,11 @@
 #include "linalg/vector.h"
 #include <float.h>
 
-enum { MAX_REFINEMENTS = 4 };
-
 #define FIRST_TOLERANCE 1e-9
 #define FIRST_THRESHOLD 0.1
 #define LAST_THRESHOLD 0.9
 /* Two computations of a pivot that differ by this part of it show that digits were lost. */
 #define PIVOT_DISAGREEMENT 1e-7
-/* After a correction this small a part of the values, the next would be below their last digits. */
-#define LAST_CORRECTION 1e-11
 /* A row of the tableau is formed by columns if this share of the inverse's row is nonzero. */
 #define DENSE_ROW 0.3
 
@@ -63,10 +59,12 @@ bool simplex_create(Simplex *simplex, const Model *model, const Scaling *scaling
     simplex->position = NEW_UNSET(pool, int, size);
     simplex->moves = NEW_UNSET(pool, unsigned char, size);
     simplex->y = NEW_UNSET(pool, double, m);
+    simplex->noise = NEW_UNSET(pool, double, m);
     simplex->sum = NEW_UNSET(pool, Sum, m);
     simplex->shortlist = (Shortlist){0, NEW_UNSET(pool, int, size), NEW(pool, bool, size)};
     if (!lu_create(&simplex->lu, m) || !packed_create(&simplex->column, m, pool) ||
         !packed_create(&simplex->inverse_row, m, pool) ||
+        !packed_create(&simplex->change, m, pool) ||
         !packed_create(&simplex->row, size + 1, pool) ||
         !sparse_create(&simplex->columns, m, size, (size_t)(sparse_count(&model->a) + m), pool))
         return false;
@@ -115,73 +113,6 @@ bool simplex_factor(Simplex *simplex) {
     simplex->factorisations++;
     pool_free(&pool);
     return done;
-}
-
-/* Brings a residual to unit size, since the solves drop what is tiny. Returns the factor. */
-static double magnify(Packed *residual) {
-    double factor = unit_scale(vector_largest(residual->count, residual->value));
-    vector_scale(residual->count, factor, residual->value);
-    return factor;
-}
-
-VECTORISED void simplex_compute_values(Simplex *simplex) {
-    Packed *change = &simplex->column;
-    for (int pass = 0; pass < MAX_REFINEMENTS; pass++) {
-        sum_rows(&simplex->columns, simplex->x, simplex->sum);
-        change->count = 0;
-        for (int i = 0; i < simplex->m; i++)
-            packed_add(change, i, -sum_value(simplex->sum[i]));
-        double factor = magnify(change), largest = 0;
-        lu_solve(&simplex->lu, *change, change);
-        for (int p = 0; p < change->count; p++) {
-            double *x = &simplex->x[simplex->basic[change->index[p]]],
-                   step = change->value[p] / factor;
-            *x += step;
-            largest = larger(largest, fabs(step) / (1 + fabs(*x)));
-        }
-        simplex->work += 3 * (double)sparse_count(&simplex->columns);
-        if (largest <= LAST_CORRECTION)
-            return;
-    }
-}
-
-static ALWAYS_INLINE Sum reduced_cost(const Simplex *simplex, int j) {
-    Sum sum = {0};
-    sum_add(&sum, simplex->cost[j]);
-    sum_add_column(&sum, &simplex->columns, j, -1, simplex->y);
-    return sum;
-}
-
-VECTORISED void simplex_compute_duals(Simplex *simplex) {
-    Packed *change = &simplex->inverse_row;
-    double *y = simplex->y;
-    for (int k = 0; k < simplex->m; k++)
-        simplex->z[simplex->basic[k]] = 0;
-    for (int i = 0; i < simplex->m; i++)
-        y[i] = simplex->z[simplex->n + i] - simplex->cost[simplex->n + i];
-    for (int pass = 0; pass < MAX_REFINEMENTS; pass++) {
-        change->count = 0;
-        for (int k = 0; k < simplex->m; k++)
-            if (simplex->basic[k] < simplex->n)
-                packed_add(change, k, sum_value(reduced_cost(simplex, simplex->basic[k])));
-        double factor = magnify(change), largest = 0;
-        lu_solve_transposed(&simplex->lu, *change, change);
-        for (int p = 0; p < change->count; p++) {
-            int i = change->index[p];
-            double step = simplex->position[simplex->n + i] < 0 ? change->value[p] / factor : 0;
-            y[i] += step;
-            largest = larger(largest, fabs(step) / (1 + fabs(y[i])));
-        }
-        simplex->work += 3 * (double)sparse_count(&simplex->columns);
-        if (largest <= LAST_CORRECTION)
-            break;
-    }
-    for (int v = 0; v < simplex->size; v++) {
-        if (simplex->position[v] >= 0)
-            continue;
-        Sum sum = reduced_cost(simplex, v);
-        simplex->z[v] = fabs(sum_value(sum)) > DBL_EPSILON * sum.size ? sum_value(sum) : 0;
-    }
 }
 
 void simplex_find_column(Simplex *simplex, int v) {

@@ -7,8 +7,8 @@
  *
  * An activity has a cost only in a correction (correction.h); otherwise a row's dual is the z of
  * its activity. A nonbasic variable may lie between its bounds. Steps may put a value back on its
- * bound, or a dual back to 0, and so solve a slightly different LP; the functions that compute x
- * and z anew return to the true one. */
+ * bound, or a dual back to 0, and so solve a slightly different LP; the functions of accurate.h
+ * return to the true one. */
 #ifndef PERIGEE_VERTEX_SIMPLEX_H
 #define PERIGEE_VERTEX_SIMPLEX_H
 
@@ -19,7 +19,8 @@
 #include "model/model.h"
 #include "model/solution.h"
 
-/* An entry of the tableau below this blocks no step. */
+/* An entry of the tableau below this may be noise. It blocks a step only if no other does, and
+ * accurate.h has confirmed it. */
 #define NEGLIGIBLE_ENTRY 1e-9
 
 /* The ways in which a nonbasic variable has room. A basic one has none. */
@@ -51,6 +52,8 @@ struct Simplex {
     double *unit;     /* a variable of the model is this times ours */
     double cost_unit; /* and its objective, sign included */
     double tolerance; /* for bounds, and for the signs of duals */
+    bool is_rounded;  /* the LP is infeasible by little, and a violation that no step mends may stay
+                       */
 
     double *x, *z;
     double *y;     /* the rows' duals, as simplex_compute_duals left them */
@@ -66,8 +69,10 @@ struct Simplex {
     Packed inverse_row; /* by row */
     Packed row;         /* of the tableau, for the variables that can move */
     double *dense;      /* scratch for each variable; all 0 between uses */
-    Sum *sum;           /* scratch for each row */
-    double *weight;     /* for pricing */
+    Packed change;      /* these three are scratch for each row, or each position */
+    double *noise;
+    Sum *sum;
+    double *weight; /* for pricing */
     Shortlist shortlist;
     Random random;
 
@@ -140,10 +145,6 @@ static inline void shortlist_clear(Shortlist *list) {
 
 /* Factors the basis. A column that depends on the others leaves it, and keeps its value. */
 bool simplex_factor(Simplex *simplex);
-/* The basic values that go with the nonbasic ones, and the duals of the basis, to the last digit.
- */
-void simplex_compute_values(Simplex *simplex);
-void simplex_compute_duals(Simplex *simplex);
 
 /* Fill in `column` for a nonbasic variable; and `inverse_row` and `row` for a position. */
 void simplex_find_column(Simplex *simplex, int v);

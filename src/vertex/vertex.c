@@ -2,6 +2,7 @@
 
 #include "linalg/vector.h"
 #include "model/tidy.h"
+#include "vertex/accurate.h"
 #include "vertex/crash.h"
 #include "vertex/push.h"
 #include "vertex/ratio.h"
@@ -126,7 +127,7 @@ static bool has_edge_of_no_cost(Simplex *simplex, int v) {
 Uniqueness vertex_uniqueness(Simplex *simplex) {
     int tried = 0;
     for (int v = 0; v < simplex->size && tried < EDGES_TRIED; v++) {
-        if (!simplex->moves[v] || fabs(simplex->z[v]) > TIDY_NOISE)
+        if (!simplex->moves[v] || simplex->z[v] != 0)
             continue;
         if (has_edge_of_no_cost(simplex, v))
             return OPTIMUM_NOT_UNIQUE;

@@ -16,7 +16,8 @@ void vertex_read_basis(const Simplex *simplex, unsigned char *basis);
 void vertex_read_point(const Simplex *simplex, bool is_tidied, double *x, double *y);
 /* The ray of END_INFEASIBLE, by row, or of END_UNBOUNDED, by column. */
 void vertex_read_ray(const Simplex *simplex, End end, double *ray);
-/* Whether the optimal vertex is the only optimum. It looks at some of the edges from there. */
+/* Whether the optimal vertex is the only optimum. It looks at some of the edges from there. The
+ * duals must have been cleaned. */
 Uniqueness vertex_uniqueness(Simplex *simplex);
 
 #endif

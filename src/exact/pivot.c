@@ -1,0 +1,152 @@
+/* A dual step if a bound is violated, and otherwise a primal one. Each takes the first variable
+ * that is at fault and the first of those that block it, which is Bland's rule against cycling. A
+ * line of the tableau is the basic solution of the LP with other costs, or with other bounds. */
+#include "exact/pivot.h"
+
+#include "exact/basic_solution.h"
+
+typedef struct {
+    int variable; /* or -1 */
+    int sign;     /* in which it moves */
+} Move;
+
+/* The least of the ratios that it is shown. */
+typedef struct {
+    Move blocker;
+    mpq_t least, ratio;
+} RatioTest;
+
+static RatioTest ratio_test_start(void) {
+    RatioTest test = {{-1, 0}};
+    mpq_inits(test.least, test.ratio, NULL);
+    return test;
+}
+
+/* The room is in test->ratio; a negative one counts as none. The rate is a fraction. */
+static void show_room(RatioTest *test, Move move, const mpz_t rate, const mpz_t denominator) {
+    if (mpq_sgn(test->ratio) < 0)
+        mpq_set_ui(test->ratio, 0, 1);
+    mpz_mul(mpq_numref(test->ratio), mpq_numref(test->ratio), denominator);
+    mpz_mul(mpq_denref(test->ratio), mpq_denref(test->ratio), rate);
+    mpz_abs(mpq_denref(test->ratio), mpq_denref(test->ratio));
+    arena_poll(4 * product_work(denominator));
+    if (test->blocker.variable >= 0 && mpq_cmp(test->ratio, test->least) >= 0)
+        return;
+    test->blocker = move;
+    mpq_swap(test->least, test->ratio);
+}
+
+static Move ratio_test_end(RatioTest *test) {
+    mpq_clears(test->least, test->ratio, NULL);
+    return test->blocker;
+}
+
+/* How far a variable can move before it is on a bound. False if it has none that way. */
+static bool find_room(const RationalLp *lp, const Fractions *x, Move move, mpq_t room) {
+    mpq_srcptr bound = rational_bound_facing(lp, move.variable, -move.sign);
+    if (!bound)
+        return false;
+    distance_from_bound(x, move.variable, bound, mpq_numref(room));
+    mpz_mul_si(mpq_numref(room), mpq_numref(room), -move.sign);
+    mpz_mul(mpq_denref(room), x->denominator, mpq_denref(bound));
+    return true;
+}
+
+/* The sign of that room, which is 1 if it is endless. */
+static int sign_of_room(const RationalLp *lp, const Fractions *x, Move move) {
+    mpq_t room;
+    mpq_init(room);
+    int sign = find_room(lp, x, move, room) ? mpq_sgn(room) : 1;
+    mpq_clear(room);
+    return sign;
+}
+
+static mpz_srcptr denominator_of_dual(const RationalLp *lp, const Proof *proof, int v) {
+    return v < lp->cols ? proof->z.denominator : proof->y.denominator;
+}
+
+/* Its duals are the rates at which the basic variable v follows each nonbasic one. */
+static Proof tableau_row(const RationalLp *lp, unsigned char *basis, int v) {
+    RationalLp priced = *lp;
+    priced.cost = fractions_create(lp->cols);
+    if (v < lp->cols)
+        mpz_set_ui(priced.cost.numerator[v], 1);
+    for (int j = 0; v >= lp->cols && j < lp->cols; j++)
+        for (Offset p = lp->start[j]; p < lp->start[j + 1]; p++)
+            if (lp->index[p] == v - lp->cols)
+                mpz_set(priced.cost.numerator[j], lp->entry[p]);
+    Proof row = basic_solution(&priced, basis);
+    proof_check(&priced, &row);
+    fractions_free(&priced.cost);
+    return row;
+}
+
+/* Its values are the rates at which all variables follow a nonbasic one. */
+static Proof tableau_column(const RationalLp *lp, unsigned char *basis, Move entering) {
+    size_t size = (size_t)lp->cols + (size_t)lp->rows;
+    RationalLp moved = *lp;
+    unsigned char *same_basis = memcpy(ALLOCATE(unsigned char, size), basis, size);
+    moved.lower = moved.upper = rationals_create(size);
+    moved.has_lower = moved.has_upper = memset(ALLOCATE(bool, size), true, size);
+    mpq_set_si(moved.lower[entering.variable], entering.sign, 1);
+    Proof column = basic_solution(&moved, same_basis);
+    proof_check(&moved, &column);
+    rationals_free(moved.lower, size);
+    arena_release(moved.has_lower);
+    arena_release(same_basis);
+    return column;
+}
+
+/* `leaving` moves back to its bound, and the first dual to reach 0 names the one that enters. */
+static bool take_dual_step(const RationalLp *lp, const Proof *point, Move leaving,
+                           unsigned char *basis) {
+    Proof row = tableau_row(lp, basis, leaving.variable);
+    RatioTest test = ratio_test_start();
+    for (int v = 0; v < lp->cols + lp->rows; v++) {
+        Move move = {v, leaving.sign * mpz_sgn(proof_dual(lp, &row, v))};
+        if (move.sign == 0 || basis[v] == BASIS_BASIC || sign_of_room(lp, &point->x, move) <= 0)
+            continue;
+        mpz_mul_si(mpq_numref(test.ratio), proof_dual(lp, point, v), move.sign);
+        mpq_set_den(test.ratio, denominator_of_dual(lp, point, v));
+        show_room(&test, move, proof_dual(lp, &row, v), denominator_of_dual(lp, &row, v));
+    }
+    proof_free(&row);
+    Move entering = ratio_test_end(&test);
+    if (entering.variable < 0)
+        return false;
+    basis[entering.variable] = BASIS_BASIC;
+    basis[leaving.variable] = leaving.sign > 0 ? BASIS_LOWER : BASIS_UPPER;
+    return true;
+}
+
+/* The variable that enters may be the first to reach a bound itself, and then stays nonbasic. */
+static bool take_primal_step(const RationalLp *lp, const Proof *point, Move entering,
+                             unsigned char *basis) {
+    Proof column = tableau_column(lp, basis, entering);
+    RatioTest test = ratio_test_start();
+    for (int v = 0; v < lp->cols + lp->rows; v++) {
+        Move move = {v, mpz_sgn(column.x.numerator[v])};
+        if (move.sign != 0 && find_room(lp, &point->x, move, test.ratio))
+            show_room(&test, move, column.x.numerator[v], column.x.denominator);
+    }
+    proof_free(&column);
+    Move leaving = ratio_test_end(&test);
+    if (leaving.variable < 0)
+        return false;
+    basis[entering.variable] = BASIS_BASIC;
+    basis[leaving.variable] = leaving.sign > 0 ? BASIS_UPPER : BASIS_LOWER;
+    return true;
+}
+
+bool exact_pivot(const RationalLp *lp, const Proof *point, unsigned char *basis) {
+    for (int v = 0; v < lp->cols + lp->rows; v++)
+        for (int sign = -1; sign <= 1; sign += 2)
+            if (sign_of_room(lp, &point->x, (Move){v, sign}) < 0)
+                return take_dual_step(lp, point, (Move){v, -sign}, basis);
+    for (int v = 0; v < lp->cols + lp->rows; v++) {
+        Move gainful = {v, -mpz_sgn(proof_dual(lp, point, v))};
+        if (gainful.sign != 0 && sign_of_room(lp, &point->x, gainful) > 0)
+            return take_primal_step(lp, point, gainful, basis);
+    }
+    return false;
+}
