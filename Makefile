@@ -38,7 +38,7 @@ WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -W
 	-Wformat=2 -Wundef -Wvla -Wno-missing-field-initializers
 # Fused multiply-adds are allowed, but not where results must be the same on every machine.
 CONTRACTION = -ffp-contract=fast
-$(BUILD)/src/model/basis.o $(BUILD)/src/model/check.o $(BUILD)/src/model/ray.o $(BUILD)/src/generate/families.o: CONTRACTION = -ffp-contract=off
+$(BUILD)/src/model/basis.o $(BUILD)/src/model/check.o $(BUILD)/src/model/hidden_gain.o $(BUILD)/src/model/ray.o $(BUILD)/src/generate/families.o: CONTRACTION = -ffp-contract=off
 # The sanitized build and the fuzzer have assertions, some of which audit a whole data structure.
 ASSERTIONS = -DNDEBUG
 ALL_CPPFLAGS = $(ASSERTIONS) -Isrc -D_GNU_SOURCE -DPACKAGE_VERSION='"$(VERSION)"' $(FEATURES) $(CHOLMOD_CPPFLAGS) $(CPPFLAGS)
@@ -189,7 +189,7 @@ man: all
 
 # Measuring. docs/benchmarks.md says what these folders are.
 
-BENCH_OPTIONS = $(if $(NETLIB),--netlib $(NETLIB) --factors $(NETLIB) --again $(NETLIB) --linprog $(NETLIB)) $(if $(KENNINGTON),--kennington $(KENNINGTON)) \
+BENCH_OPTIONS = $(if $(NETLIB),--netlib $(NETLIB) --factors $(NETLIB) --again $(NETLIB) --linprog $(NETLIB) --exact $(NETLIB)) $(if $(KENNINGTON),--kennington $(KENNINGTON)) \
 	$(if $(MAROS_MESZAROS),--maros-meszaros $(MAROS_MESZAROS)) $(if $(DEFINITE),--definite $(DEFINITE)) \
 	$(if $(SPECTRA),--spectra $(SPECTRA)) $(if $(MODERN),--modern $(MODERN) --memory $(MODERN) --large $(MODERN)) $(if $(THREADED),--threaded $(THREADED))
 

@@ -28,6 +28,7 @@ from common import (
     time_process,
     uncompressed,
 )
+from exact import compare_exact
 from library import compare_control, compare_linprog
 from modern import compare_interior_memory, compare_modern, measure_thread_gain
 from profiles import summarise
@@ -202,6 +203,7 @@ def main() -> None:
     parser.add_argument("--large", type=Path, help="a folder of large LPs: whole processes")
     parser.add_argument("--again", type=Path, help="a folder of LPs: changed, from their bases")
     parser.add_argument("--linprog", type=Path, help="a folder of LPs: Python, beside SciPy")
+    parser.add_argument("--exact", type=Path, help="a folder of LPs: exact proofs")
     parser.add_argument("--threaded", type=Path, nargs="+", help="models: two threads against one")
     parser.add_argument("--definite", type=Path, nargs="+", help="folders of QPs, for ldp-cut")
     parser.add_argument("--spectra", type=Path, nargs=2, help="A and B as labelled CSV, for nnls")
@@ -239,6 +241,8 @@ def main() -> None:
             measure_solving_again(options.again, scratch)
         if options.linprog:
             summarise(compare_linprog(options.linprog), "linprog", output)
+        if options.exact:
+            compare_exact(options.exact, scratch, output)
         if options.threaded:
             measure_thread_gain(options.threaded)
         if options.definite:

@@ -15,7 +15,7 @@ typedef struct {
     Triplets entries;
 } Draft;
 
-enum { ROOM = 1000 };
+enum { ROOM = 1100 };
 
 static int add_column(Draft *draft, double cost, double lower, double upper) {
     Model *model = &draft->model;
@@ -264,7 +264,27 @@ static void make_rounded_transport(RoundingCase *it, RoundingKind kind, Random *
         it->options.tolerance.relative = 1e-6;
 }
 
-/* The optimum is not known, but is no worse than the LP's vertex. */
+double least_norm_model(Model *lp, Model *qp) {
+    SolveOptions options = solve_defaults();
+    Solution vertex = solve_expecting(STATUS_OPTIMAL, lp, &options, 0);
+    double cost = vertex.objective - lp->constant, digit = pow(10, floor(log10(fabs(cost))) - 9);
+    int n = lp->cols;
+    Draft draft = draft_from(lp);
+    int cap = add_row(&draft, -INFINITY, cost == 0 ? 0 : rounded("%.10g", cost + 0.51 * digit));
+    for (int j = 0; j < n; j++) {
+        add_entry(&draft, cap, j, draft.model.cost[j]);
+        draft.model.cost[j] = 0;
+    }
+    *qp = finish(&draft);
+    for (int j = 0; j < n; j++) {
+        sparse_open_column(&qp->h, j);
+        sparse_append(&qp->h, j, j, 2);
+    }
+    double norm = vector_dot(n, vertex.x, vertex.x);
+    solution_free(&vertex);
+    return norm;
+}
+
 static void make_least_norm(RoundingCase *it, Random *random) {
     Draft draft = draft_from(&(Model){0});
     int m = between(random, 5, 40), n = between(random, m + 5, 2 * m + 5);
@@ -283,22 +303,8 @@ static void make_least_norm(RoundingCase *it, Random *random) {
         }
     }
     Model lp = finish(&draft);
-    SolveOptions options = solve_defaults();
-    Solution vertex = solve_expecting(STATUS_OPTIMAL, &lp, &options, 0);
-    draft = draft_from(&lp);
-    int cap = add_row(&draft, -INFINITY, rounded("%.10g", vertex.objective * (1 + 6e-10)));
-    for (int j = 0; j < n; j++) {
-        add_entry(&draft, cap, j, draft.model.cost[j]);
-        draft.model.cost[j] = 0;
-    }
-    it->model = finish(&draft);
-    for (int j = 0; j < n; j++) {
-        sparse_open_column(&it->model.h, j);
-        sparse_append(&it->model.h, j, j, 2);
-    }
-    it->objective = vector_dot(n, vertex.x, vertex.x);
+    it->objective = least_norm_model(&lp, &it->model);
     it->is_upper_bound = true;
-    solution_free(&vertex);
 }
 
 RoundingCase rounding_case(RoundingKind kind, int seed) {
@@ -342,7 +348,11 @@ Judgement judge_answer(const RoundingCase *it, const Solution *solution, const W
     if (it->status == STATUS_UNBOUNDED)
         return ANSWER_RIGHT;
     double error = solution->objective - it->objective;
-    if ((it->is_upper_bound ? error : fabs(error)) > it->allowed_error * (1 + fabs(it->objective)))
+    double allowed = it->allowed_error * (1 + fabs(it->objective));
+    /* An interior point may lie far out on the optimal face, where the gap forgives rounding. */
+    for (int j = 0; it->options.crossover == CROSSOVER_OFF && j < it->model.cols; j++)
+        allowed += NOISE * fabs(it->model.cost[j] * solution->x[j]);
+    if ((it->is_upper_bound ? error : fabs(error)) > allowed)
         return ANSWER_WRONG;
     bool wants_basis = !model_is_quadratic(&it->model) && it->options.crossover != CROSSOVER_OFF;
     return solution->basis || !wants_basis ? ANSWER_RIGHT : ANSWER_UNSOLVED;

@@ -33,6 +33,9 @@ typedef struct {
 typedef enum { ANSWER_RIGHT, ANSWER_UNSOLVED, ANSWER_WRONG } Judgement;
 
 RoundingCase rounding_case(RoundingKind kind, int seed);
+/* Minimises |x|^2 with the cost of the LP, a minimisation, capped at its optimum rounded up to ten
+ * digits. Frees the LP, and returns |x|^2 at its vertex. */
+double least_norm_model(Model *lp, Model *qp);
 bool warns_of(const Warnings *warnings, const char *words);
 /* An optimum of an LP without a basis is unsolved, and so is an infeasible model without its
  * conflict. */

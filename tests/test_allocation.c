@@ -72,6 +72,11 @@ static const struct {
     {"conflict.lp", 3},
     {"conflict.lp --repair -o out.ilp --format csv", 3},
     {"open.lp", 4},
+    {"open.lp --exact --format json", 4},
+    {"hair.lp --exact --format json", 0},
+    {"check --exact linear.lp linear.json", 0},
+    {"rounded.lp", 0},
+    {"ladder.lp --presolve off --sensitivity", 0},
     {"portfolio.qps --method ldp-cut", 0},
     {"portfolio.qps --method critical-index", 0},
     {"nnls dyes.csv shuffled.csv --labels yes --format csv --plot p.svg", 0},
@@ -103,6 +108,11 @@ static void prepare_inputs(void) {
     write_file("conflict.lp",
                "min\n x\nst\n x + y >= 5\n x + z <= 1\n y - z <= 2\n x + y + z <= 4\nend");
     write_file("open.lp", "max\n x\nst\n x - y <= 1\n x - 2 y <= 0\nend");
+    write_file("hair.lp", "min\n x + y\nst\n x - y >= 1\n 1.00000000000000000001 y - x >= 0\nend");
+    write_file("rounded.lp", "min\n x + y\nst\n x + y >= 1.000000001\n x + y <= 1\nend");
+    write_file("ladder.lp",
+               "max\n x\nst\n y - 1e6 x = 0\n z - 1e6 y = 0\nbounds\n 1 <= z <= 1e14\nend");
+    run_expecting(0, "cp $SOURCE/tests/stored/1.2/linear.* .");
     write_file("plane.lp", "max\n 3 x + 2 y\nst\n x + y <= 7\n x - y <= 2\nend");
     write_file("slack.bas", "NAME\nENDATA\n");
     write_file("across.csv", "id,u,v,w\np,1.5,0,1\nq,0,2,1\n");

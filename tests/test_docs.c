@@ -22,6 +22,7 @@ static const struct {
     {"docs/vertices.md", "method     simplex (tuned), 1 iteration"},
     {"docs/infeasible.md",
      "  bound z       >= 0\n\nThe least change that admits a point, 2 in all:"},
+    {"docs/exact.md", "exact      774/131"},
     {"docs/output.md", "\"objective\""},
 };
 

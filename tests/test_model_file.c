@@ -271,6 +271,27 @@ START_TEST(legal_lp_that_may_not_be_meant_is_pointed_out) {
 }
 END_TEST
 
+/* As in the examples of the format's first manuals. */
+START_TEST(a_blank_name_in_fixed_format_repeats_the_one_above) {
+    Model model = model_from_text("NAME\nROWS\n N  COST\n G  A\n G  B\nCOLUMNS\n"
+                                  "    X         COST      1.0\n"
+                                  "              A         2.0            B         3.0\n"
+                                  "    Y         A         4.0\n"
+                                  "RHS\n"
+                                  "    FIRST     A         5.0\n"
+                                  "              B         6.0\n"
+                                  "    SECOND    A         7.0\n"
+                                  "              B         8.0\n"
+                                  "BOUNDS\n"
+                                  " UP BND       X         9.0\n"
+                                  " UP           Y         10.0\n"
+                                  "ENDATA\n");
+    ck_assert(model.cols == 2 && sparse_length(&model.a, 0) == 2);
+    ck_assert(model.row_lower[0] == 5 && model.row_lower[1] == 6 && model.upper[1] == 10);
+    model_free(&model);
+}
+END_TEST
+
 Suite *model_file_suite(void) {
     TCase *tests;
     Suite *suite = new_suite("model_file", &tests);
@@ -280,5 +301,6 @@ Suite *model_file_suite(void) {
     tcase_add_test(tests, legal_lp_that_may_not_be_meant_is_pointed_out);
     tcase_add_test(tests, warnings_are_counted_not_repeated);
     tcase_add_loop_test(tests, writing_loses_no_bit, 0, 2);
+    tcase_add_test(tests, a_blank_name_in_fixed_format_repeats_the_one_above);
     return suite;
 }

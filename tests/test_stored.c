@@ -181,6 +181,19 @@ START_TEST(bases_and_conflicts_of_release_1_1_still_open) {
 }
 END_TEST
 
+START_TEST(exact_proofs_of_release_1_2_still_open) {
+    static const char *const names[] = {"linear", "infeasible", "unbounded"};
+    static const int exit_codes[] = {0, 3, 4};
+    run_expecting(0, "cp $SOURCE/tests/stored/1.2/* .");
+    for (int k = 0; k < COUNT_OF(names); k++) {
+        run_expecting(exit_codes[k], "perigee check %s.lp %s.json", names[k], names[k]);
+        assert_contains(
+            run_expecting(exit_codes[k], "perigee check --exact %s.lp %s.json", names[k], names[k]),
+            "the proof holds");
+    }
+}
+END_TEST
+
 START_TEST(the_highs_front_writes_what_pulp_reads) {
     write_file("small.lp", SMALL);
     write_file(
@@ -210,6 +223,7 @@ Suite *stored_suite(void) {
     tcase_add_test(tests, the_highs_front_reads_its_options_as_highs_does);
     tcase_add_test(tests, a_stored_model_without_rows_still_has_none);
     tcase_add_test(tests, bases_and_conflicts_of_release_1_1_still_open);
+    tcase_add_test(tests, exact_proofs_of_release_1_2_still_open);
     tcase_add_test(tests, check_minds_integrality);
     tcase_add_loop_test(tests, a_start_saves_most_factorisations, 0, 4);
     tcase_add_test(tests, a_start_is_matched_by_name);

@@ -96,6 +96,10 @@ static bool begin_result_of_model(perigee_solver *solver) {
     model->sense = solver->sense ? solver->sense : solver->own_sense;
     if (solver->read_warnings.count > 0)
         solver->result.warnings = solver->read_warnings;
+    if (solver->options.exact && solver->file && !model->decimals)
+        warn_at(&solver->result.warnings, solver->file, 0,
+                "the option exact was set after the file was read, so a proof is about the doubles "
+                "nearest to its decimals");
     return begin_result(&solver->result, 1, model->rows, model->cols, &solver->error);
 }
 

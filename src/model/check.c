@@ -20,6 +20,7 @@ bool checker_create(Checker *checker, const Model *model) {
     checker->primal_error = NEW_UNSET(pool, double, model->cols + model->rows);
     checker->dual_error = NEW_UNSET(pool, double, model->cols + model->rows);
     checker->activity = NEW_UNSET(pool, double, model->rows);
+    checker->is_unbalanced = NEW_UNSET(pool, bool, model->cols);
     checker->row = NEW_UNSET(pool, Sum, model->rows);
     if (pool->failed)
         return false;
@@ -97,6 +98,7 @@ VECTORISED static void check_dual(Checker *checker, const double *x, const doubl
             sum_add(&balance, -z[v]);
             raise_to(&error, fabs(sum_value(balance)));
             size = balance.largest;
+            checker->is_unbalanced[v] = error > SLIGHT_IMBALANCE * size;
         }
         checker->dual_error[v] = error / (checker->objective_unit + size);
         raise_to(&verdict->absolute.dual, error);

@@ -10,6 +10,8 @@
 
 /* A point is suspect if it violates a row or a bound by this many times the tolerance. */
 #define SUSPECT_VIOLATION 100
+/* A dual error below this part of its column's largest term is like a slight change of the data. */
+#define SLIGHT_IMBALANCE 1e-2
 
 typedef struct {
     Pool pool;
@@ -18,6 +20,7 @@ typedef struct {
     /* After check_point, for each variable (the columns, then the rows): */
     double *primal_error, *dual_error; /* relative, as in the residuals */
     double *activity;                  /* Ax */
+    bool *is_unbalanced; /* of each column: its dual error is more than SLIGHT_IMBALANCE */
     Sum *row;
     double *fixed_size; /* or NULL; see checker_discount_fixed_terms */
 } Checker;

@@ -163,12 +163,13 @@ bool convexity_of(const Sparse *h, int sign, Convexity *convexity, Error *error)
     if (!test_convexity(h, sign, convexity, error))
         return false;
     double least = 0, largest = 0;
-    for (int j = 0; j < h->cols; j++) {
-        least = smaller(least, sign * sparse_diagonal(h, j));
-        largest = larger(largest, sign * sparse_diagonal(h, j));
+    for (int j = 0; *convexity == CONVEX && j < h->cols; j++) {
+        double diagonal = sign * sparse_diagonal(h, j);
+        least = smaller(least, diagonal);
+        largest = larger(largest, diagonal);
     }
-    if (least < 0 && *convexity <= CONVEX)
-        *convexity = least < -ROUNDING * largest ? CONVEX_BUT_FOR_ROUNDING : CONVEX;
+    if (least < -ROUNDING * largest)
+        *convexity = CONVEX_BUT_FOR_ROUNDING;
     return true;
 }
 

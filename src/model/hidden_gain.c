@@ -4,15 +4,15 @@
  * the way, until it comes to the cost that it is due to. */
 #include "model/hidden_gain.h"
 
-/* An error below this part of its column's largest term is like a slight change of the data. */
-#define SLIGHT 1e-2
 /* So many times the tolerance may be added to a column's error by dropping noise. */
 #define DROPPED_NOISE 100
 
 typedef struct {
+    Pool pool;
     const Checker *checker;
     const double *x, *z;
-    double *y; /* those that have not been dropped */
+    double *y;        /* those that have not been dropped */
+    bool *is_doubted; /* for each column: its error may be more than slight */
     double tolerance;
     double negligible; /* a gain that is not worth dropping any dual for */
 } Charge;
@@ -23,26 +23,33 @@ typedef struct {
     bool has_cost;  /* which is more than a slight part of its terms */
 } ColumnError;
 
-static ColumnError error_of(const Charge *self, int j) {
+/* The terms of a column whose entries stand for zeros. */
+static double residues_in(const Charge *self, int j) {
+    const Sparse *a = &self->checker->model->a;
+    double sum = 0;
+    for (Offset p = a->start[j]; p < a->start[j + 1]; p++)
+        if (fabs(a->value[p]) <= RESIDUE * self->checker->row_unit[a->index[p]])
+            sum += fabs(a->value[p] * self->y[a->index[p]]);
+    return sum;
+}
+
+VECTORISED static ColumnError error_of(const Charge *self, int j) {
     const Model *model = self->checker->model;
-    const Sparse *a = &model->a;
     Sum sum = {0};
     sum_add(&sum, model->cost[j]);
     sum_add_column(&sum, &model->h, j, 1, self->x);
     double gradient = fabs(sum_value(sum));
-    sum_add_column(&sum, a, j, -1, self->y);
+    sum_add_column(&sum, &model->a, j, -1, self->y);
     ColumnError column = {model->sense * sum_value(sum),
-                          .has_cost = gradient > SLIGHT * sum.largest};
-    double residues = 0; /* such terms stand for zeros */
-    for (Offset p = a->start[j]; p < a->start[j + 1]; p++)
-        if (fabs(a->value[p]) <= RESIDUE * self->checker->row_unit[a->index[p]])
-            residues += fabs(a->value[p] * self->y[a->index[p]]);
+                          .has_cost = gradient > SLIGHT_IMBALANCE * sum.largest};
+
     bool z_has_bound = isfinite(model_bound_facing(model, j, model->sense * self->z[j]));
     double error = fabs(sum_less(sum, z_has_bound ? self->z[j] : 0));
-    double allowed =
-        DROPPED_NOISE * self->tolerance * (self->checker->objective_unit + sum.largest);
-    if (column.reduced == 0 || error <= smaller(SLIGHT * sum.largest, allowed) + residues)
+    double noise = DROPPED_NOISE * self->tolerance * (self->checker->objective_unit + sum.largest);
+    if (column.reduced == 0 ||
+        error <= smaller(SLIGHT_IMBALANCE * sum.largest, noise) + residues_in(self, j))
         return column;
+
     double room = fabs(self->x[j] - model_bound_facing(model, j, column.reduced));
     double curvature = fabs(sparse_diagonal(&model->h, j));
     if (curvature > 0)
@@ -54,27 +61,41 @@ static ColumnError error_of(const Charge *self, int j) {
 static double total_gain(const Charge *self) {
     double gain = 0;
     for (int j = 0; j < self->checker->model->cols; j++)
-        gain += error_of(self, j).gain;
+        if (self->is_doubted[j])
+            gain += error_of(self, j).gain;
     return gain;
 }
 
-/* Goes over the columns, and again over each whose rows have lost a dual. */
-static bool drop_noise(Charge *self, Pool *pool) {
+/* The columns that are yet to be looked at. */
+typedef struct {
+    int *column, count;
+    bool *is_waiting;
+} Waiting;
+
+static void doubt(Charge *self, Waiting *waiting, int j) {
+    self->is_doubted[j] = true;
+    if (!waiting->is_waiting[j])
+        waiting->column[waiting->count++] = j;
+    waiting->is_waiting[j] = true;
+}
+
+/* Drops each dual that adds to the error of a column without a cost, and then looks at the other
+ * columns of its row. */
+static bool drop_noise(Charge *self) {
     const Model *model = self->checker->model;
     const Sparse *a = &model->a;
     Sparse rows;
-    int *waiting = NEW_UNSET(pool, int, model->cols), count = 0;
-    bool *is_waiting = NEW_UNSET(pool, bool, model->cols);
-    if (!sparse_transpose(&rows, a, pool))
+    Waiting waiting = {NEW_UNSET(&self->pool, int, model->cols), 0,
+                       NEW(&self->pool, bool, model->cols)};
+    if (!sparse_transpose(&rows, a, &self->pool))
         return false;
-    for (; count < model->cols; count++) {
-        waiting[count] = count;
-        is_waiting[count] = true;
-    }
-    while (count > 0) {
-        int j = waiting[--count];
+    for (int j = 0; j < model->cols; j++)
+        if (self->is_doubted[j])
+            doubt(self, &waiting, j);
+    while (waiting.count > 0) {
+        int j = waiting.column[--waiting.count];
         ColumnError column = error_of(self, j);
-        is_waiting[j] = false;
+        waiting.is_waiting[j] = false;
         if (column.gain <= self->negligible || column.has_cost)
             continue;
         for (Offset p = a->start[j]; p < a->start[j + 1]; p++) {
@@ -84,38 +105,43 @@ static bool drop_noise(Charge *self, Pool *pool) {
                 continue;
             self->y[i] = 0;
             for (Offset q = rows.start[i]; q < rows.start[i + 1]; q++)
-                if (!is_waiting[rows.index[q]]) {
-                    is_waiting[rows.index[q]] = true;
-                    waiting[count++] = rows.index[q];
-                }
+                doubt(self, &waiting, rows.index[q]);
         }
     }
     return true;
 }
 
-bool charge_hidden_gain(Checker *checker, const double *x, const double *y, const double *z,
+/* A row's dual of the wrong sign is an error of its own, which is left to the row's columns. */
+static bool take_duals(Charge *self, const double *y) {
+    const Model *model = self->checker->model;
+    self->y = COPY(&self->pool, y, model->rows);
+    self->is_doubted = COPY(&self->pool, self->checker->is_unbalanced, model->cols);
+    bool doubts_all = false;
+    for (int i = 0; !self->pool.failed && i < model->rows; i++)
+        if (y[i] != 0 && isinf(model_bound_facing(model, model->cols + i, model->sense * y[i]))) {
+            self->y[i] = 0;
+            doubts_all = true;
+        }
+    if (doubts_all)
+        memset(self->is_doubted, true, (size_t)model->cols);
+    return !self->pool.failed;
+}
+
+bool charge_hidden_gain(const Checker *checker, const double *x, const double *y, const double *z,
                         Tolerance tolerance, Verdict *verdict) {
-    const Model *model = checker->model;
-    Pool pool = {0};
     double spare = (tolerance.relative - verdict->relative.gap) * verdict->objective_size;
-    Charge self = {checker,
-                   x,
-                   z,
-                   NEW_UNSET(&pool, double, model->rows),
-                   tolerance.relative,
-                   spare / (1 + model->cols)};
-    if (!self.y)
-        return false;
-    for (int i = 0; i < model->rows; i++)
-        self.y[i] =
-            isfinite(model_bound_facing(model, model->cols + i, model->sense * y[i])) ? y[i] : 0;
-    double gain = total_gain(&self);
-    if (gain > spare && drop_noise(&self, &pool))
+    Charge self = {.checker = checker,
+                   .x = x,
+                   .z = z,
+                   .tolerance = tolerance.relative,
+                   .negligible = spare / (1 + checker->model->cols)};
+    double gain = take_duals(&self, y) ? total_gain(&self) : 0;
+    if (gain > spare && drop_noise(&self))
         gain = smaller(gain, total_gain(&self));
     /* An endless gain is shown as a gap of 1, so that the point can still be compared. */
     verdict->hidden_gap = smaller(1, gain / verdict->objective_size);
     verdict->relative.gap += verdict->hidden_gap;
-    bool done = !pool.failed;
-    pool_free(&pool);
+    bool done = !self.pool.failed;
+    pool_free(&self.pool);
     return done;
 }

@@ -5,9 +5,9 @@
 
 #include "model/check.h"
 
-/* For a verdict of check_point that passes: adds to its gap what such errors could gain. False when
- * memory runs out. */
-bool charge_hidden_gain(Checker *checker, const double *x, const double *y, const double *z,
+/* Straight after check_point, for a verdict that passes: adds to its gap what such errors could
+ * gain. False when memory runs out. */
+bool charge_hidden_gain(const Checker *checker, const double *x, const double *y, const double *z,
                         Tolerance tolerance, Verdict *verdict);
 
 #endif

@@ -12,8 +12,8 @@
 
 #include "model/model.h"
 
-/* Values, row duals and reduced costs, each with room for the first model of the chain, or NULL. In
- * a ray, x is a direction or y a Farkas vector, and their lengths do not matter. */
+/* Values, row duals and reduced costs, each with room for the largest model of the chain, or NULL.
+ * In a ray, x is a direction or y a Farkas vector, and their lengths do not matter. */
 typedef struct {
     double *x, *y, *z;
     bool is_ray;

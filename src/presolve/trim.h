@@ -21,8 +21,9 @@ typedef struct {
     double next; /* well past the nearest bound that was left out; or 0 if nothing was */
 } Horizon;
 
-/* Does that too, after it has left out the residues and the bounds from horizon->now on that admit
- * 0. So an answer need not be one of the model before. Sets horizon->next. */
+/* Does both, and leaves out the bounds from horizon->now on that admit 0. At first it also fixes
+ * each column with a huge cost on its cheaper bound. So an answer need not be one of the model
+ * before. Sets horizon->next. */
 bool transform_trim(Chain *chain, Horizon *horizon);
 
 /* Moves the bounds and sides that x violates as far as x. An equation stays one. */

@@ -1,6 +1,7 @@
 #include "solve/attempt.h"
 
 #include "linalg/blas_setup.h"
+#include "presolve/combined_row.h"
 #include "presolve/presolve.h"
 #include "presolve/scaling.h"
 #include "solve/catalogue.h"
@@ -110,6 +111,10 @@ static PresolveResult transform(Attempt *self) {
     if (!transform_minimise(chain) ||
         (solve->is_tuned && !plan.goal && !transform_trim(chain, &solve->horizon)))
         return PRESOLVE_FAILED;
+    int row =
+        plan.combines_rows ? find_dependent_row(plan.model, referee->best_x, referee->best_y) : -1;
+    if (row >= 0 && !transform_combined_row(chain, row, referee->best_y))
+        return PRESOLVE_FAILED;
     if (uses_presolve(solve, plan.method) && !plan.start_x && is_worth_presolving(plan.model)) {
         PresolveResult result = reduce(self);
         if (result != PRESOLVE_REDUCED)
@@ -166,9 +171,9 @@ static Outcome run_method(Attempt *self) {
 static Outcome transform_and_run(Attempt *self) {
     Pool *pool = &self->chain.pool;
     const Model *model = self->plan.model;
-    self->point =
-        (PrimalDual){NEW_UNSET(pool, double, model->cols), NEW_UNSET(pool, double, model->rows),
-                     NEW(pool, double, model->cols)};
+    int cols = model->cols + (self->plan.combines_rows ? model->rows : 0);
+    self->point = (PrimalDual){NEW_UNSET(pool, double, cols), NEW_UNSET(pool, double, model->rows),
+                               NEW(pool, double, cols)};
     PresolveResult result = pool->failed ? PRESOLVE_FAILED : transform(self);
     if (result == PRESOLVE_FAILED)
         return outcome_out_of_memory(self->solve->error);

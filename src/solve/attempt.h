@@ -17,6 +17,7 @@ typedef struct {
     bool is_polishing;               /* see Run */
     Series *series;                  /* where work on the matrices is kept, or NULL */
     const char *event;               /* for the first line of its log, or NULL */
+    bool combines_rows;
 } Plan;
 
 /* Whether this method gets its models presolved, as the solve stands. */

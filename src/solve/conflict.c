@@ -188,7 +188,8 @@ Outcome find_repair(const Model *model, Budget *budget, Solution *solution, Erro
         outcome = outcome_out_of_memory(error);
     else if (uncross(&lp))
         outcome = solve_elastic(&lp, budget, LONG_MAX, &vertex, error);
-    if (outcome != OUTCOME_FAILED && vertex.status == STATUS_OPTIMAL) {
+    /* An optimum that is no vertex moves every side by a little. */
+    if (outcome == OUTCOME_ACCEPTED) {
         list_moves(model, &vertex, &repair);
         outcome = repair.count > 0 ? OUTCOME_ACCEPTED : OUTCOME_STALLED;
     }

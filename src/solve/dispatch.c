@@ -2,6 +2,7 @@
  * method may be run again in other ways, but only `auto` ever turns to another. */
 #include "solve/dispatch.h"
 
+#include "presolve/combined_row.h"
 #include "solve/catalogue.h"
 #include "solve/certificate.h"
 #include "solve/crossover.h"
@@ -88,14 +89,17 @@ static Outcome run_method(Solve *solve) {
     const SolveOptions *options = solve->options;
     const Method *method = solve->method;
     Plan plan = {solve->model, method};
-    if (solve->is_cautious)
-        plan.event = "starting again without presolve";
-    if (method->takes_start && !solve->is_cautious) {
+    bool is_afresh = solve->is_cautious || solve->combines_rows;
+    plan.combines_rows = solve->combines_rows;
+    if (is_afresh)
+        plan.event = solve->is_cautious ? "starting again without presolve"
+                                        : "starting again with a combined row";
+    if (method->takes_start && !is_afresh) {
         plan.start_x = options->start_x;
         plan.start_y = options->start_y;
     }
     /* An LP that ends on a vertex needs no more than its basis for the next solve. */
-    if (solve->is_tuned && !solve->wants_vertex && !solve->is_cautious)
+    if (solve->is_tuned && !solve->wants_vertex && !is_afresh)
         plan.series = options->series;
     if (solve->solution->method != method->name)
         solve->solution->iterations = 0;
@@ -184,6 +188,18 @@ static Outcome turn_cautious(Solve *solve) {
     return OUTCOME_STALLED;
 }
 
+static bool has_dependent_row(const Solve *solve) {
+    const Referee *referee = &solve->referee;
+    return stalled_within(solve, ROUGHLY_OPTIMAL) && solve->is_cautious && !solve->combines_rows &&
+           find_dependent_row(solve->model, referee->best_x, referee->best_y) >= 0;
+}
+
+static Outcome combine_rows(Solve *solve) {
+    solve->combines_rows = true;
+    solve->is_cautious = false;
+    return OUTCOME_STALLED;
+}
+
 /* Simplex steps settle what the search for a certificate has left open. */
 static bool feasibility_is_unsettled(const Solve *solve) {
     bool lacks_point = is_open(solve) && !solve->referee.evidence.has_feasible;
@@ -230,6 +246,7 @@ static const struct {
     {"rounded data", is_barely_infeasible, seek_least_violation, RESTART},
     {"far bounds", left_bounds_out, widen_horizon, RESTART},
     {"caution", may_be_more_cautious, turn_cautious, RESTART},
+    {"combined row", has_dependent_row, combine_rows, RESTART},
     {"late crossover", feasibility_is_unsettled, cross_over, RECOVERY},
     {"crossover", lacks_vertex, end_on_vertex, REGULAR},
 };

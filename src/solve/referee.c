@@ -354,7 +354,7 @@ static void warn_of_rounded_data(const Referee *referee, Verdict verdict, Warnin
 
 /* The tolerance that it names leaves room for the gap that the violation opens. */
 static void warn_of_least_violation(const Referee *referee, Warnings *warnings) {
-    Verdict least = referee->least_violation;
+    Verdict least = referee->is_rounded ? referee->feasible_verdict : referee->least_violation;
     double needed = larger(least.relative.primal, least.plain_violation / SUSPECT_VIOLATION);
     double tolerance = pow(10, ceil(log10(larger(needed, referee->tolerance.relative) * 3)));
     if (!(needed > 0 && tolerance <= LOOSEST_ADVICE) || referee->tolerance.absolute > 0)

@@ -9,10 +9,10 @@
 
 bool is_barely_infeasible(const Solve *solve) {
     RayVerdict ray = solve->referee.farkas;
+    double small = larger(SMALL_MARGIN, solve->options->tolerance.relative);
     return referee_status(&solve->referee) == STATUS_INFEASIBLE && solve->is_tuned &&
            !solve->options->is_inner && solve->budget->limit == STATUS_INACCURATE &&
-           !solve->referee.has_sought_least &&
-           ray.margin <= SMALL_MARGIN * (ray.terms + ray.weights);
+           !solve->referee.has_sought_least && ray.margin <= small * (ray.terms + ray.weights);
 }
 
 /* Each violation costs about what the checker makes of it. Crossed bounds meet at the lower. */

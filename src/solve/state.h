@@ -21,7 +21,8 @@ typedef struct {
     /* How the method is run. A recovery may change one of these, and have it run again. */
     const Method *method;
     Horizon horizon;
-    bool is_cautious; /* without presolve, and see Run */
+    bool is_cautious;   /* without presolve, and see Run */
+    bool combines_rows; /* with the duals of the best point; see combined_row.h */
 } Solve;
 
 /* Names a step in the solution, and in the line of progress. */

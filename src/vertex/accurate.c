@@ -107,7 +107,7 @@ static void estimate_noise(Simplex *simplex, bool is_transposed) {
     }
 }
 
-void simplex_clean_values(Simplex *simplex) {
+VECTORISED void simplex_clean_values(Simplex *simplex) {
     bool is_estimated = false;
     for (int k = 0; k < simplex->m; k++) {
         int v = simplex->basic[k];
@@ -123,7 +123,7 @@ void simplex_clean_values(Simplex *simplex) {
 }
 
 /* Follows refine_duals. */
-static void clean_duals(Simplex *simplex, const double *cost, double *z) {
+VECTORISED static void clean_duals(Simplex *simplex, const double *cost, double *z) {
     const Sparse *columns = &simplex->columns;
     double *noise = simplex->noise;
     estimate_noise(simplex, true);
@@ -140,7 +140,7 @@ static void clean_duals(Simplex *simplex, const double *cost, double *z) {
     }
 }
 
-void simplex_clean_duals(Simplex *simplex) {
+VECTORISED void simplex_clean_duals(Simplex *simplex) {
     for (int k = 0; k < simplex->m; k++)
         simplex->sum[k] = reduced_cost(simplex, simplex->cost, simplex->basic[k]);
     clean_duals(simplex, simplex->cost, simplex->z);

@@ -20,12 +20,12 @@ static void require(bool condition, const char *what) {
 typedef bool ModelReader(Model *model, const Text *text, Reading reading);
 
 static bool read_model(Model *model, ModelReader *read, const void *bytes, size_t size,
-                       Error *error) {
+                       bool keeps_decimals, Error *error) {
     Text text;
     Warnings warnings = {0};
     *model = (Model){0};
     bool done = text_from_bytes(&text, "input", bytes, size, &warnings, error) &&
-                read(model, &text, (Reading){&warnings, error});
+                read(model, &text, (Reading){&warnings, error, .keeps_decimals = keeps_decimals});
     text_free(&text);
     return done;
 }
@@ -34,7 +34,11 @@ static bool read_model(Model *model, ModelReader *read, const void *bytes, size_
 static bool read_and_rewrite(ModelReader *read, const void *bytes, size_t size) {
     Model model, copy;
     Error error;
-    bool done = read_model(&model, read, bytes, size, &error);
+    if (read_model(&model, read, bytes, size, true, &error))
+        for (int j = 0; j < model.cols; j++)
+            require(model.decimals->cost[j].value == model.cost[j], "a cost lost its decimals");
+    model_free(&model);
+    bool done = read_model(&model, read, bytes, size, false, &error);
     for (int v = 0; done && v < model.cols + model.rows; v++)
         require(!isnan(model_lower(&model, v)) && !isnan(model_upper(&model, v)), "a bound is NaN");
     for (int format = 0;
@@ -42,7 +46,7 @@ static bool read_and_rewrite(ModelReader *read, const void *bytes, size_t size) 
          format++) {
         Sink sink = sink_to_memory();
         (format ? lp_write : mps_write)(&sink, &model);
-        require(read_model(&copy, model_read, sink.buffer, sink.used, &error), error.text);
+        require(read_model(&copy, model_read, sink.buffer, sink.used, false, &error), error.text);
         require(copy.rows == model.rows && copy.cols == model.cols &&
                     sparse_count(&copy.a) == sparse_count(&model.a),
                 "a size changed");

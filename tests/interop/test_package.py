@@ -6,6 +6,7 @@ import signal
 import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -148,3 +149,90 @@ def test_solvers_run_side_by_side():
 
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(least, range(16))) == [least(seed) for seed in range(16)]
+
+
+def is_exact_proof(proof, status, c, a, row_lower, row_upper, lower, upper):
+    """The conditions of docs/exact.md, in Python's own fractions."""
+    c, a = [Fraction(v) for v in c], np.array([[Fraction(v) for v in row] for row in a])
+    low, high = [*lower, *row_lower], [*upper, *row_upper]
+
+    def facing(k, sign):
+        bound = (low if sign > 0 else high)[k]
+        return Fraction(bound) if np.isfinite(bound) else None
+
+    if status == "infeasible":
+        terms = [(w, facing(k, w)) for k, w in enumerate([*-(a.T @ proof.ray), *proof.ray]) if w]
+        return all(b is not None for _, b in terms) and sum(w * b for w, b in terms) > 0
+    values = [*proof.x, *(a @ proof.x)]
+    if not all(float(lo) <= v <= float(hi) for lo, v, hi in zip(low, values, high, strict=True)):
+        return False
+    if status == "unbounded":
+        rates = enumerate([*proof.ray, *(a @ proof.ray)])
+        return all(facing(k, -d) is None for k, d in rates if d) and np.dot(c, proof.ray) < 0
+    duals = enumerate([*(c - a.T @ proof.y), *proof.y])
+    is_complementary = all(values[k] == facing(k, z) for k, z in duals if z)
+    return is_complementary and proof.objective == np.dot(c, proof.x)
+
+
+def test_exact_proofs_hold_in_fractions():
+    seen = set()
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        m, n = rng.integers(1, 9, 2)
+        a = rng.integers(-9, 10, (m, n)) * 10.0 ** rng.integers(-3, 2, (m, n))
+        a[-1] = 0.1 * a[0]  # parallel, but for rounding
+        row_lower = np.where(rng.random(m) < 0.5, -np.inf, rng.normal(size=m))
+        row_upper = np.where(rng.random(m) < 0.5, np.inf, np.maximum(row_lower, 0.3))
+        bounds = np.where(rng.random(n) < 0.3, -np.inf, 0), np.where(rng.random(n) < 0.5, np.inf, 7)
+        model = rng.normal(size=n), a, row_lower, row_upper, *bounds
+        result = perigee.Solver(*model, exact=True).solve()
+        assert is_exact_proof(result.exact, result.status, *model), seed
+        seen.add(result.status)
+    assert seen == {"optimal", "infeasible", "unbounded"}
+
+
+def test_a_fraction_may_be_longer_than_python_converts_at_once():
+    n = 400  # x[k + 1] = 0.9 x[k], as a double
+    a = sparse.eye(n - 1, n, 1) - 0.9 * sparse.eye(n - 1, n)
+    result = perigee.Solver(np.eye(n)[-1], a, 0, 0, np.eye(n)[0], exact=True).solve()
+    assert result.exact.objective == Fraction(0.9) ** (n - 1)
+
+
+def test_a_file_keeps_its_decimals_where_it_is_not_changed(tmp_path):
+    path = tmp_path / "m.lp"
+    path.write_text("min\n x + y\nst\n x >= 0.1\n y >= 0.2\nend")
+    solver = perigee.Solver.read(path, exact=True)
+    solver.update(row_lower=[0.1, 0.3])
+    assert solver.solve().exact.x == (Fraction(1, 10), Fraction(0.3))
+    solver = perigee.Solver.read(path)
+    solver.set_options(exact=True)
+    assert "after the file was read" in solver.solve().warnings[0]
+
+
+@pytest.mark.parametrize("rounded", [lambda v: v.round(8), np.float32])
+def test_linprog_admits_rounded_shares(rounded):
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        flow = rng.random((4, 5))
+        flow /= flow.sum()
+        model = {
+            "c": rng.integers(1, 10, 20),
+            "A_eq": np.vstack([np.kron(np.eye(4), np.ones(5)), np.tile(np.eye(5), 4)]),
+            "b_eq": np.r_[flow.sum(1), flow.sum(0)],
+        }
+        best = optimize.linprog(**model).fun
+        model["b_eq"] = rounded(model["b_eq"])
+        assert perigee.linprog(**model).fun == pytest.approx(best, 1e-6)
+
+
+def test_linprog_honours_the_feasibility_tolerance():
+    model = {"c": [1, 1], "A_ub": [[1, 1], [-1, -1]], "b_ub": [1, -1.00002]}
+    assert perigee.linprog(**model).status == 2
+    assert perigee.linprog(**model, options={"primal_feasibility_tolerance": 1e-4}).status == 0
+
+
+def test_h_may_be_symmetric_only_to_single_precision():
+    h = np.array([[2, 1 / 3], [np.float32(1 / 3), 1]])
+    assert "single precision" in perigee.solve_qp(h, [1, 1]).warnings[0]
+    with pytest.raises(ValueError, match=r"H\[1, 0\] is 0.5 and H\[0, 1\] is 0.25"):
+        perigee.solve_qp([[2, 0.25], [0.5, 1]], [1, 1])

@@ -4,10 +4,20 @@
 again and again as its costs and bounds change. `perigee.cvxpy.PERIGEE` is a solver for CVXPY.
 """
 
+from ._exact import Exact
 from ._library import PerigeeError, version
 from ._linprog import linprog
 from ._nnls import nnls
 from ._solver import Result, Solver, solve_qp
 
 __version__ = version()
-__all__ = ["PerigeeError", "Result", "Solver", "__version__", "linprog", "nnls", "solve_qp"]
+__all__ = [
+    "Exact",
+    "PerigeeError",
+    "Result",
+    "Solver",
+    "__version__",
+    "linprog",
+    "nnls",
+    "solve_qp",
+]

@@ -13,7 +13,17 @@ from ._solver import Result, Solver, rows_of, stack
 
 SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
 RENAMED = {"maxiter": "iteration_limit", "disp": "log"}
-OWN_OPTIONS = ("tol", "abs_tol", "iteration_limit", "threads", "crossover", "variant", "set", "log")
+OWN_OPTIONS = (
+    "tol",
+    "abs_tol",
+    "iteration_limit",
+    "threads",
+    "crossover",
+    "variant",
+    "set",
+    "log",
+    "exact",
+)
 TOLERANCES = (
     "primal_feasibility_tolerance",
     "dual_feasibility_tolerance",
@@ -23,6 +33,7 @@ FLAGS = ("disp", "presolve")
 NUMBERS = ("maxiter", "time_limit", "mip_rel_gap", "mip_max_nodes", *TOLERANCES)
 PRICING_RULES = ("dantzig", "devex", "steepest", "steepest-devex")
 DEFAULT_TOLERANCE, LEAST_TOLERANCE = 1e-8, 1e-14
+SCIPY_FEASIBILITY_TOLERANCE = 1e-7
 OUTCOMES = {
     "optimal": (0, "Optimization terminated successfully."),
     "iteration_limit": (1, "Iteration limit reached."),
@@ -65,7 +76,7 @@ def is_usable(name: str, value: Any) -> bool:
 
 
 def read_options(method: str, given: Mapping[str, Any], has_integers: bool) -> dict[str, Any]:
-    """SciPy's methods all mean auto. Its tolerances can tighten the check, but not loosen it."""
+    """SciPy's methods all mean auto. Its tolerances tighten the check; see also `admit`."""
     if has_integers and method not in SCIPY_METHODS[1:]:
         raise ValueError("perigee solves continuous models only, so integrality must be 0")
     if has_integers:
@@ -79,6 +90,19 @@ def read_options(method: str, given: Mapping[str, Any], has_integers: bool) -> d
         elif name in (*OWN_OPTIONS, *RENAMED, "time_limit"):
             options[RENAMED.get(name, name)] = bool(value) if name in FLAGS else value
     return options
+
+
+def admit(solver: Solver, refusal: Result, given: Mapping[str, Any]) -> Result:
+    """For a model that has no vertex: solves it again, and overlooks as much as SciPy would."""
+    asked = given.get("primal_feasibility_tolerance")
+    if asked is None or not is_usable("primal_feasibility_tolerance", asked):
+        asked = SCIPY_FEASIBILITY_TOLERANCE
+    if given.get("exact") or given.get("tol") is not None or asked <= DEFAULT_TOLERANCE:
+        return refusal
+    if asked <= SCIPY_FEASIBILITY_TOLERANCE and not refusal.warnings:
+        return refusal  # one that is infeasible by so little comes with a warning
+    solver.set_options(tol=min(asked, 1))
+    return solver.solve()
 
 
 def restate(result: Result, sides: Vector, inequalities: int, bounds: tuple[Vector, Vector]) -> Any:
@@ -162,6 +186,11 @@ def linprog(
         *limits,
         **own_options,
     )
-    answer = restate(solver.solve(x=x0), row_upper, sides[0].size, limits)
+    result = solver.solve(x=x0)
+    if result.status in ("infeasible", "optimal") and result.basis is None:
+        result = admit(solver, result, options or {})
+    answer = restate(result, row_upper, sides[0].size, limits)
+    if result.exact:
+        answer.exact = result.exact
     answer.crossover_nit = int(solver._handle.number(b"pivots"))
     return answer

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._exact import Exact, read_proof
 from ._library import Handle, Matrix, MatrixLike, Vector, address, lib, real, vector
 
 
@@ -34,6 +35,8 @@ class Result:
     iterations: int
     seconds: float
     warnings: tuple[str, ...]
+    exact: Exact | None = None
+    """With the option exact=True, the proof of the status."""
 
 
 class Solver:
@@ -161,6 +164,7 @@ class Solver:
             iterations=int(handle.number(b"iterations")),
             seconds=handle.number(b"seconds.solve"),
             warnings=tuple(handle.texts(b"warnings")),
+            exact=read_proof(handle, status),
         )
 
     def report(self) -> dict[str, Any]:
