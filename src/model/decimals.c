@@ -37,6 +37,8 @@ static bool is_unit(Decimal a) {
 /* Most sums have only one term, and most products a sign for a factor. */
 Decimal decimals_add_formula(Decimals *decimals, FormulaKind kind, Decimal a, Decimal b,
                              double value) {
+    if (kind == FORMULA_QUOTIENT && isinf(b.value))
+        return decimal_of(NAN); /* which the reader refuses, where 0 would pass for exact */
     if (!isfinite(a.value) || !isfinite(b.value) || !isfinite(value))
         return decimal_of(value);
     if (kind == FORMULA_SUM && (decimal_is_zero(a) || decimal_is_zero(b)))
