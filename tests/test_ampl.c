@@ -57,7 +57,7 @@ static const char *const faults[][2] = {
     {"sed '33s/n2/o77\\nv1/'", "a degree above 2"},
     {"sed '34s/2/0/'", "divided by 0"},
     {"sed '19s/.*/o77\\nv0/'", "constraint 1 is quadratic"},
-    {"sed '7s/ 0 0/ 0 1/'", "1 integer column, such as 'x3'"},
+    {"sed '7s/ 0 0/ 0 1/; s/^4 1/3/'", "1 integer column, such as 'x3'"},
     {"sed '7s/0\t/1\t/'", "1 integer column, such as 'x2'"},
     {"sed s/priority/sosno/", "special ordered sets"},
     {"sed 's/^2 -5/5 1 2/'", "complementarity"},

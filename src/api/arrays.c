@@ -21,6 +21,18 @@ bool values_are_bounds(const char *name, int count, const double *values, Error 
     return true;
 }
 
+bool indices_are_within(bool is_of_rows, int count, const int32_t *which, int length,
+                        Error *error) {
+    const char *what = is_of_rows ? "row" : "column";
+    if (count < 0 || (count > 0 && !which))
+        return FAIL_USAGE(error, "the list of %ss is NULL, or its count is negative", what);
+    for (int k = 0; k < count; k++)
+        if (which[k] < 0 || which[k] >= length)
+            return FAIL_USAGE(error, "there is no %s %d: the model has %d, counted from 0", what,
+                              which[k], length);
+    return true;
+}
+
 static bool has_sound_pattern(const char *name, const perigee_matrix *given, Error *error) {
     if (given->start[0] != 0)
         return FAIL_USAGE(error, "start[0] of %s must be 0", name);

@@ -19,4 +19,7 @@ bool matrix_borrow(Matrix *view, const char *name, const perigee_matrix *given, 
 bool sparse_take(Sparse *copy, const char *name, const perigee_matrix *given, Pool *pool,
                  Error *error);
 
+/* Of rows, or of columns, of which the model has `length`. */
+bool indices_are_within(bool is_of_rows, int count, const int32_t *which, int length, Error *error);
+
 #endif

@@ -13,11 +13,13 @@ typedef struct {
     Solution *solution; /* or NULL */
     int count;
     int rows, cols;
-    bool is_fit, is_check;
+    /* An nnls, an lcp or an ldp is not about the model. For any other this is PROBLEM_LP. */
+    ProblemClass problem;
+    bool is_check;
     Findings findings;
     Warnings warnings;
     /* Made when they are first asked for: */
-    Names warning_texts, fit_row_names, fit_col_names;
+    Names warning_texts, row_names, col_names;
     Sink json;
 } Result;
 
@@ -30,7 +32,8 @@ typedef struct {
 struct perigee_solver {
     Model
         model; /* its cost is NULL until there is one; one from arrays gets names only when asked */
-    char *file; /* in the model's pool, or NULL */
+    Pool pool;
+    char *file; /* that it was read from, or NULL */
     double read_seconds;
     Warnings read_warnings;
 
@@ -50,10 +53,68 @@ struct perigee_solver {
 };
 
 /* The code for the error that the solver holds, unless the call is `done`. */
-perigee_error solver_verdict(const perigee_solver *solver, bool done);
-bool solver_has_model(perigee_solver *solver);
-/* Numbers the rows and columns of a model that came without names. */
+static inline perigee_error solver_verdict(const perigee_solver *solver, bool done) {
+    static const perigee_error codes[] = {[ERROR_INPUT] = PERIGEE_REFUSED,
+                                          [ERROR_USAGE] = PERIGEE_BAD_ARGUMENT,
+                                          [ERROR_MEMORY] = PERIGEE_NO_MEMORY};
+    if (done)
+        return PERIGEE_OK;
+    return solver ? codes[solver->error.kind] : PERIGEE_BAD_ARGUMENT;
+}
+
+static inline bool solver_has_model(perigee_solver *solver) {
+    return solver && (solver->model.cost || FAIL_USAGE(&solver->error, "there is no model yet"));
+}
+
+/* Numbers the rows and columns that have no names yet, which are the last. */
 bool solver_name_model(perigee_solver *solver);
-void result_clear(Result *result);
+static inline int solver_sense(const perigee_solver *solver) {
+    return solver->sense ? solver->sense : solver->own_sense;
+}
+static inline void solver_drop_start(perigee_solver *solver) {
+    pool_free(&solver->start.pool);
+    solver->start = (Start){0};
+}
+/* The symmetric part of a caller's H. */
+bool take_hessian(Sparse *h, int cols, const perigee_matrix *given, Pool *pool, Warnings *warnings,
+                  Error *error);
+
+static inline void result_clear(Result *result) {
+    for (int k = 0; k < result->count; k++)
+        solution_free(&result->solution[k]);
+    names_free(&result->warning_texts);
+    names_free(&result->row_names);
+    names_free(&result->col_names);
+    pool_free(&result->json.pool);
+    pool_free(&result->pool);
+    result->solution = NULL;
+    result->count = result->warnings.count = 0;
+    result->problem = PROBLEM_LP;
+    result->is_check = false;
+    result->json = sink_to_memory();
+}
+
+/* Where the values of a key go. Those beyond the capacity are only counted. */
+typedef struct {
+    double *values;
+    int64_t capacity, count;
+} Gathering;
+
+static inline void gather(Gathering *into, double value) {
+    if (into->count < into->capacity)
+        into->values[into->count] = value;
+    into->count++;
+}
+
+static inline void gather_all(Gathering *into, int64_t count, const double *values) {
+    int64_t room = into->capacity - into->count;
+    if (room > 0 && count > 0)
+        memcpy(into->values + into->count, values,
+               (size_t)(count < room ? count : room) * sizeof *values);
+    into->count += count;
+}
+
+/* For the keys that only the library has. False for any other. */
+bool gather_from_model(Gathering *into, const char *key, const perigee_solver *solver);
 
 #endif

@@ -135,6 +135,15 @@ static bool read_bound_of_fit(const OptionSpec *spec, Span value, void *field, E
     return true;
 }
 
+static bool read_cutoff(const OptionSpec *spec, Span value, void *field, Error *error) {
+    double number = NAN;
+    if (!span_is(value, "none") && !number_parse(value, &number))
+        return FAIL_USAGE(error, "--%s takes a number, or none, not '%.*s'", spec->name,
+                          QUOTED(value));
+    *(double *)field = number;
+    return true;
+}
+
 #define AT(field) offsetof(SolveOptions, field)
 
 const OptionSpec solve_option_specs[] = {
@@ -151,6 +160,8 @@ const OptionSpec solve_option_specs[] = {
     {"iteration-limit", "N", SOLVERS,
      "stop a problem after N iterations, and return its best point", read_long, AT(iteration_limit),
      0, 1e15},
+    {"cutoff", "X", ONLY(SOLVE), "stop once the objective is verified not to reach X", read_cutoff,
+     AT(cutoff)},
     {"threads", "N", SOLVERS, "use at most N threads (one for each core, or OMP_NUM_THREADS)",
      read_int, AT(threads), 0, MAX_THREADS},
     {"presolve", "on|off", SOLVERS, "whether a tuned method gets a reduced model (on)", read_flag,

@@ -38,7 +38,8 @@ typedef enum {
     PERIGEE_ITERATION_LIMIT = 5,
     PERIGEE_INTERRUPTED = 6,
     PERIGEE_INACCURATE = 7,
-    PERIGEE_FEASIBLE = 8 /* only from perigee_check */
+    PERIGEE_FEASIBLE = 8, /* only from perigee_check */
+    PERIGEE_CUTOFF = 9    /* the objective cannot reach the option "cutoff" */
 } perigee_status;
 
 /* The place of a column, or of a row's activity, in a basis. PERIGEE_ZERO is nonbasic and free. */
@@ -57,8 +58,10 @@ typedef struct {
 /* Such as "1.2.0". */
 const char *perigee_version(void);
 
-/* NULL when memory runs out. */
+/* Each is NULL when memory runs out. */
 perigee_solver *perigee_create(void);
+/* Another solver with the same model, options and basis, and with no result or callbacks. */
+perigee_solver *perigee_copy(const perigee_solver *solver);
 void perigee_free(perigee_solver *solver);
 /* Of the last call that failed. */
 const char *perigee_message(const perigee_solver *solver);
@@ -68,14 +71,36 @@ const char *perigee_message(const perigee_solver *solver);
 perigee_error perigee_set_model(perigee_solver *solver, const perigee_matrix *a,
                                 const perigee_matrix *h);
 perigee_error perigee_read_model(perigee_solver *solver, const char *path);
+/* As MPS, or in LP format if the path ends in .lp; compressed if it ends in .gz. */
+perigee_error perigee_write_model(perigee_solver *solver, const char *path);
 
 /* These fill in or change the model; the next solve starts from the last. A NULL array leaves that
- * part as it is. A bound of size 1e20 or more is infinite. */
+ * part as it is, and so does a call that fails. A bound of size 1e20 or more is infinite. */
 perigee_error perigee_set_costs(perigee_solver *solver, const double *c);
 perigee_error perigee_set_constant(perigee_solver *solver, double constant);
 perigee_error perigee_set_bounds(perigee_solver *solver, const double *lower, const double *upper);
 perigee_error perigee_set_sides(perigee_solver *solver, const double *row_lower,
                                 const double *row_upper);
+/* Changes the entries `which` of a key such as "model.row_upper", or with NULL all of them. */
+perigee_error perigee_set_values(perigee_solver *solver, const char *key, int32_t count,
+                                 const int32_t *which, const double *values);
+/* Each must have the shape of the old one, and may have other entries. */
+perigee_error perigee_set_matrices(perigee_solver *solver, const perigee_matrix *a,
+                                   const perigee_matrix *h);
+perigee_error perigee_set_names(perigee_solver *solver, const char *const *column_names,
+                                const char *const *row_names);
+/* The number of the entry of "columns.name" or "rows.name" that is this name, or -1. */
+int32_t perigee_find(perigee_solver *solver, const char *key, const char *name);
+
+/* These keep the basis, and end the result. New rows and columns come last, and `a` has their
+ * entries. Any array may be NULL, for the defaults of perigee_set_model and numbered names. */
+perigee_error perigee_add_rows(perigee_solver *solver, const perigee_matrix *a, const double *lower,
+                               const double *upper, const char *const *names);
+perigee_error perigee_add_columns(perigee_solver *solver, const double *c, const perigee_matrix *a,
+                                  const double *lower, const double *upper,
+                                  const char *const *names);
+perigee_error perigee_remove_rows(perigee_solver *solver, int32_t count, const int32_t *which);
+perigee_error perigee_remove_columns(perigee_solver *solver, int32_t count, const int32_t *which);
 
 /* An option of the command line, such as "time-limit" and "2.5", or "sense" and "maximize". */
 perigee_error perigee_set_option(perigee_solver *solver, const char *name, const char *value);
@@ -99,10 +124,17 @@ perigee_error perigee_check(perigee_solver *solver, const double *x, const doubl
  */
 perigee_error perigee_nnls(perigee_solver *solver, const perigee_matrix *a, const perigee_matrix *b,
                            const perigee_matrix *weights);
+/* Finds z >= 0 with w = Mz + q >= 0 and w'z = 0, for a symmetric semidefinite M. It needs no model.
+ */
+perigee_error perigee_lcp(perigee_solver *solver, const perigee_matrix *m, const double *q);
+/* Finds the y with By <= c that is nearest to the point, or with NULL to 0. It needs no model. */
+perigee_error perigee_ldp(perigee_solver *solver, const perigee_matrix *b, const double *c,
+                          const double *point);
 
 /* The result is read by the keys of the JSON output, such as "objective" or "columns.value". After
  * an nnls, the values for all columns of B follow one another, and the status is the first that is
- * not optimal. Texts last until the next result or model. */
+ * not optimal. Texts last until the next result, or the next change of the rows, the columns or
+ * their names. */
 perigee_status perigee_get_status(const perigee_solver *solver);
 /* Returns how many values the key has, and copies as many as fit. That is 0 if this result has
  * none, and -1 for a key that there is not. */

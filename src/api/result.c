@@ -6,20 +6,6 @@
 #include "io/reports/keys.h"
 #include <stdio.h>
 
-void result_clear(Result *result) {
-    for (int k = 0; k < result->count; k++)
-        solution_free(&result->solution[k]);
-    names_free(&result->warning_texts);
-    names_free(&result->fit_row_names);
-    names_free(&result->fit_col_names);
-    pool_free(&result->json.pool);
-    pool_free(&result->pool);
-    result->solution = NULL;
-    result->count = result->warnings.count = 0;
-    result->is_fit = result->is_check = false;
-    result->json = sink_to_memory();
-}
-
 static perigee_status public_status(Status status) {
     static const perigee_status statuses[] = {[STATUS_INACCURATE] = PERIGEE_INACCURATE,
                                               [STATUS_OPTIMAL] = PERIGEE_OPTIMAL,
@@ -28,7 +14,8 @@ static perigee_status public_status(Status status) {
                                               [STATUS_TIME_LIMIT] = PERIGEE_TIME_LIMIT,
                                               [STATUS_ITERATION_LIMIT] = PERIGEE_ITERATION_LIMIT,
                                               [STATUS_INTERRUPTED] = PERIGEE_INTERRUPTED,
-                                              [STATUS_FEASIBLE] = PERIGEE_FEASIBLE};
+                                              [STATUS_FEASIBLE] = PERIGEE_FEASIBLE,
+                                              [STATUS_CUTOFF] = PERIGEE_CUTOFF};
     return statuses[status];
 }
 
@@ -41,13 +28,6 @@ perigee_status perigee_get_status(const perigee_solver *solver) {
     return public_status(solution->status);
 }
 
-bool solver_name_model(perigee_solver *solver) {
-    Model *model = &solver->model;
-    return (names_number(&model->row_names, "r", model->rows) &&
-            names_number(&model->col_names, "x", model->cols)) ||
-           out_of_memory(&solver->error);
-}
-
 /* Of the first solution, if there is one. The numbers need no names, which cost time to make. */
 static Report unnamed_report(const perigee_solver *solver) {
     static const Solution none = {0};
@@ -56,8 +36,8 @@ static Report unnamed_report(const perigee_solver *solver) {
                      .warnings = &result->warnings,
                      .cols = result->cols,
                      .rows = result->rows};
-    if (result->is_fit) {
-        report.problem = problem_name(PROBLEM_NNLS);
+    if (result->problem != PROBLEM_LP) {
+        report.problem = problem_name(result->problem);
     } else if (solver->model.cost) {
         report.file = solver->file;
         report.read_seconds = solver->read_seconds;
@@ -72,65 +52,33 @@ static Report unnamed_report(const perigee_solver *solver) {
 /* False when memory runs out. */
 static bool add_names(perigee_solver *solver, Report *report) {
     Result *result = &solver->result;
-    if (!result->is_fit) {
+    if (result->problem == PROBLEM_LP) {
         report_set_model(report, &solver->model);
         return solver_name_model(solver);
     }
-    report->row_names = &result->fit_row_names;
-    report->col_names = &result->fit_col_names;
-    return names_number(&result->fit_row_names, "r", result->rows) &&
-           names_number(&result->fit_col_names, "x", result->cols);
-}
-
-/* Where the values of a key go. */
-typedef struct {
-    double *values;
-    int64_t capacity, count;
-} Gathering;
-
-static void put(Gathering *into, double value) {
-    if (into->count < into->capacity)
-        into->values[into->count] = value;
-    into->count++;
+    report->row_names = &result->row_names;
+    report->col_names = &result->col_names;
+    return names_number(&result->row_names, "r", result->rows) &&
+           names_number(&result->col_names, "x", result->cols);
 }
 
 static void gather_key(Gathering *into, const ResultKey *key, const Report *report) {
     Value value = key->get(report, key->which);
     if (key->type == VALUE_CODE && !key->is_list)
-        put(into, public_status(report->solution->status));
+        gather(into, public_status(report->solution->status));
     else if (!key->is_list)
-        put(into, value.shape == SHAPE_SINGLE ? value_number(&value, 0) : NAN);
+        gather(into, value.shape == SHAPE_SINGLE ? value_number(&value, 0) : NAN);
     else if (into->count >= into->capacity)
         into->count += value.count;
+    else if (value.numbers)
+        gather_all(into, value.count, value.numbers);
     else
         for (int k = 0; k < value.count; k++)
-            put(into, value_number(&value, k));
+            gather(into, value_number(&value, k));
 }
 
-/* The library's own keys, which the JSON has no use for: the model's numbers. */
-static bool gather_from_model(Gathering *into, const char *key, const Model *model) {
-    const struct {
-        const char *key;
-        int count;
-        const double *values;
-    } vectors[] = {{"model.cost", model->cols, model->cost},
-                   {"model.constant", 1, &model->constant},
-                   {"model.lower", model->cols, model->lower},
-                   {"model.upper", model->cols, model->upper},
-                   {"model.row_lower", model->rows, model->row_lower},
-                   {"model.row_upper", model->rows, model->row_upper}};
-    for (int k = 0; k < COUNT_OF(vectors); k++) {
-        if (strcmp(key, vectors[k].key) != 0)
-            continue;
-        for (int j = 0; model->cost && j < vectors[k].count; j++)
-            put(into, vectors[k].values[j]);
-        return true;
-    }
-    return false;
-}
-
-/* And a conflict or a repair with an entry for each column or row: 1 or the amount where its side
- * is in the list, and otherwise 0. */
+/* The library's own keys: a conflict or a repair with an entry for each column or row: 1 or the
+ * amount where its side is in the list, and otherwise 0. */
 static bool gather_from_sides(Gathering *into, const char *key, const Report *report) {
     int place = choices_find("columns.iis_lower|columns.iis_upper|rows.iis_lower|rows.iis_upper|"
                              "columns.repair_lower|columns.repair_upper|rows.repair_lower|"
@@ -147,7 +95,7 @@ static bool gather_from_sides(Gathering *into, const char *key, const Report *re
         for (; side < sides.side + sides.count && side->variable <= v; side++)
             if (side->variable == v && side->is_upper == is_upper)
                 amount = is_repair ? side->amount : 1;
-        put(into, amount);
+        gather(into, amount);
     }
     return true;
 }
@@ -161,7 +109,7 @@ int64_t perigee_get_values(const perigee_solver *solver, const char *key, double
     const ResultKey *found = result_key_find(key);
     if (!found) {
         bool is_own =
-            gather_from_model(&into, key, &solver->model) || gather_from_sides(&into, key, &report);
+            gather_from_model(&into, key, solver) || gather_from_sides(&into, key, &report);
         return is_own ? into.count : -1;
     }
     if (found->type == VALUE_TEXT || found->type == VALUE_VIOLATIONS)
@@ -228,7 +176,7 @@ const char *perigee_get_json(perigee_solver *solver) {
     for (int k = 0; k < result->count; k++) {
         char name[16];
         snprintf(name, sizeof name, "b%d", k + 1);
-        report.name = result->is_fit ? name : report.name;
+        report.name = result->problem == PROBLEM_NNLS ? name : report.name;
         report.solution = &result->solution[k];
         report_write_json(&writer, &report);
     }

@@ -4,9 +4,9 @@
 #include "api/arrays.h"
 #include "api/options.h"
 #include "base/machine.h"
-#include "io/models/builder.h"
 #include "io/models/model_file.h"
 #include "linalg/vector.h"
+#include "model/edit.h"
 #include <stdlib.h>
 
 const char *perigee_version(void) {
@@ -28,9 +28,9 @@ perigee_solver *perigee_create(void) {
 static void drop_model(perigee_solver *solver) {
     result_clear(&solver->result);
     series_clear(&solver->series);
-    pool_free(&solver->start.pool);
+    solver_drop_start(solver);
     model_free(&solver->model);
-    solver->start = (Start){0};
+    pool_free(&solver->pool);
     solver->file = NULL;
     solver->read_seconds = solver->read_warnings.count = 0;
 }
@@ -47,19 +47,6 @@ const char *perigee_message(const perigee_solver *solver) {
     return solver ? solver->error.text : "the solver is NULL";
 }
 
-perigee_error solver_verdict(const perigee_solver *solver, bool done) {
-    static const perigee_error codes[] = {[ERROR_INPUT] = PERIGEE_REFUSED,
-                                          [ERROR_USAGE] = PERIGEE_BAD_ARGUMENT,
-                                          [ERROR_MEMORY] = PERIGEE_NO_MEMORY};
-    if (done)
-        return PERIGEE_OK;
-    return solver ? codes[solver->error.kind] : PERIGEE_BAD_ARGUMENT;
-}
-
-bool solver_has_model(perigee_solver *solver) {
-    return solver && (solver->model.cost || FAIL_USAGE(&solver->error, "there is no model yet"));
-}
-
 /* A model that is refused leaves the old one in place. */
 static perigee_error adopt_model(perigee_solver *solver, Model *model, bool is_sound) {
     if (!is_sound) {
@@ -70,31 +57,6 @@ static perigee_error adopt_model(perigee_solver *solver, Model *model, bool is_s
     solver->model = *model;
     solver->own_sense = model->sense;
     return PERIGEE_OK;
-}
-
-static bool take_hessian(Model *model, const perigee_matrix *given, Warnings *warnings,
-                         Error *error) {
-    Pool pool = {0};
-    Sparse h;
-    MirrorFault fault;
-    if (given->rows != model->cols || given->cols != model->cols)
-        return FAIL_USAGE(error, "H is %d x %d, and A has %d columns", given->rows, given->cols,
-                          model->cols);
-    bool done = sparse_take(&h, "H", given, &pool, error) &&
-                (sparse_symmetrise(&model->h, &h, &fault, &model->pool) || out_of_memory(error));
-    pool_free(&pool);
-    if (!done)
-        return false;
-    Triplet entry = fault.entry;
-    if (fault.kind == ASYMMETRY_SLIGHT)
-        warn_at(warnings, NULL, 0,
-                "H is symmetric only to single precision, as at row %d of column %d; its symmetric "
-                "part is used",
-                entry.row, entry.col);
-    return fault.kind != ASYMMETRY_PLAIN ||
-           FAIL_USAGE(error, "H is not symmetric: H[%d, %d] is %.15g and H[%d, %d] is %.15g%s",
-                      entry.row, entry.col, entry.value, entry.col, entry.row, fault.mirror,
-                      fault.mirror == 0 ? "; give both its triangles" : "");
 }
 
 static bool make_model(Model *model, const perigee_matrix *a, const perigee_matrix *h,
@@ -109,7 +71,7 @@ static bool make_model(Model *model, const perigee_matrix *a, const perigee_matr
     model->a = copy;
     vector_fill(model->rows, -INFINITY, model->row_lower);
     vector_fill(model->rows, INFINITY, model->row_upper);
-    return !h || take_hessian(model, h, warnings, error);
+    return !h || take_hessian(&model->h, model->cols, h, &model->pool, warnings, error);
 }
 
 perigee_error perigee_set_model(perigee_solver *solver, const perigee_matrix *a,
@@ -135,10 +97,12 @@ perigee_error perigee_read_model(perigee_solver *solver, const char *path) {
                            (Reading){&warnings, &solver->error, solver->sense != 0,
                                      .keeps_decimals = solver->options.exact});
     uselocale(host_locale);
-    char *file = done ? pool_string(&model.pool, path, strlen(path)) : NULL;
+    Pool pool = {0};
+    char *file = done ? pool_string(&pool, path, strlen(path)) : NULL;
     perigee_error code =
         adopt_model(solver, &model, done && (file || out_of_memory(&solver->error)));
     if (code == PERIGEE_OK) {
+        solver->pool = pool;
         solver->file = file;
         solver->read_warnings = warnings;
         solver->read_seconds = machine_seconds() - started;
@@ -146,46 +110,45 @@ perigee_error perigee_read_model(perigee_solver *solver, const char *path) {
     return code;
 }
 
-perigee_error perigee_set_costs(perigee_solver *solver, const double *c) {
-    bool done =
-        solver_has_model(solver) && values_are_finite("c", solver->model.cols, c, &solver->error);
-    if (done && c)
-        vector_copy(solver->model.cols, c, solver->model.cost);
+perigee_error perigee_write_model(perigee_solver *solver, const char *path) {
+    if (!solver_has_model(solver))
+        return PERIGEE_BAD_ARGUMENT;
+    Error *error = &solver->error;
+    locale_t host_locale = uselocale(solver->plain_locale);
+    solver->model.sense = solver_sense(solver);
+    bool done = ((path && strcmp(path, "-") != 0) || FAIL_USAGE(error, "the path is NULL or -")) &&
+                model_path_is_known(path, error) && solver_name_model(solver) &&
+                model_save(&solver->model, path, error);
+    uselocale(host_locale);
     return solver_verdict(solver, done);
 }
 
-perigee_error perigee_set_constant(perigee_solver *solver, double constant) {
-    bool done = solver_has_model(solver) &&
-                (isfinite(constant) || FAIL_USAGE(&solver->error, "the constant must be finite"));
-    if (done)
-        solver->model.constant = constant;
-    return solver_verdict(solver, done);
+/* An edit that changes nothing makes the copy, and carries the basis over. */
+static bool copy_model(perigee_solver *copy, const perigee_solver *solver) {
+    Pool pool = {0};
+    Edit edit;
+    bool done = edit_plan(&edit, &solver->model, NULL, 0, 0, &pool) &&
+                model_edit(&copy->model, &solver->model, &edit) &&
+                series_copy_start(&copy->series, &solver->series, &solver->model, &edit) &&
+                (!solver->file || (copy->file = pool_string(&copy->pool, solver->file,
+                                                            strlen(solver->file))) != NULL);
+    pool_free(&pool);
+    return done;
 }
 
-static void copy_bounds(int count, const double *given, double *bounds) {
-    for (int k = 0; given && k < count; k++)
-        bounds[k] = bound_value(given[k]);
-}
-
-perigee_error perigee_set_bounds(perigee_solver *solver, const double *lower, const double *upper) {
-    if (!solver_has_model(solver) ||
-        !values_are_bounds("lower", solver->model.cols, lower, &solver->error) ||
-        !values_are_bounds("upper", solver->model.cols, upper, &solver->error))
-        return PERIGEE_BAD_ARGUMENT;
-    copy_bounds(solver->model.cols, lower, solver->model.lower);
-    copy_bounds(solver->model.cols, upper, solver->model.upper);
-    return PERIGEE_OK;
-}
-
-perigee_error perigee_set_sides(perigee_solver *solver, const double *row_lower,
-                                const double *row_upper) {
-    if (!solver_has_model(solver) ||
-        !values_are_bounds("row_lower", solver->model.rows, row_lower, &solver->error) ||
-        !values_are_bounds("row_upper", solver->model.rows, row_upper, &solver->error))
-        return PERIGEE_BAD_ARGUMENT;
-    copy_bounds(solver->model.rows, row_lower, solver->model.row_lower);
-    copy_bounds(solver->model.rows, row_upper, solver->model.row_upper);
-    return PERIGEE_OK;
+perigee_solver *perigee_copy(const perigee_solver *solver) {
+    perigee_solver *copy = solver ? perigee_create() : NULL;
+    if (!copy)
+        return NULL;
+    copy->options = solver->options;
+    copy->sense = solver->sense;
+    copy->own_sense = solver->own_sense;
+    copy->keeps_curves = solver->keeps_curves;
+    copy->read_warnings = solver->read_warnings;
+    if (!solver->model.cost || copy_model(copy, solver))
+        return copy;
+    perigee_free(copy);
+    return NULL;
 }
 
 static bool read_sense(const OptionSpec *spec, Span value, void *field, Error *error) {
@@ -246,6 +209,9 @@ perigee_error perigee_set_start(perigee_solver *solver, const double *x, const d
         solver->start = start;
         series_clear(&solver->series);
     }
+    /* In the series, a basis outlasts edits and is copied. */
+    if (done && basis)
+        series_set_basis(&solver->series, start.basis, solver->model.cols + solver->model.rows);
     return solver_verdict(solver, done);
 }
 

@@ -93,7 +93,7 @@ static bool begin_result(Result *result, int count, int rows, int cols, Error *e
 
 static bool begin_result_of_model(perigee_solver *solver) {
     Model *model = &solver->model;
-    model->sense = solver->sense ? solver->sense : solver->own_sense;
+    model->sense = solver_sense(solver);
     if (solver->read_warnings.count > 0)
         solver->result.warnings = solver->read_warnings;
     if (solver->options.exact && solver->file && !model->decimals)
@@ -113,12 +113,12 @@ perigee_error perigee_solve(perigee_solver *solver) {
     options->start_x = solver->start.x;
     options->start_y = solver->start.y;
     options->start_basis = solver->start.basis;
+    bool needs_names = options->settings.texts_used > 0 || solver->model.integer;
     bool done = solve_options_agree(options, &solver->error) && begin_result_of_model(solver) &&
-                (options->settings.texts_used == 0 || solver_name_model(solver)) &&
+                (!needs_names || solver_name_model(solver)) &&
                 solve_model(&solver->model, options, solver->result.solution,
                             &solver->result.warnings, &solver->error);
-    pool_free(&solver->start.pool);
-    solver->start = (Start){0};
+    solver_drop_start(solver);
     return end_call(&call, done);
 }
 
@@ -206,7 +206,7 @@ perigee_error perigee_nnls(perigee_solver *solver, const perigee_matrix *a, cons
     Pool pool = {0};
     Matrix matrix, sides, weighing;
     call.options.fit.weights = weights ? &weighing : NULL;
-    result->is_fit = true;
+    result->problem = PROBLEM_NNLS;
     bool done =
         solve_options_agree(&call.options, error) && matrix_take(&matrix, "A", a, &pool, error) &&
         matrix_borrow(&sides, "B", b, &pool, error) &&
@@ -218,4 +218,46 @@ perigee_error perigee_nnls(perigee_solver *solver, const perigee_matrix *a, cons
         (!result->pool.failed || out_of_memory(error));
     pool_free(&pool);
     return end_call(&call, done);
+}
+
+/* An lcp or an ldp, whose vector has an entry for each row of its matrix. */
+static perigee_error solve_nearest(perigee_solver *solver, ProblemClass problem,
+                                   const perigee_matrix *given, const double *vector,
+                                   const double *point) {
+    if (!solver)
+        return PERIGEE_BAD_ARGUMENT;
+    Call call;
+    begin_call(&call, solver);
+    Result *result = &solver->result;
+    Error *error = &solver->error;
+    Pool pool = {0};
+    Sparse matrix;
+    bool is_lcp = problem == PROBLEM_LCP;
+    result->problem = problem;
+    bool done =
+        solve_options_agree(&call.options, error) &&
+        sparse_take(&matrix, is_lcp ? "M" : "B", given, &pool, error) &&
+        (vector || matrix.rows == 0 || FAIL_USAGE(error, "%s is NULL", is_lcp ? "q" : "c")) &&
+        values_are_finite(is_lcp ? "q" : "c", matrix.rows, vector, error) &&
+        values_are_finite("the point", matrix.cols, point, error) &&
+        (!is_lcp || matrix.rows == matrix.cols ||
+         FAIL_USAGE(error, "M is %d x %d, and must be square", matrix.rows, matrix.cols)) &&
+        begin_result(result, 1, matrix.rows, matrix.cols, error);
+    if (done && is_lcp)
+        done =
+            solve_lcp(&matrix, vector, &call.options, result->solution, &result->warnings, error);
+    else if (done)
+        done = solve_ldp(&matrix, vector, point, &call.options, result->solution, &result->warnings,
+                         error);
+    pool_free(&pool);
+    return end_call(&call, done);
+}
+
+perigee_error perigee_lcp(perigee_solver *solver, const perigee_matrix *m, const double *q) {
+    return solve_nearest(solver, PROBLEM_LCP, m, q, NULL);
+}
+
+perigee_error perigee_ldp(perigee_solver *solver, const perigee_matrix *b, const double *c,
+                          const double *point) {
+    return solve_nearest(solver, PROBLEM_LDP, b, c, point);
 }

@@ -178,6 +178,8 @@ static const char *highs_status(Status status) {
         return "Time limit reached";
     case STATUS_ITERATION_LIMIT:
         return "Iteration limit reached";
+    case STATUS_CUTOFF:
+        return "Bound on objective reached";
     case STATUS_INTERRUPTED:
         return "Interrupted by user";
     case STATUS_ERROR:
@@ -237,7 +239,7 @@ static bool solve(Session *session, Model *model, Solution *solution) {
     StoredSolution start = {0};
     if (!input_model(options, session->model_file, model, &session->warnings, &session->error))
         return false;
-    if (memchr(model->integer, true, (size_t)model->cols))
+    if (!session->options.solve.relax && model_loose_integers(model, &(int){0}) > 0)
         return FAIL(&session->error, "the model has integer columns, and perigee solves continuous "
                                      "models only; for the relaxation, pass mip=False");
     /* PuLP writes a start even when it has no values to put in it. */

@@ -11,7 +11,9 @@ bool input_model(const Options *options, const char *path, Model *model, Warning
         return false;
     if (options->sense)
         model->sense = options->sense;
-    for (int j = 0; options->solve.relax && j < model->cols; j++)
+    /* A solve keeps the marks, to say whether its answer is integral anyway. */
+    for (int j = 0; options->solve.relax && options->command != COMMAND_SOLVE && j < model->cols;
+         j++)
         model->integer[j] = false;
     return true;
 }

@@ -9,34 +9,6 @@
 #include "io/models/model_file.h"
 #include "io/tables/matrix_market.h"
 #include "linalg/vector.h"
-#include <errno.h>
-
-/* A closed pipe means that the reader has seen enough. */
-static bool finish_file(Sink *sink, bool opened, Error *error) {
-    if (opened)
-        sink_flush(sink);
-    bool closed_pipe = sink->failure == EPIPE;
-    if (opened && !closed_pipe)
-        return sink_commit(sink, error);
-    sink_discard(sink);
-    return closed_pipe;
-}
-
-static bool is_model_path(const char *path, Error *error) {
-    return strcmp(path, "-") == 0 || strncmp(path, "/dev/", 5) == 0 ||
-           path_has_extension(path, ".mps") || path_has_extension(path, ".qps") ||
-           path_has_extension(path, ".lp") ||
-           FAIL_USAGE(error, "cannot tell a format from the name %s; end it in .mps, .qps or .lp",
-                      path);
-}
-
-static bool write_model(const Model *model, const char *path, Error *error) {
-    Sink sink;
-    bool opened = sink_to_file(&sink, path, error);
-    if (opened)
-        (path_has_extension(path, ".lp") ? lp_write : mps_write)(&sink, model);
-    return finish_file(&sink, opened, error);
-}
 
 static void negate_objective(Model *model) {
     model->sense = -model->sense;
@@ -50,7 +22,8 @@ int command_convert(const Options *options, Output *output) {
     Model model = {0};
     Warnings warnings = {0};
     Error error;
-    bool done = is_model_path(target, &error) && is_safe_to_write(options, 1, target, &error) &&
+    bool done = model_path_is_known(target, &error) &&
+                is_safe_to_write(options, 1, target, &error) &&
                 input_model(options, options->files[0], &model, &warnings, &error);
     if (done && options->negate)
         negate_objective(&model);
@@ -58,7 +31,7 @@ int command_convert(const Options *options, Output *output) {
         warn_at(&warnings, NULL, 0,
                 "MPS says to maximise only by OBJSENSE, which Clp ignores and GLPK refuses; for "
                 "them, write .lp or pass --negate");
-    done = done && write_model(&model, target, &error);
+    done = done && model_save(&model, target, &error);
     output_warnings(output, &warnings);
     if (!done)
         output_error(output, &error, NULL);
@@ -83,7 +56,7 @@ static bool write_matrix(const Matrix *matrix, const char *path, Error *error) {
         table_write(&sink, matrix, delimiter);
     else if (opened)
         matrix_market_write(&sink, matrix);
-    return finish_file(&sink, opened, error);
+    return sink_finish(&sink, opened, error);
 }
 
 static bool generate_model(const Options *options, const Family *family, Shape shape,
@@ -96,11 +69,11 @@ static bool generate_model(const Options *options, const Family *family, Shape s
     if (options->file_count > 2 - (options->output != NULL))
         return FAIL_USAGE(error, "%s is one model, and goes to one file", family->name);
     Model model = {0};
-    bool done = is_model_path(path, error) &&
+    bool done = model_path_is_known(path, error) &&
                 ((family->make_model(&model, shape, &(Random){(uint64_t)options->seed}) &&
                   model_name_all(&model, family->name, "r", "x")) ||
                  out_of_memory(error)) &&
-                write_model(&model, path, error);
+                model_save(&model, path, error);
     model_free(&model);
     return done;
 }

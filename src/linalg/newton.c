@@ -85,13 +85,25 @@ static bool analyse_for_ldl(Newton *newton, Error *error) {
     return true;
 }
 
+/* The order is already that of the elimination, so reordering only reads the values again. */
+static bool take_new_values(Newton *newton, Error *error) {
+    newton->has_old_values = false;
+    sparse_release(&newton->a_rows, &newton->pool);
+    for (int j = 0; j < newton->n; j++)
+        newton->h_diagonal[j] = sparse_diagonal(newton->blocks.h, j);
+    newton->failed = !((sparse_transpose(&newton->a_rows, newton->blocks.a, &newton->pool) ||
+                        out_of_memory(error)) &&
+                       reorder(newton, error));
+    return !newton->failed;
+}
+
 bool newton_analyse(Newton *newton, const Sparse *h, const Sparse *a, NewtonOptions options,
                     Error *error) {
     Pool *pool = &newton->pool;
     int nodes = a->cols + a->rows;
     assert(h->rows == a->cols && h->cols == a->cols);
     if (take_from_home(newton, h, a, options))
-        return true;
+        return !newton->has_old_values || take_new_values(newton, error);
     *newton = (Newton){.n = a->cols,
                        .m = a->rows,
                        .team = options.team,
@@ -337,7 +349,7 @@ Refinement newton_refine(Newton *newton, const double *rhs, Weights weights, dou
     return done;
 }
 
-double newton_cost_ratio(Newton *newton) {
+NewtonCost newton_cost(Newton *newton) {
     const Factor *l = factor_of(newton);
     const Sparse *b = &newton->schur.b;
     double pairs = 0, links = (double)sparse_count(b);
@@ -350,7 +362,7 @@ double newton_cost_ratio(Newton *newton) {
         factor += supernode_factor_cost(panel->width, panel->height - panel->width);
         solve += supernode_solve_cost(panel->width, panel->height - panel->width);
     }
-    return factor / solve;
+    return (NewtonCost){factor, solve};
 }
 
 void newton_free(Newton *newton) {

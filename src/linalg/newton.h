@@ -54,7 +54,8 @@ struct Newton {
     const double *d; /* D1 and D2 as last factored */
     double *h_diagonal, *diagonal, *reduced, *residual;
     double *direction[NEWTON_MAX_REFINEMENTS], *image[NEWTON_MAX_REFINEMENTS];
-    bool failed; /* a solve ran out of memory; the next factorisation says so */
+    bool has_old_values; /* at home: H and A now have other values in the same places */
+    bool failed;         /* a solve ran out of memory; the next factorisation says so */
 };
 
 /* H (both triangles) and A must outlive the system, which must not be moved. This and the
@@ -86,8 +87,14 @@ typedef struct {
 
 /* Improves a solution until each |residual| times its weight is at most 1, or progress ends. */
 Refinement newton_refine(Newton *newton, const double *rhs, Weights weights, double *solution);
-/* The counted time of a factorisation over that of a solve, once there has been one. */
-double newton_cost_ratio(Newton *newton);
+
+/* In nanoseconds, by count. */
+typedef struct {
+    double factor, solve;
+} NewtonCost;
+
+/* Once there has been a factorisation. */
+NewtonCost newton_cost(Newton *newton);
 void newton_free(Newton *newton);
 
 #endif

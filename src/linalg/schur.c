@@ -210,6 +210,8 @@ bool schur_reorder(Schur *schur, Blocks blocks, const int *order, Error *error) 
                                 schur->product, schur->b_column, schur->b_rows_column};
     for (int k = 0; k < COUNT_OF(of_earlier_order); k++)
         pool_release(pool, of_earlier_order[k]);
+    schur->product = NULL;
+    schur->b_column = schur->b_rows_column = NULL;
     if (!permute_pattern(schur, order) || !split_blocks(schur, blocks))
         return out_of_memory(error);
     schur->s.value = NEW_UNSET(pool, double, sparse_count(&schur->s));

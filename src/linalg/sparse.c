@@ -20,12 +20,15 @@ bool sparse_copy(Sparse *copy, const Sparse *a, Pool *pool) {
     return !pool->failed;
 }
 
-bool sparse_equal(const Sparse *a, const Sparse *b) {
-    size_t count = (size_t)sparse_count(a);
+bool sparse_same_pattern(const Sparse *a, const Sparse *b) {
     return a->rows == b->rows && a->cols == b->cols &&
            memcmp(a->start, b->start, ((size_t)a->cols + 1) * sizeof *a->start) == 0 &&
-           memcmp(a->index, b->index, count * sizeof *a->index) == 0 &&
-           memcmp(a->value, b->value, count * sizeof *a->value) == 0;
+           memcmp(a->index, b->index, (size_t)sparse_count(a) * sizeof *a->index) == 0;
+}
+
+bool sparse_equal(const Sparse *a, const Sparse *b) {
+    return sparse_same_pattern(a, b) &&
+           memcmp(a->value, b->value, (size_t)sparse_count(a) * sizeof *a->value) == 0;
 }
 
 /* With the size of column j in start[j + 2], leaves its first place in start[j + 1]. Filling by

@@ -83,7 +83,8 @@ static inline void sparse_open_column(Sparse *a, int j) {
 /* An empty matrix with room for `capacity` entries. */
 bool sparse_create(Sparse *a, int rows, int cols, size_t capacity, Pool *pool);
 bool sparse_copy(Sparse *copy, const Sparse *a, Pool *pool);
-/* Whether they have the same entries in the same order. */
+/* Whether they have entries in the same places, in the same order; and the same values too. */
+bool sparse_same_pattern(const Sparse *a, const Sparse *b);
 bool sparse_equal(const Sparse *a, const Sparse *b);
 /* The columns of A that are listed. */
 bool sparse_select(Sparse *part, const Sparse *a, int count, const int *listed, Pool *pool);

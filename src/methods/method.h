@@ -53,11 +53,13 @@ typedef struct {
     double parameter;       /* what the method drives to zero: mu, gamma or the drop's radius */
     const char *event;      /* or NULL */
     const double *x;        /* the iterate, for plots of two variables, or NULL */
+    double work;            /* of the iteration, in nanoseconds by count; or 0 */
     bool factored;          /* the iteration computed a new factor */
     const char *factoriser; /* the name of what computed a sparse one, or NULL */
 } Iterate;
 
-/* What a method leaves for its next solve of a model that has the same A and H, to the last bit. */
+/* What a method leaves for its next solve of a model that has the same A and H, to the last bit;
+ * for qlppf, only the places of their entries need be the same. */
 typedef struct {
     Newton newton;
     void *work; /* anything else, or NULL */
@@ -73,6 +75,7 @@ struct Run {
     /* The checker's unit for the gap, and the user's constant, which the model is given without;
      * both in the model's units. See run_relative_gap. */
     double objective_unit, constant;
+    double cutoff; /* a point whose dual objective may be above this is worth offering; or NaN */
     const double *start_x, *start_y; /* either may be NULL */
     bool polishing;                  /* the start is nearly optimal */
     bool cautious;                   /* an earlier attempt failed: prefer safety to speed */

@@ -121,7 +121,7 @@ VECTORISED static void sum_objective(const Model *model, const double *x, Sum *l
 
 Verdict check_point(Checker *checker, const double *x, const double *y, const double *z) {
     const Model *model = checker->model;
-    Verdict verdict = {.relative = {0, NAN, NAN}, .absolute = {0, NAN, NAN}};
+    Verdict verdict = {.dual_objective = NAN, .relative = {0, NAN, NAN}, .absolute = {0, NAN, NAN}};
     check_primal(checker, x, &verdict);
 
     Sum linear = {0}, quadratic = {0}, gap = {0};
@@ -140,6 +140,7 @@ Verdict check_point(Checker *checker, const double *x, const double *y, const do
     sum_add_multiple(&gap, model->sense, quadratic);
     check_dual(checker, x, y, z, &gap, &verdict);
     verdict.absolute.gap = fabs(sum_value(gap));
+    verdict.dual_objective = verdict.objective - model->sense * sum_value(gap);
     double excused =
         smaller(ROUNDING * gap.size, LARGE_GAP * (checker->objective_unit + fabs(varying)));
     verdict.objective_size =

@@ -27,6 +27,7 @@ typedef struct {
 
 typedef struct {
     double objective;
+    double dual_objective;        /* NaN without duals */
     double objective_rounding;    /* what plain arithmetic could lose of it */
     double objective_size;        /* what the gap is relative to */
     double hidden_gap;            /* the part of relative.gap that charge_hidden_gain added */

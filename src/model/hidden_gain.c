@@ -129,7 +129,9 @@ static bool take_duals(Charge *self, const double *y) {
 
 bool charge_hidden_gain(const Checker *checker, const double *x, const double *y, const double *z,
                         Tolerance tolerance, Verdict *verdict) {
-    double spare = (tolerance.relative - verdict->relative.gap) * verdict->objective_size;
+    /* What the gap has to spare; one that fails anyway may still give a bound. */
+    double spare = larger(tolerance.relative - verdict->relative.gap, 0.1 * tolerance.relative) *
+                   verdict->objective_size;
     Charge self = {.checker = checker,
                    .x = x,
                    .z = z,

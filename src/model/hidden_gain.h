@@ -5,7 +5,7 @@
 
 #include "model/check.h"
 
-/* Straight after check_point, for a verdict that passes: adds to its gap what such errors could
+/* Straight after check_point, for duals that pass: adds to its gap what such errors could
  * gain. False when memory runs out. */
 bool charge_hidden_gain(const Checker *checker, const double *x, const double *y, const double *z,
                         Tolerance tolerance, Verdict *verdict);

@@ -74,3 +74,15 @@ int model_crossed_bounds(const Model *model) {
     }
     return -1;
 }
+
+int model_loose_integers(const Model *model, int *first) {
+    int count = 0;
+    *first = -1;
+    for (int j = 0; model->integer && j < model->cols; j++) {
+        double lower = model->lower[j];
+        bool is_fixed = lower == model->upper[j] && lower == round(lower);
+        if (model->integer[j] && !is_fixed && count++ == 0)
+            *first = j;
+    }
+    return count;
+}

@@ -74,6 +74,8 @@ double model_largest_cost(const Model *model);
 void model_reduced_costs(const Model *model, const double *x, const double *y, double *z);
 /* The first column whose bounds admit no value, or cols plus the first such row, or -1. */
 int model_crossed_bounds(const Model *model);
+/* How many integer columns are not fixed at a whole number, and the first of them. */
+int model_loose_integers(const Model *model, int *first);
 
 /* Variable v is column v, or for v >= cols the activity of row v - cols. */
 static inline double model_lower(const Model *model, int v) {

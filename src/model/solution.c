@@ -5,9 +5,9 @@
 #include <string.h>
 
 const char *status_name(Status status) {
-    static const char *const names[] = {"inaccurate",  "optimal",    "infeasible",
-                                        "unbounded",   "time_limit", "iteration_limit",
-                                        "interrupted", "error",      "feasible"};
+    static const char *const names[] = {"inaccurate", "optimal",         "infeasible",  "unbounded",
+                                        "time_limit", "iteration_limit", "interrupted", "error",
+                                        "feasible",   "cutoff"};
     return names[status];
 }
 
@@ -32,7 +32,7 @@ double residuals_worst(Residuals residuals) {
 }
 
 Solution solution_empty(void) {
-    return (Solution){.objective = NAN, .residuals = {NAN, NAN, NAN}};
+    return (Solution){.objective = NAN, .bound = NAN, .residuals = {NAN, NAN, NAN}};
 }
 
 void solution_add_step(Solution *solution, const char *step) {

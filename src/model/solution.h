@@ -14,6 +14,7 @@ typedef enum {
     STATUS_INTERRUPTED,
     STATUS_ERROR,
     STATUS_FEASIBLE, /* only from `check`, for a solution without duals */
+    STATUS_CUTOFF,   /* the objective cannot reach the value that was asked for */
 } Status;
 
 typedef enum {
@@ -95,6 +96,7 @@ typedef struct {
     Pool pool;
     Status status;
     double objective; /* NaN without a point */
+    double bound;     /* at a limit, what the objective is verified not to pass; or NaN */
     Residuals residuals;
     /* Each vector is NULL where there is none. */
     double *x, *z;        /* columns: values and duals */
@@ -107,6 +109,8 @@ typedef struct {
     Ranges cost_range, bound_range;
     BoundSides conflict, repair;
     ExactAnswer exact;
+
+    bool is_relaxed, is_integral; /* the model has integer columns; x is whole in them */
 
     bool is_fit;
     FitQuality quality;

@@ -96,13 +96,14 @@ static double typical_side(const Model *model, double horizon, const Scaling *sc
     return typical_size(sides);
 }
 
-static double typical_cost(const Model *model, const Scaling *scaling) {
+double scaling_of_objective(const Model *model, const double *col) {
     Typical costs = {0};
-    for (int j = 0; j < model->cols; j++)
-        show(&costs,
-             (fabs(model->cost[j]) + fabs(sparse_diagonal(&model->h, j)) * scaling->col[j]) *
-                 scaling->col[j]);
-    return typical_size(costs);
+    bool is_quadratic = model_is_quadratic(model);
+    for (int j = 0; j < model->cols; j++) {
+        double curvature = is_quadratic ? fabs(sparse_diagonal(&model->h, j)) : 0;
+        show(&costs, (fabs(model->cost[j]) + curvature * col[j]) * col[j]);
+    }
+    return 1 / typical_size(costs);
 }
 
 /* Changes the unit of all x together, and that of the objective. */
@@ -110,13 +111,14 @@ static void choose_units(const Model *model, double horizon, Scaling *scaling) {
     double unit = typical_side(model, horizon, scaling);
     vector_scale(model->cols, unit, scaling->col);
     vector_scale(model->rows, 1 / unit, scaling->row);
-    scaling->objective = 1 / typical_cost(model, scaling);
+    scaling->objective = scaling_of_objective(model, scaling->col);
 }
 
 bool scaling_still_suits(const Model *model, const Scaling *scaling) {
     enum { MOST_DOUBLINGS = 3 };
     return fabs(log2(typical_side(model, INFINITY, scaling))) <= MOST_DOUBLINGS &&
-           fabs(log2(typical_cost(model, scaling) * scaling->objective)) <= MOST_DOUBLINGS;
+           fabs(log2(scaling->objective / scaling_of_objective(model, scaling->col))) <=
+               MOST_DOUBLINGS;
 }
 
 void scaling_apply(Model *model, const Scaling *scaling) {

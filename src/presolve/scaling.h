@@ -16,6 +16,8 @@ bool transform_scale(Chain *chain, Scaling *scaling, Pool *pool);
 bool scaling_for_simplex(const Model *model, Scaling *scaling, Pool *pool);
 /* For a second run of a method, after the quick scaling of transform_scale may have failed it. */
 bool scaling_with_care(const Model *model, Scaling *scaling, Pool *pool);
+/* The factor that brings the costs near 1, once the columns have these. */
+double scaling_of_objective(const Model *model, const double *col);
 /* Whether factors that were chosen for other costs and bounds still bring these near 1. */
 bool scaling_still_suits(const Model *model, const Scaling *scaling);
 

@@ -42,10 +42,21 @@ static double side_less(double side, Sum terms) {
     return fabs(left) <= LAST_DIGIT * terms.size ? 0 : left;
 }
 
+bool has_large_fixed_terms(const Model *model) {
+    for (int j = 0; j < model->cols; j++) {
+        if (model->lower[j] != model->upper[j])
+            continue;
+        for (Offset p = model->a.start[j]; p < model->a.start[j + 1]; p++)
+            if (is_large_and_fixed(model, j, p, NULL))
+                return true;
+    }
+    return false;
+}
+
 /* x and y stay as they are, so there is no way back to push. */
 bool transform_fixed_terms(Chain *chain) {
     Model *model = &chain->model;
-    if (!has_entry(model, is_large_and_fixed, NULL))
+    if (!has_large_fixed_terms(model))
         return true;
     Sum *terms = NEW(&chain->pool, Sum, model->rows);
     if (!terms || !chain_own_model(chain))

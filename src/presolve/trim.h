@@ -10,6 +10,8 @@
 /* Moves the large terms of fixed columns into the sides of their rows, with one rounding for each
  * side. The answers stay the same, in either sense. */
 bool transform_fixed_terms(Chain *chain);
+/* Whether that would change the model. */
+bool has_large_fixed_terms(const Model *model);
 
 /* Leaves out the residues. */
 bool transform_residues(Chain *chain);

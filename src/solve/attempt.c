@@ -49,6 +49,7 @@ static bool offer(Run *run, const double *x, const double *y) {
         return self->plan.goal(self->solve, point.x, point.y);
     bool accepted = referee_judge_point(referee, point.x, point.y);
     run->is_doubted = referee_has_doubts(referee);
+    solve_is_cut_off(self->solve);
     return accepted;
 }
 
@@ -142,6 +143,8 @@ static Outcome run_method(Attempt *self) {
     run.tolerance *= plan.goal ? 1 : solve->referee.aim;
     run.objective_unit = objective_unit_of(plan.model) * fabs(chain->objective_factor);
     run.constant = chain->constant * chain->objective_factor;
+    if (!plan.goal)
+        run.cutoff = (solve->options->cutoff - chain->constant) * chain->objective_factor;
     run.polishing = plan.is_polishing;
     run.cautious = solve->is_cautious;
     run.impatient &= !plan.goal;
@@ -194,7 +197,10 @@ Outcome attempt(Solve *solve, Plan plan) {
     chain_free(&self.chain);
     if (plan.method->name == solve->solution->method)
         solve->solution->iterations += solve->budget->iterations - before;
-    if (self.slot && outcome != OUTCOME_ACCEPTED && outcome != OUTCOME_STOPPED)
+    /* An LP that ends on a vertex needs no more than its basis for the next solve. */
+    bool is_worth_keeping =
+        outcome == OUTCOME_STOPPED || (outcome == OUTCOME_ACCEPTED && !solve->wants_vertex);
+    if (self.slot && !is_worth_keeping)
         series_slot_clear(self.slot);
     return outcome;
 }

@@ -37,6 +37,7 @@ bool budget_spend(Budget *budget, const Method *method, const Iterate *iterate) 
     const SolveOptions *options = budget->options;
     budget->iterations++;
     budget->factorisations += iterate->factored;
+    budget->method_work += iterate->work;
     budget->gap = iterate->gap;
     if (iterate->factoriser)
         budget->factoriser = iterate->factoriser;

@@ -9,6 +9,7 @@ typedef struct {
     int problem;
     double started;
     long iterations, factorisations, pivots;
+    double method_work; /* the sum of Iterate.work */
     const char *factoriser;
     const char *phase; /* these two are for showing progress */
     double gap;

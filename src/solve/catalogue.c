@@ -68,6 +68,7 @@ Run run_with_options(const SolveOptions *options, Error *error) {
     return (Run){.variant = options->variant,
                  .settings = &options->settings,
                  .tolerance = options->tolerance.relative,
+                 .cutoff = NAN,
                  .impatient = !options->method,
                  .factoriser = options->method ? FACTOR_CHOLMOD : FACTOR_BY_WORK,
                  .error = error,

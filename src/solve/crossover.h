@@ -1,13 +1,18 @@
-/* The dispatcher's ways to a vertex of an LP. The referee judges it like any other point. */
+/* The steps of a solve that end an LP on a vertex. */
 #ifndef PERIGEE_SOLVE_CROSSOVER_H
 #define PERIGEE_SOLVE_CROSSOVER_H
 
 #include "solve/state.h"
+#include "solve/timed_simplex.h"
 
 /* From the referee's best point. Its pivots are no iterations, so only the clock limits them. */
 Outcome cross_over(Solve *solve);
-/* From the start in the options, by simplex steps that count as iterations. It stalls once a solve
- * from nothing would have been done. */
-Outcome resume_simplex(Solve *solve);
+
+/* Takes a simplex to a basis that is optimal within its tolerance, or to a ray. */
+typedef End Route(Solve *solve, TimedSimplex *timed);
+
+/* Follows a route, and offers the referee what it ends on. The simplex is new and has no basis,
+ * unless the series has one and `goes_on_from_last`. The series then keeps it. */
+Outcome reach_vertex(Solve *solve, Route *route, bool goes_on_from_last);
 
 #endif

@@ -9,6 +9,8 @@
 #include "solve/refine.h"
 #include "solve/rounded_data.h"
 #include "solve/series.h"
+#include "solve/warm_start.h"
+#include <limits.h>
 
 /* A point with residuals below the first shows that there is an optimum, and which constraints are
  * active there. Crossover needs less, since its simplex steps mend a wrong guess. */
@@ -98,8 +100,8 @@ static Outcome run_method(Solve *solve) {
         plan.start_x = options->start_x;
         plan.start_y = options->start_y;
     }
-    /* An LP that ends on a vertex needs no more than its basis for the next solve. */
-    if (solve->is_tuned && !solve->wants_vertex && !is_afresh)
+    bool may_be_resumed = isfinite(options->time_limit) || options->iteration_limit < LONG_MAX;
+    if (solve->is_tuned && (!solve->wants_vertex || may_be_resumed) && !is_afresh)
         plan.series = options->series;
     if (solve->solution->method != method->name)
         solve->solution->iterations = 0;
@@ -321,6 +323,8 @@ bool dispatch(Problem problem, Budget *budget, Solution *solution, Warnings *war
         run_steps(&solve) &&
         referee_close(&solve.referee, solve.problem, budget->limit, solution, warnings);
     budget_close(budget, solution);
+    if (options->series && budget->method_work > 0 && budget->limit == STATUS_INACCURATE)
+        options->series->cold_work = budget->method_work;
     team_free(&solve.team);
     referee_free(&solve.referee);
     return done;

@@ -1,11 +1,13 @@
 #include "solve/options.h"
 
 #include <limits.h>
+#include <math.h>
 
 SolveOptions solve_defaults(void) {
     return (SolveOptions){.tolerance = {DEFAULT_TOLERANCE, 0},
                           .time_limit = INFINITY,
                           .iteration_limit = LONG_MAX,
+                          .cutoff = NAN,
                           .presolve = true,
                           .exact_vectors = true};
 }

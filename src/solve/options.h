@@ -33,6 +33,7 @@ typedef struct {
     Tolerance tolerance;
     double time_limit;    /* seconds, or infinity */
     long iteration_limit; /* or LONG_MAX */
+    double cutoff;        /* stop once the objective cannot reach this; or NaN */
     int threads;          /* the most; 0 for all the cores */
     int rivals;           /* other processes, with which those cores are shared */
     bool (*is_interrupted)(void *interrupter); /* or NULL; any thread of the solve may call it */

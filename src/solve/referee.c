@@ -55,6 +55,7 @@ bool referee_create(Referee *referee, const Model *model, Tolerance tolerance, T
                          .team = team,
                          .error = error,
                          .aim = 1,
+                         .bound = NAN,
                          .evidence = {INFINITY},
                          .sharpened_in_vain = {INFINITY, INFINITY},
                          .farkas = judge_crossed_bounds(model)};
@@ -118,15 +119,20 @@ static void keep(Referee *referee, const double *x, Verdict verdict) {
     referee->basis = NULL;
 }
 
-/* With the referee's y and z. */
+/* With the referee's y and z. Duals that pass bound the objective, wherever the point is. */
 static Verdict measure(Referee *referee, const double *x) {
     Verdict verdict = check_point(&referee->checker, x, referee->y, referee->z);
-    if (verdict_score(verdict, referee->tolerance) <= 1 &&
-        !charge_hidden_gain(&referee->checker, x, referee->y, referee->z, referee->tolerance,
+    double tolerance = referee->tolerance.relative;
+    if (!(verdict.relative.dual <= tolerance))
+        return verdict;
+    if (!charge_hidden_gain(&referee->checker, x, referee->y, referee->z, referee->tolerance,
                             &verdict)) {
         referee->failed = !out_of_memory(referee->error);
         verdict.relative.gap = NAN;
     }
+    if (verdict.hidden_gap <= tolerance && isfinite(verdict.dual_objective) &&
+        !(referee->model->sense * (verdict.dual_objective - referee->bound) <= 0))
+        referee->bound = verdict.dual_objective;
     return verdict;
 }
 
@@ -325,6 +331,12 @@ void referee_expect_new_rays(Referee *referee) {
     referee->sharpened_in_vain[RAY_FARKAS] = referee->sharpened_in_vain[RAY_DIRECTION] = INFINITY;
 }
 
+bool referee_rules_out(const Referee *referee, double cutoff) {
+    double margin =
+        referee->tolerance.relative * (referee->checker.objective_unit + fabs(referee->bound));
+    return referee->model->sense * (referee->bound - cutoff) > margin;
+}
+
 bool referee_has_doubts(const Referee *referee) {
     return referee_status(referee) == STATUS_OPTIMAL &&
            verdict_is_suspect(referee->verdict, referee->tolerance);
@@ -392,6 +404,8 @@ bool referee_close(Referee *referee, ProblemClass problem, Status limit, Solutio
     } else if (isfinite(referee->evidence.score)) {
         hand_over_point(referee, solution);
     }
+    if (proved == STATUS_INACCURATE && limit != STATUS_INACCURATE)
+        solution->bound = referee->bound;
     bool has_point = proved == STATUS_OPTIMAL || proved == STATUS_UNBOUNDED;
     if (has_point && verdict_is_suspect(verdict, referee->tolerance))
         warn_of_violation(model, verdict, warnings);

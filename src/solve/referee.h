@@ -37,6 +37,7 @@ typedef struct {
     double *best_x, *best_activity, *best_y, *best_z;
     unsigned char *basis; /* of the best point, or NULL */
     Uniqueness uniqueness;
+    double bound;     /* the best objective of duals that pass the check, or NaN */
     double *feasible; /* the feasible point with the least violation */
     Verdict feasible_verdict;
     double *ray[2]; /* by RayKind */
@@ -77,6 +78,8 @@ void referee_expect_new_rays(Referee *referee);
 
 /* What is proved so far, or STATUS_INACCURATE. */
 Status referee_status(const Referee *referee);
+/* Whether the bound shows that the objective cannot reach this value, which may be NaN. */
+bool referee_rules_out(const Referee *referee, double cutoff);
 /* Whether the verdict rests on a point that passes only because its terms are huge. */
 bool referee_has_doubts(const Referee *referee);
 /* Gives the solution its status and the vectors that go with it. False for an error. */

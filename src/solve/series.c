@@ -1,6 +1,11 @@
 #include "solve/series.h"
 
+#include "linalg/vector.h"
 #include "presolve/scaling.h"
+#include "vertex/vertex.h"
+
+/* An entry that grows by this factor may need another scaling. */
+#define STALE_SCALING 1e3
 
 void series_slot_clear(SeriesSlot *slot) {
     if (slot->cache.work)
@@ -10,9 +15,15 @@ void series_slot_clear(SeriesSlot *slot) {
     *slot = (SeriesSlot){0};
 }
 
+void series_drop_simplex(Series *series) {
+    simplex_free(&series->simplex.simplex);
+    series->has_simplex = false;
+}
+
 void series_drop_work(Series *series) {
     for (int k = 0; k < COUNT_OF(series->slot); k++)
         series_slot_clear(&series->slot[k]);
+    series_drop_simplex(series);
 }
 
 void series_clear(Series *series) {
@@ -21,36 +32,137 @@ void series_clear(Series *series) {
     *series = (Series){0};
 }
 
+/* The slots compare the matrices themselves. */
+void series_change_matrices(Series *series, bool changes_h) {
+    series_drop_simplex(series);
+    if (changes_h)
+        series->convex_sense = 0;
+}
+
+/* The arrays of `from` are only read, so it may be a copy of `to`. */
+static bool renumber_start(Series *to, Series from, const Model *model, const Edit *edit) {
+    Pool *pool = &to->pool;
+    int n = model->cols;
+    *pool = (Pool){0};
+    to->x = from.x ? NEW(pool, double, edit->cols) : NULL;
+    to->y = from.x ? NEW(pool, double, edit->rows) : NULL;
+    to->basis = from.basis ? NEW(pool, unsigned char, edit->cols + edit->rows) : NULL;
+    if (pool->failed) {
+        pool_free(pool);
+        to->x = to->y = NULL;
+        to->basis = NULL;
+        return false;
+    }
+    if (to->basis)
+        memset(to->basis + edit->cols, BASIS_BASIC, (size_t)edit->rows);
+    for (int v = 0; v < n + model->rows; v++) {
+        int k = edit->place[v];
+        if (k >= 0 && to->basis)
+            to->basis[k] = from.basis[v];
+        if (k >= 0 && to->x && v < n)
+            to->x[k] = from.x[v];
+        else if (k >= 0 && to->x)
+            to->y[k - edit->cols] = from.y[v - n];
+    }
+    return true;
+}
+
+void series_follow_edit(Series *series, const Model *model, const Edit *edit) {
+    Pool old = series->pool;
+    series_drop_work(series);
+    series->convex_sense = 0;
+    renumber_start(series, *series, model, edit);
+    pool_free(&old);
+}
+
+bool series_copy_start(Series *copy, const Series *series, const Model *model, const Edit *edit) {
+    copy->lacks_vertex = series->lacks_vertex;
+    copy->cold_work = series->cold_work;
+    return renumber_start(copy, *series, model, edit);
+}
+
 SolveOptions series_begin(const SolveOptions *options, ProblemClass problem) {
     SolveOptions begun = *options;
     Series *series = options->series;
     if (!series || options->start_x || options->start_basis || options->variant == VARIANT_PAPER)
         return begun;
-    if (options->method) {
+    bool wants_vertex = problem == PROBLEM_LP && options->crossover != CROSSOVER_OFF;
+    if (options->method || (wants_vertex && series->lacks_vertex)) {
         begun.start_x = series->x;
         begun.start_y = series->y;
-    } else if (problem == PROBLEM_LP && options->crossover != CROSSOVER_OFF) {
+    } else if (wants_vertex) {
         begun.start_basis = series->basis;
     }
     return begun;
 }
 
-/* Without memory for the optimum, the next solve does without a start. */
+/* The start's arrays keep their sizes until an edit, so each is made once. Without memory for one,
+ * the next solve does without it. */
+static void *room_for(Series *series, void *array, int count, size_t size) {
+    array = array ? array : pool_unset(&series->pool, (size_t)count, size);
+    series->pool.failed = false;
+    return array;
+}
+
+bool series_set_basis(Series *series, const unsigned char *basis, int size) {
+    if (!(series->basis = room_for(series, series->basis, size, 1)))
+        return false;
+    series_drop_simplex(series);
+    memcpy(series->basis, basis, (size_t)size);
+    series->lacks_vertex = false;
+    return true;
+}
+
+void series_keep_simplex(Series *series) {
+    const Simplex *simplex = &series->simplex.simplex;
+    series->basis = room_for(series, series->basis, simplex->size, 1);
+    series->has_simplex = series->basis != NULL;
+    if (series->basis)
+        vertex_read_basis(simplex, series->basis);
+}
+
 void series_end(Series *series, const Solution *solution, const Model *model) {
     int rows = model->rows, cols = model->cols;
-    if (!series || solution->status != STATUS_OPTIMAL)
+    if (!series)
+        return;
+    series->lacks_vertex = solution->status == STATUS_OPTIMAL && !solution->basis;
+    if (solution->status != STATUS_OPTIMAL)
         return;
     series->solved++;
-    pool_free(&series->pool);
-    series->x = COPY(&series->pool, solution->x, cols);
-    series->y = COPY(&series->pool, solution->y, rows);
-    series->basis = solution->basis ? COPY(&series->pool, solution->basis, cols + rows) : NULL;
+    series->y = room_for(series, series->y, rows, sizeof *series->y);
+    series->x = series->y ? room_for(series, series->x, cols, sizeof *series->x) : NULL;
+    if (series->x) {
+        vector_copy(cols, solution->x, series->x);
+        vector_copy(rows, solution->y, series->y);
+    }
+    if (solution->basis && (!series->has_simplex || solution->exact.is_given))
+        series_set_basis(series, solution->basis, cols + rows);
+}
+
+/* The analysis of qlppf's Newton system holds for any values in the same places. */
+static bool takes_new_values(SeriesSlot *slot, const Model *model) {
+    if (slot->method != &qlppf_method || !sparse_same_pattern(&slot->a, &model->a) ||
+        !sparse_same_pattern(&slot->h, &model->h))
+        return false;
+    const Sparse *matrices[] = {&model->a, &model->h};
+    const Sparse *kept[] = {&slot->a, &slot->h};
+    for (int k = 0; k < 2; k++)
+        for (Offset p = 0; p < sparse_count(kept[k]); p++) {
+            double change = fabs(matrices[k]->value[p] / kept[k]->value[p]);
+            if (change > STALE_SCALING)
+                return false;
+        }
+    for (int k = 0; k < 2; k++)
+        memcpy(kept[k]->value, matrices[k]->value, (size_t)sparse_count(kept[k]) * sizeof(double));
+    slot->cache.newton.has_old_values = true;
+    return true;
 }
 
 SeriesSlot *series_slot(Series *series, const Method *method, const Model *model) {
     SeriesSlot *slot = &series->slot[method != &qlppf_method];
-    if (slot->method == method && sparse_equal(&slot->a, &model->a) &&
-        sparse_equal(&slot->h, &model->h) &&
+    if (slot->method == method &&
+        ((sparse_equal(&slot->a, &model->a) && sparse_equal(&slot->h, &model->h)) ||
+         takes_new_values(slot, model)) &&
         (!slot->scaling.col || scaling_still_suits(model, &slot->scaling)))
         return slot;
     series_slot_clear(slot);

@@ -1,11 +1,12 @@
-/* What passes from one solve to the next when only costs, bounds and sides change: the last optimum
- * as a start, the verdict on convexity, and each method's work on the matrices. A zeroed Series is
- * empty; it must be cleared when H changes. */
+/* What passes from one solve of a model to the next: a start, the verdict on convexity, and the
+ * work of the simplex and of each method on the matrices. Costs and bounds may change without a
+ * word; any other change must be told. A zeroed Series is empty. */
 #ifndef PERIGEE_SOLVE_SERIES_H
 #define PERIGEE_SOLVE_SERIES_H
 
 #include "model/convexity.h"
-#include "solve/options.h"
+#include "model/edit.h"
+#include "solve/timed_simplex.h"
 
 /* One method's cache, with the matrices and the scaling that it holds for. */
 typedef struct {
@@ -19,21 +20,37 @@ typedef struct {
 struct Series {
     Pool pool;
     double *x, *y;        /* of the last optimum, or NULL */
-    unsigned char *basis; /* likewise */
+    unsigned char *basis; /* where simplex steps last ended, whatever the status; or NULL */
+    bool lacks_vertex;    /* that optimum is newer than any basis */
     int convex_sense;     /* in which H is known to be convex, or 0 */
     Convexity convexity;  /* in that sense */
     long solved;          /* to optimality */
     bool ldp_cut_failed;  /* it once had to give way to qlppf */
     SeriesSlot slot[2];   /* for qlppf, and for any other method */
+
+    bool has_simplex; /* which is at `basis`, with its factors */
+    TimedSimplex simplex;
+    double cold_work; /* of the last solve from nothing, as simplex_work counts; or 0 */
+    int warm_losses;  /* warm starts that were given up, less those that have won since */
 };
 
 void series_clear(Series *series);
-/* Empties the slots alone. */
+/* Forgets all but the start. */
 void series_drop_work(Series *series);
+void series_drop_simplex(Series *series);
+void series_change_matrices(Series *series, bool changes_h);
+/* Both take the start from `model` to the edited one. A new row is basic, and a new column is not.
+ * Without memory for that, the first leaves no start, and the second returns false. */
+void series_follow_edit(Series *series, const Model *model, const Edit *edit);
+bool series_copy_start(Series *copy, const Series *series, const Model *model, const Edit *edit);
 
 /* Gives options that have a series and no start the last basis, or for a named method the last
  * point. The methods that auto picks for a QP keep their own. */
 SolveOptions series_begin(const SolveOptions *options, ProblemClass problem);
+/* Makes this the basis from which the next solve starts. False when memory runs out. */
+bool series_set_basis(Series *series, const unsigned char *basis, int size);
+/* Keeps the basis of series->simplex, and it with that. */
+void series_keep_simplex(Series *series);
 /* Keeps the solution, if it is optimal. The series may be NULL. */
 void series_end(Series *series, const Solution *solution, const Model *model);
 

@@ -13,15 +13,23 @@
 #include "solve/series.h"
 
 static bool require_continuous(const Model *model, Error *error) {
-    int count = 0, first = 0;
-    for (int j = model->cols - 1; model->integer && j >= 0; j--) {
-        count += model->integer[j];
-        first = model->integer[j] ? j : first;
-    }
+    int first, count = model_loose_integers(model, &first);
     return count == 0 || FAIL(error,
                               "the model has %d integer column%s, such as '%.80s', and perigee "
                               "solves continuous models only; pass --relax for the relaxation",
                               count, count == 1 ? "" : "s", names_get(&model->col_names, first));
+}
+
+static void note_integrality(const Model *model, Tolerance tolerance, Solution *solution) {
+    if (!model->integer || solution->status != STATUS_OPTIMAL)
+        return;
+    solution->is_integral = true;
+    for (int j = 0; j < model->cols; j++) {
+        double x = solution->x[j];
+        solution->is_relaxed |= model->integer[j];
+        if (model->integer[j] && fabs(x - round(x)) > tolerance.relative)
+            solution->is_integral = false;
+    }
 }
 
 static bool require_convexity(Problem *problem, Series *series, Warnings *warnings, Error *error) {
@@ -60,6 +68,8 @@ bool solve_model(const Model *model, const SolveOptions *options, Solution *solu
            (!options->exact ||
             prove_exactly(model, &budget, solution, warnings, lasting_warnings, error)) &&
            analyse(model, &budget, solution, warnings, error);
+    if (done && options->relax)
+        note_integrality(model, options->tolerance, solution);
     if (done)
         series_end(options->series, solution, model);
     solution->seconds = machine_seconds() - budget.started;
@@ -92,12 +102,14 @@ static bool solve_in_units(NearestPoint *self, SolveOptions *options, Budget *bu
     Chain *chain = &self->chain;
     if (!chain_take_start(chain, &options->start_x, &options->start_y))
         return out_of_memory(error);
+    options->cutoff = NAN; /* it is for the objective of a model */
     budget->restate = restate_iterate;
     budget->owner = self;
     Problem problem = {&chain->model, self->problem, .is_definite = self->problem == PROBLEM_LDP};
     if (!dispatch(problem, budget, solution, warnings, error))
         return false;
     solution->objective = users_objective(self, solution->objective);
+    solution->bound = users_objective(self, solution->bound);
     chain_back(chain, (PrimalDual){solution->x, solution->y, solution->z});
     chain_back(chain, (PrimalDual){solution->col_ray, solution->row_ray, .is_ray = true});
     return true;

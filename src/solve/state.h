@@ -31,4 +31,13 @@ static inline void solve_note_step(Solve *solve, const char *step) {
     solve->budget->phase = step;
 }
 
+/* Ends the solve, as a limit does, if the referee's bound is beyond the cutoff. */
+static inline bool solve_is_cut_off(Solve *solve) {
+    if (solve->budget->limit == STATUS_INACCURATE &&
+        referee_status(&solve->referee) == STATUS_INACCURATE &&
+        referee_rules_out(&solve->referee, solve->options->cutoff))
+        solve->budget->limit = STATUS_CUTOFF;
+    return solve->budget->limit == STATUS_CUTOFF;
+}
+
 #endif

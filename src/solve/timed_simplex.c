@@ -24,11 +24,22 @@ bool timed_simplex_create(TimedSimplex *timed, const Model *model, double magnif
     timed->simplex.go_on = has_time;
     timed->simplex.owner = timed;
     pool_free(&pool);
-    return done;
+    timed->x = NEW_UNSET(&timed->simplex.pool, double, model->cols);
+    timed->y = NEW_UNSET(&timed->simplex.pool, double, model->rows);
+    timed->basis = NEW_UNSET(&timed->simplex.pool, unsigned char, model->cols + model->rows);
+    return done && !timed->simplex.pool.failed;
 }
 
-Outcome timed_simplex_end(TimedSimplex *timed, End end, Error *error) {
-    simplex_free(&timed->simplex);
+void timed_simplex_renew(TimedSimplex *timed, const Model *model, Budget *budget) {
+    Simplex *simplex = &timed->simplex;
+    timed->budget = budget;
+    timed->asked = 0;
+    team_start(&timed->team, budget_team(budget));
+    simplex->go_on = has_time;
+    simplex_renew(simplex, model, scaling_of_objective(model, simplex->unit));
+}
+
+Outcome timed_simplex_outcome(const TimedSimplex *timed, End end, Error *error) {
     if (end == END_OPTIMAL)
         return OUTCOME_ACCEPTED;
     if (end == END_FAILED && !team_is_halted(&timed->team))
@@ -36,4 +47,9 @@ Outcome timed_simplex_end(TimedSimplex *timed, End end, Error *error) {
     bool is_cut_short = end == END_STOPPED || end == END_FAILED;
     return is_cut_short && timed->budget->limit != STATUS_INACCURATE ? OUTCOME_STOPPED
                                                                      : OUTCOME_STALLED;
+}
+
+Outcome timed_simplex_end(TimedSimplex *timed, End end, Error *error) {
+    simplex_free(&timed->simplex);
+    return timed_simplex_outcome(timed, end, error);
 }

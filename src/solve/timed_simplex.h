@@ -8,16 +8,22 @@
 typedef struct {
     Simplex simplex;
     Budget *budget;
-    Team team;        /* of one thread, for its signal to stop */
-    double asked;     /* the work at which the clock last was */
-    double most_work; /* for a `go_on` of the caller's */
+    Team team;    /* of one thread, for its signal to stop */
+    double asked; /* the work at which the clock last was */
+    /* Room for what is read off it. */
+    double *x, *y;
+    unsigned char *basis;
 } TimedSimplex;
 
 /* The scaled objective is multiplied by `magnification`. It must not be moved. False when
  * memory runs out; end it in either case. */
 bool timed_simplex_create(TimedSimplex *timed, const Model *model, double magnification,
                           Budget *budget);
-/* Frees it, and says what the dispatcher makes of that end. */
+/* For another solve of a model with the same A: takes its costs and bounds, and keeps the basis. */
+void timed_simplex_renew(TimedSimplex *timed, const Model *model, Budget *budget);
+/* What the dispatcher makes of that end. */
+Outcome timed_simplex_outcome(const TimedSimplex *timed, End end, Error *error);
+/* Frees it, and says the same. */
 Outcome timed_simplex_end(TimedSimplex *timed, End end, Error *error);
 
 #endif

@@ -13,14 +13,6 @@ enum { MAX_FLIPPED_GROUPS = 30 };
 #define WORSE_PIVOT 0.1
 #define LEAST_WEIGHT 1e-4
 
-typedef struct {
-    Pool pool;
-    Simplex *simplex;
-    Packed flips; /* the variables, and their new values */
-    Packed whole_row;
-    int idle;
-} Dual;
-
 static void list_if_infeasible(Simplex *simplex, int position) {
     if (fabs(simplex_excess(simplex, simplex->basic[position])) > simplex->tolerance)
         shortlist_add(&simplex->shortlist, position);
@@ -41,8 +33,8 @@ static int choose_leaving(Simplex *simplex) {
         double excess = simplex_excess(simplex, simplex->basic[position]);
         if (!(fabs(excess) > simplex->tolerance)) {
             shortlist_remove(list, k);
-        } else if (best < 0 || excess * excess > most * simplex->weight[position]) {
-            most = excess * excess / simplex->weight[position];
+        } else if (best < 0 || excess * excess > most * simplex->edge_weight[position]) {
+            most = excess * excess / simplex->edge_weight[position];
             best = position;
         }
     }
@@ -65,8 +57,7 @@ static void shift_costs(Simplex *simplex, double margin) {
 
 /* Moves the variables that block at or before this length to the flips, out of the row. Returns how
  * much of the violation their flipping would mend. */
-static double take_group(Dual *self, RatioTest test, double length) {
-    Simplex *simplex = self->simplex;
+static double take_group(Simplex *simplex, RatioTest test, double length) {
     Packed *row = &simplex->row;
     double mended = 0;
     int count = row->count;
@@ -83,8 +74,8 @@ static double take_group(Dual *self, RatioTest test, double length) {
         double target = test.sign * entry > 0 ? simplex->upper[v] : simplex->lower[v];
         mended +=
             simplex_is_far(simplex, v, target) ? INFINITY : rate * fabs(target - simplex->x[v]);
-        self->flips.index[self->flips.count] = v;
-        self->flips.value[self->flips.count++] = target;
+        simplex->flips.index[simplex->flips.count] = v;
+        simplex->flips.value[simplex->flips.count++] = target;
     }
     simplex->work += 6 * count;
     return mended;
@@ -97,19 +88,18 @@ static bool can_be_flipped(const Simplex *simplex, Block block, double violation
 
 /* A variable with two bounds need not block: it can go to the other, while that leaves some of the
  * violation to mend. */
-static Block choose_entering(Dual *self, RatioTest test, double violation) {
-    Simplex *simplex = self->simplex;
+static Block choose_entering(Simplex *simplex, RatioTest test, double violation) {
     Block block = ratio_dual(simplex, test);
-    self->flips.count = 0;
+    simplex->flips.count = 0;
     if (!can_be_flipped(simplex, block, violation))
         return block;
     Packed whole = simplex->row;
-    simplex->row = self->whole_row;
+    simplex->row = simplex->whole_row;
     packed_copy(whole, &simplex->row);
     double best_pivot = fabs(block.pivot);
     int flipped = 0;
     for (int group = 0; group < MAX_FLIPPED_GROUPS; group++) {
-        violation -= take_group(self, test, block.length);
+        violation -= take_group(simplex, test, block.length);
         if (!(violation > simplex->tolerance))
             break;
         Block next = ratio_dual(simplex, test);
@@ -117,30 +107,29 @@ static Block choose_entering(Dual *self, RatioTest test, double violation) {
                              : fabs(next.pivot) < WORSE_PIVOT * smaller(1, best_pivot))
             break;
         block = next;
-        flipped = self->flips.count;
+        flipped = simplex->flips.count;
         best_pivot = larger(best_pivot, fabs(block.pivot));
         if (!can_be_flipped(simplex, block, violation))
             break;
     }
-    self->flips.count = flipped;
+    simplex->flips.count = flipped;
     simplex->row = whole;
     return block;
 }
 
-static void flip_bounds(Dual *self) {
-    Simplex *simplex = self->simplex;
+static void flip_bounds(Simplex *simplex) {
     Packed *change = &simplex->change;
-    if (self->flips.count == 0)
+    if (simplex->flips.count == 0)
         return;
-    for (int k = 0; k < self->flips.count; k++) {
-        int v = self->flips.index[k];
-        sparse_add_column(&simplex->columns, v, self->flips.value[k] - simplex->x[v],
+    for (int k = 0; k < simplex->flips.count; k++) {
+        int v = simplex->flips.index[k];
+        sparse_add_column(&simplex->columns, v, simplex->flips.value[k] - simplex->x[v],
                           simplex->dense);
-        simplex_set_nonbasic(simplex, v, self->flips.value[k]);
+        simplex_set_nonbasic(simplex, v, simplex->flips.value[k]);
     }
     change->count = 0;
-    for (int k = 0; k < self->flips.count; k++) {
-        Packed column = sparse_column(&simplex->columns, self->flips.index[k]);
+    for (int k = 0; k < simplex->flips.count; k++) {
+        Packed column = sparse_column(&simplex->columns, simplex->flips.index[k]);
         for (int p = 0; p < column.count; p++) {
             packed_add(change, column.index[p], simplex->dense[column.index[p]]);
             simplex->dense[column.index[p]] = 0;
@@ -155,8 +144,7 @@ static void flip_bounds(Dual *self) {
 
 /* A weight is the squared length of a row of the inverse (Forrest and Goldfarb). They all start at
  * 1, which is only a guess, but that of the leaving row is known. */
-static void update_weights(Dual *self, int position, double pivot) {
-    Simplex *simplex = self->simplex;
+static void update_weights(Simplex *simplex, int position, double pivot) {
     const Packed *column = &simplex->column, *inverse = &simplex->inverse_row;
     double leaving = vector_dot(inverse->count, inverse->value, inverse->value),
            *product = simplex->dense; /* of each row with the leaving one */
@@ -166,38 +154,37 @@ static void update_weights(Dual *self, int position, double pivot) {
     for (int p = 0; p < column->count; p++) {
         int k = column->index[p];
         double ratio = column->value[p] / pivot;
-        simplex->weight[k] =
+        simplex->edge_weight[k] =
             larger(larger(LEAST_WEIGHT, ratio * ratio),
-                   simplex->weight[k] + ratio * (ratio * leaving - 2 * product[k]));
+                   simplex->edge_weight[k] + ratio * (ratio * leaving - 2 * product[k]));
     }
     for (int p = 0; p < simplex->change.count; p++)
         product[simplex->change.index[p]] = 0;
-    simplex->weight[position] = larger(LEAST_WEIGHT, leaving / (pivot * pivot));
+    simplex->edge_weight[position] = larger(LEAST_WEIGHT, leaving / (pivot * pivot));
 }
 
-static Step take_step(Dual *self, int position, RatioTest test, Block block) {
-    Simplex *simplex = self->simplex;
+static Step take_step(Simplex *simplex, int position, RatioTest test, Block block) {
     int leaving = simplex->basic[position];
     double bound = test.sign > 0 ? simplex->upper[leaving] : simplex->lower[leaving];
     simplex_find_column(simplex, block.blocker);
     Step step = simplex_check_pivot(simplex, block.pivot);
     if (step != STEP_TAKEN)
         return step;
-    flip_bounds(self);
-    update_weights(self, position, block.pivot);
+    flip_bounds(simplex);
+    update_weights(simplex, position, block.pivot);
     simplex_move_duals(simplex, position, test.sign * block.length);
     simplex_move_values(simplex, block.blocker, (simplex->x[leaving] - bound) / block.pivot);
     for (int p = 0; p < simplex->column.count; p++)
         list_if_infeasible(simplex, simplex->column.index[p]);
     shortlist_add(&simplex->shortlist, position);
-    self->idle = block.length > 0 ? 0 : self->idle + 1;
     return simplex_exchange(simplex, block.blocker, position, bound);
 }
 
-static End iterate(Dual *self) {
-    Simplex *simplex = self->simplex;
+End dual_simplex(Simplex *simplex) {
+    list_all(simplex);
+    shift_costs(simplex, 0);
     long factorisations = simplex->factorisations, repairs = simplex->repairs;
-    for (long left = most_steps(simplex); left > 0; left--) {
+    for (long left = most_steps(simplex), idle = 0; left > 0; left--) {
         if (simplex->repairs > repairs)
             return END_OPTIMAL;
         if (simplex->factorisations > factorisations) {
@@ -205,8 +192,8 @@ static End iterate(Dual *self) {
             simplex_compute_values(simplex);
             list_all(simplex);
         }
-        if (self->idle >= IDLE_STEPS) {
-            self->idle = 0;
+        if (idle >= IDLE_STEPS) {
+            idle = 0;
             shift_costs(simplex, PERTURBATION * simplex->tolerance);
         }
         int position = choose_leaving(simplex);
@@ -217,7 +204,7 @@ static End iterate(Dual *self) {
         int leaving = simplex->basic[position];
         double excess = simplex_excess(simplex, leaving);
         RatioTest test = {copysign(1, excess), INFINITY, NEGLIGIBLE_ENTRY, simplex->tolerance};
-        Block block = choose_entering(self, test, fabs(excess));
+        Block block = choose_entering(simplex, test, fabs(excess));
         if (block.blocker < 0 && (fabs(excess) <= EXCUSABLE || simplex->is_rounded)) {
             simplex->x[leaving] -= excess;
             continue;
@@ -226,29 +213,16 @@ static End iterate(Dual *self) {
             if (!simplex_find_true_row(simplex, position))
                 return END_FAILED;
             test.least_pivot = DBL_MIN;
-            block = choose_entering(self, test, fabs(excess));
+            block = choose_entering(simplex, test, fabs(excess));
         }
         if (block.blocker < 0) {
             vector_scale(simplex->inverse_row.count, test.sign, simplex->inverse_row.value);
             return END_INFEASIBLE;
         }
-        Step step = take_step(self, position, test, block);
+        idle = block.length > 0 ? 0 : idle + 1;
+        Step step = take_step(simplex, position, test, block);
         if (step > STEP_REFUSED)
             return end_of_step(step);
     }
     return END_STALLED;
-}
-
-End dual_simplex(Simplex *simplex) {
-    list_all(simplex);
-    Dual self = {.simplex = simplex};
-    End end = END_FAILED;
-    if (packed_create(&self.flips, simplex->size, &self.pool) &&
-        packed_create(&self.whole_row, simplex->size, &self.pool)) {
-        vector_fill(simplex->m, 1, simplex->weight);
-        shift_costs(simplex, 0);
-        end = iterate(&self);
-    }
-    pool_free(&self.pool);
-    return end;
 }

@@ -76,6 +76,7 @@ static Step take_step(Simplex *simplex, int entering, RatioTest test, Block bloc
     Step step = simplex_check_pivot(simplex, packed_entry(simplex->row, entering));
     if (step != STEP_TAKEN)
         return step;
+    simplex->edge_weight[block.blocker] = 1; /* the others are left as they were */
     update_weights(simplex, entering, leaving, block.pivot);
     simplex_move_values(simplex, entering, test.sign * block.length);
     simplex_move_duals(simplex, block.blocker, simplex->z[entering] / block.pivot);

@@ -58,6 +58,8 @@ bool simplex_create(Simplex *simplex, const Model *model, const Scaling *scaling
     simplex->basic = NEW_UNSET(pool, int, m);
     simplex->position = NEW_UNSET(pool, int, size);
     simplex->moves = NEW_UNSET(pool, unsigned char, size);
+    simplex->is_in_rows = NEW_UNSET(pool, bool, size);
+    simplex->edge_weight = NEW_UNSET(pool, double, m);
     simplex->y = NEW_UNSET(pool, double, m);
     simplex->noise = NEW_UNSET(pool, double, m);
     simplex->sum = NEW_UNSET(pool, Sum, m);
@@ -66,9 +68,12 @@ bool simplex_create(Simplex *simplex, const Model *model, const Scaling *scaling
         !packed_create(&simplex->inverse_row, m, pool) ||
         !packed_create(&simplex->change, m, pool) ||
         !packed_create(&simplex->row, size + 1, pool) ||
+        !packed_create(&simplex->whole_row, size, pool) ||
+        !packed_create(&simplex->flips, size, pool) ||
         !sparse_create(&simplex->columns, m, size, (size_t)(sparse_count(&model->a) + m), pool))
         return false;
     copy_scaled(simplex, scaling);
+    vector_fill(m, 1, simplex->edge_weight);
     return true;
 }
 
@@ -78,14 +83,41 @@ void simplex_free(Simplex *simplex) {
 }
 
 void simplex_set_bounds(Simplex *simplex, int v, double lower, double upper) {
-    if (simplex->lower[v] == simplex->upper[v] && lower < upper) {
+    if (lower < upper && simplex->rows.start && !simplex->is_in_rows[v])
         sparse_release(&simplex->rows, &simplex->pool);
-        simplex->rows.start = NULL;
-    }
     simplex->lower[v] = lower;
     simplex->upper[v] = upper;
     if (simplex->position[v] < 0)
         simplex_set_nonbasic(simplex, v, simplex->x[v]);
+}
+
+/* A variable follows its bound. One that was fixed stays as near as it can, so that the point stays
+ * feasible; its other bound may be far away. */
+static double renewed_value(const Simplex *simplex, int v, double lower, double upper) {
+    int moves = simplex->moves[v];
+    if (moves == CAN_RISE && isfinite(lower))
+        return lower;
+    if (moves == CAN_FALL && isfinite(upper))
+        return upper;
+    return clamp(simplex->x[v], lower, upper);
+}
+
+void simplex_renew(Simplex *simplex, const Model *model, double objective_factor) {
+    simplex->model = model;
+    simplex->cost_unit = model->sense / objective_factor;
+    simplex->steps = simplex->pivots = 0;
+    simplex->work = simplex->lu.work = 0;
+    for (int j = 0; j < simplex->n; j++)
+        simplex->cost[j] = model->cost[j] * simplex->unit[j] * (model->sense * objective_factor);
+    for (int v = 0; v < simplex->size; v++) {
+        double unit = simplex->unit[v], lower = model_lower(model, v),
+               upper = model_upper(model, v);
+        if (lower == simplex->lower[v] * unit && upper == simplex->upper[v] * unit)
+            continue;
+        if (simplex->position[v] < 0)
+            simplex->x[v] = renewed_value(simplex, v, lower / unit, upper / unit);
+        simplex_set_bounds(simplex, v, lower / unit, upper / unit);
+    }
 }
 
 static void replace_dependent_columns(Simplex *simplex, const int *stand_in) {
@@ -123,12 +155,14 @@ static bool make_rows(Simplex *simplex) {
     Sparse rows;
     if (!sparse_transpose(&rows, &simplex->columns, &simplex->pool))
         return false;
+    for (int v = 0; v < simplex->size; v++)
+        simplex->is_in_rows[v] = simplex->lower[v] < simplex->upper[v];
     Offset kept = 0;
     for (Offset i = 0, p = 0; i < simplex->m; rows.start[++i] = kept)
         for (; p < rows.start[i + 1]; p++) {
             int v = rows.index[kept] = rows.index[p];
             rows.value[kept] = rows.value[p];
-            kept += simplex->lower[v] < simplex->upper[v];
+            kept += simplex->is_in_rows[v];
         }
     simplex->rows = rows;
     return true;

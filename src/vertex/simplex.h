@@ -48,6 +48,7 @@ struct Simplex {
     int n, m, size;
     Sparse columns; /* [A, -I] */
     Sparse rows;    /* its transpose, without the fixed variables; made when first needed */
+    bool *is_in_rows;
     double *cost, *lower, *upper;
     double *unit;     /* a variable of the model is this times ours */
     double cost_unit; /* and its objective, sign included */
@@ -72,7 +73,10 @@ struct Simplex {
     Packed change;      /* these three are scratch for each row, or each position */
     double *noise;
     Sum *sum;
-    double *weight; /* for pricing */
+    Packed whole_row, flips; /* scratch for the dual ratio test */
+    double *edge_weight; /* by position, for dual pricing; they last from one run of steps to the
+                            next */
+    double *weight;      /* for primal pricing, and for the crash */
     Shortlist shortlist;
     Random random;
 
@@ -87,6 +91,10 @@ struct Simplex {
  * simplex in either case. */
 bool simplex_create(Simplex *simplex, const Model *model, const Scaling *scaling, Team *team);
 void simplex_free(Simplex *simplex);
+
+/* Takes the costs and bounds of a model with the same A, and counts work anew. The basis stays, and
+ * its values and duals are yet to be computed. */
+void simplex_renew(Simplex *simplex, const Model *model, double objective_factor);
 
 /* In our units. The variable stays where it is. */
 void simplex_set_bounds(Simplex *simplex, int v, double lower, double upper);

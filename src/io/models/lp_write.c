@@ -139,7 +139,7 @@ static void write_bounds(const Writer *writer, int v) {
 void lp_write(Sink *sink, const Model *model) {
     Writer writer = {sink, model, 0};
     sink_text(sink, "\\" PORTABLE_MARK "\n\\Problem name: ");
-    portable_write_name(sink, span_of(model->name), NAMES_FOR_MPS);
+    portable_write_name(sink, span_of(model->name ? model->name : ""), NAMES_FOR_MPS);
     sink_char(sink, '\n');
     write_objective(&writer);
 

@@ -84,3 +84,19 @@ bool model_load(Model *model, const char *path, Reading reading) {
     text_free(&text);
     return done;
 }
+
+bool model_path_is_known(const char *path, Error *error) {
+    return strcmp(path, "-") == 0 || strncmp(path, "/dev/", 5) == 0 ||
+           path_has_extension(path, ".mps") || path_has_extension(path, ".qps") ||
+           path_has_extension(path, ".lp") ||
+           FAIL_USAGE(error, "cannot tell a format from the name %s; end it in .mps, .qps or .lp",
+                      path);
+}
+
+bool model_save(const Model *model, const char *path, Error *error) {
+    Sink sink;
+    bool is_open = sink_to_file(&sink, path, error);
+    if (is_open)
+        (path_has_extension(path, ".lp") ? lp_write : mps_write)(&sink, model);
+    return sink_finish(&sink, is_open, error);
+}

@@ -9,4 +9,9 @@ bool model_load(Model *model, const char *path, Reading reading);
 /* Tells the format from the content. */
 bool model_read(Model *model, const Text *text, Reading reading);
 
+/* A usage error unless the path names a format that can be written, or a device. */
+bool model_path_is_known(const char *path, Error *error);
+/* In LP format for .lp, and otherwise as MPS. The model must have names. */
+bool model_save(const Model *model, const char *path, Error *error);
+
 #endif

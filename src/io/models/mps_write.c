@@ -146,8 +146,8 @@ static void write_quadratic(Sink *sink, const Model *model) {
 void mps_write(Sink *sink, const Model *model) {
     /* Clp takes a file for free format only if the line of NAME ends in this word. */
     sink_text(sink, "*" PORTABLE_MARK "\nNAME ");
-    portable_write_name(sink, span_of(model->name), NAMES_FOR_MPS);
-    sink_text(sink, model->name[0] ? " FREE\n" : UNNAMED_MODEL " FREE\n");
+    portable_write_name(sink, span_of(model->name ? model->name : ""), NAMES_FOR_MPS);
+    sink_text(sink, model->name && model->name[0] ? " FREE\n" : UNNAMED_MODEL " FREE\n");
     if (model->sense == MAXIMISE)
         sink_text(sink, "OBJSENSE\n    MAX\n");
     sink_text(sink, "ROWS\n N ");

@@ -55,6 +55,17 @@ static Value variant(const Report *report, size_t unused) {
     return text(report->solution->method ? variant_name(report->solution->variant) : NULL);
 }
 
+static Value bound(const Report *report, size_t unused) {
+    (void)unused;
+    const Solution *it = report->solution;
+    return it->method && !isnan(it->bound) ? number(it->bound) : (Value){0};
+}
+
+static Value integral(const Report *report, size_t unused) {
+    (void)unused;
+    return report->solution->is_relaxed ? number(report->solution->is_integral) : (Value){0};
+}
+
 static Value unique(const Report *report, size_t unused) {
     (void)unused;
     const Solution *it = report->solution;
@@ -287,6 +298,7 @@ const ResultKey result_keys[] = {
     {"status", VALUE_CODE, status},
     {"message", VALUE_TEXT, message},
     {"objective", VALUE_NUMBER, solution_number, IN_SOLUTION(objective)},
+    {"bound", VALUE_NUMBER, bound},
     {"method", VALUE_TEXT, solution_text, IN_SOLUTION(method)},
     {"variant", VALUE_TEXT, variant},
     {"steps", VALUE_TEXT, steps, LIST(0)},
@@ -303,6 +315,7 @@ const ResultKey result_keys[] = {
     {"fit.r2", VALUE_NUMBER, fit_number, IN_SOLUTION(quality.r_squared)},
     {"fit.cosine", VALUE_NUMBER, fit_number, IN_SOLUTION(quality.cosine)},
     {"unique", VALUE_TRUTH, unique},
+    {"integral", VALUE_TRUTH, integral},
     {"violations", VALUE_VIOLATIONS, violations, LIST(0)},
     PART_KEYS("columns", 0),
     PART_KEYS("rows", OF_ROWS),

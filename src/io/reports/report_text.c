@@ -99,6 +99,8 @@ static void write_block(const ReportWriter *writer, const Report *report) {
         sink_format(sink, "note       %s\n", report->message);
     if (isfinite(solution->objective))
         sink_format(sink, "objective  %.10g\n", solution->objective);
+    if (solution->method && !isnan(solution->bound))
+        sink_format(sink, "bound      %.10g\n", solution->bound);
     if (solution->exact.is_given)
         write_exact(sink, &solution->exact);
     if (solution->is_fit)
@@ -115,6 +117,13 @@ static void write_block(const ReportWriter *writer, const Report *report) {
                   solution->uniqueness == OPTIMUM_NOT_UNIQUE
                       ? "note       the optimum is not unique: other points have this objective\n"
                       : "note       the optimum may not be unique: a nonbasic dual is 0\n");
+    if (solution->is_relaxed)
+        sink_text(
+            sink,
+            solution->is_integral
+                ? "note       the integer columns have whole values, although they were relaxed\n"
+                : "note       this is the relaxation: some integer columns have fractional "
+                  "values\n");
     if (report->col_names)
         report_write_details(writer, report);
 }

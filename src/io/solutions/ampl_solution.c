@@ -8,7 +8,7 @@ static int result_code(Status status) {
     static const int codes[] = {
         [STATUS_OPTIMAL] = 0,           [STATUS_INFEASIBLE] = 200, [STATUS_UNBOUNDED] = 300,
         [STATUS_ITERATION_LIMIT] = 400, [STATUS_TIME_LIMIT] = 401, [STATUS_INTERRUPTED] = 402,
-        [STATUS_INACCURATE] = 500};
+        [STATUS_CUTOFF] = 403,          [STATUS_INACCURATE] = 500};
     return codes[status];
 }
 

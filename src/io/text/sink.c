@@ -145,3 +145,13 @@ void sink_discard(Sink *sink) {
     pool_free(&sink->pool);
     *sink = sink_to_memory();
 }
+
+bool sink_finish(Sink *sink, bool is_open, Error *error) {
+    if (is_open)
+        sink_flush(sink);
+    bool is_closed_pipe = sink->failure == EPIPE;
+    if (is_open && !is_closed_pipe)
+        return sink_commit(sink, error);
+    sink_discard(sink);
+    return is_closed_pipe;
+}

@@ -49,6 +49,9 @@ static inline void sink_char(Sink *sink, char c) {
 /* Finishes the output and frees the sink. If it fails, an existing file is left as it was. */
 bool sink_commit(Sink *sink, Error *error);
 void sink_discard(Sink *sink);
+/* Commits a sink that sink_to_file could open, and discards any other. A closed pipe is no error,
+ * since it means that the reader has seen enough. */
+bool sink_finish(Sink *sink, bool is_open, Error *error);
 
 /* Whether the path ends in this extension, in either case, before any .gz. */
 bool path_has_extension(const char *path, const char *extension);

@@ -42,18 +42,18 @@ enum { CRAWLING_STEPS = 2 };
 #define MOST_FRACTION 0.99999
 
 /* A corrector costs a solve and saves a part of an iteration, so dear factors earn more of them. */
-static int affordable_correctors(Newton *newton) {
-    double worth = newton_cost_ratio(newton) / 0.35;
+static int affordable_correctors(NewtonCost cost) {
+    double worth = cost.factor / cost.solve / 0.35;
     return worth < 1 ? 0 : smaller_int(1 + (int)log2(worth), MAX_CORRECTORS);
 }
 
 Stepper stepper_start(Path *path, Run *run) {
     Measures first = path_measure(path);
-    return (Stepper){path,
-                     run,
-                     first,
-                     first,
-                     (int)setting(run, "correctors", affordable_correctors(&path->newton)),
+    NewtonCost cost = newton_cost(&path->newton);
+    int correctors = (int)setting(run, "correctors", affordable_correctors(cost));
+    return (Stepper){path,          run,
+                     first,         first,
+                     correctors,    .work = cost.factor + (3 + 0.5 * correctors) * cost.solve,
                      .stiffness = 1};
 }
 
@@ -79,7 +79,8 @@ static double part_left(const Stepper *stepper) {
 static Allowance allowance_now(const Stepper *stepper) {
     const Measures *first = &stepper->first, *now = &stepper->now;
     double fallen = 0.1 * part_left(stepper);
-    bool needs_more_digits = stepper->run->is_doubted || now->gap > GAP_OF_RESIDUALS * now->products;
+    bool needs_more_digits =
+        stepper->run->is_doubted || now->gap > GAP_OF_RESIDUALS * now->products;
     double floor = (needs_more_digits ? AIM_IN_DOUBT : AIM) * stepper->run->tolerance;
     return (Allowance){{larger(floor, ACCURACY * larger(now->primal, fallen * first->primal)),
                         larger(floor, ACCURACY * larger(now->dual, fallen * first->dual))},

@@ -15,6 +15,7 @@ typedef struct {
     Regularisation epsilon; /* zero before the first iteration */
     double stiffness;       /* what it is multiplied by, since a factor failed */
     int short_steps;        /* in a row */
+    double work;            /* of a typical iteration; see Iterate */
 } Stepper;
 
 Stepper stepper_start(Path *path, Run *run);

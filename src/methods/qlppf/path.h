@@ -96,10 +96,11 @@ bool path_create(Path *path, const Model *model, Run *run);
 void path_free(Path *path);
 /* Mehrotra's start: least-squares estimates, shifted into the interior. */
 bool path_start(Path *path, Error *error);
-/* The start for the next model of a series: the optimum that was kept, moved into the interior. */
-void path_resume(Path *path, const MethodCache *cache);
-/* Keeps the current point for that, if there is memory for it. */
-void path_keep(const Path *path, MethodCache *cache);
+/* The start for the next model of a series: the optimum that was kept, moved into the interior; or
+ * for the same costs and bounds, the point at which a limit fell. False if there is neither. The
+ * cache may be NULL. */
+bool path_resume(Path *path, const MethodCache *cache);
+void path_keep(const Path *path, bool is_midway, MethodCache *cache);
 
 typedef void StripWork(Path *path, Strip *strip, const void *context);
 void path_sweep(Path *path, StripWork *work, const void *context);

@@ -1,6 +1,7 @@
-/* The starting point of tuned qlppf, after Mehrotra's, or from the last optimum in a series. */
+/* The starting point of tuned qlppf, after Mehrotra's, or from the last solve in a series. */
 #include "methods/qlppf/path.h"
 
+#include "base/random.h"
 #include "linalg/vector.h"
 #include <stdlib.h>
 
@@ -95,31 +96,74 @@ bool path_start(Path *path, Error *error) {
     return true;
 }
 
-/* What is kept is v, y, and for each variable its dual with the sign of its side. */
-void path_keep(const Path *path, MethodCache *cache) {
-    int size = path->n + path->m;
-    cache->release = free;
-    if (!cache->work &&
-        !(cache->work = malloc((2 * (size_t)size + (size_t)path->m) * sizeof(double))))
-        return;
-    double *v = cache->work, *y = v + size, *dual = y + path->m;
-    vector_copy(size, path->v, v);
-    vector_copy(path->m, path->y, y);
-    vector_fill(size, 0, dual);
-    for (int k = 0; k < path->sides; k++)
-        dual[path->variable[k]] += path->sign[k] * path->z[k];
+/* What is kept of a path. */
+typedef struct {
+    bool is_midway;
+    uint64_t data_hash; /* of the costs and bounds that it was for */
+    /* v and y. Then s and z if it is midway, and otherwise one signed dual for each variable. */
+    double numbers[];
+} Kept;
+
+static uint64_t mix_in(uint64_t hash, double number) {
+    uint64_t bits;
+    memcpy(&bits, &number, sizeof bits);
+    return random_bits(&(Random){hash ^ bits});
 }
 
-void path_resume(Path *path, const MethodCache *cache) {
-    int size = path->n + path->m;
-    const double *v = cache->work, *y = v + size, *dual = y + path->m;
-    for (int k = 0; k < size; k++)
-        path->v[k] = clamp(v[k], model_lower(path->model, k), model_upper(path->model, k));
-    vector_copy(path->m, y, path->y);
+static uint64_t hash_of_data(const Model *model) {
+    uint64_t hash = 0;
+    for (int j = 0; j < model->cols; j++)
+        hash = mix_in(hash, model->cost[j]);
+    for (int v = 0; v < model->cols + model->rows; v++)
+        hash = mix_in(mix_in(hash, model_lower(model, v)), model_upper(model, v));
+    return hash;
+}
+
+/* A variable has at most two sides. */
+void path_keep(const Path *path, bool is_midway, MethodCache *cache) {
+    size_t size = (size_t)path->n + (size_t)path->m;
+    cache->release = free;
+    if (!cache->work &&
+        !(cache->work = malloc(sizeof(Kept) + (5 * size + (size_t)path->m) * sizeof(double))))
+        return;
+    Kept *kept = cache->work;
+    *kept = (Kept){is_midway, is_midway ? hash_of_data(path->model) : 0};
+    double *v = kept->numbers, *y = v + size, *rest = y + path->m;
+    vector_copy(path->n + path->m, path->v, v);
+    vector_copy(path->m, path->y, y);
+    if (is_midway) {
+        vector_copy(path->sides, path->s, rest);
+        vector_copy(path->sides, path->z, rest + path->sides);
+        return;
+    }
+    vector_fill(path->n + path->m, 0, rest);
+    for (int k = 0; k < path->sides; k++)
+        rest[path->variable[k]] += path->sign[k] * path->z[k];
+}
+
+static void move_inside(Path *path, const double *dual) {
+    for (int k = 0; k < path->n + path->m; k++)
+        path->v[k] = clamp(path->v[k], model_lower(path->model, k), model_upper(path->model, k));
     for (int k = 0; k < path->sides; k++) {
         path->s[k] = path->sign[k] * (path->v[path->variable[k]] - path->bound[k]) + RESUMED_SHIFT;
         /* A far side gets a smaller dual, so that its product does not swamp the others. */
         path->z[k] = larger(0, path->sign[k] * dual[path->variable[k]]) +
                      RESUMED_SHIFT * smaller(1, 10 * RESUMED_SHIFT / path->s[k]);
     }
+}
+
+bool path_resume(Path *path, const MethodCache *cache) {
+    const Kept *kept = cache ? cache->work : NULL;
+    if (!kept || (kept->is_midway && kept->data_hash != hash_of_data(path->model)))
+        return false;
+    const double *v = kept->numbers, *y = v + path->n + path->m, *rest = y + path->m;
+    vector_copy(path->n + path->m, v, path->v);
+    vector_copy(path->m, y, path->y);
+    if (kept->is_midway) {
+        vector_copy(path->sides, rest, path->s);
+        vector_copy(path->sides, rest + path->sides, path->z);
+    } else {
+        move_inside(path, rest);
+    }
+    return true;
 }

@@ -40,8 +40,11 @@ static bool assess(Solver *solver) {
         vector_copy(path->n, path->v, solver->best_x);
         vector_copy(path->m, path->y, solver->best_y);
     }
-    return residual <= 100 * tolerance &&
-           (gap <= 3 * tolerance || relative_gap(solver, now->products) <= 0.01 * tolerance);
+    bool may_be_cut_off = now->objective - now->gap > solver->run->cutoff &&
+                          now->dual <= 100 * tolerance * (1 + now->largest_y);
+    return may_be_cut_off ||
+           (residual <= 100 * tolerance &&
+            (gap <= 3 * tolerance || relative_gap(solver, now->products) <= 0.01 * tolerance));
 }
 
 static bool sets_record(double *record, double value, double floor) {
@@ -104,6 +107,7 @@ static bool report(Solver *solver, Pair steps) {
                                           .step = smaller(steps.primal, steps.dual),
                                           .parameter = now->products / larger_int(path->sides, 1),
                                           .x = path->v,
+                                          .work = solver->stepper.work,
                                           .factored = true,
                                           .factoriser = newton_factoriser(&path->newton)});
 }
@@ -133,8 +137,10 @@ static Outcome follow_path(Solver *solver) {
             return OUTCOME_ACCEPTED;
         if (run->is_doubted)
             left = smaller_int(left, ITERATIONS_IN_DOUBT + 1);
-        if (!go_on)
+        if (!go_on) {
+            run->offer(run, path->v, path->y); /* its duals may give a better bound */
             return end_with_best(solver, OUTCOME_STOPPED);
+        }
         if (offer_farkas(solver) || offer_direction(solver))
             return OUTCOME_ACCEPTED;
     }
@@ -145,16 +151,14 @@ Outcome qlppf_tuned(const Model *model, Run *run) {
     Solver solver = {.run = run, .best_merit = INFINITY};
     Path *path = &solver.path;
     Outcome outcome = OUTCOME_FAILED;
-    bool resumes = run->cache && run->cache->work;
-    if (path_create(path, model, run) && (resumes || path_start(path, run->error))) {
-        if (resumes)
-            path_resume(path, run->cache);
+    if (path_create(path, model, run) &&
+        (path_resume(path, run->cache) || path_start(path, run->error))) {
         solver.best_x = NEW(&path->pool, double, model->cols);
         solver.best_y = NEW(&path->pool, double, model->rows);
         outcome = path->pool.failed ? run_out_of_memory(run) : follow_path(&solver);
     }
-    if (outcome == OUTCOME_ACCEPTED && run->cache)
-        path_keep(path, run->cache);
+    if ((outcome == OUTCOME_ACCEPTED || outcome == OUTCOME_STOPPED) && run->cache)
+        path_keep(path, outcome == OUTCOME_STOPPED, run->cache);
     path_free(path);
     return outcome;
 }

@@ -1,0 +1,30 @@
+/* A model with other rows and columns. It is made beside the old one, so that an edit which fails
+ * leaves that as it was. */
+#ifndef PERIGEE_MODEL_EDIT_H
+#define PERIGEE_MODEL_EDIT_H
+
+#include "model/model.h"
+
+/* The rows and the columns that stay keep their order, and new ones come after them. */
+typedef struct {
+    int rows, cols; /* afterwards */
+    int *place;     /* of each old variable afterwards, or -1 */
+    /* Entries of the new rows or columns, or NULL; its corner is at this row and column. */
+    const Sparse *block;
+    int first_row, first_col;
+} Edit;
+
+/* Leaves out the variables that are marked, if `is_removed` is not NULL, and makes room for so many
+ * more. False when memory runs out. */
+bool edit_plan(Edit *edit, const Model *model, const bool *is_removed, int more_rows, int more_cols,
+               Pool *pool);
+
+/* A new column has no cost and x >= 0, and a new row no sides. The names of the old ones are kept,
+ * if there are any, and the new ones are yet to be named. False when memory runs out; free the
+ * result in either case. */
+bool model_edit(Model *edited, const Model *model, const Edit *edit);
+
+/* For a model that is given another A, whose doubles then stand for themselves in a proof. */
+bool decimals_take_matrix(Decimals *decimals, const Sparse *a);
+
+#endif

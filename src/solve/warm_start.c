@@ -1,0 +1,139 @@
+#include "solve/warm_start.h"
+
+#include "linalg/vector.h"
+#include "solve/crossover.h"
+#include "solve/series.h"
+#include "vertex/accurate.h"
+#include "vertex/crash.h"
+#include "vertex/vertex.h"
+
+/* Where no solve from nothing has been counted: qlppf does about this much work for each entry of
+ * the model, and for each unit of work in the factors of a basis. */
+#define COLD_WORK_FOR_ENTRY 1500
+#define COLD_WORK_FOR_FACTORS 40
+/* The part of that work which the steps may take, and what each recent loss multiplies it by. */
+#define WARM_SHARE 0.6
+#define AFTER_A_LOSS 0.3
+enum { MOST_LOSSES = 3 };
+/* Below this, what the steps cost is lost in what any solve does. */
+#define LEAST_WORK 2e5
+
+/* What `method` and `steps` call a solve that starts from a basis. */
+static const Method simplex_method = {.name = "simplex"};
+
+typedef struct {
+    Solve *solve;
+    double most_work;
+    double next_look; /* the work from which the objective is compared with the cutoff again */
+    bool may_be_cut_off;
+} WarmStart;
+
+static double objective_of(const Simplex *simplex) {
+    return simplex->model->constant +
+           simplex->cost_unit * vector_dot(simplex->n, simplex->cost, simplex->x);
+}
+
+/* It costs a pass over the variables, so it is only for a log. */
+static void describe(const Simplex *simplex, Iterate *iterate, double point[2]) {
+    iterate->objective = objective_of(simplex);
+    for (int v = 0; v < simplex->size; v++) {
+        iterate->primal = larger(iterate->primal, fabs(simplex_excess(simplex, v)));
+        iterate->dual = larger(iterate->dual, simplex_gain(simplex, v));
+    }
+    for (int j = 0; simplex->n == 2 && j < 2; j++)
+        point[j] = simplex->x[j] * simplex->unit[j];
+    iterate->x = simplex->n == 2 ? point : NULL;
+}
+
+/* In dual steps the objective is that of the duals. In primal ones it bounds nothing. */
+static bool passes_cutoff(WarmStart *self, const Simplex *simplex) {
+    double cutoff = self->solve->options->cutoff;
+    if (isnan(cutoff) || simplex_work(simplex) < self->next_look)
+        return false;
+    self->next_look = simplex_work(simplex) + 2.0 * simplex->size;
+    if (!(simplex->model->sense * (objective_of(simplex) - cutoff) > 0))
+        return false;
+    for (int v = 0; v < simplex->size; v++)
+        if (simplex_gain(simplex, v) > simplex->tolerance)
+            return false;
+    return true;
+}
+
+static bool spend_iteration(const Simplex *simplex, void *owner) {
+    WarmStart *self = owner;
+    Budget *budget = self->solve->budget;
+    Iterate iterate = {.gap = NAN, .step = NAN, .parameter = NAN};
+    double point[2];
+    if (budget->options->observe)
+        describe(simplex, &iterate, point);
+    if (!budget_spend(budget, &simplex_method, &iterate) || simplex_work(simplex) > self->most_work)
+        return false;
+    self->may_be_cut_off = passes_cutoff(self, simplex);
+    return !self->may_be_cut_off;
+}
+
+static double work_allowed(const Solve *solve, const Simplex *simplex) {
+    const Series *series = solve->options->series;
+    double cold = COLD_WORK_FOR_FACTORS * simplex->lu.factor_work +
+                  COLD_WORK_FOR_ENTRY * (double)sparse_count(&simplex->columns);
+    if (!series || series->cold_work == 0)
+        return cold;
+    return LEAST_WORK + WARM_SHARE * pow(AFTER_A_LOSS, series->warm_losses) * series->cold_work;
+}
+
+/* The steps change the LP a little, so the true values and duals are computed first. */
+static void offer_basic_point(Solve *solve, TimedSimplex *timed) {
+    simplex_compute_values(&timed->simplex);
+    simplex_compute_duals(&timed->simplex);
+    vertex_read_point(&timed->simplex, false, timed->x, timed->y);
+    referee_judge_point(&solve->referee, timed->x, timed->y);
+}
+
+static End take_steps(WarmStart *self, TimedSimplex *timed) {
+    Solve *solve = self->solve;
+    for (;;) {
+        self->may_be_cut_off = false;
+        End end = vertex_optimise(&timed->simplex);
+        if (end != END_STOPPED)
+            return end;
+        if (self->may_be_cut_off || solve->budget->limit != STATUS_INACCURATE)
+            offer_basic_point(solve, timed);
+        if (!self->may_be_cut_off || solve_is_cut_off(solve))
+            return END_STOPPED;
+        self->next_look = 2 * simplex_work(&timed->simplex); /* the referee was not convinced */
+    }
+}
+
+static End from_start(Solve *solve, TimedSimplex *timed) {
+    const SolveOptions *options = solve->options;
+    Simplex *simplex = &timed->simplex;
+    bool has_basis = simplex->factorisations > 0;
+    if (!has_basis &&
+        !(options->start_basis ? crash_from_basis(simplex, options->start_basis)
+                               : crash_from_point(simplex, options->start_x, options->start_y)))
+        return END_FAILED;
+    WarmStart self = {solve, work_allowed(solve, simplex)};
+    Simplex before = *simplex;
+    simplex->go_on = spend_iteration;
+    simplex->owner = &self;
+    End end = take_steps(&self, timed);
+    simplex->go_on = before.go_on;
+    simplex->owner = before.owner;
+    return end;
+}
+
+Outcome resume_simplex(Solve *solve) {
+    Series *series = solve->options->series;
+    solve_note_step(solve, simplex_method.name);
+    solve->solution->method = simplex_method.name;
+    if (team_must_stop(&solve->team, 0))
+        return OUTCOME_STOPPED;
+    bool is_own_basis = series && series->basis && solve->options->start_basis == series->basis;
+    Outcome outcome = reach_vertex(solve, from_start, is_own_basis);
+    solve->solution->iterations = solve->budget->iterations;
+    if (series && outcome == OUTCOME_STALLED)
+        series->warm_losses = smaller_int(MOST_LOSSES, series->warm_losses + 1);
+    else if (series && outcome == OUTCOME_ACCEPTED)
+        series->warm_losses = larger_int(0, series->warm_losses - 1);
+    return outcome;
+}
