@@ -30,6 +30,7 @@ from common import (
 )
 from exact import compare_exact
 from library import compare_control, compare_linprog
+from loops import compare_loops, compare_small_calls
 from modern import compare_interior_memory, compare_modern, measure_thread_gain
 from profiles import summarise
 from scipy import io
@@ -212,7 +213,7 @@ def main() -> None:
     )
     qp_peers = ["PIQP", "Clarabel"]
     parser.add_argument("--qp-peers", nargs="+", choices=qp_peers, default=qp_peers)
-    generated = ["nnls", "gravity", "growth", "reading", "control"]
+    generated = ["nnls", "gravity", "growth", "reading", "control", "loops"]
     parser.add_argument("--generated", nargs="*", choices=generated, default=generated)
     parser.add_argument("--output", type=Path, default=ROOT / "build" / "bench")
     options = parser.parse_args()
@@ -259,6 +260,9 @@ def main() -> None:
             measure_growth(scratch)
         if "control" in options.generated:
             compare_control()
+        if "loops" in options.generated:
+            compare_loops(options.netlib)
+            compare_small_calls()
         if "reading" in options.generated:
             measure_reading(scratch)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from cvxpy.tests import solver_test_helpers as standard
 
-from perigee.cvxpy import PERIGEE
+from perigee.cvxpy import PERIGEE, conflict, register
 
 NOT_FOR_US = {"test_lp_7": "it needs the extended precision of the solver SDPA, which it imports"}
 STANDARD = [
@@ -66,3 +66,20 @@ def test_options_reach_the_solver(capsys):
         problem.solve(solver=PERIGEE(), algorithm="qlppf", iteration_limit=2, verbose=True)
     assert problem.status == cp.USER_LIMIT
     assert "    2  qlppf" in capsys.readouterr().out
+
+
+def test_it_is_taken_by_name():
+    register()
+    x = cp.Variable()
+    assert cp.Problem(cp.Minimize((x - 2) ** 2), [x <= 1]).solve(solver="PERIGEE") == 1
+    assert "PERIGEE" in cp.installed_solvers()
+
+
+def test_a_conflict_names_constraints_variables_and_their_elements():
+    x, y = cp.Variable((2, 3), nonneg=True), cp.Variable(2, bounds=[-5, 5])
+    sums, link = cp.sum(x, axis=1) + y <= [9, -1], cp.abs(y - np.array([0, 3])) <= 2
+    problem = cp.Problem(cp.Minimize(cp.sum(x)), [x <= 4, sums, link])
+    found = {each.id: mask.tolist() for each, mask in conflict(problem)}
+    second = [False, True]
+    assert found == {sums.id: second, link.id: second, x.id: [[False] * 3, [True] * 3]}
+    assert conflict(cp.Problem(problem.objective, [sums])) == []

@@ -22,9 +22,10 @@ def test_the_versions_agree():
     assert f'\nversion = "{perigee.__version__}"\n' in (SOURCE / "pyproject.toml").read_text()
 
 
-def test_the_examples_in_the_docs_run(monkeypatch, capsys):
+@pytest.mark.parametrize("name", ["python.md", "editing.md", "python-tools.md"])
+def test_the_examples_in_the_docs_run(name, monkeypatch, capsys):
     monkeypatch.chdir(SOURCE)
-    page = (SOURCE / "docs" / "python.md").read_text()
+    page = (SOURCE / "docs" / name).read_text()
     exec("".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
     assert capsys.readouterr().out.splitlines() == re.findall(
         r"^ *print\(.*\)  # (.*)$", page, re.MULTILINE
@@ -45,7 +46,7 @@ def test_linprog_agrees_with_scipy_in_every_field(seed):
     }
     ours, theirs = perigee.linprog(**problem), optimize.linprog(**problem)
     assert (ours.status, ours.success) == (theirs.status, theirs.success)
-    assert ours.keys() >= {key for key in theirs if not key.startswith("mip")}
+    assert ours.keys() >= theirs.keys()
     for key in ("x", "fun", "slack", "con") if theirs.success else ():
         assert ours[key] == pytest.approx(theirs[key], abs=1e-7)
     for key in ("ineqlin", "eqlin", "lower", "upper") if theirs.success else ():

@@ -1,23 +1,39 @@
 """Linear programs, convex quadratic programs and non-negative least squares, with checked answers.
 
-`linprog` and `nnls` stand in for SciPy's. `solve_qp` solves one QP, and a `Solver` solves a model
-again and again as its costs and bounds change. `perigee.cvxpy.PERIGEE` is a solver for CVXPY.
+`linprog` and `nnls` stand in for SciPy's. `solve_qp`, `lcp` and `ldp` solve one problem each, and a
+`Solver` holds a model that can be read, edited and solved again. The modules `cvxpy`, `linopy`,
+`optlang` and `qpsolvers` of this package serve the packages that have those names.
 """
+
+import importlib
+from types import ModuleType
 
 from ._exact import Exact
 from ._library import PerigeeError, version
 from ._linprog import linprog
 from ._nnls import nnls
-from ._solver import Result, Solver, solve_qp
+from ._qp import lcp, ldp, solve_qp
+from ._result import Conflict, Result
+from ._solver import Solver
 
 __version__ = version()
 __all__ = [
+    "Conflict",
     "Exact",
     "PerigeeError",
     "Result",
     "Solver",
     "__version__",
+    "lcp",
+    "ldp",
     "linprog",
     "nnls",
     "solve_qp",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Each of these needs the package of its name, so it is imported when it is first used."""
+    if name in ("cvxpy", "linopy", "optlang", "qpsolvers"):
+        return importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -2,7 +2,7 @@
 
 import ctypes
 import os
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from ctypes import c_char_p, c_double, c_int, c_int32, c_int64, c_void_p
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,8 @@ STATUSES = (
     "iteration_limit",
     "interrupted",
     "inaccurate",
+    "feasible",
+    "cutoff",
 )
 
 
@@ -80,8 +82,32 @@ def vector(name: str, values: ArrayLike | None, length: int) -> Vector | None:
     return array.ravel()
 
 
-def address(array: NDArray[Any] | None) -> int | None:
-    return None if array is None else array.ctypes.data
+def address(array: Any) -> int | None:
+    """Of a contiguous array, which must outlive the call that gets this."""
+    if array is None:
+        return None
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # a third of the time
+    except (TypeError, ValueError):  # it is empty, read-only or by columns
+        return int(array.ctypes.data)
+
+
+def encoded(name: str) -> bytes:
+    """Bytes of a name that are no UTF-8 come back as they were."""
+    if not isinstance(name, str):
+        raise TypeError(f"a name must be a str, and {name!r} is not")
+    if "\0" in name:
+        raise ValueError(f"the name {name!r} has a NUL in it")
+    return name.encode(errors="surrogateescape")
+
+
+def name_array(what: str, names: Iterable[str] | None, length: int) -> Any:
+    if names is None:
+        return None
+    texts = [encoded(name) for name in ([names] if isinstance(names, str) else names)]
+    if len(texts) != length:
+        raise ValueError(f"{what} must have {length} names, and has {len(texts)}")
+    return (c_char_p * length)(*texts)
 
 
 # The callbacks are declared with their first argument alone, so that a generator can take it.
@@ -99,16 +125,28 @@ def load() -> ctypes.CDLL:
         "message": [c_char_p],
         "set_model": [c_int, matrix, matrix],
         "read_model": [c_int, c_char_p],
+        "write_model": [c_int, c_char_p],
+        "copy": [pointer],
         "set_costs": [c_int, pointer],
         "set_constant": [c_int, c_double],
         "set_bounds": [c_int, pointer, pointer],
         "set_sides": [c_int, pointer, pointer],
+        "set_values": [c_int, c_char_p, c_int32, pointer, pointer],
+        "set_matrices": [c_int, matrix, matrix],
+        "set_names": [c_int, pointer, pointer],
+        "find": [c_int32, c_char_p, c_char_p],
+        "add_rows": [c_int, matrix, pointer, pointer, pointer],
+        "add_columns": [c_int, pointer, matrix, pointer, pointer, pointer],
+        "remove_rows": [c_int, c_int32, pointer],
+        "remove_columns": [c_int, c_int32, pointer],
         "set_option": [c_int, c_char_p, c_char_p],
         "set_start": [c_int, pointer, pointer, pointer],
         "set_log": [None, LogCallback, pointer],
         "set_stop": [None, StopCallback, pointer],
         "solve": [c_int],
         "nnls": [c_int, matrix, matrix, matrix],
+        "lcp": [c_int, matrix, pointer],
+        "ldp": [c_int, matrix, pointer, pointer],
         "get_status": [c_int],
         "get_values": [c_int64, c_char_p, pointer, c_int64],
         "get_number": [c_double, c_char_p],
@@ -155,21 +193,23 @@ def guard(action: Callable[[Any], object], raised: list[BaseException]) -> Calla
 class Handle:
     """A perigee_solver."""
 
-    def __init__(self, options: Mapping[str, object]) -> None:
+    def __init__(self, options: Mapping[str, object], original: "Handle | None" = None) -> None:
         self._free = lib.perigee_free  # the module's names may be gone when this is deleted
-        self.pointer = lib.perigee_create()
+        self.pointer: int = lib.perigee_copy(original.pointer) if original else lib.perigee_create()
         if not self.pointer:
             raise MemoryError
+        self.options: dict[str, Any] = {}  # as they were set, for a copy
+        if original:
+            self.options = dict(original.options)
+            options = {"log": self.options.get("log")}
         self._raised: list[BaseException] = []
         self._stop = StopCallback(guard(bool, self._raised))
         lib.perigee_set_stop(self.pointer, self._stop, None)
-        self.set_options(options)
+        if options:
+            self.set_options(options)
 
     def __del__(self) -> None:
         self._free(self.pointer)
-
-    def __reduce__(self) -> str:
-        raise TypeError("a solver cannot be copied or pickled")
 
     def call(self, function: Callable[..., int], *arguments: object) -> None:
         code = function(self.pointer, *arguments)
@@ -186,11 +226,20 @@ class Handle:
         for name, value in sorted(options.items(), key=lambda item: item[0] == "set"):
             if name == "log":
                 self._set_log(print if value is True else value)
+                self.options[name] = value
             elif isinstance(value, Mapping):
                 for key, number in value.items():
-                    self.call(lib.perigee_set_option, name.encode(), f"{key}={number}".encode())
+                    self._set_option(name, f"{key}={number}")
             elif value is not None:
-                self.call(lib.perigee_set_option, name.encode(), str(value).encode())
+                self._set_option(name, str(value))
+
+    def _set_option(self, name: str, text: str) -> None:
+        self.call(lib.perigee_set_option, name.encode(), text.encode())
+        if name == "set":
+            key, _, value = text.partition("=")
+            self.options[name] = {**self.options.get(name, {}), key: value}
+        else:
+            self.options[name.replace("-", "_")] = text
 
     def _set_log(self, log: object) -> None:
         if log and not callable(log):
@@ -213,11 +262,16 @@ class Handle:
 
     def values(self, key: bytes, length: int) -> Vector | None:
         values = np.empty(length)
-        found = lib.perigee_get_values(self.pointer, key, values.ctypes.data, length)
+        found = lib.perigee_get_values(self.pointer, key, address(values), length)
         return values if found == length else None
+
+    def all_values(self, key: bytes) -> Vector:
+        values = np.empty(self.count(key))
+        lib.perigee_get_values(self.pointer, key, address(values), values.size)
+        return values
 
     def texts(self, key: bytes) -> list[str]:
         texts: list[str] = []
         while (text := lib.perigee_get_text(self.pointer, key, len(texts))) is not None:
-            texts.append(text.decode(errors="replace"))
+            texts.append(text.decode(errors="surrogateescape"))
         return texts

@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._library import MatrixLike, Vector, real
-from ._solver import Result, Solver, rows_of, stack
+from ._qp import rows_of, stack
+from ._result import Result
+from ._solver import Solver
 
 SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
 RENAMED = {"maxiter": "iteration_limit", "disp": "log"}
@@ -113,7 +115,8 @@ def restate(result: Result, sides: Vector, inequalities: int, bounds: tuple[Vect
     parts: dict[str, tuple[Any, Any]] = dict.fromkeys(
         ("ineqlin", "eqlin", "lower", "upper"), (None, None)
     )
-    if x is None or y is None or z is None or activity is None:
+    never_began = status == 1 and result.iterations == 0
+    if x is None or y is None or z is None or activity is None or never_began:
         x = None
     else:
         left = sides - activity
@@ -132,6 +135,7 @@ def restate(result: Result, sides: Vector, inequalities: int, bounds: tuple[Vect
         status=status,
         message=" ".join([message, *result.warnings]),
         nit=result.iterations,
+        **({"mip_gap": 0.0, "mip_dual_bound": 0.0, "mip_node_count": 0} if status == 0 else {}),
         **{
             name: OptimizeResult(residual=one, marginals=other)
             for name, (one, other) in parts.items()

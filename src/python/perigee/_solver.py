@@ -1,42 +1,26 @@
-"""A solver that lives between solves, and solve_qp."""
+"""A model that lives between solves."""
 
 import json
+import math
 import os
 import threading
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ._exact import Exact, read_proof
-from ._library import Handle, Matrix, MatrixLike, Vector, address, lib, real, vector
+from ._entries import COLUMNS, ROWS, VECTORS, Axis, Change, Entries, Values, indices_of
+from ._library import Handle, Matrix, MatrixLike, Vector, address, lib, name_array, real, vector
+from ._result import Result, read_result
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Result:
-    """What a solve ends with. Duals satisfy c + Hx = A'y + z. What there is none of is None."""
-
-    status: str
-    """optimal, infeasible, unbounded, time_limit, iteration_limit or inaccurate."""
-    objective: float
-    """NaN without a point, and for an unbounded model."""
-    x: Vector | None
-    y: Vector | None
-    """The duals of the rows."""
-    z: Vector | None
-    """The duals of the bounds: the reduced costs."""
-    activity: Vector | None
-    """Ax."""
-    ray: Vector | None
-    """If infeasible, a weight for each row that proves it; if unbounded, a direction for x."""
-    basis: NDArray[np.int32] | None
-    """Of an LP, for the columns and then the rows: 0 lower, 1 basic, 2 upper, 3 free and 0."""
-    iterations: int
-    seconds: float
-    warnings: tuple[str, ...]
-    exact: Exact | None = None
-    """With the option exact=True, the proof of the status."""
+def block_of(matrix: MatrixLike, shape_of_vector: tuple[int, int]) -> Matrix:
+    """New rows or columns. A vector is one of them."""
+    if np.ndim(matrix) == 1:
+        dense = matrix.toarray() if hasattr(matrix, "toarray") else matrix
+        matrix = real("A", dense).reshape(shape_of_vector)
+    return Matrix("A", matrix)
 
 
 class Solver:
@@ -45,6 +29,9 @@ class Solver:
     Matrices may be dense or SciPy's sparse ones, and H has both its triangles. One number may stand
     for a whole vector. Options are those of the command line, such as time_limit=10, and also
     sense="maximize", set={"form": "whole"}, and log=True or a function that takes each line.
+
+    The attributes that show the model are copies, and `update` changes it. Every edit keeps the
+    basis, and one that raises an exception leaves the model as it was.
     """
 
     def __init__(
@@ -58,68 +45,234 @@ class Solver:
         *,
         H: MatrixLike = None,
         constant: float = 0,
+        column_names: Iterable[str] | None = None,
+        row_names: Iterable[str] | None = None,
         **options: object,
     ) -> None:
         handle = Handle(options)
         a = Matrix("A", np.empty((0, np.size(c))) if A is None else A)
         handle.call(lib.perigee_set_model, a, None if H is None else Matrix("H", H))
-        self._adopt(handle)
-        self.update(
-            c=c,
-            constant=constant,
-            lower=lower,
-            upper=upper,
-            row_lower=row_lower,
-            row_upper=row_upper,
-        )
+        m, n = self._shape = a.rows, a.cols
+        self._handle, self._lock = handle, threading.Lock()
+        costs = vector("c", c, n)
+        bounds = vector("lower", lower, n), vector("upper", upper, n)
+        sides = vector("row_lower", row_lower, m), vector("row_upper", row_upper, m)
+        handle.call(lib.perigee_set_costs, address(costs))
+        handle.call(lib.perigee_set_bounds, *map(address, bounds))
+        handle.call(lib.perigee_set_sides, *map(address, sides))
+        if constant:
+            handle.call(lib.perigee_set_constant, constant)
+        if column_names is not None or row_names is not None:
+            self._set_names(column_names, row_names)
 
     @classmethod
     def read(cls, path: str | os.PathLike[str], **options: object) -> "Solver":
         """Takes the model from an MPS, QPS, LP or .nl file."""
         handle = Handle(options)
         handle.call(lib.perigee_read_model, os.fsencode(path))
+        return cls._of(handle)
+
+    @classmethod
+    def _of(cls, handle: Handle) -> "Solver":
         solver = cls.__new__(cls)
-        solver._adopt(handle)
+        solver._handle, solver._lock = handle, threading.Lock()
+        solver._shape = handle.count(b"model.row_lower"), handle.count(b"model.cost")
         return solver
 
-    def _adopt(self, handle: Handle) -> None:
-        self._handle, self._lock = handle, threading.Lock()
-        self._rows, self._cols = handle.count(b"model.row_lower"), handle.count(b"model.cost")
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Writes the model in the format that the name ends in: .mps, .qps or .lp, perhaps .gz."""
+        with self._lock:
+            self._handle.call(lib.perigee_write_model, os.fsencode(path))
+
+    # The model as it stands.
+
+    def _vector(self, key: bytes) -> Vector:
+        with self._lock:
+            return self._handle.all_values(key)
+
+    def _matrix(self, key: bytes, rows: int) -> Any:
+        from scipy.sparse import csc_array
+
+        with self._lock:
+            value, index, start = (
+                self._handle.all_values(key + part) for part in (b".value", b".index", b".start")
+            )
+        whole = np.int32 if value.size < 2**31 else np.int64
+        return csc_array((value, index.astype(whole), start.astype(whole)), (rows, start.size - 1))
+
+    def _names(self, axis: Axis) -> list[str]:
+        with self._lock:
+            return self._handle.texts(axis.names_key)
 
     @property
     def shape(self) -> tuple[int, int]:
         """The numbers of rows and of columns."""
-        return self._rows, self._cols
+        return self._shape
+
+    @property
+    def c(self) -> Vector:
+        return self._vector(b"model.cost")
+
+    @property
+    def constant(self) -> float:
+        return float(self._vector(b"model.constant")[0])
+
+    @property
+    def sense(self) -> str:
+        """It is "minimize" or "maximize", by the option of that name or else by the file."""
+        return "minimize" if self._vector(b"model.sense")[0] > 0 else "maximize"
+
+    @property
+    def lower(self) -> Vector:
+        return self._vector(b"model.lower")
+
+    @property
+    def upper(self) -> Vector:
+        return self._vector(b"model.upper")
+
+    @property
+    def row_lower(self) -> Vector:
+        return self._vector(b"model.row_lower")
+
+    @property
+    def row_upper(self) -> Vector:
+        return self._vector(b"model.row_upper")
+
+    @property
+    def A(self) -> Any:
+        """A scipy.sparse.csc_array."""
+        return self._matrix(b"model.a", self._shape[0])
+
+    @property
+    def H(self) -> Any:
+        """A scipy.sparse.csc_array with both triangles, or None for an LP."""
+        h = self._matrix(b"model.h", self._shape[1])
+        return h if h.nnz else None
+
+    @property
+    def column_names(self) -> list[str]:
+        return self._names(COLUMNS)
+
+    @property
+    def row_names(self) -> list[str]:
+        return self._names(ROWS)
+
+    # Edits.
 
     def set_options(self, **options: object) -> None:
         """Changes these options, and leaves the others."""
         with self._lock:
             self._handle.set_options(options)
 
+    def _set_names(self, columns: Iterable[str] | None, rows: Iterable[str] | None) -> None:
+        m, n = self._shape
+        names = name_array("column_names", columns, n), name_array("row_names", rows, m)
+        self._handle.call(lib.perigee_set_names, *names)
+
+    def _mark_integers(self, is_integer: ArrayLike) -> None:
+        marks = np.array(is_integer, np.float64)
+        if marks.any() or self._handle.all_values(b"model.integer").any():
+            self._handle.call(
+                lib.perigee_set_values, b"model.integer", marks.size, None, address(marks)
+            )
+
     def update(
         self,
         *,
-        c: ArrayLike | None = None,
+        c: Values | None = None,
         constant: float | None = None,
-        lower: ArrayLike | None = None,
-        upper: ArrayLike | None = None,
-        row_lower: ArrayLike | None = None,
-        row_upper: ArrayLike | None = None,
+        lower: Values | None = None,
+        upper: Values | None = None,
+        row_lower: Values | None = None,
+        row_upper: Values | None = None,
+        A: MatrixLike = None,
+        H: MatrixLike = None,
     ) -> None:
-        """Changes these parts of the model. The next solve starts from the last."""
-        (m, n), call = self.shape, self._handle.call
-        costs = vector("c", c, n)
-        bounds = vector("lower", lower, n), vector("upper", upper, n)
-        sides = vector("row_lower", row_lower, m), vector("row_upper", row_upper, m)
+        """Changes these parts of the model. The next solve starts from the last.
+
+        A vector is given whole, or as a mapping from some names or indices to their new values.
+        A matrix is given whole, in its old shape.
+        """
+        handle = self._handle
+        if constant is not None and not math.isfinite(constant):
+            raise ValueError("the constant must be finite")
         with self._lock:
-            if costs is not None:
-                call(lib.perigee_set_costs, address(costs))
+            changes = [
+                Change(handle, self._shape, name, given)
+                for name, given in zip(
+                    VECTORS, (c, lower, upper, row_lower, row_upper), strict=True
+                )
+                if given is not None
+            ]
+            has_matrices = A is not None or H is not None
+            # Whatever the library will refuse goes first, so that nothing has changed by then.
+            if len(changes) + has_matrices > 1:
+                for change in changes:
+                    if not change.is_sound():
+                        handle.call(lib.perigee_set_values, *change.arguments)
+            if has_matrices:
+                a, h = (
+                    None if A is None else Matrix("A", A),
+                    None if H is None else Matrix("H", H),
+                )
+                handle.call(lib.perigee_set_matrices, a, h)
+            for change in changes:
+                handle.call(lib.perigee_set_values, *change.arguments)
             if constant is not None:
-                call(lib.perigee_set_constant, constant)
-            if lower is not None or upper is not None:
-                call(lib.perigee_set_bounds, *map(address, bounds))
-            if row_lower is not None or row_upper is not None:
-                call(lib.perigee_set_sides, *map(address, sides))
+                handle.call(lib.perigee_set_constant, constant)
+
+    def _reshape(self, function: Callable[..., int], *arguments: object) -> None:
+        handle = self._handle
+        handle.call(function, *arguments)
+        self._shape = handle.count(b"model.row_lower"), handle.count(b"model.cost")
+
+    def add_rows(
+        self,
+        A: MatrixLike,
+        lower: ArrayLike = -np.inf,
+        upper: ArrayLike = np.inf,
+        names: Iterable[str] | None = None,
+    ) -> None:
+        """Adds the rows lower <= Ax <= upper after the others."""
+        block = block_of(A, (1, -1))
+        sides = vector("lower", lower, block.rows), vector("upper", upper, block.rows)
+        texts = name_array("names", names, block.rows)
+        with self._lock:
+            self._reshape(lib.perigee_add_rows, block, *map(address, sides), texts)
+
+    def add_columns(
+        self,
+        c: ArrayLike,
+        A: MatrixLike = None,
+        lower: ArrayLike = 0,
+        upper: ArrayLike = np.inf,
+        names: Iterable[str] | None = None,
+    ) -> None:
+        """Adds columns after the others. A has their entries in the rows, and H gets none."""
+        block = block_of(np.zeros((self._shape[0], np.size(c))) if A is None else A, (-1, 1))
+        costs = vector("c", c, block.cols)
+        bounds = vector("lower", lower, block.cols), vector("upper", upper, block.cols)
+        texts = name_array("names", names, block.cols)
+        with self._lock:
+            self._reshape(
+                lib.perigee_add_columns, address(costs), block, *map(address, bounds), texts
+            )
+
+    def _remove(self, function: Callable[..., int], axis: Axis, which: Entries) -> None:
+        with self._lock:
+            length = self._shape[axis.place_in_shape]
+            indices = np.array(indices_of(self._handle, axis, length, which), np.int32)
+            self._reshape(function, indices.size, address(indices))
+
+    def remove_rows(self, which: Entries) -> None:
+        """By names, by indices or by a mask. The other rows keep their order and their names."""
+        self._remove(lib.perigee_remove_rows, ROWS, which)
+
+    def remove_columns(self, which: Entries) -> None:
+        """By names, by indices or by a mask. The other columns keep their order and their names."""
+        self._remove(lib.perigee_remove_columns, COLUMNS, which)
+
+    # Solving.
 
     def solve(
         self,
@@ -127,45 +280,28 @@ class Solver:
         x: ArrayLike | None = None,
         y: ArrayLike | None = None,
         basis: ArrayLike | None = None,
+        warm: bool = True,
     ) -> Result:
-        """Starts from this point or basis, or else from the last optimum. Ctrl-C interrupts it."""
-        m, n = self.shape
-        with self._lock:
-            if x is not None or y is not None or basis is not None:
-                places = vector("basis", basis, n + m)
-                start = (
-                    vector("x", x, n),
-                    vector("y", y, m),
-                    None if places is None else places.astype(np.int32),
-                )
-                self._handle.call(lib.perigee_set_start, *map(address, start))
-            self._handle.call(lib.perigee_solve)
-            return self._result()
+        """Starts from this point or basis, or else from where the last solve ended.
 
-    def _result(self) -> Result:
-        (m, n), handle = self.shape, self._handle
-        status = handle.status()
-        x, z = handle.values(b"columns.value", n), handle.values(b"columns.dual", n)
-        ray = None
-        if status in ("infeasible", "unbounded"):
-            ray = handle.values(*((b"rows.ray", m) if x is None else (b"columns.ray", n)))
-        basis = None
-        if (columns := handle.values(b"columns.basis", n)) is not None:
-            basis = np.r_[columns, handle.values(b"rows.basis", m)].astype(np.int32)
-        return Result(
-            status=status,
-            objective=handle.number(b"objective"),
-            x=x,
-            y=None if z is None else handle.values(b"rows.dual", m),
-            z=z,
-            activity=None if x is None else handle.values(b"rows.value", m),
-            ray=ray,
-            basis=basis,
-            iterations=int(handle.number(b"iterations")),
-            seconds=handle.number(b"seconds.solve"),
-            warnings=tuple(handle.texts(b"warnings")),
-            exact=read_proof(handle, status),
+        With warm=False it forgets the last solve. Ctrl-C interrupts it.
+        """
+        with self._lock:
+            m, n = self._shape
+            if x is not None or y is not None or basis is not None or not warm:
+                self._set_start(x, y, basis)
+            self._handle.call(lib.perigee_solve)
+            return read_result(self._handle, m, n)
+
+    def _set_start(self, x: ArrayLike | None, y: ArrayLike | None, basis: ArrayLike | None) -> None:
+        m, n = self._shape
+        places = vector("basis", basis, n + m)
+        start = (
+            vector("x", x, n),
+            vector("y", y, m),
+            None if places is None else places.astype(np.int32),
         )
+        self._handle.call(lib.perigee_set_start, *map(address, start))
 
     def report(self) -> dict[str, Any]:
         """All of the last result, as the command line's JSON has it: names, ranges and the rest."""
@@ -175,55 +311,33 @@ class Solver:
             raise ValueError("there is no result yet")
         return dict(json.loads(text))
 
+    # Copies.
 
-def stack(blocks: list[MatrixLike]) -> MatrixLike:
-    """One above the other; sparse if any of them is."""
-    if len(blocks) == 1:
-        return blocks[0]
-    if not any(hasattr(block, "tocsc") for block in blocks):
-        return np.vstack(blocks)
-    from scipy import sparse
+    def __copy__(self) -> "Solver":
+        with self._lock:
+            return self._of(Handle({}, self._handle))
 
-    return sparse.vstack([sparse.csr_matrix(block) for block in blocks], format="csr")
+    def __deepcopy__(self, memo: object) -> "Solver":
+        return self.__copy__()
 
+    def __getstate__(self) -> dict[str, Any]:
+        """For another process with the same release of perigee. It is no format for storage."""
+        parts = (*VECTORS, "A", "H", "constant", "column_names", "row_names", "sense")
+        model = {name: getattr(self, name) for name in parts}
+        return {
+            "arguments": self._handle.options | model,
+            "integer": self._vector(b"model.integer"),
+            "basis": self._vector(b"model.basis"),
+        }
 
-def rows_of(name: str, matrix: MatrixLike, side: ArrayLike | None, n: int) -> tuple[Any, Vector]:
-    """A block of rows and its right-hand side, which may both be None."""
-    if (matrix is None) != (side is None):
-        raise ValueError(f"{name} and its right-hand side must be given together")
-    if not hasattr(matrix, "tocsc"):
-        matrix = np.empty((0, n)) if matrix is None else np.atleast_2d(real(name, matrix))
-    if matrix.ndim != 2 or matrix.shape[1] != n:
-        raise ValueError(f"{name} must have {n} columns, and has the shape {matrix.shape}")
-    values = vector(f"the right-hand side of {name}", side, matrix.shape[0])
-    return matrix, np.empty(0) if values is None else values
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Solver.__init__(self, **state["arguments"])
+        self._mark_integers(state["integer"])
+        self._take_basis(state["basis"])
 
-
-def solve_qp(
-    P: MatrixLike,
-    q: ArrayLike,
-    G: MatrixLike = None,
-    h: ArrayLike | None = None,
-    A: MatrixLike = None,
-    b: ArrayLike | None = None,
-    lb: ArrayLike | None = None,
-    ub: ArrayLike | None = None,
-    *,
-    initvals: ArrayLike | None = None,
-    **options: Any,
-) -> Result:
-    """Minimises x'Px/2 + q'x with Gx <= h, Ax = b and lb <= x <= ub; x is free by default.
-
-    The result's rows are those of G and then those of A. Options are those of `Solver`.
-    """
-    (G, h), (A, b) = rows_of("G", G, h, np.size(q)), rows_of("A", A, b, np.size(q))
-    return Solver(
-        q,
-        stack([block for block in (G, A) if block.shape[0]] or [G]),
-        np.concatenate([np.full(h.size, -np.inf), b]),
-        np.concatenate([h, b]),
-        -np.inf if lb is None else lb,
-        np.inf if ub is None else ub,
-        H=P,
-        **options,
-    ).solve(x=initvals)
+    def _take_basis(self, basis: Vector) -> None:
+        """An edit turns a start into the kept basis, which a solve that has no use for it ignores
+        without a warning."""
+        if basis.size:
+            self._set_start(None, None, basis)
+            self.remove_rows([])

@@ -1,19 +1,21 @@
-"""perigee as a solver for CVXPY: problem.solve(solver=PERIGEE())."""
+"""perigee as a solver for CVXPY: problem.solve(solver=PERIGEE()), or by name after register()."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from cvxpy import settings
 from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution, failure_solution
-from cvxpy.reductions.solvers import utilities
+from cvxpy.reductions.solvers import defines, utilities
 from cvxpy.reductions.solvers.qp_solvers.qp_solver import QpSolver
 
 from ._library import PerigeeError, Vector
-from ._solver import Result, Solver, stack
+from ._qp import stack
+from ._result import Result
+from ._solver import Solver
 
-__all__ = ["PERIGEE"]
+__all__ = ["PERIGEE", "conflict", "register"]
 
 # An answer that did not pass the check is an error, since CVXPY would take it for a solution.
 STATUSES = {
@@ -22,6 +24,7 @@ STATUSES = {
     "unbounded": settings.UNBOUNDED,
     "time_limit": settings.USER_LIMIT,
     "iteration_limit": settings.USER_LIMIT,
+    "cutoff": settings.USER_LIMIT,
     "inaccurate": settings.SOLVER_ERROR,
 }
 
@@ -40,13 +43,26 @@ class Kept:
         return self.__dict__ | {"solver": None}
 
     def serves(self, matrices: tuple[Any, ...], options: dict[str, Any]) -> bool:
-        return options == self.options and all(
-            old.shape == new.shape
-            and np.array_equal(old.indptr, new.indptr)
-            and np.array_equal(old.indices, new.indices)
-            and np.array_equal(old.data, new.data)
-            for old, new in zip(self.matrices, matrices, strict=True)
-        )
+        shapes = [matrix.shape for matrix in matrices]
+        return options == self.options and shapes == [matrix.shape for matrix in self.matrices]
+
+
+def are_equal(old: Any, new: Any) -> bool:
+    return all(
+        np.array_equal(getattr(old, part), getattr(new, part))
+        for part in ("indptr", "indices", "data")
+    )
+
+
+def matrices_of(given: tuple[Any, ...], old: tuple[Any, ...] | None = None) -> dict[str, Any]:
+    """Those that differ from the old ones."""
+    p, *rows = given
+    matrices = {}
+    if old is None or not are_equal(old[0], p):
+        matrices["H"] = (p + p.T) / 2
+    if old is None or not all(map(are_equal, old[1:], rows)):
+        matrices["A"] = stack(rows)
+    return matrices
 
 
 def vectors_of(data: dict[str, Any]) -> dict[str, Any]:
@@ -105,21 +121,16 @@ class PERIGEE(QpSolver):  # type: ignore[misc]
         options.pop("use_quad_obj", None)  # CVXPY's own
         options["method"] = options.pop("algorithm", None)
         kept = solver_cache.get(self.name()) if solver_cache and warm_start else None
-        start = {}
+        basis = None
         try:
             if kept and kept.solver and kept.serves(matrices, options):
                 solver = kept.solver
-                solver.update(**vectors_of(data))
+                solver.update(**matrices_of(matrices, kept.matrices), **vectors_of(data))
             else:
-                h = (matrices[0] + matrices[0].T) / 2
-                solver = Solver(A=stack(list(matrices[1:])), H=h, **vectors_of(data), **options)
-                if (
-                    kept
-                    and kept.result.basis is not None
-                    and kept.result.basis.size == sum(solver.shape)
-                ):
-                    start = {"basis": kept.result.basis}
-            result = solver.solve(**start)
+                solver = Solver(**matrices_of(matrices), **vectors_of(data), **options)
+                basis = kept.result.basis if kept else None
+            has_fitting_basis = basis is not None and basis.size == sum(solver.shape)
+            result = solver.solve(basis=basis if has_fitting_basis else None)
         except PerigeeError as error:
             raise SolverError(str(error)) from error
         if solver_cache is not None:
@@ -144,3 +155,39 @@ class PERIGEE(QpSolver):  # type: ignore[misc]
             split_duals(result.y, inverse_data),
             attributes,
         )
+
+
+def register() -> None:
+    """Lets CVXPY, and the packages that pass it a solver's name, take "PERIGEE"."""
+    solver = PERIGEE()
+    defines.SOLVER_MAP_QP[solver.name()] = solver
+    for names in defines.QP_SOLVERS, defines.INSTALLED_SOLVERS:
+        if solver.name() not in names:
+            names.append(solver.name())
+
+
+def conflict(problem: Any, **options: Any) -> list[tuple[Any, Any]]:
+    """Why a problem is infeasible, or an empty list if it is not shown to be.
+
+    Each entry is a constraint, or a variable whose own bounds take part, with a mask of its shape
+    that marks the elements in the conflict.
+    """
+    data, chain, inverse_data = problem.get_problem_data(PERIGEE())
+    result = PERIGEE().solve_via_data(data, False, False, options | {"iis": True})
+    if result.conflict is None or result.ray is None:
+        return []
+
+    # Marks go back through CVXPY's reductions as a point and its duals would. They are NaN, which
+    # outlasts sums and the clipping of a value to its bounds.
+    def marks(sides: tuple[tuple[int, str], ...], length: int) -> Vector:
+        vector = np.zeros(length)
+        vector[[index for index, _ in sides]] = np.nan
+        return vector
+
+    x, y = marks(result.conflict.columns, data[settings.Q].size), result.ray
+    marked = replace(result, status="optimal", x=x, y=marks(result.conflict.rows, y.size))
+    solution = chain.invert(marked, inverse_data)
+    values = [(each, solution.dual_vars.get(each.id)) for each in problem.constraints]
+    values += [(each, solution.primal_vars.get(each.id)) for each in problem.variables()]
+    masks = [(each, np.isnan(value)) for each, value in values if value is not None]
+    return [(each, mask.reshape(each.shape, order="F")) for each, mask in masks if mask.any()]
