@@ -3,7 +3,7 @@
 #include "model/elastic.h"
 #include "model/subsystem.h"
 #include "model/tidy.h"
-#include "solve/inner_solve.h"
+#include "solve/dispatch.h"
 #include "solve/referee.h"
 #include "solve/timed_simplex.h"
 #include "vertex/crash.h"

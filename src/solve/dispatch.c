@@ -179,6 +179,18 @@ static Outcome seek_ray(Solve *solve) {
     return seek_certificate(solve, !is_near_optimum);
 }
 
+static Outcome seek_least_violation(Solve *solve) {
+    Model lp;
+    Solution least = solution_empty();
+    bool done = least_violation_lp(&solve->referee.checker, &lp) || out_of_memory(solve->error);
+    Status limit = STATUS_INACCURATE;
+    done = done && inner_solve(&lp, solve->budget, NULL, LONG_MAX, &least, &limit, solve->error);
+    referee_judge_least_violating(&solve->referee, done ? least.x : NULL);
+    solution_free(&least);
+    model_free(&lp);
+    return done ? OUTCOME_STALLED : OUTCOME_FAILED;
+}
+
 static bool may_be_more_cautious(const Solve *solve) {
     return is_open(solve) && solve->is_tuned && solve->method->wants_presolve &&
            !solve->is_cautious;
@@ -327,5 +339,27 @@ bool dispatch(Problem problem, Budget *budget, Solution *solution, Warnings *war
         options->series->cold_work = budget->method_work;
     team_free(&solve.team);
     referee_free(&solve.referee);
+    return done;
+}
+
+bool inner_solve(const Model *lp, const Budget *outer, const unsigned char *start,
+                 long most_iterations, Solution *vertex, Status *limit, Error *error) {
+    const SolveOptions *own = outer->options;
+    SolveOptions options = solve_defaults();
+    options.time_limit = own->time_limit;
+    options.iteration_limit = most_iterations;
+    options.threads = own->threads;
+    options.rivals = own->rivals;
+    options.is_interrupted = own->is_interrupted;
+    options.interrupter = own->interrupter;
+    options.show_progress = own->show_progress;
+    options.observer = own->observer;
+    options.start_basis = start;
+    options.is_inner = true;
+    Budget budget = budget_start(&options);
+    budget.started = outer->started;
+    Warnings unheard = {0};
+    bool done = dispatch((Problem){lp, PROBLEM_LP}, &budget, vertex, &unheard, error);
+    *limit = budget.limit;
     return done;
 }

@@ -51,7 +51,7 @@ typedef struct {
     bool exact;              /* an LP's status is proved in rational arithmetic */
     bool exact_vectors;      /* and the proof is written out, which may cost more than finding it */
 
-    bool is_inner; /* the solve serves another; see inner_solve.h */
+    bool is_inner; /* the solve serves another; see inner_solve */
 
     void (*observe)(void *observer, const LogEntry *entry); /* or NULL */
     void (*show_progress)(void *observer,

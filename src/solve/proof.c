@@ -2,7 +2,7 @@
 
 #include "base/machine.h"
 #include "exact/exact.h"
-#include "solve/inner_solve.h"
+#include "solve/dispatch.h"
 #include "solve/referee.h"
 #include "solve/timed_simplex.h"
 #include <limits.h>

@@ -1,8 +1,6 @@
 #include "solve/rounded_data.h"
 
 #include "model/elastic.h"
-#include "solve/inner_solve.h"
-#include <limits.h>
 
 /* Of a ray's terms and weights: a margin that a tolerance worth naming might cover. */
 #define SMALL_MARGIN 1e-5
@@ -16,7 +14,7 @@ bool is_barely_infeasible(const Solve *solve) {
 }
 
 /* Each violation costs about what the checker makes of it. Crossed bounds meet at the lower. */
-static bool build_lp(const Checker *checker, Model *lp) {
+bool least_violation_lp(const Checker *checker, Model *lp) {
     const Model *model = checker->model;
     if (!elastic_sum(model, false, lp))
         return false;
@@ -28,16 +26,4 @@ static bool build_lp(const Checker *checker, Model *lp) {
     for (int v = 0; v < lp->cols + lp->rows; v++)
         model_set_bounds(lp, v, model_lower(lp, v), larger(model_lower(lp, v), model_upper(lp, v)));
     return true;
-}
-
-Outcome seek_least_violation(Solve *solve) {
-    Model lp;
-    Solution least = solution_empty();
-    bool done = (build_lp(&solve->referee.checker, &lp) || out_of_memory(solve->error));
-    Status limit = STATUS_INACCURATE;
-    done = done && inner_solve(&lp, solve->budget, NULL, LONG_MAX, &least, &limit, solve->error);
-    referee_judge_least_violating(&solve->referee, done ? least.x : NULL);
-    solution_free(&least);
-    model_free(&lp);
-    return done ? OUTCOME_STALLED : OUTCOME_FAILED;
 }

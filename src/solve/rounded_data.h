@@ -6,8 +6,9 @@
 
 /* Whether the model has been shown infeasible, but by little. */
 bool is_barely_infeasible(const Solve *solve);
-/* Finds the point that violates the rows least. If the referee admits it, the solve is open again,
- * and the methods get a model that admits it too. */
-Outcome seek_least_violation(Solve *solve);
+/* The LP whose optimum begins with the point that violates the rows least. If the referee admits
+ * that point, the solve is open again, and the methods get a model that admits it too. False when
+ * memory runs out; free the LP in either case. */
+bool least_violation_lp(const Checker *checker, Model *lp);
 
 #endif
