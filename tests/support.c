@@ -119,8 +119,9 @@ Model model_from_text(const char *text) {
     Model model = {0};
     Warnings warnings = {0};
     Error error;
-    bool done = text_from_bytes(&loaded, "model", text, strlen(text), &warnings, &error) &&
-                model_read(&model, &loaded, (Reading){&warnings, &error});
+    bool done =
+        text_from_bytes(&loaded, "model", text, strlen(text), FILE_TEXT, &warnings, &error) &&
+        model_read(&model, &loaded, (Reading){&warnings, &error});
     ck_assert_msg(done, "%s", error.text);
     text_free(&loaded);
     return model;

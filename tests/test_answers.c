@@ -295,6 +295,28 @@ START_TEST(the_feasible_region_has_its_area) {
 }
 END_TEST
 
+/* Both ranged rows of the optimum are away from their right-hand sides, and `wide` is basic. */
+static const char *const foreign_bases[] = {
+    "HiGHS v1\nValid\n# Columns 2\n1 1 \n# Rows 3\n2 0 1 \n",
+    "NAME r\n XL x sum\n XL y gap\n XL MPS_Rgwide wide\n UL MPS_Rgsum\n UL MPS_Rggap\nENDATA\n",
+};
+
+START_TEST(an_optimal_basis_of_another_solver_needs_no_pivot) {
+    write_file("m.mps",
+               "NAME r\nROWS\n N cost\n G sum\n L gap\n L wide\nCOLUMNS\n"
+               " x cost -1 sum 1\n x gap 1 wide 1\n y cost -3 sum 1\n y gap -1\n"
+               "RHS\n b sum 2 gap 1\n b wide 9\nRANGES\n r sum 4 gap 3\n r wide 20\nENDATA\n");
+    write_file("m.bas", foreign_bases[_i]);
+    const char *json = run_expecting(0, "perigee m.mps --start m.bas --format json");
+    assert_contains(json, "\"warnings\": []");
+    ck_assert(json_value(json, "objective") == -14 && json_value(json, "pivots") == 0 &&
+              json_value(json, "iterations") == 0);
+    if (_i == 0)
+        assert_contains(run("sed 's/ns 2/ns 3/' m.bas | perigee m.mps --start -").err,
+                        "has 3 columns for 2");
+}
+END_TEST
+
 Suite *answers_suite(void) {
     TCase *tests;
     Suite *suite = new_suite("answers", &tests);
@@ -315,5 +337,7 @@ Suite *answers_suite(void) {
     tcase_add_test(tests, a_big_model_shows_its_largest_values_and_a_file_has_all);
     tcase_add_test(tests, a_plot_does_not_change_the_answer);
     tcase_add_test(tests, the_feasible_region_has_its_area);
+    tcase_add_loop_test(tests, an_optimal_basis_of_another_solver_needs_no_pivot, 0,
+                        COUNT_OF(foreign_bases));
     return suite;
 }

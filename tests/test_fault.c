@@ -15,7 +15,7 @@ static const struct {
     {"gzip <" DIET " | head -c 200 >f", "f: the gzip data is truncated"},
     {"gzip <" DIET " | head -c -4 >f", "f: the gzip data is truncated"},
     {"gzip <" DIET " >f; " SPOIL, "f: the gzip data is corrupt"},
-    {"(gzip <" DIET "; echo trailing) >f", "f: the gzip data is corrupt"},
+    {"(gzip <" DIET "; seq 99) >f", "f: other data follow the end of the gzip data"},
     {"mkdir f", "f: is a directory"},
     {"true", "f: cannot open: No such file"},
     {": >f", "f: the file is empty"},
@@ -94,12 +94,22 @@ START_TEST(an_excess_is_refused_under_a_cap_on_memory_and_time) {
 }
 END_TEST
 
-/* OpenBLAS would wait for ever for a buffer that the cap does not allow. */
+/* OpenBLAS would wait for ever for a buffer that the cap does not allow. Some builds ask for one as
+ * they are loaded, and give the error themselves. */
 START_TEST(a_tight_cap_is_an_error_not_a_hang) {
     Ran ran = run("perigee generate cone A.csv b.csv --cols 300; (ulimit -v 120000 -t 20; perigee "
                   "nnls A.csv b.csv)");
-    ck_assert_msg(ran.exit_code == 0 || (ran.exit_code == 1 && strstr(ran.err, "memory")), "%d: %s",
-                  ran.exit_code, ran.err);
+    ck_assert_msg(ran.exit_code == 0 || (ran.exit_code == 1 && strcasestr(ran.err, "memory")),
+                  "%d: %s", ran.exit_code, ran.err);
+}
+END_TEST
+
+START_TEST(a_few_bytes_after_a_compressed_stream_earn_a_warning) {
+    static const char *const tools[] = {"gzip", "bzip2", "xz", "zstd"};
+    Ran ran = run("(head -9 " DIET " | %s; tail -n +10 " DIET " | %s; echo) | perigee -", tools[_i],
+                  tools[_i]);
+    assert_contains(ran.err, "data is ignored (1 byte)");
+    ck_assert_int_eq(ran.exit_code, 0);
 }
 END_TEST
 
@@ -202,6 +212,7 @@ Suite *fault_suite(void) {
                             COUNT_OF(excesses));
         tcase_add_test(tests, a_tight_cap_is_an_error_not_a_hang);
     }
+    tcase_add_loop_test(tests, a_few_bytes_after_a_compressed_stream_earn_a_warning, 0, 4);
     tcase_add_test(tests, a_full_disk_is_an_error);
     tcase_add_loop_test(tests, a_closed_pipe_ends_the_run_quietly, 0, 3);
     tcase_add_test(tests, a_kill_while_writing_leaves_the_old_file_whole);

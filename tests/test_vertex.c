@@ -205,6 +205,10 @@ static bool basis_holds(const Model *model, const Solution *solution) {
     options.start_basis = solution->basis;
     Solution again = solve_quietly(model, &options);
     bool holds = again.basis && again.iterations == 0 && again.step_count == 1;
+    for (int v = model->cols; holds && v < model->cols + model->rows;
+         v++) /* nor a change of side */
+        holds =
+            again.basis[v] == solution->basis[v] || model_lower(model, v) == model_upper(model, v);
     solution_free(&again);
     return holds;
 }

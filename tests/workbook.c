@@ -16,8 +16,8 @@ static const struct {
                    "<sheet name='Data' r:id='b'/></workbook>"},
     [PART_RELATIONS] = {"xl/_rels/book.xml.rels",
                         "<Relationships>" RELATION("a", "worksheet", "worksheets/notes.xml")
-                            RELATION("b", "worksheet", "/xl/worksheets/data.xml")
-                                RELATION("c", "sharedStrings", "strings.xml") "</Relationships>"},
+                            RELATION("b", "worksheet", "/xl/worksheets/data.xml") RELATION(
+                                "c", "sharedStrings", "./../xl/strings.xml") "</Relationships>"},
     {"xl/worksheets/notes.xml", "<worksheet><row><c><v>7</v></c></row></worksheet>"},
     {"_rels/.rels",
      "<Relationships>" RELATION("a", "officeDocument", "xl/book.xml") "</Relationships>"},

@@ -3,6 +3,7 @@
 #include "cli/commands.h"
 
 #include "api/options.h"
+#include "io/reports/report_details.h"
 #include "io/solutions/ampl_solution.h"
 #include "solve/solve.h"
 #include <limits.h>
@@ -46,6 +47,65 @@ static bool read_keywords(Options *options, const char *text, Error *error) {
     return true;
 }
 
+/* Messages name options as the command line does. Here --relax is relax=1, and --tol 1 is tol=1. */
+static void respell_options(char *text) {
+    for (char *at = text; (at = strstr(at, "--")) != NULL; at++) {
+        Span name = {at + 2, (int)strspn(at + 2, "abcdefghijklmnopqrstuvwxyz-")};
+        const OptionSpec *spec = option_find(solve_option_specs, name);
+        if (!spec || (at > text && !strchr(" (", at[-1])))
+            continue;
+        char *end = at + 2 + name.length;
+        memmove(at, name.text, (size_t)name.length);
+        if (spec->argument)
+            memmove(end - 2, end, strlen(end) + 1);
+        else
+            memcpy(end - 2, (char[]){'=', '1'}, 2);
+        if (spec->argument && end[-2] == ' ')
+            end[-2] = '=';
+    }
+}
+
+/* The status and, for an infeasible model, the conflict and any repair. */
+static bool write_message(Sink *message, const Model *model, const Solution *solution,
+                          Error *error) {
+    Sink details = sink_to_memory();
+    Report report = {.solution = solution};
+    report_set_model(&report, model);
+    sink_format(message, "perigee " PACKAGE_VERSION ": %s", status_name(solution->status));
+    if (isfinite(solution->objective)) {
+        sink_text(message, "; objective ");
+        sink_number(message, solution->objective);
+    }
+    sink_char(message, '\n');
+    report_write_details(&(ReportWriter){.sink = &details, .summary = true, .with_conflict = true},
+                         &report);
+    sink_char(&details, '\0');
+    bool done = !details.failure;
+    if (done)
+        respell_options(details.buffer);
+    for (const char *p = details.buffer; done && *p; p++)
+        if (*p != '\n' || (p > details.buffer && p[-1] != '\n'))
+            sink_char(message, *p);
+    sink_discard(&details);
+    return (done && !message->failure) || out_of_memory(error);
+}
+
+static bool write_answer(const char *path, const Model *model, const Solution *solution,
+                         const NlOptions *echoed, Output *output, Error *error) {
+    Sink message = sink_to_memory(), sink = sink_to_memory();
+    bool done = write_message(&message, model, solution, error) && sink_to_file(&sink, path, error);
+    Span text = {message.buffer, (int)message.used};
+    if (done)
+        ampl_write_solution(&sink, text, model, solution, echoed);
+    else
+        sink_discard(&sink);
+    done = done && sink_commit(&sink, error);
+    if (done)
+        sink_span(&output->sink[CHANNEL_RESULTS], text);
+    sink_discard(&message);
+    return done;
+}
+
 static bool solve_stub(const char *stub, Output *output, Warnings *warnings, Error *error) {
     char path[PATH_MAX], answer[PATH_MAX];
     int length = (int)strlen(stub) - (path_has_extension(stub, ".nl") ? 3 : 0);
@@ -57,23 +117,13 @@ static bool solve_stub(const char *stub, Output *output, Warnings *warnings, Err
     Solution solution = solution_empty();
     Reading reading = {warnings, error, .keeps_decimals = output->options->solve.exact};
     SolveOptions solve = output_solve_options(output, path);
-    Sink sink = sink_to_memory();
-    bool done =
-        text_load(&text, path, warnings, error) &&
-        (nl_form_is(&text) || FAIL_AT(error, path, 1, "the file is no .nl file in text form")) &&
-        nl_read_with_options(&model, &text, reading, &echoed) &&
-        nl_take_names(&model, path, reading);
+    bool done = text_load(&text, path, MODEL_FORMS, warnings, error) &&
+                (nl_form_is(&text) || FAIL_AT(error, path, 1, "the file is no .nl file")) &&
+                nl_read_with_options(&model, &text, reading, &echoed) &&
+                nl_take_names(&model, path, reading);
     text_free(&text);
-    if (done && solve_model(&model, &solve, &solution, warnings, error) &&
-        sink_to_file(&sink, answer, error)) {
-        ampl_write_solution(&sink, &model, &solution, &echoed);
-        done = sink_commit(&sink, error);
-    } else {
-        sink_discard(&sink);
-        done = false;
-    }
-    if (done)
-        ampl_write_message(&output->sink[CHANNEL_RESULTS], &solution);
+    done = done && solve_model(&model, &solve, &solution, warnings, error) &&
+           write_answer(answer, &model, &solution, &echoed, output, error);
     solution_free(&solution);
     model_free(&model);
     return done;
@@ -102,8 +152,12 @@ int command_ampl(int argc, char **argv) {
     output_open(&output, &options);
     done = done && solve_options_agree(&options.solve, &error) &&
            solve_stub(options.files[0], &output, &warnings, &error);
+    for (int k = 0; k < warnings.count; k++)
+        respell_options(warnings.kind[k].text);
     output_warnings(&output, &warnings);
-    if (!done)
+    if (!done) {
+        respell_options(error.text);
         output_error(&output, &error, NULL);
+    }
     return output_close(&output, NULL);
 }

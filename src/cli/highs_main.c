@@ -115,7 +115,7 @@ static bool read_options_file(Session *session, const char *path) {
     if (stat(path, &status) == 0 && S_ISREG(status.st_mode) && status.st_size == 0)
         return true;
     Text text;
-    bool done = text_load(&text, path, &session->warnings, &session->error);
+    bool done = text_load(&text, path, FILE_TEXT, &session->warnings, &session->error);
     Lines lines = done ? text_lines(&text) : (Lines){0};
     for (Span line; done && lines_next(&lines, &line);) {
         line = span_trimmed(line);

@@ -213,6 +213,7 @@ static Solution finish_side(Fit *fit, int k) {
     int m = fit->cone.a.rows, n = fit->cone.a.cols;
     const Side *side = &fit->side[k];
     Solution solution = {.objective = side->best.verdict.distance / fit->unit[k],
+                         .bound = NAN,
                          .residuals = side->best.verdict.residuals,
                          .x = fit->x + dense_at(0, k, n),
                          .z = fit->gradient + dense_at(0, k, n),

@@ -112,6 +112,8 @@ static End from_start(Solve *solve, TimedSimplex *timed) {
         !(options->start_basis ? crash_from_basis(simplex, options->start_basis)
                                : crash_from_point(simplex, options->start_x, options->start_y)))
         return END_FAILED;
+    if (!has_basis && options->start_basis)
+        crash_choose_sides(simplex);
     WarmStart self = {solve, work_allowed(solve, simplex)};
     Simplex before = *simplex;
     simplex->go_on = spend_iteration;

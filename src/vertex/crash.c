@@ -2,6 +2,8 @@
 
 #include "linalg/elimination.h"
 #include "linalg/vector.h"
+#include "vertex/accurate.h"
+#include "vertex/phases.h"
 
 /* Nearer than this, a variable is on its bound and a dual is 0. */
 #define TOUCHING 1e-11
@@ -127,4 +129,24 @@ bool crash_from_basis(Simplex *simplex, const unsigned char *basis) {
         if (basis[v] == BASIS_BASIC)
             simplex_seat(simplex, v, position++);
     return simplex_factor(simplex);
+}
+
+static bool is_ranged_row(const Simplex *simplex, int v) {
+    return v >= simplex->n && simplex->moves[v] && isfinite(simplex->upper[v] - simplex->lower[v]);
+}
+
+void crash_choose_sides(Simplex *simplex) {
+    int ranged = 0;
+    for (int v = simplex->n; v < simplex->size; v++)
+        ranged += is_ranged_row(simplex, v);
+    if (ranged == 0)
+        return;
+    simplex_compute_duals(simplex);
+    for (int v = 0; v < simplex->size; v++)
+        if (simplex_gain(simplex, v) > EXCUSABLE && !is_ranged_row(simplex, v))
+            return;
+    for (int v = simplex->n; v < simplex->size; v++)
+        if (is_ranged_row(simplex, v) && simplex_gain(simplex, v) > simplex->tolerance)
+            simplex_set_nonbasic(simplex, v,
+                                 simplex->z[v] < 0 ? simplex->upper[v] : simplex->lower[v]);
 }

@@ -1,4 +1,4 @@
-/* A first basis. Each function factors it, and returns false as STEP_FAILED. */
+/* A first basis. The first two functions factor it, and return false as STEP_FAILED. */
 #ifndef PERIGEE_VERTEX_CRASH_H
 #define PERIGEE_VERTEX_CRASH_H
 
@@ -11,5 +11,8 @@ bool crash_from_point(Simplex *simplex, const double *x, const double *y);
  * not exist.
  */
 bool crash_from_basis(Simplex *simplex, const unsigned char *basis);
+/* Solvers disagree on how a basis names the side of a ranged row. This puts each on the side that
+ * its dual asks for, if the duals then all have the right signs. */
+void crash_choose_sides(Simplex *simplex);
 
 #endif

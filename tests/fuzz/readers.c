@@ -24,7 +24,7 @@ static bool read_model(Model *model, ModelReader *read, const void *bytes, size_
     Text text;
     Warnings warnings = {0};
     *model = (Model){0};
-    bool done = text_from_bytes(&text, "input", bytes, size, &warnings, error) &&
+    bool done = text_from_bytes(&text, "input", bytes, size, MODEL_FORMS, &warnings, error) &&
                 read(model, &text, (Reading){&warnings, error, .keeps_decimals = keeps_decimals});
     text_free(&text);
     return done;
@@ -85,7 +85,7 @@ static bool read_any_table(const void *bytes, size_t size) {
     Table table = {0};
     Warnings warnings = {0};
     Error error;
-    bool done = text_any_from_bytes(&text, "input", bytes, size, &warnings, &error) &&
+    bool done = text_from_bytes(&text, "input", bytes, size, TABLE_FORMS, &warnings, &error) &&
                 tables_read(1, &table, &text, &(TableOptions){0}, &warnings, &error);
     if (done)
         require_sound(&table);
@@ -123,9 +123,9 @@ static bool read_tables(const void *bytes, size_t size) {
                                 .drop = size % 29 ? NULL : "p", .decimal = size % 13 ? 0 : ','}};
     Warnings warnings = {0};
     Error error;
-    bool done = text_from_bytes(&texts[0], "a", bytes, first, &warnings, &error) &&
+    bool done = text_from_bytes(&texts[0], "a", bytes, first, FILE_TEXT, &warnings, &error) &&
                 text_from_bytes(&texts[1], "b", split ? split + 1 : bytes,
-                                split ? size - first - 1 : size, &warnings, &error) &&
+                                split ? size - first - 1 : size, FILE_TEXT, &warnings, &error) &&
                 tables_read(2, tables, texts, options, &warnings, &error) &&
                 tables_align(&tables[0], &tables[1], true, &warnings, &error);
     done = done && tables_choose_columns(2, tables, options, &warnings, &error);
@@ -144,7 +144,7 @@ static bool read_market(const void *bytes, size_t size) {
     Table table = {.file = "input"};
     Warnings warnings = {0};
     Error error;
-    bool done = text_from_bytes(&text, "input", bytes, size, &warnings, &error) &&
+    bool done = text_from_bytes(&text, "input", bytes, size, FILE_TEXT, &warnings, &error) &&
                 matrix_market_read(&table, &text, &warnings, &error);
     if (done)
         require_sound(&table);
@@ -160,7 +160,7 @@ static bool read_solution(const void *bytes, size_t size) {
     Warnings warnings = {0};
     Error error;
     require(names_number(&columns, "x", 2) && names_number(&rows, "r", 1), "out of memory");
-    bool done = text_from_bytes(&text, "input", bytes, size, &warnings, &error) &&
+    bool done = text_from_bytes(&text, "input", bytes, size, FILE_TEXT, &warnings, &error) &&
                 solution_read(&stored, &text, &columns, &rows, &warnings, &error);
     for (int v = 0; done && stored.solution.basis && v < columns.count + rows.count; v++)
         require(stored.solution.basis[v] < BASIS_STATUSES, "a basis has an unknown entry");
@@ -171,9 +171,14 @@ static bool read_solution(const void *bytes, size_t size) {
     return done;
 }
 
-const FuzzReader fuzz_readers[FUZZ_READERS] = {
-    {"mps", read_mps},           {"lp", read_lp},
-    {"table", read_tables},      {"market", read_market},
-    {"solution", read_solution}, {"packed", read_any_model},
-    {"nl", read_any_model},      {"compressed", read_any_table},
-    {"npy", read_any_table},     {"xlsx", read_workbook}};
+const FuzzReader fuzz_readers[FUZZ_READERS] = {{"mps", read_mps},
+                                               {"lp", read_lp},
+                                               {"table", read_tables},
+                                               {"market", read_market},
+                                               {"solution", read_solution},
+                                               {"packed", read_any_model},
+                                               {"nl", read_any_model},
+                                               {"binary-nl", read_any_model},
+                                               {"compressed", read_any_table},
+                                               {"npy", read_any_table},
+                                               {"xlsx", read_workbook}};

@@ -11,7 +11,7 @@ typedef struct {
     bool (*read)(const void *bytes, size_t size);
 } FuzzReader;
 
-enum { FUZZ_READERS = 10 };
+enum { FUZZ_READERS = 11 };
 extern const FuzzReader fuzz_readers[FUZZ_READERS];
 
 #endif

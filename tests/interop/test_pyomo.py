@@ -88,3 +88,34 @@ def test_the_file_is_solved_and_converted_under_its_names(model, tmp_path):
             ["x", "y"],
             ["wood", "balance"],
         )
+
+
+def test_reduced_costs_and_ranges(model):
+    for name in "rc", "upper_bound_duals", "cost_low", "bound_high":
+        model.add_component(name, pyo.Suffix(direction=pyo.Suffix.IMPORT))
+    model.y.setub(2)
+    assert solve(model, sensitivity=1) == "optimal"
+    assert (model.rc[model.x], model.rc[model.y], model.upper_bound_duals[model.y]) == (0, 5, 5)
+    assert (model.cost_low[model.y], model.bound_high[model.wood]) == (-3, np.inf)
+
+
+def test_a_conflict_and_a_repair(model):
+    model.iis, model.repair = (pyo.Suffix(direction=pyo.Suffix.IMPORT) for _ in range(2))
+    model.order = pyo.Constraint(expr=model.x + 3 * model.y >= 24)
+    model.balance.deactivate()
+    results = pyo.SolverFactory("asl:perigee").solve(
+        model, options={"iis": 1, "repair": 1}, symbolic_solver_labels=True
+    )
+    assert {each.name: side for each, side in model.iis.items()} == {"x": 1, "wood": 3, "order": 1}
+    assert {each.name: move for each, move in model.repair.items()} == {"wood": 1}
+    assert "order >= 24" in " ".join(results.solver.message.split())
+
+
+def test_a_recurrence_of_many_steps(model):
+    model.inflow = pyo.Var(range(1500), bounds=(0, 1))
+    level = model.x**2
+    for inflow in model.inflow.values():
+        level = 0.99 * level + inflow
+    model.profit.expr = -level + 2 * model.inflow[1499]
+    assert solve(model) == "optimal"
+    assert [j for j, each in model.inflow.items() if each.value > 0.5] == [1499]

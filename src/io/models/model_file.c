@@ -78,7 +78,7 @@ bool model_read(Model *model, const Text *text, Reading reading) {
 bool model_load(Model *model, const char *path, Reading reading) {
     Text text;
     *model = (Model){0};
-    bool done = text_load(&text, path, reading.warnings, reading.error) &&
+    bool done = text_load(&text, path, MODEL_FORMS, reading.warnings, reading.error) &&
                 model_read(model, &text, reading) &&
                 (!nl_form_is(&text) || nl_take_names(model, path, reading));
     text_free(&text);

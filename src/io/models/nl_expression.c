@@ -1,7 +1,6 @@
 #include "io/models/nl_expression.h"
 
 #include "base/machine.h"
-#include "io/text/number.h"
 #include <stdlib.h>
 
 /* Gay, "Writing .nl Files", Sandia report 2005-7907P, Tables 4 to 6. */
@@ -22,36 +21,20 @@ enum {
 #define SCOPE                                                                                      \
     "perigee solves only models with linear constraints and a linear or quadratic objective"
 
-bool nl_next_line(Expander *self, Span *line) {
-    if (!lines_next(self->lines, line))
-        return BAD("the file ends early; it may have been cut short");
-    self->builder->line = self->lines->number;
-    const char *comment = memchr(line->text, '#', (size_t)line->length);
-    *line = span_trimmed(comment ? span_between(line->text, comment) : *line);
-    return true;
-}
+/* A term that is scaled or collected counts as this part of one that is made. */
+#define VISIT 0.1
 
-bool nl_number(Expander *self, Span *line, double *value) {
-    Span word = span_next_word(line);
-    return number_parse(word, value) || BAD("expected a number, not '%.*s'", QUOTED(word));
-}
+/* A sum is first collected on the way when it has this many terms. */
+enum { FEW_TERMS = 1 << 16 };
 
-bool nl_decimal(Expander *self, Span *line, Decimal *number) {
-    Span rest = *line;
-    double value;
-    return nl_number(self, line, &value) &&
-           builder_number(self->builder, span_next_word(&rest), value, number);
-}
-
-bool nl_index(Expander *self, Span *line, double limit, int *index) {
-    double value;
-    if (!nl_number(self, line, &value))
-        return false;
-    if (!(value >= 0 && value < limit && value == floor(value)))
-        return BAD("expected a whole number from 0 and below %.0f, not %g", limit, value);
-    *index = (int)value;
-    return true;
-}
+/* Pyomo nests a recurrence one level for each step, so these are kept in a list, and not in the
+ * frames of a recursion. */
+typedef struct Operation {
+    int code;
+    int operands;         /* that are yet to end */
+    size_t begin, middle; /* in the stack: of its first operand, and of its last */
+    size_t collected;     /* the terms that a sum had when it was last collected */
+} Operation;
 
 /* A short file can ask for a great many terms, so they are counted before they are made. */
 static bool make_room(Expander *self, double terms) {
@@ -147,6 +130,7 @@ static bool collect_by_counting(Expander *self, size_t begin) {
 /* With more terms than variables counting is faster than sorting, but it adds only doubles. */
 bool nl_collect(Expander *self, size_t begin) {
     size_t count = self->stack.count - begin;
+    self->terms_left -= VISIT * (double)count;
     if (count > (size_t)one(self) + 1 && !self->builder->decimals)
         return collect_by_counting(self, begin);
     if (count > 0)
@@ -171,6 +155,7 @@ bool nl_define(Expander *self, int variable) {
 }
 
 static void scale(Expander *self, size_t begin, Decimal factor) {
+    self->terms_left -= VISIT * (double)(self->stack.count - begin);
     for (size_t k = begin; k < self->stack.count; k++)
         self->stack.entry[k].number = times(self, self->stack.entry[k].number, factor);
 }
@@ -210,13 +195,6 @@ static bool multiply(Expander *self, size_t begin, size_t middle, bool is_square
     memmove(term + begin, term + end, (self->stack.count - end) * sizeof *term);
     self->stack.count -= end - begin;
     return true;
-}
-
-static bool push_node(Expander *self, int depth);
-
-static bool push_collected(Expander *self, int depth) { // NOLINT(misc-no-recursion): NL_DEEPEST
-    size_t begin = self->stack.count;
-    return push_node(self, depth) && nl_collect(self, begin);
 }
 
 /* Takes the collected polynomial from `begin` off the stack, if it is a constant. */
@@ -276,26 +254,6 @@ static bool combine(Expander *self, int operation, size_t begin, size_t middle) 
     return operation == TIMES || operation == DIVIDE || raise_to_power(self, begin, constant);
 }
 
-/* A long sum of squares has far more terms than its result, so they are collected on the way. */
-static bool push_sum(Expander *self, int depth) { // NOLINT(misc-no-recursion): NL_DEEPEST
-    enum { FEW_TERMS = 1 << 16 };
-    size_t begin = self->stack.count, collected = 0;
-    Span line;
-    int count;
-    if (!nl_next_line(self, &line) || !nl_index(self, &line, INT32_MAX, &count))
-        return false;
-    for (int k = 0; k < count; k++) {
-        if (!push_node(self, depth))
-            return false;
-        if (self->stack.count - begin < 4 * collected + FEW_TERMS)
-            continue;
-        if (!nl_collect(self, begin))
-            return false;
-        collected = self->stack.count - begin;
-    }
-    return true;
-}
-
 static bool refuse_operation(Expander *self, int operation) {
     static const char *const names[] = {[4] = "mod",
                                         [6] = "less",
@@ -331,64 +289,102 @@ static bool refuse_operation(Expander *self, int operation) {
                : BAD("the model uses the logical or other operation o%d; " SCOPE, operation);
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): NL_DEEPEST
-static bool push_operation(Expander *self, int operation, int depth) {
-    size_t begin = self->stack.count, middle;
-    switch (operation) {
-    case SUM:
-        return push_sum(self, depth);
-    case PLUS:
-    case MINUS:
-    case NEGATE:
-        if (operation != NEGATE && !push_node(self, depth))
+static bool open_operation(Expander *self, int code) {
+    int operands = 2;
+    if (code == SUM) {
+        if (!nl_next_record(self->scanner) || !nl_index(self->scanner, INT32_MAX, &operands))
             return false;
-        middle = self->stack.count;
-        if (!push_node(self, depth))
-            return false;
-        if (operation != PLUS)
-            scale(self, middle, decimal_of(-1));
-        return true;
-    case SQUARE:
-        return push_collected(self, depth) && raise_to_power(self, begin, decimal_of(2));
-    case TIMES:
-    case DIVIDE:
-    case POWER:
-    case CONSTANT_POWER:
-        if (!push_collected(self, depth))
-            return false;
-        middle = self->stack.count;
-        return push_collected(self, depth) && combine(self, operation, begin, middle);
-    default:
-        return refuse_operation(self, operation);
+    } else if (code == NEGATE || code == SQUARE) {
+        operands = 1;
+    } else if (code > DIVIDE && code != POWER && code != CONSTANT_POWER) {
+        return refuse_operation(self, code);
     }
+    if (operands == 0)
+        return true;
+    if (!RESERVE(&self->stack.pool, self->open, self->open_capacity, self->depth + 1))
+        return NO_MEMORY();
+    self->open[self->depth++] = (Operation){code, operands, self->stack.count, self->stack.count};
+    return true;
 }
 
-static bool push_node(Expander *self, int depth) { // NOLINT(misc-no-recursion): NL_DEEPEST
-    Span line;
+/* After each operand but the last. A long sum of squares has far more terms than its result, so
+ * they are collected on the way. */
+static bool end_operand(Expander *self, Operation *it) {
+    bool is_long_sum =
+        it->code == SUM && self->stack.count - it->begin >= 4 * it->collected + FEW_TERMS;
+    bool is_factor = it->code != SUM && it->code != PLUS && it->code != MINUS;
+    if ((is_long_sum || is_factor) && !nl_collect(self, it->begin))
+        return false;
+    if (is_long_sum)
+        it->collected = self->stack.count - it->begin;
+    it->middle = self->stack.count;
+    return true;
+}
+
+/* Its second factor need not be collected, which in a recurrence would sort the terms at each step.
+ */
+static bool is_multiple(const Expander *self, Operation it) {
+    return it.code == TIMES && it.middle == it.begin + 1 && degree(self, it.begin, it.middle) == 0;
+}
+
+static bool close_operation(Expander *self, Operation it) {
+    if (it.code == MINUS || it.code == NEGATE)
+        scale(self, it.middle, decimal_of(-1));
+    if (it.code == SUM || it.code == PLUS || it.code == MINUS || it.code == NEGATE)
+        return true;
+    if (is_multiple(self, it)) {
+        Term *first = self->stack.entry + it.begin;
+        scale(self, it.middle, first->number);
+        *first = self->stack.entry[--self->stack.count];
+        return true;
+    }
+    if (!nl_collect(self, it.middle))
+        return false;
+    if (it.code == SQUARE)
+        return raise_to_power(self, it.begin, decimal_of(2));
+    return combine(self, it.code, it.begin, it.middle);
+}
+
+/* Pushes the terms of a constant or a variable, or opens an operation. */
+static bool read_node(Expander *self) {
+    NlScanner *scanner = self->scanner;
+    char letter;
     int index;
     Decimal value;
-    if (!nl_next_line(self, &line))
+    if (!nl_next_letter(scanner, &letter))
         return false;
-    if (depth >= NL_DEEPEST)
-        return BAD("the expression is nested more than the limit of %d deep", NL_DEEPEST);
-    if (line.length == 0)
-        return BAD("expected an expression, not an empty line");
-    Span rest = {line.text + 1, line.length - 1};
-    switch (line.text[0]) {
+    switch (letter) {
     case 'n':
     case 's':
     case 'l':
-        return nl_decimal(self, &rest, &value) && push_one_term(self, one(self), value);
+        return nl_decimal(scanner, letter, &value) && push_one_term(self, one(self), value);
     case 'v':
-        return nl_index(self, &rest, one(self) + self->definable, &index) &&
+        return nl_index(scanner, one(self) + self->definable, &index) &&
                nl_push_variable(self, index, decimal_of(1));
     case 'o':
-        return nl_index(self, &rest, INT32_MAX, &index) && push_operation(self, index, depth + 1);
+        return nl_index(scanner, INT32_MAX, &index) && open_operation(self, index);
     default:
-        return BAD("expected an expression, not '%.*s'", QUOTED(line));
+        return nl_refuse_record(scanner, letter, "an expression");
     }
 }
 
+/* An operand has ended, and with it each operation whose last operand that was. */
+static bool end_operands(Expander *self) {
+    for (; self->depth > 0; self->depth--) {
+        Operation *innermost = &self->open[self->depth - 1];
+        if (--innermost->operands > 0)
+            return end_operand(self, innermost);
+        if (!close_operation(self, *innermost) || !make_room(self, 0))
+            return false;
+    }
+    return true;
+}
+
 bool nl_push_expression(Expander *self) {
-    return push_node(self, 0);
+    do {
+        size_t depth = self->depth;
+        if (!read_node(self) || (self->depth == depth && !end_operands(self)))
+            return false;
+    } while (self->depth > 0);
+    return true;
 }

@@ -2,9 +2,7 @@
 #ifndef PERIGEE_IO_MODELS_NL_EXPRESSION_H
 #define PERIGEE_IO_MODELS_NL_EXPRESSION_H
 
-#include "io/models/builder.h"
-
-enum { NL_DEEPEST = 1000 };
+#include "io/models/nl_scanner.h"
 
 /* number x[row] x[col] with row <= col, where x[n] stands for 1 and n is the number of columns. */
 typedef DecimalEntry Term;
@@ -18,24 +16,18 @@ typedef struct {
 /* Each expression leaves its terms on top of the stack. */
 typedef struct {
     Builder *builder;
-    Lines *lines;
+    NlScanner *scanner;
     Terms stack;
     Terms defined; /* the terms of the defined variables */
     size_t *begin,
         *end; /* of each of those, in `defined`; in the stack's pool. An end of 0 is unset */
     int definable;
-    double terms_left; /* that may yet be made */
+    double terms_left;      /* that may yet be made */
+    struct Operation *open; /* those that wait for operands, the innermost last; in that pool too */
+    size_t depth, open_capacity;
 } Expander;
 
-/* The next line of the file without its comment. False with an error at its end. */
-bool nl_next_line(Expander *self, Span *line);
-/* Takes a word off the line: a whole number below `limit`, or any number but NaN. */
-bool nl_index(Expander *self, Span *line, double limit, int *index);
-bool nl_number(Expander *self, Span *line, double *value);
-/* The same for a number of the model. */
-bool nl_decimal(Expander *self, Span *line, Decimal *number);
-
-/* Reads an expression from the lines that follow. */
+/* Reads an expression from the records that follow. */
 bool nl_push_expression(Expander *self);
 /* Variables from n on are defined ones. */
 bool nl_push_variable(Expander *self, int variable, Decimal factor);

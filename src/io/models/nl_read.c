@@ -1,10 +1,9 @@
-/* AMPL's .nl files in their text form (Gay, "Writing .nl Files"): ten lines of counts, and then
+/* AMPL's .nl files (Gay, "Writing .nl Files"): ten lines of counts, and then
  * segments that each begin with a letter. */
 #include "io/models/nl_read.h"
 
 #include "base/limits.h"
 #include "io/models/nl_expression.h"
-#include "io/text/number.h"
 #include <limits.h>
 #include <stdio.h>
 
@@ -12,6 +11,7 @@
 enum { HEADER_LINES = 10, LONGEST_LINE = 10 };
 enum { SIZES = 1, COLS = 0, ROWS = 1, OBJECTIVES = 2, LOGICAL_ROWS = 5 };
 enum { NONLINEAR_COLS = 4, IN_ROWS = 0, IN_OBJECTIVES = 1, IN_BOTH = 2 };
+enum { FLAGS = 5, ARITHMETIC = 2 };
 enum {
     DISCRETE = 6,
     BINARY = 0,
@@ -23,10 +23,13 @@ enum {
 enum { ENTRIES = 7, OF_ROWS = 0, OF_OBJECTIVES = 1 };
 enum { DEFINED = 9 };
 
+enum { INDEX_BYTES = 4, DOUBLE_BYTES = 8 };
+
 /* So many terms may be made whatever the size of the file. */
 #define MOST_FREE_TERMS 1e8
 
 typedef struct {
+    NlScanner scanner;
     Expander expander;
     Model *model;
     double count[HEADER_LINES][LONGEST_LINE];
@@ -41,20 +44,30 @@ typedef struct {
 #define NO_MEMORY() builder_out_of_memory(reader->expander.builder)
 
 bool nl_form_is(const Text *text) {
-    return text->bytes[0] == 'g' && (is_digit(text->bytes[1]) || is_blank(text->bytes[1]));
+    return text->form == FILE_BINARY_NL ||
+           (text->bytes[0] == 'g' && (is_digit(text->bytes[1]) || is_blank(text->bytes[1])));
+}
+
+/* Without a word on its arithmetic, a file is taken to be from a machine like most. */
+static bool begin_binary_form(Reader *reader) {
+    enum { LITTLE_ENDIAN_IEEE = 1, BIG_ENDIAN_IEEE = 2 };
+    double arithmetic = reader->count[FLAGS][ARITHMETIC];
+    reader->scanner.is_binary = true;
+    reader->scanner.is_big_endian = arithmetic == BIG_ENDIAN_IEEE;
+    return arithmetic <= BIG_ENDIAN_IEEE ||
+           BAD("the file's numbers are not IEEE doubles; write it as text, with 'write gSTUB;'");
 }
 
 static bool read_header(Reader *reader, NlOptions *options) {
     static const int least[HEADER_LINES] = {0, 3, 2, 2, 2, 2, 2, 2, 2, 5};
+    NlScanner *scanner = &reader->scanner;
     for (int k = 0; k < HEADER_LINES; k++) {
-        Span line;
-        if (!nl_next_line(&reader->expander, &line))
+        if (!(k > 0 ? nl_next_record(scanner) : nl_next_letter(scanner, &(char){0})))
             return false;
-        line = k > 0 ? line : (Span){line.text + 1, line.length - 1};
-        for (int place = 0; place < LONGEST_LINE && (place < least[k] || line.length > 0);
+        for (int place = 0; place < LONGEST_LINE && (place < least[k] || scanner->line.length > 0);
              place++) {
             double *count = &reader->count[k][place];
-            if (!nl_number(&reader->expander, &line, count))
+            if (!nl_number(scanner, 'n', count))
                 return false;
             if (k > 0 && !(*count >= 0 && *count <= MAX_NONZEROS && *count == floor(*count)))
                 return BAD("%g is no count", *count);
@@ -71,7 +84,7 @@ static bool add_column(Builder *builder) {
                                                          builder->model->cols + 1)}) >= 0;
 }
 
-/* Nothing is allocated on the header's word alone: each of these takes a line of the file. */
+/* Nothing is allocated on the header's word alone: each of these takes a record. */
 static bool make_model(Reader *reader, const Text *text) {
     Expander *expander = &reader->expander;
     const double *size = reader->count[SIZES];
@@ -81,7 +94,7 @@ static bool make_model(Reader *reader, const Text *text) {
     expander->builder->line = SIZES + 1;
     if (size[LOGICAL_ROWS] > 0)
         return BAD("the model has logical constraints, and perigee solves continuous models only");
-    if (2 * (size[COLS] + size[ROWS] + size[OBJECTIVES] + definable) > (double)text->size ||
+    if (size[COLS] + size[ROWS] + size[OBJECTIVES] + definable > (double)text->size ||
         definable > MAX_DIMENSION)
         return BAD("the file is too short for %.0f variables and %.0f constraints, so it may have "
                    "been cut",
@@ -150,11 +163,10 @@ static bool place_terms(Reader *reader, int row) {
 
 static bool push_linear_terms(Reader *reader, int count, double variables) {
     for (int k = 0, variable; k < count; k++) {
-        Span line;
         Decimal value;
-        if (!nl_next_line(&reader->expander, &line) ||
-            !nl_index(&reader->expander, &line, variables, &variable) ||
-            !nl_decimal(&reader->expander, &line, &value) ||
+        if (!nl_next_record(&reader->scanner) ||
+            !nl_index(&reader->scanner, variables, &variable) ||
+            !nl_decimal(&reader->scanner, 'n', &value) ||
             !nl_push_variable(&reader->expander, variable, value))
             return false;
     }
@@ -162,13 +174,13 @@ static bool push_linear_terms(Reader *reader, int count, double variables) {
 }
 
 /* The nonlinear part (C, O) or the linear part (J, G) of a row or an objective. */
-static bool read_function(Reader *reader, char letter, Span line) {
+static bool read_function(Reader *reader, char letter) {
     Expander *expander = &reader->expander;
     bool is_row = letter == 'C' || letter == 'J', is_linear = letter == 'J' || letter == 'G';
     int index, more = 0; /* the number of terms, or the sense */
-    if (!nl_index(expander, &line, reader->count[SIZES][is_row ? ROWS : OBJECTIVES], &index) ||
+    if (!nl_index(&reader->scanner, reader->count[SIZES][is_row ? ROWS : OBJECTIVES], &index) ||
         (letter != 'C' &&
-         !nl_index(expander, &line, is_linear ? reader->model->cols + 1 : 2, &more)) ||
+         !nl_index(&reader->scanner, is_linear ? reader->model->cols + 1 : 2, &more)) ||
         !(is_linear ? push_linear_terms(reader, more, reader->model->cols)
                     : nl_push_expression(expander) && nl_collect(expander, 0)))
         return false;
@@ -182,11 +194,12 @@ static bool read_function(Reader *reader, char letter, Span line) {
     return true;
 }
 
-static bool read_definition(Reader *reader, Span line) {
+static bool read_definition(Reader *reader) {
     Expander *expander = &reader->expander;
-    int variables = reader->model->cols + expander->definable, variable, terms;
-    return nl_index(expander, &line, variables, &variable) &&
-           nl_index(expander, &line, variables + 1, &terms) &&
+    int variables = reader->model->cols + expander->definable, variable, terms, first_use;
+    NlScanner *scanner = &reader->scanner;
+    return nl_index(scanner, variables, &variable) && nl_index(scanner, variables + 1, &terms) &&
+           (!scanner->is_binary || nl_index(scanner, INT32_MAX, &first_use)) &&
            (variable >= reader->model->cols || BAD("variable %d is no defined one", variable)) &&
            push_linear_terms(reader, terms, variables) && nl_push_expression(expander) &&
            nl_define(expander, variable);
@@ -196,15 +209,14 @@ static bool read_bounds(Reader *reader, int first, int count) {
     enum { BOTH, UPPER, LOWER, NONE, FIXED, COMPLEMENTARY, KINDS };
     Expander *expander = &reader->expander;
     for (int v = first, kind; v < first + count; v++) {
-        Span line;
         Decimal lower = decimal_of(-INFINITY), upper = decimal_of(INFINITY);
-        if (!nl_next_line(expander, &line) || !nl_index(expander, &line, KINDS, &kind))
+        if (!nl_next_record(&reader->scanner) || !nl_digit(&reader->scanner, KINDS, &kind))
             return false;
         if (kind == COMPLEMENTARY)
             return BAD(
                 "the model has complementarity conditions; for a symmetric LCP see perigee lcp");
-        if ((kind != UPPER && kind != NONE && !nl_decimal(expander, &line, &lower)) ||
-            (kind <= UPPER && !nl_decimal(expander, &line, &upper)))
+        if ((kind != UPPER && kind != NONE && !nl_decimal(&reader->scanner, 'n', &lower)) ||
+            (kind <= UPPER && !nl_decimal(&reader->scanner, 'n', &upper)))
             return false;
         lower = bound_decimal(lower);
         upper = kind == FIXED ? lower : bound_decimal(upper);
@@ -219,52 +231,52 @@ static bool read_bounds(Reader *reader, int first, int count) {
     return true;
 }
 
-static bool skip_lines(Reader *reader, Span *line) {
+static bool skip_list(NlScanner *scanner, int bytes) {
     int count;
-    bool done = nl_index(&reader->expander, line, INT32_MAX, &count);
-    for (int k = 0; done && k < count; k++)
-        done = nl_next_line(&reader->expander, &(Span){0});
-    return done;
+    return nl_index(scanner, INT32_MAX, &count) && nl_skip_records(scanner, count, bytes);
 }
 
 /* Suffixes are hints, but for those that declare special ordered sets. */
-static bool read_suffix(Reader *reader, Span line) {
-    Span rest = line, name;
-    span_next_word(&line);
-    for (int k = 0; k < 3; k++)
-        name = span_next_word(&rest);
-    return span_is(name, "sosno") || span_is(name, "sos")
-               ? BAD("the model has special ordered sets, and perigee solves continuous models "
-                     "only")
-               : skip_lines(reader, &line);
+static bool read_suffix(Reader *reader) {
+    NlScanner *scanner = &reader->scanner;
+    int kind, count;
+    Span name;
+    if (!nl_index(scanner, INT32_MAX, &kind) || !nl_index(scanner, INT32_MAX, &count) ||
+        !nl_name(scanner, &name))
+        return false;
+    if (span_is(name, "sosno") || span_is(name, "sos"))
+        return BAD("the model has special ordered sets, and perigee solves continuous models only");
+    return nl_skip_records(scanner, count,
+                           INDEX_BYTES + (kind & NL_SUFFIX_REAL ? DOUBLE_BYTES : INDEX_BYTES));
 }
 
-static bool read_segment(Reader *reader, Span line) {
+static bool read_segment(Reader *reader, char letter) {
     const Model *model = reader->model;
-    Span rest = {line.text + 1, line.length - 1};
-    switch (line.text[0]) {
+    switch (letter) {
     case 'C':
     case 'O':
     case 'J':
     case 'G':
-        return read_function(reader, line.text[0], rest);
+        return read_function(reader, letter);
     case 'V':
-        return read_definition(reader, rest);
+        return read_definition(reader);
     case 'r':
         return reader->has_sides = read_bounds(reader, model->cols, model->rows);
     case 'b':
         return reader->has_bounds = read_bounds(reader, 0, model->cols);
-    case 'x': /* guesses, and the lengths of the columns */
+    case 'x': /* guesses */
     case 'd':
-    case 'k':
-        return skip_lines(reader, &rest);
+        return skip_list(&reader->scanner, INDEX_BYTES + DOUBLE_BYTES);
+    case 'k': /* the lengths of the columns */
+    case 'K':
+        return skip_list(&reader->scanner, INDEX_BYTES);
     case 'S':
-        return read_suffix(reader, rest);
+        return read_suffix(reader);
     case 'F':
         return BAD(
             "the model calls an imported function, and perigee takes only polynomials of degree 2");
     default:
-        return BAD("expected a segment, not '%.*s'", QUOTED(line));
+        return nl_refuse_record(&reader->scanner, letter, "a segment");
     }
 }
 
@@ -296,15 +308,16 @@ static bool finish(Reader *reader) {
 
 bool nl_read_with_options(Model *model, const Text *text, Reading reading, NlOptions *options) {
     Builder builder;
-    Lines lines = text_lines(text);
-    Reader reader = {{&builder, &lines,
+    Reader reader = {{&builder, text_lines(text)},
+                     {&builder, &reader.scanner,
                       .terms_left = MOST_FREE_TERMS + MAX_EXPANSION_RATIO * (double)text->size},
                      model};
     bool done = builder_start(&builder, model, text, reading) && read_header(&reader, options) &&
+                (text->form != FILE_BINARY_NL || begin_binary_form(&reader)) &&
                 make_model(&reader, text);
-    for (Span line; done && lines.next < lines.end;)
-        done = nl_next_line(&reader.expander, &line) &&
-               (line.length == 0 || read_segment(&reader, line));
+    for (char letter; done && nl_has_more(&reader.scanner);)
+        done = nl_next_letter(&reader.scanner, &letter) &&
+               (letter == 0 || read_segment(&reader, letter));
     done = done && finish(&reader);
     builder_free(&builder);
     pool_free(&reader.expander.stack.pool);
@@ -324,7 +337,7 @@ static bool take_names(Names *names, const char *stub, const char *extension, in
     Names found = {0};
     Error unread = {0};
     bool done = true, is_read = snprintf(path, sizeof path, "%s%s", stub, extension) < PATH_MAX &&
-                                text_load(&text, path, &(Warnings){0}, &unread);
+                                text_load(&text, path, FILE_TEXT, &(Warnings){0}, &unread);
     Lines lines = is_read ? text_lines(&text) : (Lines){0};
     for (Span line; done && lines_next(&lines, &line);)
         done = lines.number > names->count || line.length == 0 || names_intern(&found, line) >= 0;

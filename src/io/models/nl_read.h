@@ -10,6 +10,9 @@ typedef struct {
     double value[9];
 } NlOptions;
 
+/* The bits of the kind of a suffix. Without the first it is of the columns. */
+enum { NL_SUFFIX_OF_ROWS = 1, NL_SUFFIX_REAL = 4 };
+
 bool nl_form_is(const Text *text);
 /* Columns and rows get numbered names. Free the model in either case. */
 bool nl_read(Model *model, const Text *text, Reading reading);

@@ -300,8 +300,9 @@ static bool unpack(Unpacker *self, Warnings *warnings) {
 bool packed_form_expand(const Text *text, Text *mps, Warnings *warnings, Error *error) {
     Unpacker self = {text, error, text_lines(text), .mps = sink_to_memory()};
     *mps = (Text){0};
-    bool done = unpack(&self, warnings) &&
-                text_from_bytes(mps, text->name, self.mps.buffer, self.mps.used, warnings, error);
+    bool done =
+        unpack(&self, warnings) && text_from_bytes(mps, text->name, self.mps.buffer, self.mps.used,
+                                                   FILE_TEXT, warnings, error);
     sink_discard(&self.mps);
     names_free(&self.numbers);
     names_free(&self.rows);

@@ -5,9 +5,8 @@
 #include "io/models/nl_read.h"
 #include "model/solution.h"
 
-/* The line that the user is shown, such as "perigee 1.2.0: optimal; objective 92.5". */
-void ampl_write_message(Sink *sink, const Solution *solution);
-void ampl_write_solution(Sink *sink, const Model *model, const Solution *solution,
+/* The message is what the user is shown. It ends with a line feed, and has no empty line. */
+void ampl_write_solution(Sink *sink, Span message, const Model *model, const Solution *solution,
                          const NlOptions *options);
 
 #endif

@@ -7,7 +7,9 @@
 /* In fixed format, where the two names begin, and their width. */
 enum { FIRST_NAME = 4, SECOND_NAME = 14, NAME_FIELD = 8 };
 
-static const char highs_heading[] = "HiGHS_basis_file";
+static const char highs_heading[] = "HiGHS_basis_file", old_highs_heading[] = "HiGHS v1";
+/* Gurobi makes an equation of a ranged row, with a column of this prefix and the row's name. */
+static const char range_prefix[] = "MPS_Rg";
 
 #define BAD(...) FAIL_AT(error, stored->file, lines.number, __VA_ARGS__)
 #define NO_MEMORY() out_of_memory_at(error, stored->file, lines.number)
@@ -45,7 +47,8 @@ bool basis_is_mps(const Text *text) {
 }
 
 bool basis_is_highs(const Text *text) {
-    return strncmp(text->bytes, highs_heading, strlen(highs_heading)) == 0;
+    return strncmp(text->bytes, highs_heading, strlen(highs_heading)) == 0 ||
+           strncmp(text->bytes, old_highs_heading, strlen(old_highs_heading)) == 0;
 }
 
 static Span fixed_field(Span line, int begin) {
@@ -115,6 +118,25 @@ static bool set_once(StoredSolution *stored, const Part *part, Span name, BasisS
            stored_set_basis_status(stored, part->names, k, status);
 }
 
+/* The row for which this is Gurobi's column of the range, or -1. */
+static int row_of_range(const Part part[2], Span name) {
+    int skipped = (int)strlen(range_prefix);
+    if (!span_starts_with(name, range_prefix) || names_find(part[0].names, name) >= 0)
+        return -1;
+    return names_find(part[1].names, (Span){name.text + skipped, name.length - skipped});
+}
+
+/* Such a row is basic if that column is, whatever its own line says. */
+static void make_ranges_basic(StoredSolution *stored, Lines lines, const Part part[2]) {
+    Span line, word[2];
+    for (Span code; (code = next_code(&lines, &line)).length > 0 && !span_is(code, "ENDATA");) {
+        bool is_basic = (is_pair(code) || span_is(code, "BS")) && text_words(line, word, 2) == 2;
+        int row = is_basic ? row_of_range(part, word[1]) : -1;
+        if (row >= 0)
+            stored->solution.basis[part[1].first + row] = BASIS_BASIC;
+    }
+}
+
 static bool read_mps_lines(StoredSolution *stored, Lines lines, const Part part[2], Error *error) {
     Span line, code = next_code(&lines, &line);
     if (span_is(code, "NAME"))
@@ -135,7 +157,7 @@ static bool read_mps_lines(StoredSolution *stored, Lines lines, const Part part[
             status = BASIS_LOWER;
         else if (span_is(code, "UL"))
             status = BASIS_UPPER;
-        if (!set_once(stored, &part[0], col, status))
+        if (row_of_range(part, col) < 0 && !set_once(stored, &part[0], col, status))
             return BAD("the column '%.*s' is named a second time", QUOTED(col));
         if (is_pair(code) &&
             !set_once(stored, &part[1], row, span_is(code, "XU") ? BASIS_UPPER : BASIS_LOWER))
@@ -150,36 +172,68 @@ bool basis_read_mps(StoredSolution *stored, Lines lines, Error *error) {
                         stored_set_basis_status(stored, stored->col_names, -1, BASIS_LOWER)
                     ? read_mps_lines(stored, lines, part, error)
                     : NO_MEMORY();
+    if (done)
+        make_ranges_basic(stored, lines, part);
     parts_free(part);
     return done;
 }
 
 /* HiGHS's codes are the values of BasisStatus, and 4 for nonbasic with no more said. */
+static bool take_highs_code(char digit, BasisStatus *status) {
+    int code = digit - '0';
+    *status = code == BASIS_STATUSES ? BASIS_LOWER : (BasisStatus)code;
+    return code >= 0 && code <= BASIS_STATUSES;
+}
+
 static bool read_highs_entry(StoredSolution *stored, Lines lines, Span line, const Names *names,
                              Error *error) {
-    int code = line.text[line.length - 1] - '0';
-    if (!names || line.length < 3 || !is_blank(line.text[line.length - 2]) || code < 0 ||
-        code > BASIS_STATUSES)
+    BasisStatus status;
+    if (line.length < 3 || !is_blank(line.text[line.length - 2]) ||
+        !take_highs_code(line.text[line.length - 1], &status))
         return BAD("expected a name and its status in the basis, from 0 to 4");
-    return set_named(stored, names, span_trimmed((Span){line.text, line.length - 1}),
-                     code == BASIS_STATUSES ? BASIS_LOWER : (BasisStatus)code) ||
+    return set_named(stored, names, span_trimmed((Span){line.text, line.length - 1}), status) ||
            NO_MEMORY();
+}
+
+/* Version 1 has the codes of all the columns on one line, and those of the rows on another. */
+static bool read_unnamed_entries(StoredSolution *stored, Lines lines, Span line, const Names *names,
+                                 double count, Error *error) {
+    if (count != names->count)
+        return BAD("the basis has no names, so it must fit the problem, but it has %.0f %s for %d",
+                   count, names == stored->col_names ? "columns" : "rows", names->count);
+    for (int k = 0; k < names->count; k++) {
+        Span word = span_next_word(&line);
+        BasisStatus status;
+        if (word.length != 1 || !take_highs_code(word.text[0], &status))
+            return BAD("expected %d statuses, each from 0 to 4", names->count);
+        if (!stored_set_basis_status(stored, names, k, status))
+            return NO_MEMORY();
+    }
+    return span_trimmed(line).length == 0 ||
+           BAD("the basis has more entries than its heading says");
 }
 
 bool basis_read_highs(StoredSolution *stored, Lines lines, Error *error) {
     const Names *names = NULL;
     double left = 0;
+    bool has_names = true;
     for (Span line; lines_next(&lines, &line);) {
         line = span_trimmed(line);
         bool of_cols = span_starts_with(line, "# Columns "),
              of_rows = span_starts_with(line, "# Rows ");
-        if (!names && (span_is(line, "None") || span_is(line, "HiGHS v1")))
-            return true; /* version 1 has no names to match */
+        if (!names && span_is(line, "None"))
+            return true;
+        if (!names && span_is(line, old_highs_heading))
+            has_names = false;
         if (left == 0 && (of_cols || of_rows)) {
             Span word[3];
             names = of_cols ? stored->col_names : stored->row_names;
             if (text_words(line, word, 3) < 3 || !number_parse(word[2], &left))
                 return BAD("expected the number of entries that follow");
+        } else if (line.length > 0 && names && !has_names && left > 0) {
+            if (!read_unnamed_entries(stored, lines, line, names, left, error))
+                return false;
+            left = 0;
         } else if (line.length > 0 && names) {
             if (left-- <= 0)
                 return BAD("the basis has more entries than its heading says");

@@ -138,7 +138,7 @@ bool solution_load(StoredSolution *stored, const char *path, const Names *col_na
                    const Names *row_names, Warnings *warnings, Error *error) {
     Text text;
     *stored = (StoredSolution){solution_empty()};
-    bool done = text_load(&text, path, warnings, error) &&
+    bool done = text_load(&text, path, FILE_TEXT, warnings, error) &&
                 solution_read(stored, &text, col_names, row_names, warnings, error);
     text_free(&text);
     return done;

@@ -135,7 +135,7 @@ bool tables_load(int count, Table *tables, const char *const *paths, const Table
     bool done = true;
     for (int k = 0; k < count; k++) {
         tables[k] = (Table){0};
-        done = done && text_load_any(&files[k], paths[k], warnings, error);
+        done = done && text_load(&files[k], paths[k], TABLE_FORMS, warnings, error);
     }
     done = done && tables_read(count, tables, files, options, warnings, error);
     for (int k = 0; k < count; k++)

@@ -133,6 +133,25 @@ static int folder_length(const char *path) {
     return slash ? (int)(slash - path) + 1 : 0;
 }
 
+/* Removes each "./", and each "../" with the folder before it. */
+static void resolve_dots(char *path) {
+    char *end = path;
+    for (const char *part = path; *part;) {
+        size_t length = strcspn(part, "/");
+        length += part[length] == '/';
+        if (strncmp(part, "../", 3) == 0) {
+            end -= end > path;
+            while (end > path && end[-1] != '/')
+                end--;
+        } else if (strncmp(part, "./", 2) != 0) {
+            memmove(end, part, length);
+            end += length;
+        }
+        part += length;
+    }
+    *end = '\0';
+}
+
 /* A target is relative to the workbook's folder, unless it begins with a slash. */
 static void open_relation(Workbook *book, const char *element, const char **attributes) {
     if (strcmp(element, "Relationship") != 0)
@@ -150,6 +169,7 @@ static void open_relation(Workbook *book, const char *element, const char **attr
     snprintf(whole, sizeof whole, "%.*s%s",
              target[0] == '/' || !book->sheets.count ? 0 : folder_length(book->book_path),
              book->book_path, target + (target[0] == '/'));
+    resolve_dots(whole);
     if (path)
         memcpy(path, whole, sizeof whole);
 }
@@ -378,8 +398,8 @@ bool xlsx_read(const Text *archive, Span wanted, Text *sheet, char name[SHEET_NA
     done = done && (book.text.used > 0 ||
                     FAIL_AT(error, archive->name, 0,
                             "the sheet '%s' is empty; --sheet chooses another", name));
-    done = done &&
-           text_from_bytes(sheet, archive->name, book.text.buffer, book.text.used, warnings, error);
+    done = done && text_from_bytes(sheet, archive->name, book.text.buffer, book.text.used,
+                                   FILE_TEXT, warnings, error);
     sink_discard(&book.text);
     sink_discard(&book.characters);
     names_free(&book.strings);

@@ -100,6 +100,9 @@ FileForm encoding_form(const Text *text) {
         return FILE_ZIP;
     if (begins_with(text, "\x93NUMPY", 6))
         return FILE_NPY;
+    if (text->size > 2 && text->bytes[0] == 'b' && is_digit(text->bytes[1]) &&
+        is_blank(text->bytes[2]))
+        return FILE_BINARY_NL;
     return FILE_TEXT;
 }
 
@@ -128,11 +131,6 @@ bool encoding_is_text(const Text *text, Error *error) {
     for (int k = 0; k < COUNT_OF(kinds); k++)
         if (begins_with(text, kinds[k].mark, kinds[k].length))
             return FAIL_AT(error, text->name, 0, "the file is %s", kinds[k].advice);
-    if (begins_with(text, "b3 ", 3) && memchr(text->bytes, '#', text->size < 40 ? text->size : 40))
-        return FAIL_AT(
-            error, text->name, 0,
-            "the file is an .nl file in binary form; in AMPL, set 'option nl_comments 1;' "
-            "or write it with 'write gSTUB;'");
     if (is_tar(text))
         return FAIL_AT(
             error, text->name, 0,

@@ -10,8 +10,10 @@
 /* So many line feeds follow the text, so that a scanner may read ahead. */
 enum { TEXT_PADDING = 64 };
 
-/* A table may also come in one of two binary forms, whose bytes are left as they are. */
-typedef enum { FILE_TEXT, FILE_ZIP, FILE_NPY } FileForm;
+/* A file may also come in a binary form, whose bytes are left as they are. These are bits, so that
+ * a reader can name those that it takes. */
+typedef enum { FILE_TEXT = 0, FILE_ZIP = 1, FILE_NPY = 2, FILE_BINARY_NL = 4 } FileForm;
+enum { TABLE_FORMS = FILE_ZIP | FILE_NPY, MODEL_FORMS = FILE_BINARY_NL };
 
 typedef struct {
     Pool pool;

@@ -30,6 +30,12 @@ Sink sink_to_memory(void) {
     return sink_to_descriptor(-1, "the results");
 }
 
+static bool cannot_write(const char *name, int cause, Error *error) {
+    if (cause == ENOMEM)
+        return out_of_memory_at(error, name, 0);
+    return FAIL_AT(error, name, 0, "cannot write: %s", strerror(cause));
+}
+
 bool sink_to_file(Sink *sink, const char *path, Error *error) {
     bool standard = strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
     *sink = sink_to_descriptor(STDOUT_FILENO, standard ? "standard output" : path);
@@ -37,7 +43,7 @@ bool sink_to_file(Sink *sink, const char *path, Error *error) {
         return true;
     sink->fd = destination_open(path, &sink->replacement, &sink->pool);
     if (sink->fd < 0)
-        return FAIL_AT(error, path, 0, "cannot write: %s", strerror(errno));
+        return cannot_write(path, errno, error);
     sink->owns_fd = true;
     if (!ends_with(span_of(path), ".gz"))
         return true;
@@ -131,8 +137,7 @@ bool sink_commit(Sink *sink, Error *error) {
         sink->owns_fd = false;
         sink->failure = destination_commit(sink->fd, &sink->replacement) ? 0 : errno;
     }
-    bool done = !sink->failure ||
-                FAIL_AT(error, sink->name, 0, "cannot write: %s", strerror(sink->failure));
+    bool done = !sink->failure || cannot_write(sink->name, sink->failure, error);
     sink_discard(sink);
     return done;
 }

@@ -27,7 +27,8 @@ typedef struct {
     int fd; /* or -1, when the input is `pending` alone */
     const unsigned char *pending;
     size_t pending_size;
-    bool takes_binary;
+    unsigned forms; /* the binary ones that are taken */
+    Warnings *warnings;
 } Loader;
 
 static bool make_room(Loader *loader, size_t more) {
@@ -44,8 +45,8 @@ static bool make_room(Loader *loader, size_t more) {
 /* Looks at what has arrived since the last call. */
 static bool inspect(Loader *loader) {
     Text *text = loader->text;
-    if (loader->inspected == 0 && loader->takes_binary)
-        text->form = encoding_form(text);
+    if (loader->inspected == 0)
+        text->form = encoding_form(text) & loader->forms;
     if (text->form != FILE_TEXT)
         return true;
     if (loader->inspected == 0 && !encoding_is_text(text, loader->error))
@@ -113,6 +114,7 @@ typedef struct {
     Flow flow;
     double compressed;
     bool is_drained; /* the input has ended */
+    bool has_whole_stream;
 } Expansion;
 
 /* Tapes and block devices pad a file with zeros. */
@@ -153,6 +155,7 @@ static bool expand_some(Loader *loader, Expansion *it) {
     if (state == CODEC_ENDED) {
         it->codec->close(it->stream);
         it->stream = NULL;
+        it->has_whole_stream = true;
     }
     return !expands_too_much(it->compressed, (double)text->size) ||
            FAIL_AT(loader->error, text->name, 0,
@@ -161,24 +164,57 @@ static bool expand_some(Loader *loader, Expansion *it) {
                    name, MAX_EXPANSION_RATIO, it->codec->tool);
 }
 
+/* After a whole stream: whether another begins. A few other bytes, such as a line feed that an
+ * editor has added, are passed over. More may be a damaged stream, whose text would be lost. */
+static bool look_past_stream(Loader *loader, Expansion *it) {
+    enum { MOST_IGNORED = 64 };
+    Flow *flow = &it->flow;
+    if (flow->in_size <= MOST_IGNORED) {
+        memmove(it->chunk, flow->in, flow->in_size);
+        long count = fetch(loader, it->chunk + flow->in_size, CHUNK - flow->in_size);
+        if (count < 0)
+            return false;
+        flow->in = it->chunk;
+        flow->in_size += (size_t)count;
+        it->compressed += (double)count;
+    }
+    if (codec_for(flow->in, flow->in_size) == it->codec)
+        return true;
+    if (flow->in_size > MOST_IGNORED)
+        return FAIL_AT(loader->error, loader->text->name, 0,
+                       "other data follow the end of the %s data; if they are no part of it, "
+                       "expand the file with %s first",
+                       it->codec->name, it->codec->tool);
+    warn_at(loader->warnings, loader->text->name, 0,
+            "what follows the end of the %s data is ignored (%zu byte%s)", it->codec->name,
+            flow->in_size, flow->in_size == 1 ? "" : "s");
+    it->is_drained = true;
+    return true;
+}
+
 /* Streams that follow one another are one text, as they are to gzip. */
 static bool read_compressed(Loader *loader, const Codec *codec, size_t expected) {
     Expansion it = {codec};
     bool done =
         make_room(loader, expected < LONGEST_STEP / 8 ? 8 * expected + CHUNK : LONGEST_STEP);
-    while (done && (done = feed(loader, &it)) && (it.stream || !it.is_drained))
+    while (done && (done = feed(loader, &it))) {
+        if (it.has_whole_stream && !it.stream && !it.is_drained)
+            done = look_past_stream(loader, &it);
+        if (!done || (!it.stream && it.is_drained))
+            break;
         done = make_room(loader, 1) && expand_some(loader, &it) &&
                (loader->text->size < SNIFFED_SIZE || inspect(loader));
+    }
     if (it.stream)
         codec->close(it.stream);
     return done && inspect(loader);
 }
 
-static bool load(Loader *loader, size_t expected, Warnings *warnings) {
+static bool load(Loader *loader, size_t expected) {
     Text *text = loader->text;
     const Codec *codec = codec_for(loader->pending, loader->pending_size);
     if (!(codec ? read_compressed(loader, codec, expected) : read_plain(loader, expected)) ||
-        (text->form == FILE_TEXT && !encoding_normalise(text, warnings, loader->error)))
+        (text->form == FILE_TEXT && !encoding_normalise(text, loader->warnings, loader->error)))
         return false;
     memset(text->bytes + text->size, '\n', TEXT_PADDING);
     size_t first = 0;
@@ -187,54 +223,39 @@ static bool load(Loader *loader, size_t expected, Warnings *warnings) {
     return first < text->size || FAIL_AT(loader->error, text->name, 0, "the file is empty");
 }
 
-static bool load_bytes(Loader loader, const char *name, Warnings *warnings) {
-    *loader.text = (Text){.name = name};
-    loader.fd = -1;
-    return load(&loader, loader.pending_size, warnings);
-}
-
-bool text_from_bytes(Text *text, const char *name, const void *bytes, size_t size,
+bool text_from_bytes(Text *text, const char *name, const void *bytes, size_t size, unsigned forms,
                      Warnings *warnings, Error *error) {
-    return load_bytes((Loader){text, error, .pending = bytes, .pending_size = size}, name,
-                      warnings);
+    Loader loader = {text,
+                     error,
+                     .fd = -1,
+                     .pending = bytes,
+                     .pending_size = size,
+                     .forms = forms,
+                     .warnings = warnings};
+    *text = (Text){.name = name};
+    return load(&loader, size);
 }
 
-bool text_any_from_bytes(Text *text, const char *name, const void *bytes, size_t size,
-                         Warnings *warnings, Error *error) {
-    return load_bytes(
-        (Loader){text, error, .pending = bytes, .pending_size = size, .takes_binary = true}, name,
-        warnings);
-}
-
-static bool load_path(Loader loader, const char *path, Warnings *warnings) {
-    Text *text = loader.text;
+bool text_load(Text *text, const char *path, unsigned forms, Warnings *warnings, Error *error) {
+    Loader loader = {text, error, .forms = forms, .warnings = warnings};
     *text = (Text){.name = text_name(path)};
     bool standard = text->name != path;
     int fd = loader.fd = standard ? STDIN_FILENO : open(path, O_RDONLY);
     struct stat status;
     bool done = (fd >= 0 && fstat(fd, &status) == 0) ||
-                FAIL_AT(loader.error, text->name, 0, "cannot open: %s", strerror(errno));
+                FAIL_AT(error, text->name, 0, "cannot open: %s", strerror(errno));
     done = done && (!S_ISDIR(status.st_mode) ||
-                    FAIL_AT(loader.error, text->name, 0, "is a directory; name the files in it"));
+                    FAIL_AT(error, text->name, 0, "is a directory; name the files in it"));
     if (done) {
         unsigned char magic[CODEC_MAGIC_SIZE];
         long count = fetch(&loader, magic, sizeof magic);
         loader.pending = magic;
         loader.pending_size = (size_t)count;
-        done = count >= 0 &&
-               load(&loader, S_ISREG(status.st_mode) ? (size_t)status.st_size : 0, warnings);
+        done = count >= 0 && load(&loader, S_ISREG(status.st_mode) ? (size_t)status.st_size : 0);
     }
     if (fd >= 0 && !standard)
         close(fd);
     return done;
-}
-
-bool text_load(Text *text, const char *path, Warnings *warnings, Error *error) {
-    return load_path((Loader){text, error}, path, warnings);
-}
-
-bool text_load_any(Text *text, const char *path, Warnings *warnings, Error *error) {
-    return load_path((Loader){text, error, .takes_binary = true}, path, warnings);
 }
 
 void text_free(Text *text) {

@@ -4,15 +4,12 @@
 
 #include "io/text/lines.h"
 
-/* Reads a file, or standard input for "-". An empty or binary file is an error. */
-bool text_load(Text *text, const char *path, Warnings *warnings, Error *error);
+/* Reads a file, or standard input for "-". An empty file is an error, and so is a binary one,
+ * unless its FileForm is among `forms`. */
+bool text_load(Text *text, const char *path, unsigned forms, Warnings *warnings, Error *error);
 /* The same for bytes that are at hand. */
-bool text_from_bytes(Text *text, const char *name, const void *bytes, size_t size,
+bool text_from_bytes(Text *text, const char *name, const void *bytes, size_t size, unsigned forms,
                      Warnings *warnings, Error *error);
-/* These also take the binary forms. */
-bool text_load_any(Text *text, const char *path, Warnings *warnings, Error *error);
-bool text_any_from_bytes(Text *text, const char *name, const void *bytes, size_t size,
-                         Warnings *warnings, Error *error);
 void text_free(Text *text);
 
 /* What messages call the file at this path. */
