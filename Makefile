@@ -48,13 +48,22 @@ SOURCES = $(sort $(wildcard src/*/*.c src/*/*/*.c))
 MAINS = src/cli/main.c src/cli/highs_main.c
 OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(MAINS),$(SOURCES)))
 PROGRAMS = $(BUILD)/perigee $(BUILD)/perigee-highs
-LIBRARY_OBJECTS = $(filter-out $(BUILD)/src/cli/% $(BUILD)/src/generate/%,$(OBJECTS))
+# The library reads no tables, and so needs no Expat, which a wheel would not carry.
+LIBRARY_OBJECTS = $(filter-out $(addprefix $(BUILD)/src/,cli/% generate/% io/tables/% io/text/zip.o),$(OBJECTS))
+LIBRARY_LIBS = $(filter-out -lexpat,$(SHARED_LIBS))
 SONAME = libperigee.so.1
+ifneq ($(GNU_LINKER),)
 LIBRARIES = $(BUILD)/$(SONAME) $(BUILD)/libperigee.a
+# An ordering that was abandoned may still be running, so the library is never unloaded.
+LIBRARY_LDFLAGS = -Wl,-soname,$(SONAME),--version-script,src/api/exports.map,-z,nodelete,--no-undefined
+else ifneq ($(APPLE_LINKER),)
+LIBRARIES = $(BUILD)/$(SONAME)
+LIBRARY_LDFLAGS = -Wl,-install_name,$(libdir)/$(SONAME) '-Wl,-exported_symbol,_perigee_*'
+endif
 LINK = $(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^
 
 .PHONY: all demo
-all: $(PROGRAMS) $(if $(HAS_VERSION_SCRIPT),$(LIBRARIES))
+all: $(PROGRAMS) $(LIBRARIES)
 
 $(BUILD)/%.o: %.c config.mk
 	@mkdir -p $(@D)
@@ -71,11 +80,9 @@ $(PROGRAMS):
 	@$(if $(V),,echo "LINK $@")
 	$(if $(V),,@)$(LINK) $(PROGRAM_LDFLAGS) $(PROGRAM_LIBS)
 
-# An ordering that was abandoned may still be running, so the library is never unloaded.
 $(BUILD)/$(SONAME): $(LIBRARY_OBJECTS) src/api/exports.map
 	@$(if $(V),,echo "LINK $@")
-	$(if $(V),,@)$(CC) $(ALL_CFLAGS) $(LDFLAGS) -shared -o $@ $(LIBRARY_OBJECTS) \
-		-Wl,-soname,$(SONAME),--version-script,src/api/exports.map,-z,nodelete $(SHARED_LIBS)
+	$(if $(V),,@)$(CC) $(ALL_CFLAGS) $(LDFLAGS) -shared -o $@ $(LIBRARY_OBJECTS) $(LIBRARY_LDFLAGS) $(LIBRARY_LIBS)
 
 # One object, in which every name but perigee_* is local.
 $(BUILD)/libperigee.a: $(LIBRARY_OBJECTS)
@@ -132,9 +139,9 @@ check-install: dist
 	scripts/check-install.sh perigee-$(VERSION).tar.gz
 
 # Python packages, from the requirements.txt of the folder that is named.
-# The lock keeps two of them from installing NumPy at once.
+# The lock keeps two of them from installing NumPy at once. macOS has no flock.
 $(VENV)/%: %/requirements.txt | $(VENV)/bin/pip
-	flock $(VENV) $(VENV)/bin/pip install --quiet --disable-pip-version-check --no-compile -r $<
+	$(if $(shell command -v flock),flock $(VENV)) $(VENV)/bin/pip install --quiet --disable-pip-version-check --no-compile -r $<
 	@mkdir -p $(@D)
 	@touch $@
 
@@ -211,7 +218,7 @@ completiondir = $(datadir)/bash-completion/completions
 DOCS = LICENSE README.md $(wildcard docs/*.md docs/*.svg docs/*.c data/*)
 
 .PHONY: install install-library install-strip uninstall dist
-install: all $(if $(HAS_VERSION_SCRIPT),install-library)
+install: all $(if $(LIBRARIES),install-library)
 	$(INSTALL) -d $(foreach folder,$(bindir) $(man1dir) $(completiondir) $(docdir)/docs $(docdir)/data,"$(DESTDIR)$(folder)")
 	$(INSTALL_PROGRAM) $(PROGRAMS) "$(DESTDIR)$(bindir)"
 	$(INSTALL_DATA) man/perigee.1 "$(DESTDIR)$(man1dir)"
@@ -224,7 +231,7 @@ install-library: $(LIBRARIES)
 	$(INSTALL_DATA) $(LIBRARIES) "$(DESTDIR)$(libdir)"
 	ln -sf $(SONAME) "$(DESTDIR)$(libdir)/libperigee.so"
 	$(INSTALL_DATA) man/libperigee.3 "$(DESTDIR)$(mandir)/man3"
-	sed -e 's|@libdir@|$(libdir)|; s|@includedir@|$(includedir)|; s|@VERSION@|$(VERSION)|; s|@LIBS@|$(SHARED_LIBS)|' \
+	sed -e 's|@libdir@|$(libdir)|; s|@includedir@|$(includedir)|; s|@VERSION@|$(VERSION)|; s|@LIBS@|$(LIBRARY_LIBS)|' \
 		src/api/perigee.pc.in >"$(DESTDIR)$(libdir)/pkgconfig/perigee.pc"
 
 install-strip:
@@ -256,6 +263,7 @@ wheel: $(BUILD)/$(SONAME) $(VENV)/src/python
 	$(VENV)/bin/pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir $(BUILD)/wheel/bare .
 	PATH="$(abspath $(VENV))/bin:$$PATH" auditwheel repair --strip --wheel-dir $(BUILD)/wheel $(BUILD)/wheel/bare/*.whl
 	rm -rf $(BUILD)/wheel/bare
+	$(VENV)/bin/python -B src/python/wheel_notices.py $(BUILD)/$(SONAME) $(BUILD)/wheel/*.whl
 
 deb: dist
 	scripts/setup.sh packages

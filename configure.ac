@@ -44,8 +44,18 @@ PERIGEE_FLAG([TUNING_CFLAGS], [-pthread])
 dnl The programs and the shared library are made of the same objects.
 PERIGEE_FLAG([TUNING_CFLAGS], [-fPIC])
 PERIGEE_FLAG([TUNING_CFLAGS], [-fno-semantic-interposition])
-dnl The library is built only where the linker can hide its inner names.
-PERIGEE_FLAG([HAS_VERSION_SCRIPT], [-Wl,--version-script,$srcdir/src/api/exports.map])
+dnl clang warns of each loop that it was asked to vectorise and could not. GCC takes any -Wno- flag.
+PERIGEE_FLAG([is_clang], [-Wpass-failed])
+test -z "$is_clang" || TUNING_CFLAGS="$TUNING_CFLAGS -Wno-pass-failed"
+dnl The library is built only where the linker can hide its inner names, as GNU's and Apple's can.
+PERIGEE_FLAG([GNU_LINKER], [-Wl,--version-script,$srcdir/src/api/exports.map])
+PERIGEE_FLAG([APPLE_LINKER], [-Wl,-exported_symbol,_main])
+
+dnl The compiler does not look in Homebrew's folder on Apple's own processors.
+if test -d /opt/homebrew/include; then
+  CPPFLAGS="$CPPFLAGS -isystem /opt/homebrew/include"
+  LDFLAGS="$LDFLAGS -L/opt/homebrew/lib"
+fi
 
 AC_MSG_CHECKING([whether functions can be cloned for each instruction set])
 AC_LINK_IFELSE([AC_LANG_PROGRAM(
@@ -54,6 +64,7 @@ AC_LINK_IFELSE([AC_LANG_PROGRAM(
   [FEATURES="$FEATURES -DHAVE_TARGET_CLONES"; AC_MSG_RESULT([yes])], [AC_MSG_RESULT([no])])
 
 LIBS="$LIBS -lm -lpthread"
+AC_SEARCH_LIBS([dlsym], [dl])
 SYSTEM_LIBS=$LIBS
 
 dnl PERIGEE_LIBRARY(HEADER, FUNCTION, LIBRARY, NAME) requires a library that is always linked by one name.
@@ -76,7 +87,8 @@ PERIGEE_FIND([blas_libs], [dgemm_ dpstrf_],
   ["$BLAS_LIBS" -lopenblas "`$PKG_CONFIG --libs openblas 2>/dev/null`" "-L/opt/homebrew/opt/openblas/lib -lopenblas" \
    -lflexiblas -lmkl_rt "-framework Accelerate" "-llapack -lblas"])
 test -n "$blas_libs" || PERIGEE_MISSING([BLAS with LAPACK])
-AC_CHECK_FUNC([openblas_set_num_threads], [FEATURES="$FEATURES -DHAVE_OPENBLAS_SET_NUM_THREADS"],
+dnl Any other BLAS is asked for OpenBLAS's functions when the program runs.
+AC_CHECK_FUNC([openblas_get_parallel], [FEATURES="$FEATURES -DHAVE_OPENBLAS"],
   [test "$blas_libs" != "-llapack -lblas" || AC_MSG_WARN([this BLAS may be unoptimised; OpenBLAS is several times faster])])
 
 dnl SuiteSparse has had a pkg-config file only since 7.2, and has kept its headers in two places.
@@ -91,7 +103,7 @@ done
 CPPFLAGS=$saved_CPPFLAGS
 AC_MSG_RESULT([$found])
 test $found = yes || PERIGEE_MISSING([CHOLMOD (SuiteSparse 5 to 7)])
-PERIGEE_FIND([cholmod_libs], [cholmod_start], ["`$PKG_CONFIG --libs CHOLMOD 2>/dev/null`" -lcholmod "-L/opt/homebrew/lib -lcholmod"])
+PERIGEE_FIND([cholmod_libs], [cholmod_start], ["`$PKG_CONFIG --libs CHOLMOD 2>/dev/null`" -lcholmod])
 test -n "$cholmod_libs" || PERIGEE_MISSING([CHOLMOD (SuiteSparse 5 to 7)])
 
 dnl CHOLMOD 3 starts OpenMP threads of its own, which only the runtime can hold back.
@@ -110,6 +122,15 @@ if test "$enable_static_libraries" != no; then
     ["$archives -Wl,-Bdynamic" "$archives -lgfortran -lquadmath -Wl,-Bdynamic" \
      "$archives -Wl,-Bdynamic -l:libmetis.so.5" "$archives -lgfortran -lquadmath -Wl,-Bdynamic -l:libmetis.so.5" \
      "$archives -lgfortran -Wl,-Bdynamic" "$archives -lgfortran -Wl,-Bdynamic -l:libmetis.so.5"])
+  dnl The linker passes over a folder that has only the shared library, as conda's has, and may find
+  dnl the archive of another release.
+  if test -n "$static_libs"; then
+    AC_MSG_CHECKING([whether CHOLMOD's archive goes with its header])
+    CPPFLAGS="$saved_CPPFLAGS $CHOLMOD_CPPFLAGS"
+    AC_RUN_IFELSE([AC_LANG_PROGRAM([#include <cholmod.h>], [return cholmod_version(NULL) != CHOLMOD_VERSION;])],
+      [AC_MSG_RESULT([yes])], [AC_MSG_RESULT([no]); static_libs=], [AC_MSG_RESULT([unknown]); static_libs=])
+    CPPFLAGS=$saved_CPPFLAGS
+  fi
   if test -n "$static_libs"; then
     PROGRAM_LIBS=$LIBS
     PERIGEE_FLAG([PROGRAM_LDFLAGS], [-no-pie])
@@ -124,7 +145,7 @@ fi
 dnl Only the tests need Check.
 CHECK_CFLAGS=`$PKG_CONFIG --cflags check 2>/dev/null`
 LIBS=$SYSTEM_LIBS
-PERIGEE_FIND([CHECK_LIBS], [srunner_create], ["`$PKG_CONFIG --libs check 2>/dev/null`" -lcheck "-lcheck -lsubunit" "-L/opt/homebrew/lib -lcheck"])
+PERIGEE_FIND([CHECK_LIBS], [srunner_create], ["`$PKG_CONFIG --libs check 2>/dev/null`" -lcheck "-lcheck -lsubunit"])
 dnl The tests of failed allocations need a linker that can redirect malloc, which Apple's cannot.
 PERIGEE_FLAG([WRAP_LDFLAGS], [-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free])
 test -z "$WRAP_LDFLAGS" || CHECK_CFLAGS="$CHECK_CFLAGS -DHAVE_LINKER_WRAP"
@@ -138,6 +159,7 @@ AC_SUBST([PROGRAM_LDFLAGS])
 AC_SUBST([CHECK_CFLAGS])
 AC_SUBST([CHECK_LIBS])
 AC_SUBST([WRAP_LDFLAGS])
-AC_SUBST([HAS_VERSION_SCRIPT])
+AC_SUBST([GNU_LINKER])
+AC_SUBST([APPLE_LINKER])
 AC_CONFIG_FILES([config.mk])
 AC_OUTPUT

@@ -94,6 +94,7 @@ static const struct {
     {"nnls doubles integers", 0},
     {"small", 0},
     {"m -AMPL", 0},
+    {"none -AMPL iis=1 repair=1", 0},
     {"lcp M q", 0},
     {"lcp M q --method critical-index --variant paper", 0},
     {"ldp thesis-B.txt thesis-c.txt --point M --plot p.svg", 0},
@@ -120,6 +121,7 @@ static void prepare_inputs(void) {
     run_expecting(0, "bzip2 across.csv; seq 31 >weights; seq 3 >m.col; cp "
                      "$SOURCE/tests/fuzz/corpus/nl/quadratic m.nl; cp "
                      "$SOURCE/tests/fuzz/corpus/{compressed/workbook,npy/*,packed/small} .");
+    run_expecting(0, "sed 's/^2 -5/2 50/' m.nl >none.nl");
     write_file("M", "1 1\n1 1\n");
     write_file("q", "-4\n-7\n");
     run_expecting(0, "cp $SOURCE/data/* . && perigee diet.mps -o diet.json && perigee generate "
@@ -184,7 +186,36 @@ static int use_library(void) {
     perigee_get_json(solver);
     worst = larger_int(worst, perigee_check(solver, a.value, NULL, NULL));
     worst = larger_int(worst, perigee_nnls(solver, &a, &a, &a));
+    worst = larger_int(worst, perigee_lcp(solver, &a, (double[]){-1, 1}));
     worst = larger_int(worst, perigee_read_model(solver, "diet.mps"));
+    perigee_free(solver);
+    return worst;
+}
+
+/* An edit that fails leaves the shape as it was, so each takes the shape that it finds. */
+static int edit_model(void) {
+    static const double ones[] = {1, 1, 1, 1};
+    const perigee_matrix a = {2, 2, .value = (double[]){2, 1, 1, 2}};
+    perigee_solver *solver = perigee_create();
+    int worst = solver ? perigee_set_model(solver, &a, NULL) : PERIGEE_NO_MEMORY;
+    for (int step = 0, can_go_on = !worst; can_go_on && step < 7; step++) {
+        int rows = (int)perigee_get_values(solver, "model.row_lower", NULL, 0),
+            cols = (int)perigee_get_values(solver, "model.cost", NULL, 0), code;
+        perigee_matrix row = {1, cols, .value = ones}, column = {rows, 1, .value = ones};
+        if (step == 0)
+            code = perigee_set_matrices(solver, &a, NULL);
+        else if (step < 3)
+            code = perigee_add_rows(solver, &row, ones, NULL,
+                                    step == 1 ? NULL : &(const char *){"cut"});
+        else if (step < 5)
+            code = perigee_add_columns(solver, ones, &column, NULL, NULL, NULL);
+        else if (step == 5)
+            code = perigee_remove_columns(solver, 1, (int32_t[]){0});
+        else
+            code = perigee_write_model(solver, "edited.lp");
+        worst = larger_int(worst, larger_int(code, perigee_solve(solver)));
+    }
+    perigee_free(perigee_copy(solver));
     perigee_free(solver);
     return worst;
 }
@@ -197,7 +228,7 @@ START_TEST(the_library_reports_a_failed_allocation_without_crash_or_leak) {
     for (long allocation = 0; reached; allocation++) {
         long before = live;
         until_failure = allocation;
-        int code = use_library();
+        int code = _i == 0 ? use_library() : edit_model();
         reached = until_failure < 0;
         until_failure = -1;
         long leaked = live - before;
@@ -217,7 +248,7 @@ Suite *allocation_suite(void) {
 #ifdef HAVE_LINKER_WRAP
     tcase_add_loop_test(tests, a_failed_allocation_is_an_error_without_crash_or_leak, 0,
                         COUNT_OF(commands));
-    tcase_add_test(tests, the_library_reports_a_failed_allocation_without_crash_or_leak);
+    tcase_add_loop_test(tests, the_library_reports_a_failed_allocation_without_crash_or_leak, 0, 2);
 #else
     puts("Skipping the failed allocations: the linker cannot redirect malloc.");
 #endif

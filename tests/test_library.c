@@ -360,7 +360,7 @@ START_TEST(two_solvers_run_at_once_and_leave_the_host_as_it_was) {
     srandom(7);
     long draw = random();
     srandom(7);
-#ifdef HAVE_OPENBLAS_SET_NUM_THREADS
+#ifdef HAVE_OPENBLAS
     openblas_set_num_threads(2);
 #endif
 #ifdef HAVE_OMP_SET_MAX_ACTIVE_LEVELS
@@ -374,7 +374,7 @@ START_TEST(two_solvers_run_at_once_and_leave_the_host_as_it_was) {
     ck_assert_int_eq(random(), draw);
     sigaction(SIGTERM, NULL, &action);
     ck_assert(action.sa_sigaction == on_terminate && action.sa_flags & SA_SIGINFO);
-#ifdef HAVE_OPENBLAS_SET_NUM_THREADS
+#ifdef HAVE_OPENBLAS
     ck_assert_int_eq(openblas_get_num_threads(), 2);
 #endif
 #ifdef HAVE_OMP_SET_MAX_ACTIVE_LEVELS

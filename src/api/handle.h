@@ -6,6 +6,9 @@
 #include "io/text/sink.h"
 #include "solve/series.h"
 #include <locale.h>
+#ifdef __APPLE__
+#include <xlocale.h>
+#endif
 
 /* One solution for a model, or one for each right-hand side of an nnls. */
 typedef struct {

@@ -3,6 +3,9 @@
 #include "base/machine.h"
 #include "base/pool.h"
 #include "base/team.h"
+#include <assert.h>
+#include <dlfcn.h>
+#include <string.h>
 #if defined(__GNUC__) && defined(__x86_64__)
 #include <cpuid.h>
 #endif
@@ -13,6 +16,8 @@ int openblas_get_num_threads(void);
 int openblas_get_parallel(void);
 int omp_get_max_active_levels(void);
 void omp_set_max_active_levels(int levels);
+int omp_get_max_threads(void);
+void omp_set_num_threads(int threads);
 
 /* The operations from which BLAS gains by threads. */
 #define WORTH_THREADS 2e8
@@ -28,18 +33,59 @@ static struct {
     bool has_buffer;
 } shared = {PTHREAD_MUTEX_INITIALIZER};
 
-#ifdef HAVE_OPENBLAS_SET_NUM_THREADS
+/* The serial OpenBLAS is not reentrant, so with it solves take turns. */
+static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
+
+/* Each is NULL with a BLAS that lacks it. FlexiBLAS has only the first two. */
+typedef struct {
+    void (*set_threads)(int threads);
+    int (*get_threads)(void);
+    int (*get_build)(void);
+} Controls;
+
+static Controls controls;
+
+/* The solves of the parent's other threads do not go on here. */
+static void in_child(void) {
+    pthread_mutex_init(&shared.lock, NULL);
+    pthread_mutex_init(&turn, NULL);
+    shared.solves = 0;
+}
+
+/* A generic libblas may turn out to be OpenBLAS, without showing these names to the linker. */
+static void find_controls(void) {
+#ifdef HAVE_OPENBLAS
+    controls =
+        (Controls){openblas_set_num_threads, openblas_get_num_threads, openblas_get_parallel};
+#else
+    void *found[] = {dlsym(RTLD_DEFAULT, "openblas_set_num_threads"),
+                     dlsym(RTLD_DEFAULT, "openblas_get_num_threads"),
+                     dlsym(RTLD_DEFAULT, "openblas_get_parallel")};
+    static_assert(sizeof found == sizeof controls, "POSIX has one size for all pointers");
+    if (found[0] && found[1])
+        memcpy(&controls, found, sizeof controls);
+#endif
+    pthread_atfork(NULL, NULL, in_child);
+}
+
+static bool has_controls(void) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, find_controls);
+    return controls.set_threads != NULL;
+}
+
 static int get_threads(void) {
-    return openblas_get_num_threads();
+    return has_controls() ? controls.get_threads() : 1;
 }
 
 static void set_threads(int threads) {
-    if (threads != get_threads())
-        openblas_set_num_threads(threads);
+    if (has_controls() && threads != get_threads())
+        controls.set_threads(threads);
 }
 
+/* What is done for OpenMP is safe with any other build that has threads. */
 static Build blas_build(void) {
-    return (Build)openblas_get_parallel();
+    return has_controls() && controls.get_build ? (Build)controls.get_build() : BUILT_ON_OPENMP;
 }
 
 static int threads_available(int wanted) {
@@ -68,38 +114,23 @@ static bool start_openblas(int threads, Error *error) {
            FAIL_MEMORY(error,
                        "the limit on memory leaves no room for the 128 MiB that BLAS reserves");
 }
-#else
-static int get_threads(void) {
-    return 1;
-}
 
-static void set_threads(int threads) {
-    (void)threads;
-}
-
-static Build blas_build(void) {
-    return BUILT_ON_PTHREADS;
-}
-
-static bool start_openblas(int threads, Error *error) {
-    (void)threads, (void)error;
-    return true;
-}
-#endif
-
+/* A BLAS on OpenMP would wait for ever for a team that it asked for and was refused, so it is told
+ * the number too. */
 void blas_prepare_thread(int threads) {
 #ifdef HAVE_OMP_SET_MAX_ACTIVE_LEVELS
-    /* A BLAS on OpenMP would wait for ever for the team that it was refused. */
-    omp_set_max_active_levels(threads > 1 && blas_build() == BUILT_ON_OPENMP);
+    bool has_team = threads > 1 && blas_build() == BUILT_ON_OPENMP;
+    omp_set_max_active_levels(has_team);
+    omp_set_num_threads(has_team ? threads : 1);
 #else
     (void)threads;
 #endif
 }
 
 bool blas_start(int threads, Error *error) {
-    blas_prepare_thread(threads);
     pthread_mutex_lock(&shared.lock);
-    bool done = start_openblas(threads, error);
+    bool done = !has_controls() || start_openblas(threads, error);
+    blas_prepare_thread(has_controls() ? get_threads() : threads);
     pthread_mutex_unlock(&shared.lock);
     return done;
 }
@@ -108,13 +139,10 @@ bool blas_start_for(double operations, Team *team, Error *error) {
     return blas_start(operations >= WORTH_THREADS ? team_limit(team) : 1, error);
 }
 
-/* The serial OpenBLAS is not reentrant, so with it solves take turns. */
-static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
-
 BlasHost blas_enter(void) {
     BlasHost host = {0};
 #ifdef HAVE_OMP_SET_MAX_ACTIVE_LEVELS
-    host.openmp_levels = omp_get_max_active_levels();
+    host = (BlasHost){omp_get_max_active_levels(), omp_get_max_threads()};
 #endif
     if (blas_build() == BUILT_SERIAL)
         pthread_mutex_lock(&turn);
@@ -129,13 +157,14 @@ BlasHost blas_enter(void) {
 
 void blas_leave(BlasHost host) {
     pthread_mutex_lock(&shared.lock);
-    if (--shared.solves == 0)
+    if (shared.solves > 0 && --shared.solves == 0) /* a callback may have forked */
         set_threads(shared.host_threads);
     pthread_mutex_unlock(&shared.lock);
     if (blas_build() == BUILT_SERIAL)
         pthread_mutex_unlock(&turn);
 #ifdef HAVE_OMP_SET_MAX_ACTIVE_LEVELS
     omp_set_max_active_levels(host.openmp_levels);
+    omp_set_num_threads(host.openmp_threads);
 #else
     (void)host;
 #endif

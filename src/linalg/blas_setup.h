@@ -16,7 +16,7 @@ void blas_prepare_thread(int threads);
 
 /* What a program that calls the library had set before. */
 typedef struct {
-    int openmp_levels;
+    int openmp_levels, openmp_threads;
 } BlasHost;
 
 /* These enclose each solve of the library, and restore the host's settings. OpenMP's are the

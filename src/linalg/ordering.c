@@ -27,6 +27,27 @@ static struct {
     struct sigaction on_terminate, on_abort;
 } metis = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_MUTEX_INITIALIZER};
 
+/* A fork waits for a dissection that is running, as an abandoned one may be. The child would not
+ * have its thread, but would have its locks, among them that of the random numbers. */
+static void before_fork(void) {
+    pthread_mutex_lock(&metis.turn);
+    pthread_mutex_lock(&metis.lock);
+}
+
+static void after_fork(void) {
+    pthread_mutex_unlock(&metis.lock);
+    pthread_mutex_unlock(&metis.turn);
+}
+
+static void in_child(void) {
+    metis.begun = 0;
+    after_fork();
+}
+
+static void watch_forks(void) {
+    pthread_atfork(before_fork, after_fork, in_child);
+}
+
 static void dissect(Ordering *self) {
     char own_stream[128]; /* the size of the default one, so that the numbers are the same */
     pthread_mutex_lock(&metis.turn);
@@ -73,7 +94,9 @@ static void *compute_aside(void *argument) {
 /* METIS traps SIGTERM and takes it for an error of its own. So the signal is held back meanwhile,
  * and let through to its former handler when it comes. */
 static void hold_termination(Ordering *self) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
     sigset_t held;
+    pthread_once(&once, watch_forks);
     sigemptyset(&held);
     sigaddset(&held, SIGTERM);
     pthread_mutex_lock(&metis.lock);

@@ -1,0 +1,122 @@
+/* perigee: linear programs, convex quadratic programs and non-negative least squares.
+ *
+ *     minimise     constant + c'x + x'Hx/2
+ *     subject to   row_lower <= Ax <= row_upper,   lower <= x <= upper
+ *
+ * No answer is called optimal, infeasible or unbounded before an independent check against the
+ * model. libperigee(3) is the manual.
+ *
+ * A solver copies all that it is given, and may be used by one thread at a time. Nothing here
+ * prints, exits or depends on the locale. Later releases only add functions, enumerators, options
+ * and keys. */
+#ifndef PERIGEE_H
+#define PERIGEE_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct perigee_solver perigee_solver;
+
+/* After any but PERIGEE_OK, perigee_message says what was wrong. */
+typedef enum {
+    PERIGEE_OK = 0,
+    PERIGEE_BAD_ARGUMENT =
+        1,               /* such as a NaN, an unknown option, or a call before there is a model */
+    PERIGEE_REFUSED = 2, /* a file that cannot be read, integer columns, or a nonconvex H */
+    PERIGEE_NO_MEMORY = 3
+} perigee_error;
+
+typedef enum {
+    PERIGEE_UNSOLVED = 0,
+    PERIGEE_OPTIMAL = 1,
+    PERIGEE_INFEASIBLE = 2,
+    PERIGEE_UNBOUNDED = 3,
+    PERIGEE_TIME_LIMIT = 4,
+    PERIGEE_ITERATION_LIMIT = 5,
+    PERIGEE_INTERRUPTED = 6,
+    PERIGEE_INACCURATE = 7,
+    PERIGEE_FEASIBLE = 8 /* only from perigee_check */
+} perigee_status;
+
+/* The place of a column, or of a row's activity, in a basis. PERIGEE_ZERO is nonbasic and free. */
+enum { PERIGEE_LOWER = 0, PERIGEE_BASIC = 1, PERIGEE_UPPER = 2, PERIGEE_ZERO = 3 };
+
+/* Column j has the values value[p] in the rows index[p], counted from 0, for start[j] <= p <
+ * start[j + 1]. They may be in any order, and repeats are added. If `start` is NULL the matrix is
+ * dense, and `value` has its columns one after another. */
+typedef struct {
+    int32_t rows, cols;
+    const int64_t *start;
+    const int32_t *index;
+    const double *value;
+} perigee_matrix;
+
+/* Such as "1.0.0". */
+const char *perigee_version(void);
+
+/* NULL when memory runs out. */
+perigee_solver *perigee_create(void);
+void perigee_free(perigee_solver *solver);
+/* Of the last call that failed. */
+const char *perigee_message(const perigee_solver *solver);
+
+/* Each of these begins a new model. The first has zero costs, x >= 0 and rows without sides; `h` is
+ * NULL for an LP, and otherwise symmetric with both its triangles. */
+perigee_error perigee_set_model(perigee_solver *solver, const perigee_matrix *a,
+                                const perigee_matrix *h);
+perigee_error perigee_read_model(perigee_solver *solver, const char *path);
+
+/* These fill in or change the model; the next solve starts from the last. A NULL array leaves that
+ * part as it is. A bound of size 1e20 or more is infinite. */
+perigee_error perigee_set_costs(perigee_solver *solver, const double *c);
+perigee_error perigee_set_constant(perigee_solver *solver, double constant);
+perigee_error perigee_set_bounds(perigee_solver *solver, const double *lower, const double *upper);
+perigee_error perigee_set_sides(perigee_solver *solver, const double *row_lower,
+                                const double *row_upper);
+
+/* An option of the command line, such as "time-limit" and "2.5", or "sense" and "maximize". */
+perigee_error perigee_set_option(perigee_solver *solver, const char *name, const char *value);
+/* A start for the next solve alone: a point, perhaps with the rows' duals; or a basis, which has
+ * the places of the columns and then of the rows. If all three are NULL, that solve starts afresh.
+ */
+perigee_error perigee_set_start(perigee_solver *solver, const double *x, const double *y,
+                                const int32_t *basis);
+/* `log` gets each line of the iteration log. `stop` is asked about every 10 ms, and interrupts the
+ * solve by returning nonzero. Both run in the thread that called the solver, and must not call it.
+ */
+void perigee_set_log(perigee_solver *solver, void (*log)(const char *line, void *data), void *data);
+void perigee_set_stop(perigee_solver *solver, int (*stop)(void *data), void *data);
+
+/* Each of these makes a result. An answer such as PERIGEE_INFEASIBLE is no error. */
+perigee_error perigee_solve(perigee_solver *solver);
+/* Judges anyone's point, and if the rows' and the columns' duals are not NULL, its optimality. */
+perigee_error perigee_check(perigee_solver *solver, const double *x, const double *y,
+                            const double *z);
+/* Minimises |Ax - b| over x >= 0 for each column b of B. `weights` may be NULL. It needs no model.
+ */
+perigee_error perigee_nnls(perigee_solver *solver, const perigee_matrix *a, const perigee_matrix *b,
+                           const perigee_matrix *weights);
+
+/* The result is read by the keys of the JSON output, such as "objective" or "columns.value". After
+ * an nnls, the values for all columns of B follow one another, and the status is the first that is
+ * not optimal. Texts last until the next result or model. */
+perigee_status perigee_get_status(const perigee_solver *solver);
+/* Returns how many values the key has, and copies as many as fit. That is 0 if this result has
+ * none, and -1 for a key that there is not. */
+int64_t perigee_get_values(const perigee_solver *solver, const char *key, double *values,
+                           int64_t capacity);
+/* The first of those, or NaN. */
+double perigee_get_number(const perigee_solver *solver, const char *key);
+/* Entry k, from 0, of a key such as "method", "warnings" or "rows.name"; NULL if there is none. */
+const char *perigee_get_text(perigee_solver *solver, const char *key, int64_t k);
+/* The whole result as the command line would write it; NULL without one, or without memory. */
+const char *perigee_get_json(perigee_solver *solver);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
