@@ -22,7 +22,7 @@ from scipy import sparse
 
 import perigee
 
-REPEATS = 3
+REPEATS, TRIAL_EDITS = 3, 500
 CUTS, WIDTHS, ROLL = 100, 120, 10000
 AGREEMENT = 1e-6
 
@@ -236,6 +236,14 @@ def replay(prepare: Callable[[perigee.Solver], Step], loop: Loop) -> tuple[float
     return (time.perf_counter() - start) / len(edits), np.array(objectives)
 
 
+def fastest_of(
+    ways: list[Callable[[perigee.Solver], Step]], loop: Loop
+) -> Callable[[perigee.Solver], Step]:
+    """On the first edits, since the slower way may take twenty times as long."""
+    model, edits = loop
+    return min(ways, key=lambda prepare: replay(prepare, (model, edits[:TRIAL_EDITS]))[0])
+
+
 def compare_loops(netlib: Path | None) -> None:
     loops = {
         "flux variability": flux_variability(),
@@ -248,7 +256,8 @@ def compare_loops(netlib: Path | None) -> None:
     for name, loop in loops.items():
         seconds, objectives = {}, {}
         for solver, ways in SOLVERS.items():
-            runs = [replay(prepare, loop) for _ in range(REPEATS) for prepare in ways]
+            prepare = fastest_of(ways, loop)
+            runs = [replay(prepare, loop) for _ in range(REPEATS)]
             seconds[solver], objectives[solver] = min(runs, key=lambda run: run[0])
         differing = [
             int(np.sum(~np.isclose(found, objectives["perigee"], AGREEMENT, AGREEMENT, True)))

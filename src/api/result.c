@@ -146,7 +146,8 @@ const char *perigee_get_text(perigee_solver *solver, const char *key, int64_t k)
         return NULL;
     Result *result = &solver->result;
     Report report = unnamed_report(solver);
-    if (!report.problem || (found->is_list && !add_names(solver, &report)))
+    bool needs_names = found->is_list && strstr(key, ".name");
+    if (!report.problem || (needs_names && !add_names(solver, &report)))
         return NULL;
     if (!found->is_list && k < result->count)
         report.solution = &result->solution[k];

@@ -114,6 +114,18 @@ bool names_number(Names *names, const char *prefix, int count) {
     return true;
 }
 
+bool names_copy(Names *copy, const Names *names) {
+    if (names->count == 0)
+        return true;
+    Pool *pool = &copy->pool;
+    copy->text = COPY(pool, names->text, copy->text_capacity = names->offset[names->count]);
+    copy->offset = COPY(pool, names->offset, copy->offset_capacity = (size_t)names->count + 1);
+    copy->slot = COPY(pool, names->slot, (size_t)names->slot_mask + 1);
+    copy->slot_mask = names->slot_mask;
+    copy->count = pool->failed ? 0 : names->count;
+    return !pool->failed;
+}
+
 void names_free(Names *names) {
     pool_free(&names->pool);
     *names = (Names){0};

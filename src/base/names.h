@@ -25,6 +25,8 @@ int names_intern(Names *names, Span name);
 bool names_append(Names *names, Span name);
 /* Appends prefix1, prefix2 and so on until there are `count` names. */
 bool names_number(Names *names, const char *prefix, int count);
+/* Into a list that is empty. False when memory runs out. */
+bool names_copy(Names *copy, const Names *names);
 bool names_equal(const Names *a, const Names *b);
 void names_free(Names *names);
 

@@ -2,6 +2,7 @@
 
 #include "io/models/model_file.h"
 #include "linalg/vector.h"
+#include "solve/catalogue.h"
 
 bool input_model(const Options *options, const char *path, Model *model, Warnings *warnings,
                  Error *error) {
@@ -51,11 +52,11 @@ bool input_start(const char *path, const Names *col_names, const Names *row_name
         warn_at(warnings, stored->file, 0,
                 "names that are not in the problem, such as '%s', are ignored (%ld in all)",
                 stored->unknown_example, stored->unknown_names);
-    if (solve->method && !solve->method->takes_start && !is_only_basis)
-        warn_at(warnings, NULL, 0, "%s finds its own starting point, so --start has no effect",
-                solve->method->name);
     solve->start_x = stored->solution.x;
     solve->start_y = stored->solution.y;
     solve->start_basis = stored->solution.basis;
+    if (solve->method && !method_uses_start(solve->method, solve) && !is_only_basis)
+        warn_at(warnings, NULL, 0, "%s finds its own starting point, so --start has no effect",
+                solve->method->name);
     return true;
 }

@@ -38,7 +38,8 @@ static ALWAYS_INLINE void sum_add_multiple(Sum *sum, double factor, Sum other) {
 static ALWAYS_INLINE void sum_add_column(Sum *sum, const Sparse *a, int j, double sign,
                                          const double *x) {
     for (Offset p = a->start[j]; p < a->start[j + 1]; p++)
-        sum_add_product(sum, sign * a->value[p], x[a->index[p]]);
+        if (x[a->index[p]] != 0)
+            sum_add_product(sum, sign * a->value[p], x[a->index[p]]);
 }
 
 static ALWAYS_INLINE double sum_value(Sum sum) {

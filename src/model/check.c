@@ -31,6 +31,11 @@ bool checker_create(Checker *checker, const Model *model) {
     return true;
 }
 
+void checker_renew(Checker *checker, const Model *model) {
+    checker->model = model;
+    checker->objective_unit = objective_unit_of(model);
+}
+
 void checker_free(Checker *checker) {
     pool_free(&checker->pool);
 }
@@ -38,11 +43,14 @@ void checker_free(Checker *checker) {
 bool checker_discount_fixed_terms(Checker *checker) {
     const Model *model = checker->model;
     const Sparse *a = &model->a;
-    checker->fixed_size = NEW(&checker->pool, double, model->rows);
-    for (int j = 0; checker->fixed_size && j < model->cols; j++)
+    if (!checker->fixed_size &&
+        !(checker->fixed_size = NEW_UNSET(&checker->pool, double, model->rows)))
+        return false;
+    memset(checker->fixed_size, 0, (size_t)model->rows * sizeof(double));
+    for (int j = 0; j < model->cols; j++)
         for (Offset p = a->start[j]; model->lower[j] == model->upper[j] && p < a->start[j + 1]; p++)
             checker->fixed_size[a->index[p]] += fabs(a->value[p] * model->lower[j]);
-    return checker->fixed_size != NULL;
+    return true;
 }
 
 VECTORISED static void check_primal(Checker *checker, const double *x, Verdict *verdict) {

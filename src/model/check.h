@@ -38,6 +38,8 @@ typedef struct {
 
 double objective_unit_of(const Model *model);
 bool checker_create(Checker *checker, const Model *model);
+/* For a model with the same A. */
+void checker_renew(Checker *checker, const Model *model);
 void checker_free(Checker *checker);
 /* Makes the checker stricter. A fixed column takes no part in any arithmetic, so its terms will
  * excuse no more of a violation than the rounding of their data. False when memory runs out. */

@@ -65,6 +65,11 @@ static void fill_vectors(Model *edited, const Model *model, const Edit *edit) {
 }
 
 static bool keep_names(Names *kept, const Names *names, const int *place) {
+    bool keeps_all = true;
+    for (int k = 0; k < names->count; k++)
+        keeps_all &= place[k] >= 0;
+    if (keeps_all)
+        return names_copy(kept, names);
     for (int k = 0; k < names->count; k++)
         if (place[k] >= 0 && !names_append(kept, names_span(names, k)))
             return false;

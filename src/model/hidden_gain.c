@@ -111,6 +111,18 @@ static bool drop_noise(Charge *self) {
     return true;
 }
 
+static bool has_wrong_sign(const Model *model, int i, double y) {
+    return y != 0 && isinf(model_bound_facing(model, model->cols + i, model->sense * y));
+}
+
+static bool has_doubts(const Checker *checker, const double *y) {
+    const Model *model = checker->model;
+    for (int i = 0; i < model->rows; i++)
+        if (has_wrong_sign(model, i, y[i]))
+            return true;
+    return memchr(checker->is_unbalanced, true, (size_t)model->cols) != NULL;
+}
+
 /* A row's dual of the wrong sign is an error of its own, which is left to the row's columns. */
 static bool take_duals(Charge *self, const double *y) {
     const Model *model = self->checker->model;
@@ -118,7 +130,7 @@ static bool take_duals(Charge *self, const double *y) {
     self->is_doubted = COPY(&self->pool, self->checker->is_unbalanced, model->cols);
     bool doubts_all = false;
     for (int i = 0; !self->pool.failed && i < model->rows; i++)
-        if (y[i] != 0 && isinf(model_bound_facing(model, model->cols + i, model->sense * y[i]))) {
+        if (has_wrong_sign(model, i, y[i])) {
             self->y[i] = 0;
             doubts_all = true;
         }
@@ -137,7 +149,7 @@ bool charge_hidden_gain(const Checker *checker, const double *x, const double *y
                    .z = z,
                    .tolerance = tolerance.relative,
                    .negligible = spare / (1 + checker->model->cols)};
-    double gain = take_duals(&self, y) ? total_gain(&self) : 0;
+    double gain = has_doubts(checker, y) && take_duals(&self, y) ? total_gain(&self) : 0;
     if (gain > spare && drop_noise(&self))
         gain = smaller(gain, total_gain(&self));
     /* An endless gain is shown as a gap of 1, so that the point can still be compared. */

@@ -10,9 +10,10 @@
 
 /* The nearest decimal of up to six places, if that is within `noise` and is no accident. */
 static inline double tidy(double value, double noise) {
-    double whole = rint(value), decimal = rint(value * 1e6) / 1e6;
+    double whole = rint(value);
     if (fabs(value - whole) <= noise && noise < 1e-3)
         return whole;
+    double decimal = rint(value * 1e6) / 1e6;
     return fabs(value - decimal) <= noise && noise < 1e-8 ? decimal : value;
 }
 

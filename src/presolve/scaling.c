@@ -202,6 +202,37 @@ bool scaling_for_simplex(const Model *model, Scaling *scaling, Pool *pool) {
     return choose_scaling(model, SCALING_FOR_SIMPLEX, scaling, pool);
 }
 
+static double factor_for_largest(double largest, double otherwise) {
+    return largest > 0 ? nearest_power_of_two(1 / clamp(largest, 1e-100, 1e100)) : otherwise;
+}
+
+/* Each new line gets a largest entry near 1: the rows beside the old columns, and then the columns.
+ * One without entries is given the unit of the first column. */
+bool scaling_extend(const Model *model, int old_rows, int old_cols, Scaling *scaling) {
+    const Sparse *a = &model->a;
+    double *row = scaling->row, *col = scaling->col, unit = old_cols > 0 ? col[0] : 1;
+    vector_fill(a->rows - old_rows, 0, row + old_rows);
+    for (int j = 0; j < old_cols && a->rows > old_rows; j++)
+        for (Offset p = a->start[j]; p < a->start[j + 1]; p++)
+            if (a->index[p] >= old_rows)
+                raise_to(&row[a->index[p]], fabs(a->value[p]) * col[j]);
+    for (int i = old_rows; i < a->rows; i++)
+        row[i] = factor_for_largest(row[i], 1 / unit);
+    for (int j = old_cols; j < a->cols; j++) {
+        double largest = 0;
+        for (Offset p = a->start[j]; p < a->start[j + 1]; p++)
+            raise_to(&largest, fabs(a->value[p]) * row[a->index[p]]);
+        col[j] = factor_for_largest(largest, unit);
+    }
+    scaling->objective = scaling_of_objective(model, col);
+    for (int j = a->rows > old_rows ? 0 : old_cols; j < a->cols; j++)
+        for (Offset p = a->start[j]; p < a->start[j + 1]; p++)
+            if ((j >= old_cols || a->index[p] >= old_rows) &&
+                scaled_size(a, scaling, j, p) < SMALL_ENTRY)
+                return false;
+    return true;
+}
+
 /* A maximisation has its objective scaled by -1. A Farkas vector then keeps its signs, which are
  * those of a minimisation in either sense. */
 bool transform_minimise(Chain *chain) {

@@ -14,6 +14,9 @@ bool transform_scale(Chain *chain, Scaling *scaling, Pool *pool);
 /* Factors for a model that has not been trimmed, in which a small entry must not be taken for zero:
  * far bounds have no say, and an entry beside a big M is brought nearer to 1. */
 bool scaling_for_simplex(const Model *model, Scaling *scaling, Pool *pool);
+/* For a model that has gained rows or columns at its end. *scaling has the factors of so many old
+ * ones, and gets those of the rest. False if that leaves a new entry small. */
+bool scaling_extend(const Model *model, int old_rows, int old_cols, Scaling *scaling);
 /* For a second run of a method, after the quick scaling of transform_scale may have failed it. */
 bool scaling_with_care(const Model *model, Scaling *scaling, Pool *pool);
 /* The factor that brings the costs near 1, once the columns have these. */

@@ -76,16 +76,18 @@ Run run_with_options(const SolveOptions *options, Error *error) {
                  .observer = options->observer};
 }
 
-const Method *choose_for_model(const Model *model, ProblemClass problem, bool is_definite,
-                               bool has_start) {
+bool method_uses_start(const Method *method, const SolveOptions *options) {
+    bool has_own_start = method == &qlppf_method && options->variant == VARIANT_PAPER;
+    return method->takes_start && !has_own_start;
+}
+
+const Method *choose_for_model(const Model *model, ProblemClass problem, bool is_definite) {
     double n = model->cols, m = model->rows, entries = (double)sparse_count(&model->a),
            curvatures = (double)sparse_count(&model->h);
     if (problem == PROBLEM_LCP)
         return n <= 300 || (n <= 2000 && curvatures > 0.1 * n * n) ? &critical_index_method
                                                                    : &qlppf_method;
     if (problem == PROBLEM_LP) {
-        if (has_start)
-            return &penalty_method;
         return n <= 200 && m >= 20 * n && m >= 200 && entries >= 0.5 * m * n ? &gravity_method
                                                                              : &qlppf_method;
     }
@@ -93,7 +95,7 @@ const Method *choose_for_model(const Model *model, ProblemClass problem, bool is
     bool small = n <= 60 || (n <= 1000 && entries + curvatures > 0.1 * n * (n + m));
     if (small && n * m <= 1e8 && is_definite)
         return &ldp_cut_method;
-    return has_start ? &penalty_method : &qlppf_method;
+    return &qlppf_method;
 }
 
 /* Once it has its dense factors, ldp-cut follows a change in a few products with them. They cost

@@ -21,8 +21,10 @@ void suggest_general_methods(ProblemClass problem, Error *error);
 /* Such as "the paper variant of nnls", or NULL if the parameter is heeded everywhere. */
 const char *parameter_scope(const Parameter *parameter);
 
-const Method *choose_for_model(const Model *model, ProblemClass problem, bool is_definite,
-                               bool has_start);
+/* Whether the method takes a start in the options' variant. */
+bool method_uses_start(const Method *method, const SolveOptions *options);
+
+const Method *choose_for_model(const Model *model, ProblemClass problem, bool is_definite);
 /* Whether a definite QP that has been solved so often, with other costs or bounds, should now go to
  * ldp-cut.
  */

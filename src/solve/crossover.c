@@ -88,11 +88,24 @@ static Outcome follow_route(Solve *solve, TimedSimplex *timed, Route *route, boo
 
 /* A big M on a fixed column would swamp the rest of its row, and the basis is the same without it.
  * A residue would be taken for a pivot. */
-static bool create_simplex(Solve *solve, TimedSimplex *timed, Chain *chain) {
-    *timed = (TimedSimplex){.budget = solve->budget};
-    return (isinf(solve->horizon.now) || transform_residues(chain)) &&
-           transform_fixed_terms(chain) &&
-           timed_simplex_create(timed, &chain->model, 1, solve->budget);
+static bool clean_model(const Solve *solve, Chain *chain) {
+    return (isinf(solve->horizon.now) || transform_residues(chain)) && transform_fixed_terms(chain);
+}
+
+/* `goes_on` says that the simplex is that of the last solve. */
+static bool prepare_simplex(Solve *solve, TimedSimplex *timed, Chain *chain, bool goes_on) {
+    const Model *model = solve->model;
+    if (goes_on && timed->simplex.size == model->cols + model->rows) {
+        timed_simplex_renew(timed, model, solve->budget);
+        return true;
+    }
+    if (!goes_on)
+        *timed = (TimedSimplex){0};
+    timed->budget = solve->budget;
+    if (!clean_model(solve, chain))
+        return false;
+    return goes_on ? timed_simplex_grow(timed, &chain->model, solve->budget)
+                   : timed_simplex_create(timed, &chain->model, 1, solve->budget);
 }
 
 Outcome reach_vertex(Solve *solve, Route *route, bool goes_on_from_last) {
@@ -100,16 +113,12 @@ Outcome reach_vertex(Solve *solve, Route *route, bool goes_on_from_last) {
     TimedSimplex own, *timed = series ? &series->simplex : &own;
     /* Such terms are moved to the sides, so a simplex with them holds only for these bounds. */
     bool can_be_kept = series && !has_large_fixed_terms(solve->model);
-    bool is_ready = true, is_whole;
+    bool goes_on = can_be_kept && goes_on_from_last && series->has_simplex, is_whole;
     Chain chain;
     chain_start(&chain, solve->model);
-    if (can_be_kept && goes_on_from_last && series->has_simplex) {
-        timed_simplex_renew(timed, solve->model, solve->budget);
-    } else {
-        if (series)
-            series_drop_simplex(series);
-        is_ready = create_simplex(solve, timed, &chain);
-    }
+    if (series && !goes_on)
+        series_drop_simplex(series);
+    bool is_ready = prepare_simplex(solve, timed, &chain, goes_on);
     Outcome outcome = follow_route(solve, timed, route, is_ready, &is_whole);
     if (series && is_whole)
         series_keep_simplex(series);

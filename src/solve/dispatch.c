@@ -96,7 +96,9 @@ static Outcome run_method(Solve *solve) {
     if (is_afresh)
         plan.event = solve->is_cautious ? "starting again without presolve"
                                         : "starting again with a combined row";
-    if (method->takes_start && !is_afresh) {
+    /* On auto the simplex method has had the start of an LP, and found it too far off. */
+    bool is_start_spent = solve->is_auto && solve->wants_vertex;
+    if (method_uses_start(method, options) && !is_afresh && !is_start_spent) {
         plan.start_x = options->start_x;
         plan.start_y = options->start_y;
     }
@@ -305,8 +307,26 @@ static const Method *choose_method(const Solve *solve, bool is_definite) {
     if (is_definite && series && !series->ldp_cut_failed &&
         dense_repays_series(solve->model, series->solved))
         return &ldp_cut_method;
-    return choose_for_model(solve->model, solve->problem, is_definite,
-                            options->start_x && !solve->wants_vertex);
+    return choose_for_model(solve->model, solve->problem, is_definite);
+}
+
+/* An lcp or an ldp is solved in units that change with its data. */
+static bool keeps_referee(const Solve *solve) {
+    return solve->options->series && !is_nearest_point(solve);
+}
+
+static bool appoint_referee(Solve *solve) {
+    Referee *referee = &solve->referee;
+    Series *series = solve->options->series;
+    Tolerance tolerance = solve->options->tolerance;
+    if (keeps_referee(solve) && series->referee.model) {
+        *referee = series->referee;
+        series->referee = (Referee){0};
+        referee_renew(referee, solve->model, tolerance, &solve->team, solve->error);
+    } else if (!referee_create(referee, solve->model, tolerance, &solve->team, solve->error)) {
+        return false;
+    }
+    return checker_discount_fixed_terms(&referee->checker) || out_of_memory(solve->error);
 }
 
 bool dispatch(Problem problem, Budget *budget, Solution *solution, Warnings *warnings,
@@ -329,16 +349,16 @@ bool dispatch(Problem problem, Budget *budget, Solution *solution, Warnings *war
                 "a basis is a start only for an LP on --method auto with crossover, so --start has "
                 "no effect");
     team_start(&solve.team, budget_team(budget));
-    bool done =
-        referee_create(&solve.referee, solve.model, options->tolerance, &solve.team, error) &&
-        (checker_discount_fixed_terms(&solve.referee.checker) || out_of_memory(error)) &&
-        run_steps(&solve) &&
-        referee_close(&solve.referee, solve.problem, budget->limit, solution, warnings);
+    bool done = appoint_referee(&solve) && run_steps(&solve) &&
+                referee_close(&solve.referee, solve.problem, budget->limit, solution, warnings);
     budget_close(budget, solution);
     if (options->series && budget->method_work > 0 && budget->limit == STATUS_INACCURATE)
         options->series->cold_work = budget->method_work;
     team_free(&solve.team);
-    referee_free(&solve.referee);
+    if (done && keeps_referee(&solve))
+        options->series->referee = solve.referee;
+    else
+        referee_free(&solve.referee);
     return done;
 }
 

@@ -48,18 +48,38 @@ static RayVerdict judge_crossed_bounds(const Model *model) {
     return worst;
 }
 
-bool referee_create(Referee *referee, const Model *model, Tolerance tolerance, Team *team,
-                    Error *error) {
-    *referee = (Referee){.model = model,
-                         .tolerance = tolerance,
-                         .team = team,
-                         .error = error,
+/* Whatever the last solve showed is forgotten. */
+static void begin(Referee *referee, const Model *model, Tolerance tolerance, Team *team,
+                  Error *error) {
+    Referee old = *referee;
+    pool_release(&old.pool, old.basis);
+    *referee = (Referee){old.pool,
+                         model,
+                         tolerance,
+                         old.checker,
+                         team,
+                         error,
                          .aim = 1,
-                         .bound = NAN,
+                         .y = old.y,
+                         .z = old.z,
+                         .scratch = old.scratch,
                          .evidence = {INFINITY},
+                         .best_x = old.best_x,
+                         .best_activity = old.best_activity,
+                         .best_y = old.best_y,
+                         .best_z = old.best_z,
+                         .bound = NAN,
+                         .feasible = old.feasible,
+                         .ray = {old.ray[0], old.ray[1]},
                          .sharpened_in_vain = {INFINITY, INFINITY},
                          .farkas = judge_crossed_bounds(model)};
     referee->evidence.has_farkas = referee->farkas.margin > 0;
+}
+
+bool referee_create(Referee *referee, const Model *model, Tolerance tolerance, Team *team,
+                    Error *error) {
+    *referee = (Referee){0};
+    begin(referee, model, tolerance, team, error);
     double **by_column[] = {&referee->z, &referee->best_x, &referee->best_z, &referee->feasible,
                             &referee->ray[RAY_DIRECTION]};
     double **by_row[] = {&referee->y, &referee->best_y, &referee->best_activity,
@@ -71,6 +91,14 @@ bool referee_create(Referee *referee, const Model *model, Tolerance tolerance, T
     referee->scratch = NEW_UNSET(&referee->pool, double, larger_int(model->cols, model->rows));
     return (checker_create(&referee->checker, model) && !referee->pool.failed) ||
            out_of_memory(error);
+}
+
+/* Crossed bounds are a proof with a Farkas vector of 0. */
+void referee_renew(Referee *referee, const Model *model, Tolerance tolerance, Team *team,
+                   Error *error) {
+    begin(referee, model, tolerance, team, error);
+    vector_fill(model->rows, 0, referee->ray[RAY_FARKAS]);
+    checker_renew(&referee->checker, model);
 }
 
 void referee_free(Referee *referee) {

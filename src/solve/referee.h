@@ -55,6 +55,9 @@ typedef struct {
 /* Free the referee whatever this returns. */
 bool referee_create(Referee *referee, const Model *model, Tolerance tolerance, Team *team,
                     Error *error);
+/* For another solve of a model with the same A, in the same arrays. */
+void referee_renew(Referee *referee, const Model *model, Tolerance tolerance, Team *team,
+                   Error *error);
 void referee_free(Referee *referee);
 
 /* True if the point, with its row duals, is the best so far and meets the aim. */

@@ -20,7 +20,13 @@ void series_drop_simplex(Series *series) {
     series->has_simplex = false;
 }
 
+static void drop_referee(Series *series) {
+    referee_free(&series->referee);
+    series->referee = (Referee){0};
+}
+
 void series_drop_work(Series *series) {
+    drop_referee(series);
     for (int k = 0; k < COUNT_OF(series->slot); k++)
         series_slot_clear(&series->slot[k]);
     series_drop_simplex(series);
@@ -35,6 +41,7 @@ void series_clear(Series *series) {
 /* The slots compare the matrices themselves. */
 void series_change_matrices(Series *series, bool changes_h) {
     series_drop_simplex(series);
+    drop_referee(series);
     if (changes_h)
         series->convex_sense = 0;
 }
@@ -69,9 +76,13 @@ static bool renumber_start(Series *to, Series from, const Model *model, const Ed
 
 void series_follow_edit(Series *series, const Model *model, const Edit *edit) {
     Pool old = series->pool;
-    series_drop_work(series);
+    for (int k = 0; k < COUNT_OF(series->slot); k++)
+        series_slot_clear(&series->slot[k]);
     series->convex_sense = 0;
-    renumber_start(series, *series, model, edit);
+    drop_referee(series);
+    bool has_start = renumber_start(series, *series, model, edit);
+    if (!has_start || edit->rows < model->rows || edit->cols < model->cols)
+        series_drop_simplex(series);
     pool_free(&old);
 }
 
@@ -87,6 +98,8 @@ SolveOptions series_begin(const SolveOptions *options, ProblemClass problem) {
     if (!series || options->start_x || options->start_basis || options->variant == VARIANT_PAPER)
         return begun;
     bool wants_vertex = problem == PROBLEM_LP && options->crossover != CROSSOVER_OFF;
+    if (options->method == &qlppf_method)
+        return begun;
     if (options->method || (wants_vertex && series->lacks_vertex)) {
         begun.start_x = series->x;
         begun.start_y = series->y;

@@ -6,6 +6,7 @@
 
 #include "model/convexity.h"
 #include "model/edit.h"
+#include "solve/referee.h"
 #include "solve/timed_simplex.h"
 
 /* One method's cache, with the matrices and the scaling that it holds for. */
@@ -28,8 +29,10 @@ struct Series {
     bool ldp_cut_failed;  /* it once had to give way to qlppf */
     SeriesSlot slot[2];   /* for qlppf, and for any other method */
 
-    bool has_simplex; /* which is at `basis`, with its factors */
+    bool has_simplex; /* which is at `basis`, with its factors; it may lack the newest rows and
+                         columns */
     TimedSimplex simplex;
+    Referee referee;  /* of the last solve, for its arrays; or zeroed */
     double cold_work; /* of the last solve from nothing, as simplex_work counts; or 0 */
     int warm_losses;  /* warm starts that were given up, less those that have won since */
 };
@@ -45,7 +48,7 @@ void series_follow_edit(Series *series, const Model *model, const Edit *edit);
 bool series_copy_start(Series *copy, const Series *series, const Model *model, const Edit *edit);
 
 /* Gives options that have a series and no start the last basis, or for a named method the last
- * point. The methods that auto picks for a QP keep their own. */
+ * point. qlppf, and the methods that auto picks for a QP, keep their own. */
 SolveOptions series_begin(const SolveOptions *options, ProblemClass problem);
 /* Makes this the basis from which the next solve starts. False when memory runs out. */
 bool series_set_basis(Series *series, const unsigned char *basis, int size);

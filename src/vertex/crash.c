@@ -118,6 +118,7 @@ static double nonbasic_value(const Simplex *simplex, int v, BasisStatus status) 
 bool crash_from_basis(Simplex *simplex, const unsigned char *basis) {
     int count = 0;
     vector_fill(simplex->m, 1, simplex->edge_weight);
+    vector_fill(simplex->size, 1, simplex->devex_weight);
     for (int v = 0; v < simplex->size; v++) {
         simplex_set_nonbasic(simplex, v, nonbasic_value(simplex, v, basis[v]));
         simplex->weight[v] = basis[v] == BASIS_BASIC;

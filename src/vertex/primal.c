@@ -9,7 +9,7 @@
 /* Devex starts anew when its weights have grown to this. */
 #define HEAVIEST 1e8
 
-static void list_if_gainful(Simplex *simplex, int v) {
+static ALWAYS_INLINE void list_if_gainful(Simplex *simplex, int v) {
     if (simplex_gain(simplex, v) > simplex->tolerance)
         shortlist_add(&simplex->shortlist, v);
 }
@@ -29,8 +29,8 @@ static int choose_entering(Simplex *simplex) {
         double gain = simplex_gain(simplex, v);
         if (!(gain > simplex->tolerance)) {
             shortlist_remove(list, k);
-        } else if (best < 0 || gain * gain > most * simplex->weight[v]) {
-            most = gain * gain / simplex->weight[v];
+        } else if (best < 0 || gain * gain > most * simplex->devex_weight[v]) {
+            most = gain * gain / simplex->devex_weight[v];
             best = v;
         }
     }
@@ -51,16 +51,16 @@ static void shift_values(Simplex *simplex, double margin) {
 
 static void update_weights(Simplex *simplex, int entering, int leaving, double pivot) {
     const Packed *row = &simplex->row;
-    double weight = simplex->weight[entering] / (pivot * pivot);
-    if (simplex->weight[entering] > HEAVIEST) {
-        vector_fill(simplex->size, 1, simplex->weight);
+    double weight = simplex->devex_weight[entering] / (pivot * pivot);
+    if (simplex->devex_weight[entering] > HEAVIEST) {
+        vector_fill(simplex->size, 1, simplex->devex_weight);
         return;
     }
     for (int p = 0; p < row->count; p++) {
-        double *other = &simplex->weight[row->index[p]];
+        double *other = &simplex->devex_weight[row->index[p]];
         *other = larger(*other, row->value[p] * row->value[p] * weight);
     }
-    simplex->weight[leaving] = larger(1, weight);
+    simplex->devex_weight[leaving] = larger(1, weight);
 }
 
 static Step take_step(Simplex *simplex, int entering, RatioTest test, Block block) {
@@ -97,7 +97,6 @@ static End record_direction(Simplex *simplex, int entering, double sign) {
 
 End primal_simplex(Simplex *simplex) {
     list_all(simplex);
-    vector_fill(simplex->size, 1, simplex->weight);
     shift_values(simplex, 0);
     long factorisations = simplex->factorisations, repairs = simplex->repairs;
     for (long left = most_steps(simplex), idle = 0; left > 0; left--) {

@@ -2,31 +2,44 @@
 
 #include <float.h>
 
-static ALWAYS_INLINE double primal_room(const Simplex *simplex, int position, double entry,
-                                        RatioTest test) {
-    int v = simplex->basic[position];
-    return test.sign * entry > 0 ? simplex->x[v] - simplex->lower[v]
-                                 : simplex->upper[v] - simplex->x[v];
+/* How far the variable of an entry is from its limit, in a step of this sign. The signs are as good
+ * as random, so the choice is made by index and not by a branch. */
+static ALWAYS_INLINE double room_of(const Simplex *simplex, int k, double signed_entry,
+                                    bool is_dual) {
+    bool is_positive = signed_entry > 0;
+    if (is_dual) {
+        double by_sign[] = {-simplex->z[k], simplex->z[k]};
+        double by_limit[] = {INFINITY, by_sign[is_positive]};
+        return by_limit[simplex_can_move(simplex, k, is_positive)];
+    }
+    int v = simplex->basic[k];
+    double by_sign[] = {simplex->upper[v] - simplex->x[v], simplex->x[v] - simplex->lower[v]};
+    return by_sign[is_positive];
 }
 
+/* The first pass lists the entries that block within the reach so far, so the second is short. */
 static ALWAYS_INLINE Block harris(const Simplex *simplex, RatioTest test, bool is_dual) {
     const Packed *line = is_dual ? &simplex->row : &simplex->column;
+    const double leeway = 1 + 4 * DBL_EPSILON;
     double reach = test.most;
+    int *candidate = simplex->candidate, candidates = 0;
+    for (int p = 0; p < line->count; p++) {
+        double entry = line->value[p], rate = fabs(entry);
+        double room = room_of(simplex, line->index[p], test.sign * entry, is_dual);
+        if (!(room <= reach * rate * leeway) || isinf(room) || rate < test.least_pivot)
+            continue;
+        candidate[candidates++] = p;
+        if (room + test.tolerance < reach * rate)
+            reach = larger(0, room + test.tolerance) / rate;
+    }
     Block block = {-1, test.most, 0};
-    for (int pass = 0; pass < 2 && (pass == 0 || reach < test.most); pass++)
-        for (int p = 0; p < line->count; p++) {
-            int k = line->index[p];
-            double entry = line->value[p],
-                   rate = is_dual ? ratio_dual_rate(simplex, k, entry, test) : fabs(entry);
-            if (rate < test.least_pivot || rate <= fabs(block.pivot))
-                continue;
-            double room = is_dual ? ratio_dual_room(simplex, k, entry, test)
-                                  : primal_room(simplex, k, entry, test);
-            if (pass == 0 && room + test.tolerance < reach * rate)
-                reach = larger(0, room + test.tolerance) / rate;
-            if (pass == 1 && room <= reach * rate * (1 + 4 * DBL_EPSILON))
-                block = (Block){k, larger(0, room) / rate, entry};
-        }
+    for (int c = 0; c < candidates && reach < test.most; c++) {
+        int k = line->index[candidate[c]];
+        double entry = line->value[candidate[c]], rate = fabs(entry);
+        double room = room_of(simplex, k, test.sign * entry, is_dual);
+        if (rate > fabs(block.pivot) && room <= reach * rate * leeway)
+            block = (Block){k, larger(0, room) / rate, entry};
+    }
     return block;
 }
 

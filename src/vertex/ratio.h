@@ -27,10 +27,8 @@ Block ratio_dual(const Simplex *simplex, RatioTest test);
 
 /* The rate at which a dual step brings this variable's dual to the wrong sign, or 0. */
 static inline double ratio_dual_rate(const Simplex *simplex, int v, double entry, RatioTest test) {
-    return simplex->moves[v] & (test.sign * entry > 0 ? CAN_RISE : CAN_FALL) &&
-                   fabs(entry) >= test.least_pivot
-               ? fabs(entry)
-               : 0;
+    bool counts = fabs(entry) >= test.least_pivot;
+    return fabs(entry) * (counts & simplex_can_move(simplex, v, test.sign * entry > 0));
 }
 
 /* How far that dual is from the wrong sign. */

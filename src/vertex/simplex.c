@@ -8,8 +8,9 @@
 #define LAST_THRESHOLD 0.9
 /* Two computations of a pivot that differ by this part of it show that digits were lost. */
 #define PIVOT_DISAGREEMENT 1e-7
-/* A row of the tableau is formed by columns if this share of the inverse's row is nonzero. */
-#define DENSE_ROW 0.3
+/* With so many terms for each variable, a row of the tableau is summed without a list of those that
+ * it meets. */
+#define DENSE_ROW 0.5
 
 static void copy_scaled(Simplex *simplex, const Scaling *scaling) {
     const Model *model = simplex->model;
@@ -48,8 +49,8 @@ bool simplex_create(Simplex *simplex, const Model *model, const Scaling *scaling
                          .size = size,
                          .tolerance = FIRST_TOLERANCE,
                          .threshold = FIRST_THRESHOLD};
-    double **unset[] = {&simplex->cost, &simplex->lower, &simplex->upper, &simplex->unit,
-                        &simplex->weight},
+    double **unset[] = {&simplex->cost, &simplex->lower,  &simplex->upper,
+                        &simplex->unit, &simplex->weight, &simplex->devex_weight},
            **zeroed[] = {&simplex->x, &simplex->z, &simplex->dense};
     for (int k = 0; k < COUNT_OF(unset); k++)
         *unset[k] = NEW_UNSET(pool, double, size);
@@ -57,6 +58,7 @@ bool simplex_create(Simplex *simplex, const Model *model, const Scaling *scaling
         *zeroed[k] = NEW(pool, double, size);
     simplex->basic = NEW_UNSET(pool, int, m);
     simplex->position = NEW_UNSET(pool, int, size);
+    simplex->candidate = NEW_UNSET(pool, int, size);
     simplex->moves = NEW_UNSET(pool, unsigned char, size);
     simplex->is_in_rows = NEW_UNSET(pool, bool, size);
     simplex->edge_weight = NEW_UNSET(pool, double, m);
@@ -74,6 +76,7 @@ bool simplex_create(Simplex *simplex, const Model *model, const Scaling *scaling
         return false;
     copy_scaled(simplex, scaling);
     vector_fill(m, 1, simplex->edge_weight);
+    vector_fill(size, 1, simplex->devex_weight);
     return true;
 }
 
@@ -107,8 +110,15 @@ void simplex_renew(Simplex *simplex, const Model *model, double objective_factor
     simplex->cost_unit = model->sense / objective_factor;
     simplex->steps = simplex->pivots = 0;
     simplex->work = simplex->lu.work = 0;
-    for (int j = 0; j < simplex->n; j++)
-        simplex->cost[j] = model->cost[j] * simplex->unit[j] * (model->sense * objective_factor);
+    bool has_new_costs = false;
+    for (int j = 0; j < simplex->n; j++) {
+        double cost = model->cost[j] * simplex->unit[j] * (model->sense * objective_factor);
+        has_new_costs |= cost != simplex->cost[j];
+        simplex->cost[j] = cost;
+    }
+    /* Refined from the old duals, those that should be 0 would keep traces, and cost time. */
+    if (has_new_costs)
+        vector_fill(simplex->m, 0, simplex->z + simplex->n);
     for (int v = 0; v < simplex->size; v++) {
         double unit = simplex->unit[v], lower = model_lower(model, v),
                upper = model_upper(model, v);
@@ -118,6 +128,40 @@ void simplex_renew(Simplex *simplex, const Model *model, double objective_factor
             simplex->x[v] = renewed_value(simplex, v, lower / unit, upper / unit);
         simplex_set_bounds(simplex, v, lower / unit, upper / unit);
     }
+}
+
+static void take_variable(Simplex *simplex, int v, const Simplex *old, int was) {
+    simplex->x[v] = old->x[was];
+    simplex->z[v] = old->z[was];
+    simplex->devex_weight[v] = old->devex_weight[was];
+    if (old->position[was] >= 0)
+        simplex_seat(simplex, v, old->position[was]);
+    else
+        simplex_set_nonbasic(simplex, v,
+                             renewed_value(old, was, simplex->lower[v], simplex->upper[v]));
+}
+
+bool simplex_take_over(Simplex *simplex, Simplex *old) {
+    int n = simplex->n;
+    for (int j = 0; j < old->n; j++)
+        take_variable(simplex, j, old, j);
+    for (int j = old->n; j < n; j++)
+        simplex_set_nonbasic(simplex, j, clamp(0, simplex->lower[j], simplex->upper[j]));
+    for (int i = 0; i < old->m; i++)
+        take_variable(simplex, n + i, old, old->n + i);
+    for (int i = old->m; i < simplex->m; i++)
+        simplex_seat(simplex, n + i, i);
+    vector_copy(old->m, old->edge_weight, simplex->edge_weight);
+    simplex->threshold = old->threshold;
+    /* Beside a larger entry in its row, an old one may now have been dropped as a residue. */
+    if (simplex->m > old->m || simplex->columns.start[old->n] != old->columns.start[old->n])
+        return simplex_factor(simplex);
+    Lu unused = simplex->lu;
+    simplex->lu = old->lu;
+    old->lu = unused;
+    simplex->lu.work = 0;
+    simplex->factorisations = old->factorisations;
+    return true;
 }
 
 static void replace_dependent_columns(Simplex *simplex, const int *stand_in) {
@@ -168,23 +212,30 @@ static bool make_rows(Simplex *simplex) {
     return true;
 }
 
-static void price_by_columns(Simplex *simplex) {
-    const Packed *inverse = &simplex->inverse_row;
-    for (int p = 0; p < inverse->count; p++)
-        simplex->dense[inverse->index[p]] = inverse->value[p];
-    for (int v = 0; v < simplex->size; v++) {
-        double entry = simplex->moves[v] ? sparse_dot(&simplex->columns, v, simplex->dense) : 0;
-        packed_add(&simplex->row, v, fabs(entry) >= LU_TINY ? entry : 0);
-    }
-    vector_fill(simplex->m, 0, simplex->dense);
-    simplex->work += (double)sparse_count(&simplex->columns) + 2 * simplex->size;
+/* Moves a sum from `dense` to the row, which has so many entries. Returns how many it then has. */
+static ALWAYS_INLINE int take_entry(const Simplex *simplex, int v, int count) {
+    double entry = simplex->dense[v];
+    simplex->row.index[count] = v;
+    simplex->row.value[count] = entry;
+    simplex->dense[v] = 0;
+    return count + ((simplex->moves[v] != 0) & (fabs(entry) >= LU_TINY));
 }
 
-static void price_by_rows(Simplex *simplex) {
+static void price_densely(Simplex *simplex) {
+    const Packed *inverse = &simplex->inverse_row;
+    for (int k = 0; k < inverse->count; k++)
+        sparse_add_column(&simplex->rows, inverse->index[k], inverse->value[k], simplex->dense);
+    int count = 0;
+    for (int v = 0, size = simplex->size; v < size; v++)
+        count = take_entry(simplex, v, count);
+    simplex->row.count = count;
+}
+
+static void price_sparsely(Simplex *simplex) {
     const Packed *inverse = &simplex->inverse_row;
     const Sparse *rows = &simplex->rows;
-    double *restrict sum = simplex->dense;
-    int *restrict met = simplex->row.index, count = 0;
+    double *sum = simplex->dense;
+    int *met = simplex->row.index, count = 0;
     for (int k = 0; k < inverse->count; k++) {
         int i = inverse->index[k];
         for (Offset p = rows->start[i], end = rows->start[i + 1]; p < end; p++) {
@@ -193,24 +244,26 @@ static void price_by_rows(Simplex *simplex) {
             count += sum[v] == 0;
             sum[v] = total == 0 ? DBL_MIN : total; /* so that it is not met twice */
         }
-        simplex->work += 2 * sparse_length(rows, i);
     }
-    for (int k = 0; k < count; k++) {
-        int v = met[k];
-        packed_add(&simplex->row, v, simplex->moves[v] && fabs(sum[v]) >= LU_TINY ? sum[v] : 0);
-        sum[v] = 0;
-    }
+    int kept = 0;
+    for (int k = 0; k < count; k++)
+        kept = take_entry(simplex, met[k], kept);
+    simplex->row.count = kept;
 }
 
 bool simplex_find_row(Simplex *simplex, int position) {
     lu_leave(&simplex->lu, position, &simplex->inverse_row);
-    simplex->row.count = 0;
-    if (simplex->inverse_row.count > DENSE_ROW * simplex->m)
-        price_by_columns(simplex);
-    else if (simplex->rows.start || make_rows(simplex))
-        price_by_rows(simplex);
-    simplex->work += 6 * simplex->row.count;
-    return !simplex->pool.failed;
+    if (!simplex->rows.start && !make_rows(simplex))
+        return false;
+    double terms = 0;
+    for (int k = 0; k < simplex->inverse_row.count; k++)
+        terms += sparse_length(&simplex->rows, simplex->inverse_row.index[k]);
+    if (terms > DENSE_ROW * simplex->size)
+        price_densely(simplex);
+    else
+        price_sparsely(simplex);
+    simplex->work += 2 * terms + 6 * simplex->row.count;
+    return true;
 }
 
 void simplex_move_values(Simplex *simplex, int v, double step) {

@@ -74,11 +74,15 @@ struct Simplex {
     double *noise;
     Sum *sum;
     Packed whole_row, flips; /* scratch for the dual ratio test */
-    double *edge_weight; /* by position, for dual pricing; they last from one run of steps to the
-                            next */
-    double *weight;      /* for primal pricing, and for the crash */
+    int *candidate;          /* and for either */
+    /* For pricing. They last from one run of steps to the next. */
+    double *edge_weight;  /* by position, in the dual method */
+    double *devex_weight; /* by variable, in the primal method */
+    double *weight;       /* scratch for the crash */
     Shortlist shortlist;
     Random random;
+
+    int next_edge; /* where the search for an edge of no cost last ended */
 
     long steps, pivots;
     double work; /* entries visited, apart from those that `lu` counts */
@@ -95,6 +99,11 @@ void simplex_free(Simplex *simplex);
 /* Takes the costs and bounds of a model with the same A, and counts work anew. The basis stays, and
  * its values and duals are yet to be computed. */
 void simplex_renew(Simplex *simplex, const Model *model, double objective_factor);
+
+/* For a new simplex whose model has gained rows or columns at its end, and is scaled as before:
+ * takes the basis and the weights, and if the rows are the same, the factors. False as STEP_FAILED.
+ */
+bool simplex_take_over(Simplex *simplex, Simplex *old);
 
 /* In our units. The variable stays where it is. */
 void simplex_set_bounds(Simplex *simplex, int v, double lower, double upper);
@@ -122,10 +131,15 @@ static inline double simplex_excess(const Simplex *simplex, int v) {
     return simplex->x[v] - clamp(simplex->x[v], simplex->lower[v], simplex->upper[v]);
 }
 
+/* Signs in a tableau are as good as random, so this and its callers do without a branch. */
+static inline bool simplex_can_move(const Simplex *simplex, int v, bool rises) {
+    return (simplex->moves[v] >> !rises) & 1; /* CAN_RISE is the lower bit */
+}
+
 /* The rate at which the objective falls as a nonbasic variable moves in a way that it can. */
 static inline double simplex_gain(const Simplex *simplex, int v) {
     double z = simplex->z[v];
-    return simplex->moves[v] & (z < 0 ? CAN_RISE : CAN_FALL) ? fabs(z) : 0;
+    return fabs(z) * simplex_can_move(simplex, v, z < 0);
 }
 
 /* Whether a bound is so far out that it is likely to stand for infinity. */

@@ -70,16 +70,14 @@ End vertex_from_point(Simplex *simplex, const double *x, const double *y) {
 }
 
 static BasisStatus status_of(const Simplex *simplex, int v) {
-    if (simplex->position[v] >= 0)
-        return BASIS_BASIC;
-    if (simplex->moves[v] == CAN_DO_BOTH)
-        return BASIS_ZERO;
-    if (simplex->moves[v] == CAN_FALL)
-        return BASIS_UPPER;
-    return BASIS_LOWER;
+    static const BasisStatus statuses[2][CAN_DO_BOTH + 1] = {
+        {BASIS_LOWER, [CAN_RISE] = BASIS_LOWER, [CAN_FALL] = BASIS_UPPER,
+         [CAN_DO_BOTH] = BASIS_ZERO},
+        {BASIS_BASIC, BASIS_BASIC, BASIS_BASIC, BASIS_BASIC}};
+    return statuses[simplex->position[v] >= 0][simplex->moves[v]];
 }
 
-static double tidy_value(const Simplex *simplex, int j) {
+static ALWAYS_INLINE double tidy_value(const Simplex *simplex, int j) {
     double x = simplex->x[j], noise = TIDY_NOISE * (1 + fabs(x));
     if (x - simplex->lower[j] <= noise)
         return simplex->model->lower[j];
@@ -93,7 +91,7 @@ void vertex_read_basis(const Simplex *simplex, unsigned char *basis) {
         basis[v] = (unsigned char)status_of(simplex, v);
 }
 
-void vertex_read_point(const Simplex *simplex, bool is_tidied, double *x, double *y) {
+VECTORISED void vertex_read_point(const Simplex *simplex, bool is_tidied, double *x, double *y) {
     int n = simplex->n;
     for (int j = 0; j < n; j++)
         x[j] = is_tidied && simplex->position[j] >= 0 ? tidy_value(simplex, j)
@@ -126,9 +124,12 @@ static bool has_edge_of_no_cost(Simplex *simplex, int v) {
 
 Uniqueness vertex_uniqueness(Simplex *simplex) {
     int tried = 0;
-    for (int v = 0; v < simplex->size && tried < EDGES_TRIED; v++) {
+    for (int k = 0, v = simplex->next_edge; k < simplex->size && tried < EDGES_TRIED; k++, v++) {
+        if (v == simplex->size)
+            v = 0;
         if (!simplex->moves[v] || simplex->z[v] != 0)
             continue;
+        simplex->next_edge = v;
         if (has_edge_of_no_cost(simplex, v))
             return OPTIMUM_NOT_UNIQUE;
         tried++;

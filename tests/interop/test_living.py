@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -173,3 +174,16 @@ def test_lcp_and_ldp_agree_with_nnls():
     assert result.objective == pytest.approx(np.linalg.norm(a @ x))
     assert perigee.ldp([[1], [-1]], [-1, -1]).status == "infeasible"
     assert perigee.lcp([[0]], [-1]).ray.tolist() == [1]
+
+
+def test_the_old_point_of_a_changed_qp_saves_iterations(tmp_path):
+    path = tmp_path / "m.mps"
+    subprocess.run(["perigee", "generate", "banded-qp", "--cols", "2000", "-o", path], check=True)
+    solver = perigee.Solver.read(path)
+    old = solver.solve()
+    solver.update(c=solver.c * np.random.default_rng(0).uniform(0.95, 1.05, solver.shape[1]))
+    cold = solver.solve(warm=False)
+    for start in {"x": old.x}, {"x": old.x, "y": old.y}:
+        warm = solver.solve(**start)
+        assert warm.objective == pytest.approx(cold.objective)
+        assert warm.iterations < cold.iterations

@@ -9,6 +9,7 @@
 #include "linalg/newton.h"
 #include "linalg/vector.h"
 #include "methods/penalty/line_search.h"
+#include "model/row_duals.h"
 #include <limits.h>
 
 /* The first mu and rho. Near the optimum the penalty can be stiff at once. */
@@ -16,8 +17,6 @@
 #define WARM_MU 1e-3
 #define COLD_RHO 1e-2
 #define WARM_RHO 1e-4
-/* The distance at which a start counts as on its bound. */
-#define TOUCHING 1e-8
 
 enum { MAX_ROUNDS = 400, MAX_STEPS_IN_ROUND = 200, PATIENCE = 30, FEW_STEPS = 40 };
 
@@ -49,24 +48,11 @@ typedef struct {
     Iterate iterate;
 } Solver;
 
-/* For a start without duals: those of least squares, with each variable's dual weighed by its
- * distance from its bounds. At a nondegenerate optimum they are exact. */
-static bool estimate_row_duals(Solver *solver) {
+static bool estimate_multipliers(Solver *solver) {
     const Model *model = solver->model;
-    int n = solver->n;
-    for (int k = 0; k < solver->size; k++) {
-        double value = k < n ? solver->v[k] : sparse_dot(&solver->newton.a_rows, k - n, solver->v);
-        double distance = clamp(
-            smaller(value - model_lower(model, k), model_upper(model, k) - value), TOUCHING, 1);
-        solver->diagonal[k] =
-            k < n ? TOUCHING / (distance * distance) : distance * distance / TOUCHING;
-    }
-    model_reduced_costs(model, solver->v, solver->multiplier + n, solver->rhs);
-    if (!newton_factor(&solver->newton, solver->diagonal, REGULARISATION, solver->run->error))
+    if (!estimate_row_duals(model, &solver->newton, solver->v, solver->multiplier + solver->n,
+                            solver->run->error))
         return false;
-    newton_solve(&solver->newton, solver->rhs, solver->solution);
-    if (vector_is_finite(solver->size, solver->solution))
-        vector_copy(model->rows, solver->solution + n, solver->multiplier + n);
     solver->run->report(solver->run, &(Iterate){.objective = model_objective(model, solver->v),
                                                 .primal = NAN,
                                                 .dual = NAN,
@@ -102,7 +88,7 @@ static bool set_up(Solver *solver) {
         return true;
     if (run->start_y)
         vector_copy(model->rows, run->start_y, solver->multiplier + solver->n);
-    else if (!estimate_row_duals(solver))
+    else if (!estimate_multipliers(solver))
         return false;
     model_reduced_costs(model, solver->v, solver->multiplier + solver->n, solver->multiplier);
     return true;

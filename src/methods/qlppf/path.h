@@ -100,6 +100,8 @@ bool path_start(Path *path, Error *error);
  * for the same costs and bounds, the point at which a limit fell. False if there is neither. The
  * cache may be NULL. */
 bool path_resume(Path *path, const MethodCache *cache);
+/* A point of the caller's, moved into the interior in the same way. Its row duals may be NULL. */
+bool path_take_start(Path *path, const double *x, const double *y, Error *error);
 void path_keep(const Path *path, bool is_midway, MethodCache *cache);
 
 typedef void StripWork(Path *path, Strip *strip, const void *context);

@@ -46,5 +46,6 @@ const Method qlppf_method = {
                CLASS(PROBLEM_LDP),
     .parameters = parameters,
     .wants_presolve = true,
+    .takes_start = true,
     .solve = solve,
 };

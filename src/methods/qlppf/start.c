@@ -3,6 +3,7 @@
 
 #include "base/random.h"
 #include "linalg/vector.h"
+#include "model/row_duals.h"
 #include <stdlib.h>
 
 /* A bound this many times farther off than any variable has moved is left out of the averages. */
@@ -150,6 +151,22 @@ static void move_inside(Path *path, const double *dual) {
         path->z[k] = larger(0, path->sign[k] * dual[path->variable[k]]) +
                      RESUMED_SHIFT * smaller(1, 10 * RESUMED_SHIFT / path->s[k]);
     }
+}
+
+bool path_take_start(Path *path, const double *x, const double *y, Error *error) {
+    const Model *model = path->model;
+    double *dual = path->direction.rhs;
+    vector_copy(path->n, x, path->v);
+    vector_fill(path->m, 0, path->v + path->n);
+    sparse_add_product(&model->a, 1, x, path->v + path->n);
+    if (y)
+        vector_copy(path->m, y, path->y);
+    else if (!estimate_row_duals(model, &path->newton, x, path->y, error))
+        return false;
+    model_reduced_costs(model, x, path->y, dual);
+    vector_copy(path->m, path->y, dual + path->n);
+    move_inside(path, dual);
+    return true;
 }
 
 bool path_resume(Path *path, const MethodCache *cache) {

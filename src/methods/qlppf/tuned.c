@@ -147,12 +147,19 @@ static Outcome follow_path(Solver *solver) {
     return end_with_best(solver, OUTCOME_STALLED);
 }
 
+static bool start(Path *path, Run *run) {
+    if (path_resume(path, run->cache))
+        return true;
+    if (!run->start_x)
+        return path_start(path, run->error);
+    return path_take_start(path, run->start_x, run->start_y, run->error);
+}
+
 Outcome qlppf_tuned(const Model *model, Run *run) {
     Solver solver = {.run = run, .best_merit = INFINITY};
     Path *path = &solver.path;
     Outcome outcome = OUTCOME_FAILED;
-    if (path_create(path, model, run) &&
-        (path_resume(path, run->cache) || path_start(path, run->error))) {
+    if (path_create(path, model, run) && start(path, run)) {
         solver.best_x = NEW(&path->pool, double, model->cols);
         solver.best_y = NEW(&path->pool, double, model->rows);
         outcome = path->pool.failed ? run_out_of_memory(run) : follow_path(&solver);

@@ -1,0 +1,13 @@
+/* Duals for a start that has none. */
+#ifndef PERIGEE_MODEL_ROW_DUALS_H
+#define PERIGEE_MODEL_ROW_DUALS_H
+
+#include "linalg/newton.h"
+#include "model/model.h"
+
+/* Those of least squares, with each variable's dual weighed by its distance from its bounds. At a
+ * nondegenerate optimum they are exact. It factors the model's Newton system once. */
+bool estimate_row_duals(const Model *model, Newton *newton, const double *x, double *y,
+                        Error *error);
+
+#endif
