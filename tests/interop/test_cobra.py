@@ -44,7 +44,7 @@ def test_edits_in_a_context_are_undone():
     for model in both("textbook"):
         values = [model.slim_optimize()]
         with model:
-            model.remove_reactions(["TPI", "NADTRHD"])
+            model.remove_reactions(["SUCDi", "ME1"])
             values.append(model.slim_optimize())
             model.add_boundary(model.metabolites.atp_c, type="sink", lb=-5)
             model.reactions.PFK.add_metabolites({"h_c": 2})
