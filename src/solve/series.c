@@ -60,15 +60,17 @@ static bool renumber_start(Series *to, Series from, const Model *model, const Ed
         to->basis = NULL;
         return false;
     }
-    if (to->basis)
+    if (from.basis)
         memset(to->basis + edit->cols, BASIS_BASIC, (size_t)edit->rows);
     for (int v = 0; v < n + model->rows; v++) {
         int k = edit->place[v];
-        if (k >= 0 && to->basis)
+        if (k < 0)
+            continue;
+        if (from.basis)
             to->basis[k] = from.basis[v];
-        if (k >= 0 && to->x && v < n)
+        if (from.x && v < n)
             to->x[k] = from.x[v];
-        else if (k >= 0 && to->x)
+        else if (from.x)
             to->y[k - edit->cols] = from.y[v - n];
     }
     return true;

@@ -97,7 +97,9 @@ def test_a_blas_that_shows_only_some_of_its_controls_is_found_when_the_program_r
         #include "linalg/blas_setup.h"
         #include <stdio.h>
         int openblas_get_num_threads(void), omp_get_max_threads(void);
-        static void show(void) { printf("%d %d,", openblas_get_num_threads(), omp_get_max_threads()); }
+        static void show(void) {
+            printf("%d %d,", openblas_get_num_threads(), omp_get_max_threads());
+        }
         int main(void) {
             BlasHost host = blas_enter();
             blas_start(1, &(Error){0});

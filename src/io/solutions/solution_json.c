@@ -277,7 +277,7 @@ static bool is_fraction(const char *text) {
 }
 
 static bool read_fraction(Parser *parser, const char **fraction) {
-    Span text;
+    Span text = {0};
     if (!read_string(parser, &text))
         return false;
     if (!(*fraction = pool_string(&parser->stored->solution.pool, text.text, (size_t)text.length)))
