@@ -16,6 +16,7 @@ MatrixLike = Any  # whatever NumPy makes a matrix of, or a sparse one of SciPy's
 SONAME = "libperigee.so.1"
 BAD_ARGUMENT, NO_MEMORY = 1, 3
 LARGEST_SIDE = 2**31 - 1
+DOUBLE = np.dtype(np.float64)
 STATUSES = (
     "unsolved",
     "optimal",
@@ -46,25 +47,26 @@ class Matrix(ctypes.Structure):
     )
 
     def __init__(self, name: str, matrix: MatrixLike) -> None:
-        arrays: list[Any]
+        start = index = None
         if hasattr(matrix, "tocsc"):
             matrix = matrix.tocsc()
-            arrays = [
-                np.ascontiguousarray(matrix.indptr, np.int64),
-                np.ascontiguousarray(matrix.indices, np.int32),
-                np.ascontiguousarray(real(name, matrix.data)),
-            ]
+            start = np.ascontiguousarray(matrix.indptr, np.int64)
+            index = np.ascontiguousarray(matrix.indices, np.int32)
+            value = real(name, matrix.data).ravel()
         else:
-            matrix = np.asarray(real(name, matrix), order="F")
-            arrays = [None, None, matrix]
+            matrix = real(name, matrix)
+            value = matrix.ravel("F")
         if matrix.ndim != 2 or max(matrix.shape) > LARGEST_SIDE:
             raise ValueError(f"{name} must be a matrix, and has the shape {matrix.shape}")
-        super().__init__(*matrix.shape, *map(address, arrays))
-        self.arrays = arrays
+        self.rows, self.cols = matrix.shape
+        self.start, self.index, self.value = address(start), address(index), address(value)
+        self.arrays = start, index, value
 
 
 def real(name: str, values: ArrayLike) -> Vector:
     array = np.asarray(values)
+    if array.dtype is DOUBLE:
+        return array
     if array.dtype.kind in "cSU":
         raise TypeError(f"{name} must be real numbers, not {array.dtype}")
     return array.astype(np.float64, copy=False)
@@ -76,7 +78,7 @@ def vector(name: str, values: ArrayLike | None, length: int) -> Vector | None:
         return None
     array = real(name, values)
     if array.ndim == 0:
-        return np.full(length, array)
+        return array.repeat(length)
     if array.size != length or (array.ndim > 1 and length not in array.shape):
         raise ValueError(f"{name} must have {length} values, and has the shape {array.shape}")
     return array.ravel()

@@ -15,7 +15,7 @@ def stack(blocks: list[MatrixLike]) -> MatrixLike:
     if len(blocks) == 1:
         return blocks[0]
     if not any(hasattr(block, "tocsc") for block in blocks):
-        return np.vstack(blocks)
+        return np.concatenate(blocks)
     from scipy import sparse
 
     return sparse.vstack([sparse.csr_matrix(block) for block in blocks], format="csr")
@@ -26,7 +26,9 @@ def rows_of(name: str, matrix: MatrixLike, side: ArrayLike | None, n: int) -> tu
     if (matrix is None) != (side is None):
         raise ValueError(f"{name} and its right-hand side must be given together")
     if not hasattr(matrix, "tocsc"):
-        matrix = np.empty((0, n)) if matrix is None else np.atleast_2d(real(name, matrix))
+        matrix = np.empty((0, n)) if matrix is None else real(name, matrix)
+        if matrix.ndim < 2:
+            matrix = matrix.reshape(1, -1)
     if matrix.ndim != 2 or matrix.shape[1] != n:
         raise ValueError(f"{name} must have {n} columns, and has the shape {matrix.shape}")
     values = vector(f"the right-hand side of {name}", side, matrix.shape[0])
@@ -50,12 +52,16 @@ def solve_qp(
 
     The result's rows are those of G and then those of A. Options are those of `Solver`.
     """
-    (G, h), (A, b) = rows_of("G", G, h, np.size(q)), rows_of("A", A, b, np.size(q))
+    n = np.size(q)
+    (G, h), (A, b) = rows_of("G", G, h, n), rows_of("A", A, b, n)
+    row_upper = np.concatenate([h, b])
+    row_lower = row_upper.copy()
+    row_lower[: h.size] = -np.inf
     return Solver(
         q,
         stack([block for block in (G, A) if block.shape[0]] or [G]),
-        np.concatenate([np.full(h.size, -np.inf), b]),
-        np.concatenate([h, b]),
+        row_lower,
+        row_upper,
         -np.inf if lb is None else lb,
         np.inf if ub is None else ub,
         H=P,
