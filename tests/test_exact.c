@@ -3,6 +3,7 @@
 #include "support.h"
 
 #include "exact/lifting.h"
+#include "exact/reconstruction.h"
 #include <stdio.h>
 
 #define NL_HEAD(rows, entries)                                                                     \
@@ -205,6 +206,50 @@ START_TEST(lifting_finds_planted_fractions) {
 }
 END_TEST
 
+/* Fractions of up to 3000 bits above and below, from a modulus with little to spare. */
+static void reconstruct_planted_fraction(void *seed) {
+    gmp_randstate_t random;
+    gmp_randinit_default(random);
+    gmp_randseed_ui(random, *(int *)seed);
+    mpq_t planted, found;
+    mpz_t modulus;
+    mpq_inits(planted, found, NULL);
+    mpz_init(modulus);
+    mpz_rrandomb(mpq_numref(planted), random, 1 + gmp_urandomm_ui(random, 3000));
+    mpz_urandomb(mpq_denref(planted), random, gmp_urandomm_ui(random, 3000));
+    mpz_add_ui(mpq_denref(planted), mpq_denref(planted), 1);
+    mpq_canonicalize(planted);
+    if (*(int *)seed % 2)
+        mpq_neg(planted, planted);
+    size_t bits = bits_of(mpq_numref(planted));
+    mpz_ui_pow_ui(modulus, (1UL << 61) - 1,
+                  (bits + bits_of(mpq_denref(planted)) + SPARE_BITS) / 61 + 1);
+    ck_assert(mpz_invert(mpq_numref(found), mpq_denref(planted), modulus));
+    mpz_mul(mpq_numref(found), mpq_numref(found), mpq_numref(planted));
+    ck_assert(reconstruct_fraction(mpq_numref(found), modulus, bits, mpq_denref(found)));
+    ck_assert(mpq_equal(found, planted));
+}
+
+START_TEST(a_fraction_is_found_from_its_residue) {
+    for (int seed = 0; seed < seeds(); seed++)
+        ck_assert(arena_run(reconstruct_planted_fraction, &seed, NULL, &(Error){0}));
+}
+END_TEST
+
+START_TEST(a_residue_is_the_remainder_of_a_division) {
+    for (Residue excess = 1; excess < 1 << 20; excess = 3 * excess + 2) {
+        Residue prime = (1UL << 61) - excess;
+        for (int shift = 0; shift < 128; shift++)
+            for (int offset = -2; offset <= 2; offset++) {
+                WideSum sums[] = {((WideSum)prime << shift) + offset,
+                                  (~(WideSum)0 >> shift) + offset};
+                for (int k = 0; k < 2; k++)
+                    ck_assert(residue_of(sums[k], prime) == sums[k] % prime);
+            }
+    }
+}
+END_TEST
+
 static void round_quotients(void *unused) {
     (void)unused;
     Random random = {1};
@@ -262,6 +307,8 @@ Suite *exact_suite(void) {
     tcase_add_test(tests, planted_answers_are_proved);
     tcase_add_test(tests, every_lp_in_mixed_units_gets_a_proof);
     tcase_add_test(tests, lifting_finds_planted_fractions);
+    tcase_add_test(tests, a_fraction_is_found_from_its_residue);
+    tcase_add_test(tests, a_residue_is_the_remainder_of_a_division);
     tcase_add_test(tests, a_fraction_rounds_as_a_division_does);
     tcase_add_test(tests, an_interrupt_inside_the_proof_keeps_the_point);
     return suite;

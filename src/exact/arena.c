@@ -3,11 +3,24 @@
 #include "base/machine.h"
 #include "base/pool.h"
 #include <setjmp.h>
+#include <string.h>
 
 #define WORK_BETWEEN_POLLS 1e6
 
+/* Most numbers have a word or two, and malloc would cost more than their arithmetic. So blocks of
+ * up to SMALL_WORDS are cut from chunks, and those released are kept in a list for each length. */
+enum { SMALL_WORDS = 8, CHUNK_WORDS = 4096 };
+
+typedef union Word {
+    union Word *next; /* in a block that is in a list */
+    mp_limb_t limb;
+} Word;
+
 struct Arena {
     Pool pool;
+    Word *released[SMALL_WORDS + 1];
+    Word *chunk;
+    size_t words_left; /* at the start of the chunk */
     Team *team;
     Error *error;
     double work; /* since the team was last asked */
@@ -25,23 +38,51 @@ static struct {
     void (*release)(void *, size_t);
 } host = {PTHREAD_MUTEX_INITIALIZER};
 
+static size_t words_for(size_t size) {
+    return size <= sizeof(Word) ? 1 : (size - 1) / sizeof(Word) + 1;
+}
+
 static void *allocate_for_gmp(size_t size) {
-    if (!current)
+    Arena *arena = current;
+    size_t words = words_for(size);
+    if (!arena)
         return host.allocate(size);
-    return arena_resize(NULL, size, 1);
+    if (words > SMALL_WORDS)
+        return arena_resize(NULL, size, 1);
+    Word *block = arena->released[words];
+    if (block) {
+        arena->released[words] = block->next;
+        return block;
+    }
+    if (arena->words_left < words) {
+        arena->chunk = arena_resize(NULL, CHUNK_WORDS, sizeof(Word));
+        arena->words_left = CHUNK_WORDS;
+    }
+    arena->words_left -= words;
+    return arena->chunk + arena->words_left;
+}
+
+static void release_for_gmp(void *block, size_t size) {
+    Arena *arena = current;
+    size_t words = words_for(size);
+    if (!arena) {
+        host.release(block, size);
+    } else if (words > SMALL_WORDS) {
+        arena_release(block);
+    } else {
+        ((Word *)block)->next = arena->released[words];
+        arena->released[words] = block;
+    }
 }
 
 static void *resize_for_gmp(void *block, size_t old_size, size_t size) {
     if (!current)
         return host.resize(block, old_size, size);
-    return arena_resize(block, size, 1);
-}
-
-static void release_for_gmp(void *block, size_t size) {
-    if (current)
-        arena_release(block);
-    else
-        host.release(block, size);
+    if (words_for(old_size) > SMALL_WORDS && words_for(size) > SMALL_WORDS)
+        return arena_resize(block, size, 1);
+    void *moved = memcpy(allocate_for_gmp(size), block, size < old_size ? size : old_size);
+    release_for_gmp(block, old_size);
+    return moved;
 }
 
 static void install_allocators(void) {

@@ -3,6 +3,22 @@
 #include "base/limits.h"
 #include <stdlib.h>
 
+/* digits / 10^places in lowest terms, for up to 19 places. Only 2 and 5 can cancel. */
+static void set_short_decimal(mpq_t number, unsigned long digits, long places) {
+    unsigned long power = 1;
+    for (; places > 0; places--) {
+        if (digits % 2 == 0)
+            digits /= 2;
+        else
+            power *= 2;
+        if (digits % 5 == 0)
+            digits /= 5;
+        else
+            power *= 5;
+    }
+    mpq_set_ui(number, digits, power);
+}
+
 /* The reader has seen that the text is a number, of limited length and size. */
 static void parse_decimal(const char *text, mpq_t number) {
     mpz_ptr digits = mpq_numref(number), power = mpq_denref(number);
@@ -26,6 +42,10 @@ static void parse_decimal(const char *text, mpq_t number) {
     }
     if (*text)
         exponent += strtol(text + 1, NULL, 10);
+    if (mpz_fits_ulong_p(digits) && exponent <= 0 && exponent >= -19) {
+        set_short_decimal(number, mpz_get_ui(digits), -exponent);
+        return;
+    }
     mpz_ui_pow_ui(power, 10, (unsigned long)labs(exponent));
     if (exponent > 0) {
         mpz_mul(digits, digits, power);

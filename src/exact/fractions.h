@@ -28,6 +28,10 @@ void fractions_free(Fractions *fractions);
  * size from a tie. The sign is always kept, and the result is finite. */
 double fraction_to_double(const mpz_t numerator, const mpz_t denominator, long shift);
 
+static inline size_t bits_of(const mpz_t number) {
+    return mpz_sizeinbase(number, 2);
+}
+
 /* What arena_poll should count for a product or a division with this number. */
 static inline double product_work(const mpz_t number) {
     double words = (double)mpz_size(number);

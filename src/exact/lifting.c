@@ -6,36 +6,35 @@
 
 #include "base/machine.h"
 #include "base/random.h"
+#include "exact/reconstruction.h"
 
 __extension__ typedef __int128 WideInteger;
 
-/* A fraction is believed if it leaves so many bits of the modulus unused. */
-enum { SPARE_BITS = 40 };
 /* No numerator is this many bits longer than that of a random combination of them all. */
 enum { LONGER_BITS = 32 };
 enum { DIGIT_BITS = 60, WEIGHT_BITS = 20 };
 
 typedef struct {
     const IntegerMatrix *equations; /* column k is equation k */
+    const IntegerMatrix *unknowns;  /* its transpose */
     const ModularLu *lu;
-    int size;
     void (*solve)(const ModularLu *lu, const Residue *b, Residue *x);
+    const int *pivot_order; /* of the unknowns */
+    int size;
+    bool *is_short; /* of an equation: its residual less any product with digits is a WideInteger */
     long *word;     /* each entry of the equations that are short */
-    bool *is_short; /* its product with any digits fits a WideInteger */
-    mpz_t *residual;
-    Residue *reduced; /* the residual modulo p */
-    Residue *digits;  /* a vector for each step */
+    WideInteger *short_residual;
+    mpz_t *residual;       /* of the other equations */
+    WideSum prime_inverse; /* modulo 2^128 */
+    Residue *reduced;      /* the residual modulo p */
+    Residue *digits;       /* a vector for each step */
     int steps, capacity;
     mpz_t modulus;     /* p to the power of the steps */
     Residue *weight;   /* of each unknown in the combination */
     mpz_t combination; /* modulo the modulus, but not reduced */
 } Lifting;
 
-static size_t bits_of(const mpz_t number) {
-    return mpz_sizeinbase(number, 2);
-}
-
-static void find_short_equations(Lifting *self) {
+static void start_residuals(Lifting *self, mpz_t *b) {
     const IntegerMatrix *a = self->equations;
     for (int k = 0; k < self->size; k++) {
         double sum = 0;
@@ -43,8 +42,24 @@ static void find_short_equations(Lifting *self) {
             self->word[p] = mpz_get_si(a->entry[p]);
             sum += mpz_fits_slong_p(a->entry[p]) ? fabs((double)self->word[p]) : INFINITY;
         }
-        self->is_short[k] = sum < 0x1p65;
+        self->is_short[k] = sum < 0x1p65 && bits_of(b[k]) <= 125;
+        if (self->is_short[k]) {
+            WideSum size = (WideSum)mpz_getlimbn(b[k], 1) << 64 | mpz_getlimbn(b[k], 0);
+            self->short_residual[k] = mpz_sgn(b[k]) * (WideInteger)size;
+        } else {
+            mpz_set(self->residual[k], b[k]);
+        }
+        self->reduced[k] = mpz_fdiv_ui(b[k], self->lu->prime);
     }
+}
+
+/* By Newton's iteration, which doubles the bits that are right. An odd number is its own inverse
+ * in the last three. */
+static WideSum wide_inverse(Residue odd) {
+    WideSum inverse = odd;
+    for (int bits = 3; bits < 128; bits *= 2)
+        inverse *= 2 - odd * inverse;
+    return inverse;
 }
 
 /* A view of a wide number, whose words the caller keeps. */
@@ -59,21 +74,21 @@ static mpz_srcptr view_of(WideInteger number, mp_limb_t word[2], mpz_t view) {
 static void update_residual(Lifting *self, int k, const Residue *digit) {
     const IntegerMatrix *a = self->equations;
     mpz_ptr residual = self->residual[k];
-    if (self->is_short[k]) {
-        WideInteger product = 0;
-        mp_limb_t word[2];
-        mpz_t view;
-        for (Offset p = a->start[k]; p < a->start[k + 1]; p++)
-            product += (WideInteger)self->word[p] * (long)digit[a->index[p]];
-        if (product == 0 && mpz_sgn(residual) == 0)
-            return;
-        mpz_sub(residual, residual, view_of(product, word, view));
-    } else {
-        for (Offset p = a->start[k]; p < a->start[k + 1]; p++)
-            mpz_submul_ui(residual, a->entry[p], digit[a->index[p]]);
-    }
+    for (Offset p = a->start[k]; p < a->start[k + 1]; p++)
+        mpz_submul_ui(residual, a->entry[p], digit[a->index[p]]);
     mpz_divexact_ui(residual, residual, self->lu->prime);
     self->reduced[k] = mpz_fdiv_ui(residual, self->lu->prime);
+}
+
+/* The same in two words. A division that leaves no remainder is a product with the inverse. The
+ * quotient is below 2^67 in size, so 128 p makes it positive. */
+static void update_short_residual(Lifting *self, int k, const Residue *digit) {
+    const IntegerMatrix *a = self->equations;
+    WideInteger residual = self->short_residual[k], prime = self->lu->prime;
+    for (Offset p = a->start[k]; p < a->start[k + 1]; p++)
+        residual -= (WideInteger)self->word[p] * (long)digit[a->index[p]];
+    residual = self->short_residual[k] = (WideInteger)((WideSum)residual * self->prime_inverse);
+    self->reduced[k] = residue_of((WideSum)(residual + 128 * prime), self->lu->prime);
 }
 
 static Residue *room_for_digits(Lifting *self) {
@@ -96,36 +111,15 @@ static void take_step(Lifting *self) {
     mpz_t view;
     self->solve(self->lu, self->reduced, digit);
     for (int k = 0; k < self->size; k++) {
-        update_residual(self, k, digit);
+        if (self->is_short[k])
+            update_short_residual(self, k, digit);
+        else
+            update_residual(self, k, digit);
         combined += (WideInteger)self->weight[k] * digit[k];
     }
     mpz_addmul(self->combination, self->modulus, view_of(combined, word, view));
     mpz_mul_ui(self->modulus, self->modulus, self->lu->prime);
     arena_poll(30.0 * self->size + modular_lu_entries(self->lu));
-}
-
-/* Finds the fraction that equals `number` modulo `modulus` and whose numerator has at most so many
- * bits. The numerator takes the place of the number. In Euclid's algorithm each remainder is such a
- * numerator, for the denominator that goes with it (Wang's rational reconstruction). */
-static bool reconstruct(mpz_t number, const mpz_t modulus, size_t bits, mpz_t denominator) {
-    mpz_t last, last_denominator, quotient;
-    mpz_init_set(last, modulus);
-    mpz_inits(last_denominator, quotient, NULL);
-    mpz_set_ui(denominator, 1);
-    mpz_mod(number, number, modulus);
-    while (bits_of(number) > bits) {
-        mpz_tdiv_qr(quotient, last, last, number);
-        mpz_submul(last_denominator, quotient, denominator);
-        mpz_swap(last, number);
-        mpz_swap(last_denominator, denominator);
-        arena_poll(30 + 3 * (double)mpz_size(modulus));
-    }
-    if (mpz_sgn(denominator) < 0) {
-        mpz_neg(number, number);
-        mpz_neg(denominator, denominator);
-    }
-    mpz_clears(last, last_denominator, quotient, NULL);
-    return bits_of(number) + bits_of(denominator) + SPARE_BITS <= bits_of(modulus);
 }
 
 /* Unknown k, from its first digits, by Horner's rule. */
@@ -137,42 +131,116 @@ static void assemble(const Lifting *self, int k, int steps, mpz_t number) {
     }
 }
 
-/* Once the denominator is known, a numerator needs only as many digits as it has itself. A small
- * factor of the denominator may have cancelled in the combination. It shows in some unknown. */
-static bool find_numerators(const Lifting *self, size_t bits, int steps, Fractions *x) {
-    mpz_t modulus, number, factor;
-    mpz_inits(modulus, number, factor, NULL);
-    mpz_ui_pow_ui(modulus, self->lu->prime, (unsigned long)steps);
+/* Once the denominator is known, a numerator needs only as many digits as it has itself. */
+typedef struct {
+    size_t bits; /* that no numerator exceeds */
+    int steps;
+    mpz_t modulus; /* p to the power of those */
+} Precision;
+
+/* A small factor of the denominator may have cancelled in the combination. It shows here. */
+static bool numerator_from_digits(const Lifting *self, const Precision *precision, int k,
+                                  Fractions *x) {
+    mpz_t number, factor;
+    mpz_inits(number, factor, NULL);
     bool is_found = true;
-    for (int k = 0; is_found && k < self->size; k++) {
-        assemble(self, k, steps, number);
-        mpz_mul(number, number, x->denominator);
-        mpz_mod(number, number, modulus);
-        if (bits_of(number) > bits)
-            mpz_sub(number, number, modulus);
-        if (bits_of(number) > bits) {
-            is_found = reconstruct(number, modulus, bits, factor);
-            mpz_mul(x->denominator, x->denominator, factor);
-            for (int earlier = 0; earlier < k; earlier++)
-                mpz_mul(x->numerator[earlier], x->numerator[earlier], factor);
-        }
-        mpz_set(x->numerator[k], number);
-        arena_poll(3 * product_work(modulus));
+    assemble(self, k, precision->steps, number);
+    mpz_mul(number, number, x->denominator);
+    mpz_mod(number, number, precision->modulus);
+    if (bits_of(number) > precision->bits)
+        mpz_sub(number, number, precision->modulus);
+    if (bits_of(number) > precision->bits) {
+        is_found = reconstruct_fraction(number, precision->modulus, precision->bits, factor);
+        mpz_mul(x->denominator, x->denominator, factor);
+        for (int other = 0; other < self->size; other++)
+            mpz_mul(x->numerator[other], x->numerator[other], factor);
     }
-    mpz_clears(modulus, number, factor, NULL);
+    mpz_set(x->numerator[k], number);
+    arena_poll(3 * product_work(precision->modulus));
+    mpz_clears(number, factor, NULL);
+    return is_found;
+}
+
+/* b - A x in equation k, times the denominator of x. */
+static void residual_at(const IntegerMatrix *a, const Fractions *x, mpz_t *b, int k,
+                        mpz_t residual) {
+    mpz_mul(residual, b[k], x->denominator);
+    for (Offset p = a->start[k]; p < a->start[k + 1]; p++)
+        mpz_submul(residual, a->entry[p], x->numerator[a->index[p]]);
+    arena_poll((double)(a->start[k + 1] - a->start[k]) * (double)(5 + mpz_size(x->denominator)));
+}
+
+/* Which numerators are known, and which equations then give another. */
+typedef struct {
+    bool *is_known;
+    int *missing;        /* of each equation: how many of its numerators are not known */
+    int *ready, waiting; /* the equations in which that has come down to one */
+} Substitution;
+
+static void mark_known(Substitution *state, const IntegerMatrix *unknowns, int k) {
+    state->is_known[k] = true;
+    for (Offset p = unknowns->start[k]; p < unknowns->start[k + 1]; p++)
+        if (--state->missing[unknowns->index[p]] == 1)
+            state->ready[state->waiting++] = unknowns->index[p];
+}
+
+/* Solves each ready equation for its last numerator. A remainder means that the denominator lacks
+ * a factor, and that numerator is then left to the digits. */
+static void substitute(const Lifting *self, Substitution *state, mpz_t *b, Fractions *x) {
+    const IntegerMatrix *a = self->equations;
+    mpz_t rest;
+    mpz_init(rest);
+    while (state->waiting > 0) {
+        int equation = state->ready[--state->waiting];
+        if (state->missing[equation] == 0)
+            continue;
+        Offset p = a->start[equation];
+        while (state->is_known[a->index[p]])
+            p++;
+        residual_at(a, x, b, equation, rest);
+        if (!mpz_divisible_p(rest, a->entry[p]))
+            continue;
+        mpz_divexact(x->numerator[a->index[p]], rest, a->entry[p]);
+        mark_known(state, self->unknowns, a->index[p]);
+    }
+    mpz_clear(rest);
+}
+
+/* A numerator costs the square of its length from the digits, and only its length from an equation.
+ * So the digits are used only when substitution is stuck, and for the last pivots first, since
+ * those are the unknowns that hold the most equations together. */
+static bool find_numerators(const Lifting *self, const Precision *precision, mpz_t *b,
+                            Fractions *x) {
+    const Offset *start = self->equations->start;
+    int size = self->size;
+    Substitution state = {ALLOCATE(bool, size), ALLOCATE(int, size), ALLOCATE(int, size)};
+    for (int k = 0; k < size; k++) {
+        if (mpz_sgn(x->numerator[k]) != 0)
+            mpz_set_ui(x->numerator[k], 0);
+        state.missing[k] = (int)(start[k + 1] - start[k]);
+        if (state.missing[k] == 1)
+            state.ready[state.waiting++] = k;
+    }
+    bool is_found = true;
+    for (int step = size - 1; is_found && step >= 0; step--) {
+        substitute(self, &state, b, x);
+        int k = self->pivot_order[step];
+        if (state.is_known[k])
+            continue;
+        is_found = numerator_from_digits(self, precision, k, x);
+        mark_known(&state, self->unknowns, k);
+    }
+    arena_release(state.is_known);
+    arena_release(state.missing);
+    arena_release(state.ready);
     return is_found;
 }
 
 static bool solves_equations(const IntegerMatrix *a, const Fractions *x, mpz_t *b) {
     mpz_t residual;
     mpz_init(residual);
-    for (int k = 0; k < a->size && mpz_sgn(residual) == 0; k++) {
-        mpz_mul(residual, b[k], x->denominator);
-        for (Offset p = a->start[k]; p < a->start[k + 1]; p++)
-            mpz_submul(residual, a->entry[p], x->numerator[a->index[p]]);
-        arena_poll((double)(a->start[k + 1] - a->start[k]) *
-                   (double)(5 + mpz_size(x->denominator)));
-    }
+    for (int k = 0; k < a->size && mpz_sgn(residual) == 0; k++)
+        residual_at(a, x, b, k, residual);
     bool solves = mpz_sgn(residual) == 0;
     mpz_clear(residual);
     return solves;
@@ -182,16 +250,20 @@ static bool solves_equations(const IntegerMatrix *a, const Fractions *x, mpz_t *
 static bool digits_give_solution(Lifting *self, mpz_t *b, Fractions *x) {
     mpz_t combination;
     mpz_init_set(combination, self->combination);
-    bool is_believed =
-        reconstruct(combination, self->modulus, bits_of(self->modulus) / 2, x->denominator);
+    bool is_believed = reconstruct_fraction(combination, self->modulus, bits_of(self->modulus) / 2,
+                                            x->denominator);
     size_t bits = bits_of(combination) + LONGER_BITS;
     mpz_clear(combination);
     if (!is_believed)
         return false;
-    int steps = (int)((bits + LONGER_BITS + SPARE_BITS) / DIGIT_BITS) + 1;
-    while (self->steps < steps)
+    Precision precision = {bits, (int)((bits + LONGER_BITS + SPARE_BITS) / DIGIT_BITS) + 1};
+    while (self->steps < precision.steps)
         take_step(self);
-    return find_numerators(self, bits, steps, x) && solves_equations(self->equations, x, b);
+    mpz_init(precision.modulus);
+    mpz_ui_pow_ui(precision.modulus, self->lu->prime, (unsigned long)precision.steps);
+    bool is_found = find_numerators(self, &precision, b, x);
+    mpz_clear(precision.modulus);
+    return is_found && solves_equations(self->equations, x, b);
 }
 
 static Fractions lift(Lifting self, mpz_t *b) {
@@ -200,24 +272,24 @@ static Fractions lift(Lifting self, mpz_t *b) {
     Random random = {1};
     self.word = ALLOCATE(long, self.equations->start[size]);
     self.is_short = ALLOCATE(bool, size);
+    self.short_residual = ALLOCATE(WideInteger, size);
     self.residual = integers_create((size_t)size);
     self.reduced = ALLOCATE(Residue, size);
     self.weight = ALLOCATE(Residue, size);
     mpz_init_set_ui(self.modulus, 1);
     mpz_init(self.combination);
-    find_short_equations(&self);
-    for (int k = 0; k < size; k++) {
-        mpz_set(self.residual[k], b[k]);
-        self.reduced[k] = mpz_fdiv_ui(b[k], self.lu->prime);
+    self.prime_inverse = wide_inverse(self.lu->prime);
+    start_residuals(&self, b);
+    for (int k = 0; k < size; k++)
         self.weight[k] = (Residue)random_uniform(&random, 1, 1 << WEIGHT_BITS);
-    }
 
     do {
-        for (int more = 2 + self.steps / 4; more > 0; more--)
+        for (int more = 2 + self.steps / 8; more > 0; more--)
             take_step(&self);
     } while (!digits_give_solution(&self, b, &x));
 
-    void *arrays[] = {self.word, self.is_short, self.reduced, self.weight, self.digits};
+    void *arrays[] = {self.word,    self.is_short, self.short_residual,
+                      self.reduced, self.weight,   self.digits};
     for (int k = 0; k < COUNT_OF(arrays); k++)
         arena_release(arrays[k]);
     integers_free(self.residual, (size_t)size);
@@ -242,15 +314,22 @@ static IntegerMatrix transpose_of(const IntegerMatrix *a) {
     return rows;
 }
 
+static void transpose_free(IntegerMatrix *rows) {
+    arena_release(rows->start);
+    arena_release(rows->index);
+    arena_release((void *)rows->entry);
+}
+
 Fractions lift_solution(const IntegerMatrix *a, const ModularLu *lu, mpz_t *b) {
     IntegerMatrix rows = transpose_of(a);
-    Fractions x = lift((Lifting){&rows, lu, .solve = modular_lu_solve}, b);
-    arena_release(rows.start);
-    arena_release(rows.index);
-    arena_release((void *)rows.entry);
+    Fractions x = lift((Lifting){&rows, a, lu, modular_lu_solve, lu->col}, b);
+    transpose_free(&rows);
     return x;
 }
 
 Fractions lift_transposed_solution(const IntegerMatrix *a, const ModularLu *lu, mpz_t *b) {
-    return lift((Lifting){a, lu, .solve = modular_lu_solve_transposed}, b);
+    IntegerMatrix rows = transpose_of(a);
+    Fractions y = lift((Lifting){a, &rows, lu, modular_lu_solve_transposed, lu->row}, b);
+    transpose_free(&rows);
+    return y;
 }

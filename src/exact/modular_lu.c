@@ -18,12 +18,8 @@ static ALWAYS_INLINE void add_product(WideSum *sum, Residue a, Residue b, Residu
         *sum -= (WideSum)prime << 66;
 }
 
-static ALWAYS_INLINE Residue reduce(WideSum sum, Residue prime) {
-    return sum < prime ? (Residue)sum : (Residue)(sum % prime);
-}
-
 static Residue multiply(Residue a, Residue b, Residue prime) {
-    return reduce((WideSum)a * b, prime);
+    return residue_of((WideSum)a * b, prime);
 }
 
 /* By Euclid's algorithm, in which t a = r modulo the prime for each remainder r. */
@@ -140,7 +136,7 @@ static void append(ModularTriangle *triangle, int step, int i, Residue value) {
 }
 
 static Residue take_sum(const ModularLu *lu, int i) {
-    Residue value = reduce(lu->sum[i], lu->prime);
+    Residue value = residue_of(lu->sum[i], lu->prime);
     lu->sum[i] = 0;
     return value;
 }
@@ -249,7 +245,7 @@ void modular_lu_solve(const ModularLu *lu, const Residue *b, Residue *x) {
     for (int step = 0; step < lu->size; step++) {
         WideSum sum = lu->sum[lu->row[step]];
         if (sum != 0 && lu->lower.start[step] < lu->lower.start[step + 1])
-            add_column(lu, &lu->lower, step, reduce(sum, lu->prime));
+            add_column(lu, &lu->lower, step, residue_of(sum, lu->prime));
     }
     for (int step = lu->size - 1; step >= 0; step--) {
         Residue value = multiply(take_sum(lu, lu->row[step]), lu->inverse_pivot[step], lu->prime);
@@ -265,7 +261,7 @@ static ALWAYS_INLINE Residue add_dot(const ModularLu *lu, const ModularTriangle 
     WideSum sum = first;
     for (Offset p = triangle->start[step]; p < triangle->start[step + 1]; p++)
         add_product(&sum, triangle->value[p], x[triangle->index[p]], lu->prime);
-    return reduce(sum, lu->prime);
+    return residue_of(sum, lu->prime);
 }
 
 void modular_lu_solve_transposed(const ModularLu *lu, const Residue *b, Residue *x) {

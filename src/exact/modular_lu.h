@@ -1,5 +1,5 @@
-/* The LU factors of a square matrix of whole numbers, modulo a prime below 2^61. All of this runs
- * in an arena. */
+/* The LU factors of a square matrix of whole numbers, modulo a prime that is less than 2^20 below
+ * 2^61. All of this runs in an arena. */
 #ifndef PERIGEE_EXACT_MODULAR_LU_H
 #define PERIGEE_EXACT_MODULAR_LU_H
 
@@ -9,6 +9,14 @@
 /* A number from 0 to the prime less 1, and a sum of products of such that is yet to be reduced. */
 typedef uint64_t Residue;
 __extension__ typedef unsigned __int128 WideSum;
+
+/* sum modulo the prime, without a division: 2^61 is congruent to the small number 2^61 - prime. */
+static inline Residue residue_of(WideSum sum, Residue prime) {
+    const Residue power = (Residue)1 << 61, excess = power - prime;
+    sum = (sum >> 61) * excess + (Residue)sum % power;
+    Residue rest = (Residue)(sum >> 61) * excess + (Residue)sum % power;
+    return rest < prime ? rest : rest - prime;
+}
 
 /* Laid out as a Sparse. The entries belong to another matrix. */
 typedef struct {
