@@ -4,6 +4,9 @@ static const Parameter parameters[] = {
     {"mu", TUNED_MODEL | PAPER,
      "the first penalty parameter (paper: 0.01; tuned: 1, or 1e-3 with a start)", .least = 1e-30,
      .most = 1e30},
+    {"step", TUNED_MODEL,
+     "Newton steps, or gradient steps, which need no factor and give fewer digits (newton)",
+     .choices = "newton|gradient"},
     FACTOR_PARAMETER(TUNED),
     {"power", PAPER, "the exponent r of the penalty (2)", .choices = "2|3|4"},
     {"version", PAPER,
@@ -29,7 +32,9 @@ static const Parameter parameters[] = {
 };
 
 static Outcome solve(const Model *model, Run *run) {
-    return run->variant == VARIANT_PAPER ? penalty_paper(model, run) : penalty_tuned(model, run);
+    if (run->variant == VARIANT_PAPER)
+        return penalty_paper(model, run);
+    return setting(run, "step", 0) == 0 ? penalty_tuned(model, run) : penalty_gradient(model, run);
 }
 
 const Method penalty_method = {

@@ -5,6 +5,7 @@
 #include "methods/method.h"
 
 Outcome penalty_tuned(const Model *model, Run *run);
+Outcome penalty_gradient(const Model *model, Run *run);
 Outcome penalty_paper(const Model *model, Run *run);
 
 extern const ConeSolver penalty_cone_tuned, penalty_cone_paper;
