@@ -3,6 +3,7 @@
 #define PERIGEE_BASE_RANDOM_H
 
 #include <stdint.h>
+#include <string.h>
 
 typedef struct {
     uint64_t state;
@@ -13,6 +14,14 @@ static inline uint64_t random_bits(Random *random) {
     z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9U;
     z = (z ^ (z >> 27)) * 0x94d049bb133111ebU;
     return z ^ (z >> 31);
+}
+
+/* For hashing: the bits of a number, which are the same for 0 and -0. */
+static inline uint64_t random_seed_of(double number) {
+    uint64_t bits = 0;
+    if (number != 0)
+        memcpy(&bits, &number, sizeof bits);
+    return bits;
 }
 
 static inline double random_uniform(Random *random, double low, double high) {

@@ -2,10 +2,14 @@
 
 #include "linalg/blas_setup.h"
 #include "presolve/combined_row.h"
+#include "presolve/folding.h"
 #include "presolve/presolve.h"
 #include "presolve/scaling.h"
 #include "solve/catalogue.h"
 #include "solve/series.h"
+
+/* A model with fewer entries is solved before a search for symmetry could repay itself. */
+#define WORTH_COLOURING 1e4
 
 typedef struct {
     Solve *solve;
@@ -92,6 +96,8 @@ static bool is_worth_presolving(const Model *model) {
 static PresolveResult reduce(Attempt *self) {
     Solve *solve = self->solve;
     note_step(self, "presolve");
+    if (sparse_count(&self->chain.model.a) >= WORTH_COLOURING && !transform_fold(&self->chain))
+        return PRESOLVE_FAILED;
     PresolveResult result = transform_presolve(&self->chain, &solve->team);
     if (result == PRESOLVE_REDUCED && !self->plan.goal) {
         solve->solution->presolved = model_size(&self->chain.model);

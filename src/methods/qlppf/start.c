@@ -106,9 +106,7 @@ typedef struct {
 } Kept;
 
 static uint64_t mix_in(uint64_t hash, double number) {
-    uint64_t bits;
-    memcpy(&bits, &number, sizeof bits);
-    return random_bits(&(Random){hash ^ bits});
+    return random_bits(&(Random){hash ^ random_seed_of(number)});
 }
 
 static uint64_t hash_of_data(const Model *model) {
