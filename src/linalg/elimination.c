@@ -3,7 +3,7 @@
 #include "linalg/elimination.h"
 
 #include "base/compiler.h"
-#include "linalg/markowitz.h"
+#include "linalg/long_columns.h"
 
 typedef struct {
     Pool pool;
@@ -103,7 +103,9 @@ static bool peel_rows(Peeler *self) {
 static bool pivots_create(Pivots *pivots, const Sparse *a, PivotRules rules) {
     Pool *pool = &pivots->pool;
     int most = smaller_int(a->rows, a->cols);
-    *pivots = (Pivots){.rules = rules, .work = 6 * ((double)sparse_count(a) + a->rows + a->cols)};
+    *pivots = (Pivots){.rules = rules,
+                       .keeps_factors = !rules.is_choosing,
+                       .work = 6 * ((double)sparse_count(a) + a->rows + a->cols)};
     pivots->row = NEW_UNSET(pool, int, most);
     pivots->col = NEW_UNSET(pool, int, most);
     pivots->pivot = NEW_UNSET(pool, double, most);
@@ -125,7 +127,7 @@ bool eliminate_matrix(Pivots *pivots, const Sparse *a, PivotRules rules, Team *t
         self.col_count[j] = sparse_length(a, j);
     done = done && peel_columns(&self) && peel_rows(&self);
     sparse_release(&self.rows, &self.pool);
-    done = done && markowitz_eliminate(pivots, a, self.row_count, self.col_count, team);
+    done = done && eliminate_long_columns_last(pivots, a, self.row_count, self.col_count, team);
     pool_free(&self.pool);
     return done;
 }

@@ -7,6 +7,9 @@
 
 enum { FEWEST_UPDATES = 100, UPDATES_BETWEEN_AUDITS = 4 };
 
+/* The updates may have so many entries, or as many as the factors. */
+#define UPDATE_ENTRIES_ALLOWED 1e6
+
 /* A column without a larger pivot depends on the others. */
 #define SMALLEST_PIVOT 1e-11
 
@@ -122,7 +125,8 @@ bool lu_factor(Lu *lu, const Sparse *basis, double threshold, int *stand_in, Tea
 }
 
 bool lu_is_stale(const Lu *lu) {
-    return lu->slots == lu->most_slots || lu->update_work > lu->factor_work;
+    return lu->slots == lu->most_slots || lu->update_work > lu->factor_work ||
+           lu->update_entries > larger(lu->factor_entries, UPDATE_ENTRIES_ALLOWED);
 }
 
 void lu_distrust(Lu *lu) {

@@ -239,15 +239,20 @@ static bool search_row(Nucleus *self, int i, Choice *best) {
     return may_have_pivot;
 }
 
-/* Looks at the shortest lines. One without a pivot leaves its bucket until it changes. */
+/* Looks at the shortest lines. One without a pivot leaves its bucket until it changes. A row's
+ * values have to be looked up in the columns, so once that has cost as much as a pass over all the
+ * entries, only columns are searched. */
 static Choice choose_pivot(Nucleus *self) {
     Choice best = {-1, -1, INFINITY};
     int searched = 0;
+    double most_work = self->pivots->work + (double)self->entries;
     for (int count = 1; count <= larger_int(self->rows.live, self->cols.live); count++)
         for (int by_row = 0; by_row < 2; by_row++) {
             Lines *lines = by_row ? &self->rows : &self->cols;
             int longest = by_row ? self->cols.live : self->rows.live;
             for (int k = count <= longest ? lines->first[count] : -1, next; k >= 0; k = next) {
+                if (by_row && self->pivots->work > most_work)
+                    break;
                 next = lines->line[k].next;
                 if ((by_row ? search_row : search_column)(self, k, &best))
                     searched++;
@@ -362,7 +367,7 @@ static bool record_dense(Nucleus *self, const DenseLu *lu, int rank) {
         if (!pivots_open(pivots, self->rows.origin[lu->row[k]], self->cols.origin[lu->col[k]],
                          lu->a[dense_at(k, k, lu->m)], lu->m, rank))
             return false;
-        if (pivots->rules.is_choosing)
+        if (!pivots->keeps_factors)
             continue;
         for (int i = k + 1; i < lu->m; i++)
             if (fabs(lu->a[dense_at(i, k, lu->m)]) >= LU_TINY)

@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
     Pool pool;
     PivotRules rules;
+    bool keeps_factors; /* otherwise each pivot's lists take the place of the last */
     int rank;
     int *row, *col;
     double *pivot;
@@ -45,7 +46,7 @@ static inline bool pivots_open(Pivots *pivots, int row, int col, double pivot, i
     pivots->row[k] = row;
     pivots->col[k] = col;
     pivots->pivot[k] = pivot;
-    if (pivots->rules.is_choosing)
+    if (!pivots->keeps_factors)
         pivots->lower.start[k] = pivots->upper.start[k] = 0;
     Offset lower_end = pivots->lower.start[k + 1] = pivots->lower.start[k],
            upper_end = pivots->upper.start[k + 1] = pivots->upper.start[k];
