@@ -9,6 +9,11 @@
 /* Devex starts anew when its weights have grown to this. */
 #define HEAVIEST 1e8
 
+/* Partial pricing is tried when steps have cost so many times what their columns did. */
+#define DEAR_ROWS 10
+#define LEAST_PARTIAL_PIVOT 1e-5
+enum { FIRST_REVIEW = 8, MOST_PASSES = 100 };
+
 static ALWAYS_INLINE void list_if_gainful(Simplex *simplex, int v) {
     if (simplex_gain(simplex, v) > simplex->tolerance)
         shortlist_add(&simplex->shortlist, v);
@@ -63,13 +68,21 @@ static void update_weights(Simplex *simplex, int entering, int leaving, double p
     simplex->devex_weight[leaving] = larger(1, weight);
 }
 
+static RatioTest test_for(const Simplex *simplex, int v) {
+    bool rises = simplex->z[v] < 0;
+    double room = rises ? simplex->upper[v] - simplex->x[v] : simplex->x[v] - simplex->lower[v];
+    return (RatioTest){rises ? 1 : -1, room, NEGLIGIBLE_ENTRY, simplex->tolerance};
+}
+
+static Step flip_bound(Simplex *simplex, int v, RatioTest test) {
+    simplex_move_values(simplex, v, test.sign * test.most);
+    simplex_set_nonbasic(simplex, v, test.sign > 0 ? simplex->upper[v] : simplex->lower[v]);
+    return simplex_end_step(simplex);
+}
+
 static Step take_step(Simplex *simplex, int entering, RatioTest test, Block block) {
-    if (block.blocker < 0) {
-        simplex_move_values(simplex, entering, test.sign * block.length);
-        simplex_set_nonbasic(simplex, entering,
-                             test.sign > 0 ? simplex->upper[entering] : simplex->lower[entering]);
-        return simplex_end_step(simplex);
-    }
+    if (block.blocker < 0)
+        return flip_bound(simplex, entering, test);
     int leaving = simplex->basic[block.blocker];
     if (!simplex_find_row(simplex, block.blocker))
         return STEP_FAILED;
@@ -86,6 +99,74 @@ static Step take_step(Simplex *simplex, int entering, RatioTest test, Block bloc
                             ratio_bound_met(simplex, test, block));
 }
 
+/* Partial pricing. In a large model with a linking row, the rows of the tableau can be dense while
+ * its columns are short. A step then does without its row, and leaves the duals out of date. */
+
+static double reduced_cost_by_column(const Simplex *simplex, int v) {
+    const Packed *column = &simplex->column;
+    double z = simplex->cost[v];
+    for (int p = 0; p < column->count; p++)
+        z -= simplex->cost[simplex->basic[column->index[p]]] * column->value[p];
+    return z;
+}
+
+/* A ray, or a small pivot, is left to a full step. */
+static Step step_without_row(Simplex *simplex, int v) {
+    if (simplex->position[v] >= 0)
+        return STEP_TAKEN;
+    simplex_find_column(simplex, v);
+    simplex->z[v] = reduced_cost_by_column(simplex, v);
+    if (!(simplex_gain(simplex, v) > simplex->tolerance))
+        return STEP_TAKEN;
+    RatioTest test = test_for(simplex, v);
+    Block block = ratio_primal(simplex, test);
+    if (block.blocker < 0)
+        return isinf(block.length) ? STEP_TAKEN : flip_bound(simplex, v, test);
+    if (fabs(block.pivot) < LEAST_PARTIAL_PIVOT)
+        return STEP_TAKEN;
+    lu_leave(&simplex->lu, block.blocker, NULL);
+    Step step = simplex_check_pivot(simplex, block.pivot);
+    if (step != STEP_TAKEN)
+        return step;
+    simplex_move_values(simplex, v, test.sign * block.length);
+    return simplex_exchange(simplex, v, block.blocker, ratio_bound_met(simplex, test, block));
+}
+
+/* Passes over the variables that have a gain, for as long as that costs less for each step
+ * than the full steps have. */
+static Step price_partially(Simplex *simplex, double work_of_full_step) {
+    const Shortlist *list = &simplex->shortlist;
+    for (int pass = 0; pass < MOST_PASSES; pass++) {
+        double work = simplex_work(simplex);
+        long steps = simplex->steps;
+        for (int k = 0; k < list->count; k++) {
+            Step step = step_without_row(simplex, list->item[k]);
+            if (step > STEP_REFUSED)
+                return step;
+        }
+        simplex_compute_duals(simplex);
+        list_all(simplex);
+        if (simplex_work(simplex) - work >= (double)(simplex->steps - steps) * work_of_full_step)
+            break;
+    }
+    return STEP_TAKEN;
+}
+
+/* What the full steps since the last review have cost. */
+typedef struct {
+    long steps, due;
+    double work, column_work;
+} Review;
+
+static Step review_pricing(Simplex *simplex, Review *review) {
+    Review past = *review;
+    *review = (Review){.due = 2 * past.due};
+    double each = past.work / (double)past.steps;
+    if (past.work < DEAR_ROWS * past.column_work || each < simplex->size)
+        return STEP_TAKEN;
+    return price_partially(simplex, each);
+}
+
 static End record_direction(Simplex *simplex, int entering, double sign) {
     const Packed *column = &simplex->column;
     simplex->row.count = 0;
@@ -99,6 +180,7 @@ End primal_simplex(Simplex *simplex) {
     list_all(simplex);
     shift_values(simplex, 0);
     long factorisations = simplex->factorisations, repairs = simplex->repairs;
+    Review review = {.due = FIRST_REVIEW};
     for (long left = most_steps(simplex), idle = 0; left > 0; left--) {
         if (simplex->repairs > repairs)
             return END_OPTIMAL;
@@ -114,12 +196,10 @@ End primal_simplex(Simplex *simplex) {
         int v = choose_entering(simplex);
         if (v < 0)
             return END_OPTIMAL;
+        double before = simplex_work(simplex);
         simplex_find_column(simplex, v);
-        bool rises = simplex->z[v] < 0;
-        RatioTest test = {rises ? 1 : -1,
-                          rises ? simplex->upper[v] - simplex->x[v]
-                                : simplex->x[v] - simplex->lower[v],
-                          NEGLIGIBLE_ENTRY, simplex->tolerance};
+        review.column_work += simplex_work(simplex) - before;
+        RatioTest test = test_for(simplex, v);
         Block block = ratio_primal(simplex, test);
         if (isinf(block.length) && fabs(simplex->z[v]) <= EXCUSABLE) {
             simplex->z[v] = 0;
@@ -134,6 +214,9 @@ End primal_simplex(Simplex *simplex) {
             return record_direction(simplex, v, test.sign);
         idle = block.length > 0 ? 0 : idle + 1;
         Step step = take_step(simplex, v, test, block);
+        review.work += simplex_work(simplex) - before;
+        if (step == STEP_TAKEN && ++review.steps == review.due)
+            step = review_pricing(simplex, &review);
         if (step > STEP_REFUSED)
             return end_of_step(step);
     }
