@@ -131,7 +131,7 @@ static const struct {
     {DIET " --metod qlppf", "did you mean '--method'?"},
     {DIET " -tol 1", "did you mean '--tol'?"},
     {DIET " --method qlpf", "did you mean 'qlppf'?"},
-    {DIET " --method simplex", "auto|qlppf|penalty"},
+    {DIET " --method barrier", "auto|qlppf|penalty"},
     {DIET " --method ldp-cut",
      "does not solve lp problems; use --method qlppf or penalty or gravity"},
     {FIT " --method gravity", "use --method qlppf or penalty or critical-index"},

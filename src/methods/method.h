@@ -81,6 +81,8 @@ struct Run {
     bool cautious;                   /* an earlier attempt failed: prefer safety to speed */
     bool is_doubted; /* set by offer: the best point passes, but with a large absolute violation */
     bool impatient;  /* another method is waiting: give up early */
+    bool has_crossover;    /* which can finish a point that is nearly optimal */
+    bool is_logged;        /* so an iterate is worth describing in full */
     Factoriser factoriser; /* unless --set factor names another */
     Team *team;            /* or NULL. Work that it stops fails, and the dispatcher knows why */
     MethodCache *cache;    /* or NULL, if there will be no next solve */

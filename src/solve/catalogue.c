@@ -1,10 +1,16 @@
 #include "solve/catalogue.h"
 
 #include "linalg/blas_setup.h"
+#include "solve/simplex_method.h"
 #include <stdio.h>
 
-const Method *const all_methods[] = {&qlppf_method,   &penalty_method, &critical_index_method,
-                                     &gravity_method, &ldp_cut_method, NULL};
+const Method *const all_methods[] = {&qlppf_method,
+                                     &penalty_method,
+                                     &critical_index_method,
+                                     &gravity_method,
+                                     &ldp_cut_method,
+                                     &simplex_method,
+                                     NULL};
 
 static void append_methods(Error *error, ProblemClass problem, bool general_only) {
     const char *separator = "; use --method ";
@@ -70,6 +76,7 @@ Run run_with_options(const SolveOptions *options, Error *error) {
                  .tolerance = options->tolerance.relative,
                  .cutoff = NAN,
                  .impatient = !options->method,
+                 .is_logged = options->observe != NULL,
                  .factoriser = options->method ? FACTOR_CHOLMOD : FACTOR_BY_WORK,
                  .error = error,
                  .note = options->note,

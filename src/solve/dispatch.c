@@ -9,6 +9,7 @@
 #include "solve/refine.h"
 #include "solve/rounded_data.h"
 #include "solve/series.h"
+#include "solve/simplex_method.h"
 #include "solve/warm_start.h"
 #include <limits.h>
 
@@ -65,6 +66,11 @@ static bool is_nearest_point(const Solve *solve) {
     return solve->problem == PROBLEM_LCP || solve->problem == PROBLEM_LDP;
 }
 
+/* Simplex steps finish any method's optimum, but they may do the solving only here. */
+static bool may_solve_by_simplex(const Solve *solve) {
+    return solve->is_auto ? solve->wants_vertex : solve->method == &simplex_method;
+}
+
 /* The steps, each after the test of when it applies. */
 
 /* Then the data give no unit in which another point could be called near. */
@@ -83,7 +89,7 @@ static Outcome offer_origin(Solve *solve) {
 
 /* A start is a basis, or suggests one, and the simplex method is then the short way. */
 static bool has_simplex_start(const Solve *solve) {
-    return is_open(solve) && solve->is_auto && solve->wants_vertex &&
+    return is_open(solve) && may_solve_by_simplex(solve) &&
            (solve->options->start_basis || solve->options->start_x);
 }
 
@@ -96,8 +102,8 @@ static Outcome run_method(Solve *solve) {
     if (is_afresh)
         plan.event = solve->is_cautious ? "starting again without presolve"
                                         : "starting again with a combined row";
-    /* On auto the simplex method has had the start of an LP, and found it too far off. */
-    bool is_start_spent = solve->is_auto && solve->wants_vertex;
+    /* The simplex method has had the start of an LP, and found it too far off. */
+    bool is_start_spent = may_solve_by_simplex(solve);
     if (method_uses_start(method, options) && !is_afresh && !is_start_spent) {
         plan.start_x = options->start_x;
         plan.start_y = options->start_y;
@@ -129,7 +135,7 @@ static Outcome turn_to_qlppf(Solve *solve) {
 }
 
 static bool may_cross_over_early(const Solve *solve) {
-    return stalled_within(solve, ROUGHLY_OPTIMAL) && solve->is_auto && solve->wants_vertex;
+    return stalled_within(solve, ROUGHLY_OPTIMAL) && may_solve_by_simplex(solve);
 }
 
 /* An optimum is refined too, if it misses the lower aim, or if that is cheap: an interior point has
@@ -220,8 +226,8 @@ static Outcome combine_rows(Solve *solve) {
 static bool feasibility_is_unsettled(const Solve *solve) {
     bool lacks_point = is_open(solve) && !solve->referee.evidence.has_feasible;
     bool was_crossed_over = may_cross_over_early(solve);
-    return ((lacks_point && !was_crossed_over) || is_barely_feasible(solve)) && solve->is_auto &&
-           solve->wants_vertex;
+    return ((lacks_point && !was_crossed_over) || is_barely_feasible(solve)) &&
+           may_solve_by_simplex(solve);
 }
 
 static bool lacks_vertex(const Solve *solve) {
@@ -344,10 +350,10 @@ bool dispatch(Problem problem, Budget *budget, Solution *solution, Warnings *war
     solve.wants_vertex = wants_vertex(&solve);
     solve.method = choose_method(&solve, problem.is_definite);
     solution->method = solve.method->name;
-    if (options->start_basis && !options->start_x && !(solve.wants_vertex && solve.is_auto))
+    if (options->start_basis && !options->start_x && !may_solve_by_simplex(&solve))
         warn_at(warnings, NULL, 0,
-                "a basis is a start only for an LP on --method auto with crossover, so --start has "
-                "no effect");
+                "a basis is a start only for --method simplex, and for an LP on --method auto with "
+                "crossover, so --start has no effect");
     team_start(&solve.team, budget_team(budget));
     bool done = appoint_referee(&solve) && run_steps(&solve) &&
                 referee_close(&solve.referee, solve.problem, budget->limit, solution, warnings);

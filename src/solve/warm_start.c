@@ -1,8 +1,8 @@
 #include "solve/warm_start.h"
 
-#include "linalg/vector.h"
 #include "solve/crossover.h"
 #include "solve/series.h"
+#include "solve/simplex_method.h"
 #include "vertex/accurate.h"
 #include "vertex/crash.h"
 #include "vertex/vertex.h"
@@ -18,9 +18,6 @@ enum { MOST_LOSSES = 3 };
 /* Below this, what the steps cost is lost in what any solve does. */
 #define LEAST_WORK 2e5
 
-/* What `method` and `steps` call a solve that starts from a basis. */
-static const Method simplex_method = {.name = "simplex"};
-
 typedef struct {
     Solve *solve;
     double most_work;
@@ -28,30 +25,13 @@ typedef struct {
     bool may_be_cut_off;
 } WarmStart;
 
-static double objective_of(const Simplex *simplex) {
-    return simplex->model->constant +
-           simplex->cost_unit * vector_dot(simplex->n, simplex->cost, simplex->x);
-}
-
-/* It costs a pass over the variables, so it is only for a log. */
-static void describe(const Simplex *simplex, Iterate *iterate, double point[2]) {
-    iterate->objective = objective_of(simplex);
-    for (int v = 0; v < simplex->size; v++) {
-        iterate->primal = larger(iterate->primal, fabs(simplex_excess(simplex, v)));
-        iterate->dual = larger(iterate->dual, simplex_gain(simplex, v));
-    }
-    for (int j = 0; simplex->n == 2 && j < 2; j++)
-        point[j] = simplex->x[j] * simplex->unit[j];
-    iterate->x = simplex->n == 2 ? point : NULL;
-}
-
 /* In dual steps the objective is that of the duals. In primal ones it bounds nothing. */
 static bool passes_cutoff(WarmStart *self, const Simplex *simplex) {
     double cutoff = self->solve->options->cutoff;
     if (isnan(cutoff) || simplex_work(simplex) < self->next_look)
         return false;
     self->next_look = simplex_work(simplex) + 2.0 * simplex->size;
-    if (!(simplex->model->sense * (objective_of(simplex) - cutoff) > 0))
+    if (!(simplex->model->sense * (simplex_objective(simplex) - cutoff) > 0))
         return false;
     for (int v = 0; v < simplex->size; v++)
         if (simplex_gain(simplex, v) > simplex->tolerance)
@@ -65,7 +45,7 @@ static bool spend_iteration(const Simplex *simplex, void *owner) {
     Iterate iterate = {.gap = NAN, .step = NAN, .parameter = NAN};
     double point[2];
     if (budget->options->observe)
-        describe(simplex, &iterate, point);
+        iterate = simplex_iterate(simplex, point);
     if (!budget_spend(budget, &simplex_method, &iterate) || simplex_work(simplex) > self->most_work)
         return false;
     self->may_be_cut_off = passes_cutoff(self, simplex);
@@ -74,6 +54,8 @@ static bool spend_iteration(const Simplex *simplex, void *owner) {
 
 static double work_allowed(const Solve *solve, const Simplex *simplex) {
     const Series *series = solve->options->series;
+    if (!solve->is_auto)
+        return INFINITY;
     double cold = COLD_WORK_FOR_FACTORS * simplex->lu.factor_work +
                   COLD_WORK_FOR_ENTRY * (double)sparse_count(&simplex->columns);
     if (!series || series->cold_work == 0)

@@ -132,6 +132,20 @@ bool crash_from_basis(Simplex *simplex, const unsigned char *basis) {
     return simplex_factor(simplex);
 }
 
+bool crash_from_nothing(Simplex *simplex) {
+    for (int j = 0; j < simplex->n; j++) {
+        double cost = simplex->cost[j], lower = simplex->lower[j], upper = simplex->upper[j];
+        bool is_upper = cost < 0 || (cost == 0 && fabs(upper) < fabs(lower));
+        if (simplex_is_far(simplex, j, is_upper ? upper : lower))
+            is_upper = fabs(upper) < fabs(lower);
+        simplex_set_nonbasic(simplex, j,
+                             nonbasic_value(simplex, j, is_upper ? BASIS_UPPER : BASIS_LOWER));
+    }
+    for (int i = 0; i < simplex->m; i++)
+        simplex_seat(simplex, simplex->n + i, i);
+    return simplex_factor(simplex);
+}
+
 static bool is_ranged_row(const Simplex *simplex, int v) {
     return v >= simplex->n && simplex->moves[v] && isfinite(simplex->upper[v] - simplex->lower[v]);
 }

@@ -15,4 +15,7 @@ bool crash_from_basis(Simplex *simplex, const unsigned char *basis);
  * its dual asks for, if the duals then all have the right signs. */
 void crash_choose_sides(Simplex *simplex);
 
+/* The rows' activities are basic, and each column is on the bound that its cost favours. */
+bool crash_from_nothing(Simplex *simplex);
+
 #endif

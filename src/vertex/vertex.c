@@ -13,6 +13,7 @@ enum { MAX_TURNS = 30, EDGES_TRIED = 30 };
 #define SLIGHT_FAULT 1e-4
 /* An edge of this length leads to another point, and not to a copy that rounding has made. */
 #define CLEAR_LENGTH 1e-6
+#define FIRST_PERTURBATION 1e-6
 
 typedef struct {
     double primal, dual;
@@ -67,6 +68,29 @@ End vertex_from_point(Simplex *simplex, const double *x, const double *y) {
     if (step == STEP_TAKEN)
         step = push_values(simplex);
     return step == STEP_TAKEN ? vertex_optimise(simplex) : end_of_step(step);
+}
+
+/* Gives each reduced cost the right sign and a small random size, which breaks the ties between
+ * the many that are zero. The true costs return when the duals are next computed. */
+static void perturb_costs(Simplex *simplex) {
+    for (int j = 0; j < simplex->n; j++) {
+        if (simplex->moves[j] != CAN_RISE && simplex->moves[j] != CAN_FALL)
+            continue;
+        double sign = simplex->moves[j] == CAN_RISE ? 1 : -1;
+        double size = larger(0, sign * simplex->z[j]);
+        size += FIRST_PERTURBATION * (1 + size) * random_uniform(&simplex->random, 1, 2);
+        simplex->z[j] = sign * size;
+    }
+}
+
+End vertex_from_nothing(Simplex *simplex) {
+    if (!crash_from_nothing(simplex))
+        return END_FAILED;
+    simplex_compute_values(simplex);
+    simplex_compute_duals(simplex);
+    perturb_costs(simplex);
+    End end = dual_simplex(simplex);
+    return end == END_OPTIMAL ? vertex_optimise(simplex) : end;
 }
 
 static BasisStatus status_of(const Simplex *simplex, int v) {

@@ -7,6 +7,8 @@
 
 /* Crossover: a first basis, the pushes, and simplex steps to mend what rounding left. */
 End vertex_from_point(Simplex *simplex, const double *x, const double *y);
+/* Simplex steps from the basis of the rows' activities. */
+End vertex_from_nothing(Simplex *simplex);
 /* Simplex steps from the basis at hand, whatever its point. */
 End vertex_optimise(Simplex *simplex);
 

@@ -203,7 +203,8 @@ static GradientMeasures measure_rows(const GradientStepper *self, StripRange ran
     strips_multiply_with_sizes(&self->rows, range, self->image, ax, largest);
     strips_multiply(&self->rows, range, self->change, a_dx);
     for (int k = 0, v = self->n + range.first; k < range.count; k++, v++) {
-        double y = self->image[v], within = clamp(ax[k], model_lower(model, v), model_upper(model, v));
+        double y = self->image[v],
+               within = clamp(ax[k], model_lower(model, v), model_upper(model, v));
         part.primal = larger(part.primal, fabs(ax[k] - within) / (1 + largest[k]));
         part.dual_objective += y != 0 ? y * model_bound_facing(model, v, y) : 0;
         part.y_change += self->size[v] * square(self->change[v]);
@@ -243,6 +244,6 @@ GradientMeasures gradient_measured_step(GradientStepper *self) {
 }
 
 double gradient_fixed_point_error(GradientMeasures measures, double weight) {
-    return sqrt(larger(0, weight * measures.x_change + measures.y_change / weight +
-                              2 * measures.coupling));
+    return sqrt(
+        larger(0, weight * measures.x_change + measures.y_change / weight + 2 * measures.coupling));
 }

@@ -39,7 +39,7 @@ typedef struct {
     double *curvature;    /* a diagonal that is at least H */
     double *length;       /* tau and sigma */
     double weight, reflection;
-    long steps; /* since the last restart */
+    long steps;             /* since the last restart */
     GradientMeasures *part; /* for each strip */
 } GradientStepper;
 
