@@ -154,6 +154,7 @@ static Outcome run_method(Attempt *self) {
     run.polishing = plan.is_polishing;
     run.cautious = solve->is_cautious;
     run.impatient &= !plan.goal;
+    run.has_crossover = solve->is_auto && solve->wants_vertex && !plan.goal && !run.cautious;
     run.team = &solve->team;
     run.cache = self->slot ? &self->slot->cache : NULL;
     run.report = report;

@@ -24,7 +24,7 @@ VECTORISED static void aim_at_centre(Path *path, Strip *strip, const void *conte
 }
 
 static double hoped_step(double step) {
-    return smaller(1, 1.5 * step + 0.3);
+    return smaller(1, 1.5 * step + 0.5);
 }
 
 void centring_solve(Path *path, double gamma) {

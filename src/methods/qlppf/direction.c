@@ -2,6 +2,7 @@
 
 #include "linalg/vector.h"
 #include "methods/qlppf/centring.h"
+#include "methods/qlppf/overstep.h"
 
 /* The part of the tolerance below which a residual needs no more care, also where the checker
  * doubts the point for its large terms, or the residuals are what keeps the gap open. */
@@ -37,13 +38,17 @@ enum { CRAWLING_STEPS = 2 };
 #define LONG_ENOUGH 0.9
 #define USEFUL_GAIN 1.2
 
+/* A shorter step may pass some sides; see overstep.h. */
+#define WORTH_OVERSTEPPING 0.7
+#define NEAR_THE_END 100 /* tolerances */
+
 /* A step goes this part of the way to the boundary. */
 #define LEAST_FRACTION 0.95
 #define MOST_FRACTION 0.99999
 
 /* A corrector costs a solve and saves a part of an iteration, so dear factors earn more of them. */
 static int affordable_correctors(NewtonCost cost) {
-    double worth = cost.factor / cost.solve / 0.35;
+    double worth = cost.factor / cost.solve / 0.7;
     return worth < 1 ? 0 : smaller_int(1 + (int)log2(worth), MAX_CORRECTORS);
 }
 
@@ -134,7 +139,7 @@ static CorrectorTarget choose_target(const Stepper *stepper) {
     if (step < BLOCKED && room > mean)
         return (CorrectorTarget){smaller(room, 100 * mean), 3 * step};
     return (CorrectorTarget){
-        mean * clamp(pow(mean_product_after(stepper, steps) / mean, 5), 1e-6, 0.9), 1};
+        mean * clamp(pow(mean_product_after(stepper, steps) / mean, 5), 1e-6, 0.3), 1};
 }
 
 VECTORISED static void aim_at_path(Path *path, Strip *strip, const void *context) {
@@ -183,7 +188,9 @@ bool stepper_find_direction(Stepper *stepper) {
         proximal_apply(path, stepper->epsilon, stepper->stiffness);
         if (!newton_factor(&path->newton, path->diagonal, (Regularisation){0}, stepper->run->error))
             return false;
-        bool is_sound = predict_and_correct(stepper).error <= SPOILING_ERROR;
+        Refinement refinement = predict_and_correct(stepper);
+        bool is_sound = refinement.error <= SPOILING_ERROR;
+        stepper->was_refined = refinement.steps > 0;
         if (is_sound)
             stepper->stiffness = larger(1, stepper->stiffness / RELAXATION);
         if (is_sound || attempt == MAX_REFACTORINGS)
@@ -222,28 +229,53 @@ static Pair limit_spread(const Stepper *stepper, Pair steps) {
     return (Pair){smaller(steps.primal, common + spread), smaller(steps.dual, common + spread)};
 }
 
-Pair stepper_choose_steps(const Stepper *stepper) {
+static Pair interior_steps(const Stepper *stepper) {
     const Path *path = stepper->path;
     const Direction *direction = &path->direction;
     const Reach *reach = &direction->reach;
-    if (path->sides == 0)
-        return (Pair){1, 1};
     Pair full = full_steps(direction);
     Motion s = {path->s, direction->s}, z = {path->z, direction->z};
     double product = 0.01 * mean_product_after(stepper, full);
-    Pair steps = {damped_step(&path->strip[reach->primal_strip], reach->primal_limit, s, z,
+    return (Pair){damped_step(&path->strip[reach->primal_strip], reach->primal_limit, s, z,
                               full.dual, product),
                   damped_step(&path->strip[reach->dual_strip], reach->dual_limit, z, s, full.primal,
                               product)};
-    return model_is_quadratic(path->model) && steps.primal != steps.dual
-               ? limit_spread(stepper, steps)
-               : steps;
 }
 
-void stepper_advance(Stepper *stepper, Pair steps) {
-    bool is_short = smaller(steps.primal, steps.dual) < SHORT_STEP;
+/* A direction that needed refining may be blocked by its errors, which a longer step magnifies.
+ * Near the end, the residuals are what is left to do. */
+static bool may_overstep(const Stepper *stepper, Pair steps) {
+    const Run *run = stepper->run;
+    double left = run_relative_gap(run, stepper->now.products, stepper->now.objective);
+    return smaller(steps.primal, steps.dual) < WORTH_OVERSTEPPING && !stepper->was_refined &&
+           !run->cautious && left > NEAR_THE_END * run->tolerance;
+}
+
+Move stepper_choose_move(const Stepper *stepper) {
+    Path *path = stepper->path;
+    if (path->sides == 0)
+        return (Move){{1, 1}};
+    Move move = {interior_steps(stepper)};
+    if (may_overstep(stepper, move.steps)) {
+        Pair longest = overstep_longest(path, stepper->now.products);
+        if (longest.primal > move.steps.primal) {
+            move.steps.primal = longest.primal;
+            move.kept.primal = OVERSTEP_KEPT;
+        }
+        if (longest.dual > move.steps.dual) {
+            move.steps.dual = longest.dual;
+            move.kept.dual = OVERSTEP_KEPT;
+        }
+    }
+    if (model_is_quadratic(path->model) && move.steps.primal != move.steps.dual)
+        move.steps = limit_spread(stepper, move.steps);
+    return move;
+}
+
+void stepper_advance(Stepper *stepper, Move move) {
+    bool is_short = smaller(move.steps.primal, move.steps.dual) < SHORT_STEP;
     stepper->short_steps =
         is_short && stepper->short_steps < CRAWLING_STEPS ? stepper->short_steps + 1 : 0;
-    path_advance(stepper->path, steps);
+    path_advance(stepper->path, move);
     stepper->now = path_measure(stepper->path);
 }

@@ -16,13 +16,14 @@ typedef struct {
     double stiffness;       /* what it is multiplied by, since a factor failed */
     int short_steps;        /* in a row */
     double work;            /* of a typical iteration; see Iterate */
+    bool was_refined;       /* the last direction */
 } Stepper;
 
 Stepper stepper_start(Path *path, Run *run);
 /* Leaves the direction for the point that `now` measures in path->direction. */
 bool stepper_find_direction(Stepper *stepper);
-Pair stepper_choose_steps(const Stepper *stepper);
-/* Takes those steps, and measures the new point. */
-void stepper_advance(Stepper *stepper, Pair steps);
+Move stepper_choose_move(const Stepper *stepper);
+/* Makes that move, and measures the new point. */
+void stepper_advance(Stepper *stepper, Move move);
 
 #endif

@@ -330,18 +330,25 @@ Refinement path_refine(Path *path, Direction *direction, Pair errors) {
     return refinement;
 }
 
-VECTORISED static void advance_strip(Path *path, Strip *strip, const void *context) {
-    const Pair *steps = context;
-    const Direction *direction = &path->direction;
-    int first = strip->first, count = strip->end - first, side = strip->first_side;
-    double room[STRIP_LENGTH];
-    vector_add(count, steps->primal, changes_in(path, strip, direction, room), path->v + first);
-    vector_add(strip->end_side - side, steps->primal, direction->s + side, path->s + side);
-    vector_add(strip->end_side - side, steps->dual, direction->z + side, path->z + side);
-    if (!has_columns(path, strip))
-        vector_add(count, -steps->dual, direction->solution + first, path->y + (first - path->n));
+static ALWAYS_INLINE void advance_sides(const Strip *strip, double step, double kept,
+                                        const double *change, double *restrict value) {
+#pragma omp simd
+    for (int k = strip->first_side; k < strip->end_side; k++)
+        value[k] = larger(value[k] + step * change[k], kept * value[k]);
 }
 
-void path_advance(Path *path, Pair steps) {
-    path_sweep(path, advance_strip, &steps);
+VECTORISED static void advance_strip(Path *path, Strip *strip, const void *context) {
+    Pair steps = ((const Move *)context)->steps, kept = ((const Move *)context)->kept;
+    const Direction *direction = &path->direction;
+    int first = strip->first, count = strip->end - first;
+    double room[STRIP_LENGTH];
+    vector_add(count, steps.primal, changes_in(path, strip, direction, room), path->v + first);
+    advance_sides(strip, steps.primal, kept.primal, direction->s, path->s);
+    advance_sides(strip, steps.dual, kept.dual, direction->z, path->z);
+    if (!has_columns(path, strip))
+        vector_add(count, -steps.dual, direction->solution + first, path->y + (first - path->n));
+}
+
+void path_advance(Path *path, Move move) {
+    path_sweep(path, advance_strip, &move);
 }

@@ -54,7 +54,8 @@ static inline Pair full_steps(const Direction *direction) {
                   smaller(1, direction->reach.dual_limit)};
 }
 
-enum { BLENDS = 3 }; /* see centring.c */
+enum { BLENDS = 3 };           /* see centring.c */
+enum { OVERSTEP_TRIALS = 24 }; /* and overstep.c */
 
 /* Some neighbouring columns, or rows, and their sides. All work on vectors goes strip by strip, so
  * that it stays in cache and can be shared between threads. Each leaves its part of any sum here.
@@ -67,6 +68,7 @@ typedef struct {
     Reach reach;
     double epsilon, epsilon_in_gap;
     Pair blend_steps[BLENDS];
+    double primal_harm[OVERSTEP_TRIALS], dual_harm[OVERSTEP_TRIALS];
 } Strip;
 
 enum { STRIP_LENGTH = 512 };
@@ -119,7 +121,12 @@ void path_solve(Path *path, Direction *direction, StripWork *aim, const void *co
 void path_revise(Path *path, Direction *direction, StripWork *change, const void *context);
 /* Refines it until it would add no more than these errors to the two residuals. */
 Refinement path_refine(Path *path, Direction *direction, Pair errors);
-/* Moves along path->direction. */
-void path_advance(Path *path, Pair steps);
+
+/* A move along path->direction, after which each s and each z has at least a part of its value. */
+typedef struct {
+    Pair steps, kept;
+} Move;
+
+void path_advance(Path *path, Move move);
 
 #endif

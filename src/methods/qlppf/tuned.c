@@ -27,13 +27,17 @@ static double relative_gap(const Solver *solver, double gap) {
     return run_relative_gap(solver->run, gap, solver->stepper.now.objective);
 }
 
+static double relative_residual(const Measures *now) {
+    return larger(now->primal / (1 + now->largest_x), now->dual / (1 + now->largest_y));
+}
+
 /* Keeps the best point so far. True if this one is so near the end that the checker should see it.
  */
 static bool assess(Solver *solver) {
     const Path *path = &solver->path;
     const Measures *now = &solver->stepper.now;
     double tolerance = solver->run->tolerance, gap = relative_gap(solver, now->gap);
-    double residual = larger(now->primal / (1 + now->largest_x), now->dual / (1 + now->largest_y));
+    double residual = relative_residual(now);
     double merit = larger(gap, residual);
     if (merit < solver->best_merit && isfinite(gap)) {
         solver->best_merit = merit;
@@ -66,6 +70,20 @@ static bool is_stalled(Solver *solver) {
     progress |= sets_record(&record->products, now->products, 0) && products > VANISHED;
     solver->idle = progress ? 0 : solver->idle + 1;
     return solver->idle > (products < VANISHED ? 2 : (solver->run->cautious ? 3 : 1) * PATIENCE);
+}
+
+#define SLOW_STEP 0.5
+#define CROSSOVER_GAP 1e-7
+#define CROSSOVER_RESIDUAL 1e-5
+
+/* The last digits are dear where rounding has begun to spoil the directions, and crossover does not
+ * need them. */
+static bool is_for_crossover(const Solver *solver, Pair steps) {
+    const Stepper *stepper = &solver->stepper;
+    return solver->run->has_crossover && stepper->was_refined &&
+           smaller(steps.primal, steps.dual) < SLOW_STEP &&
+           relative_gap(solver, stepper->now.gap) <= CROSSOVER_GAP &&
+           relative_residual(&stepper->now) <= CROSSOVER_RESIDUAL;
 }
 
 /* Where no point is feasible the duals run off along a Farkas vector. Their objective then
@@ -129,10 +147,10 @@ static Outcome follow_path(Solver *solver) {
                                              : OUTCOME_FAILED;
         if (!isfinite(path->direction.reach.ds_dz))
             break;
-        Pair steps = stepper_choose_steps(stepper);
-        stepper_advance(stepper, steps);
+        Move move = stepper_choose_move(stepper);
+        stepper_advance(stepper, move);
 
-        bool go_on = report(solver, steps);
+        bool go_on = report(solver, move.steps);
         if (assess(solver) && run->offer(run, path->v, path->y) && !run->is_doubted)
             return OUTCOME_ACCEPTED;
         if (run->is_doubted)
@@ -143,6 +161,8 @@ static Outcome follow_path(Solver *solver) {
         }
         if (offer_farkas(solver) || offer_direction(solver))
             return OUTCOME_ACCEPTED;
+        if (is_for_crossover(solver, move.steps))
+            break;
     }
     return end_with_best(solver, OUTCOME_STALLED);
 }
