@@ -13,6 +13,7 @@ enum {
     TURNS_BEFORE_SLEEPING = 2000, /* about a millisecond; most gaps between rounds are shorter */
     STRETCHES_A_THREAD = 4,
     POLL_NANOSECONDS = 20000000,
+    REST_NANOSECONDS = 500000,
 };
 
 void team_start(Team *team, TeamOptions options) {
@@ -56,6 +57,8 @@ static void *help(void *argument) {
     Team *team = argument;
     int worker = ++team->enlisted;
     for (long last = 0; !team->dismissed;) {
+        while (team->resting == worker && !team->dismissed)
+            nanosleep(&(struct timespec){.tv_nsec = REST_NANOSECONDS}, NULL);
         await_news(team, last);
         team->inside++;
         long round = team->round;
@@ -123,6 +126,14 @@ int team_grow(Team *team, int wanted) {
            thread_start(&team->helper[team->size], help, team))
         team->size++;
     return team_size(team);
+}
+
+void team_lend_core(Team *team) {
+    team->resting = team_limit(team) - 1;
+}
+
+void team_end_loan(Team *team) {
+    team->resting = 0;
 }
 
 void team_run(Team *team, int count, Task *task, void *context) {

@@ -33,6 +33,7 @@ typedef struct {
     atomic_int enlisted, sleepers, inside;
     atomic_long round; /* odd while one is open */
     atomic_bool dismissed;
+    atomic_int resting; /* the helper whose core is lent, or 0 */
     Task *task;
     void *context;
     int count;
@@ -51,6 +52,11 @@ int team_grow(Team *team, int wanted);
 static inline int team_size(const Team *team) {
     return team ? team->size : 1;
 }
+
+/* While a core is lent to other work, the last helper that the team may have takes no tasks. That
+ * changes no result. Any thread may end the loan. */
+void team_lend_core(Team *team);
+void team_end_loan(Team *team);
 
 /* Runs tasks 0 to count - 1 and returns when all are done. They start in order, so a task may wait
  * for an earlier one. The caller is worker 0. */

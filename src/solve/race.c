@@ -1,0 +1,90 @@
+#include "solve/race.h"
+
+#include "linalg/blas_setup.h"
+#include "solve/simplex_method.h"
+#include "vertex/vertex.h"
+
+/* The entries, rows and columns from which a solve takes far longer than starting a thread. */
+#define WORTH_A_RACE 2e4
+/* The simplex method's counted work in the time of a unit of qlppf's. It is on the low side, so
+ * that qlppf seldom has to wait. */
+#define PACE 0.35
+/* What qlppf does before its first iteration, counted in iterations. */
+#define SET_UP_ITERATIONS 12
+/* The simplex method gives its core back after so many more, for each core that qlppf has left. */
+#define MOST_ITERATIONS 4
+
+static bool is_called_off(void *owner) {
+    return ((Race *)owner)->is_called_off;
+}
+
+static bool may_go_on(const Simplex *simplex, void *owner) {
+    Race *race = owner;
+    atomic_store_explicit(&race->work, simplex_work(simplex), memory_order_relaxed);
+    return simplex_work(simplex) <= race->most_work && !race->is_called_off;
+}
+
+static bool has_answer(End end) {
+    return end == END_OPTIMAL || end == END_INFEASIBLE || end == END_UNBOUNDED;
+}
+
+static void *run_simplex(void *argument) {
+    Race *race = argument;
+    Simplex *simplex = &race->simplex;
+    blas_prepare_thread(1);
+    team_start(&race->own_team, (TeamOptions){1, 1, is_called_off, race});
+    bool is_ready = cold_simplex_create(simplex, race->model, &race->own_team);
+    simplex->go_on = may_go_on;
+    simplex->owner = race;
+    race->end = is_ready ? vertex_from_nothing(simplex) : END_FAILED;
+    race->work = simplex_work(simplex);
+    if (!has_answer(race->end))
+        simplex_free(simplex);
+    team_end_loan(race->team);
+    race->has_ended = true;
+    return NULL;
+}
+
+void race_start(Race *race, const Model *model, Team *team) {
+    double size = (double)sparse_count(&model->a) + model->rows + model->cols;
+    if (size < WORTH_A_RACE || blas_most_callers(team_limit(team)) < 2)
+        return;
+    race->model = model;
+    race->team = team;
+    race->most_work = INFINITY;
+    team_lend_core(team);
+    race->is_on = thread_start(&race->thread, run_simplex, race);
+    if (!race->is_on)
+        team_end_loan(team);
+}
+
+void race_count(Race *race, double work) {
+    if (!race->is_on)
+        return;
+    if (race->allowed == 0) {
+        race->allowed = PACE * SET_UP_ITERATIONS * work;
+        race->most_work =
+            race->allowed + PACE * MOST_ITERATIONS * (team_limit(race->team) - 1) * work;
+    }
+    race->allowed = smaller(race->allowed + PACE * work, race->most_work);
+}
+
+bool race_is_won_by_simplex(Race *race, bool waits) {
+    if (!race->is_on)
+        return false;
+    unsigned turns = 0;
+    while (waits && !race->has_ended && race->work <= race->allowed &&
+           !team_must_stop(race->team, 0))
+        team_pause(&turns);
+    return race->has_ended && has_answer(race->end) && race->work <= race->allowed;
+}
+
+bool race_finish(Race *race) {
+    if (!race->is_on)
+        return false;
+    bool is_won = race_is_won_by_simplex(race, true);
+    race->is_called_off = true;
+    pthread_join(race->thread, NULL);
+    race->is_on = false;
+    return is_won;
+}

@@ -1,0 +1,36 @@
+/* On some LPs the simplex method is many times faster than qlppf, and nothing cheap tells which.
+ * So it runs beside qlppf on a thread of its own. The two are compared by counted work and never by
+ * the clock, so the same one wins each time. */
+#ifndef PERIGEE_SOLVE_RACE_H
+#define PERIGEE_SOLVE_RACE_H
+
+#include "vertex/phases.h"
+
+typedef struct {
+    const Model *model;
+    Team *team; /* qlppf's, which has a thread less meanwhile */
+    pthread_t thread;
+    bool is_on;
+    double allowed; /* the simplex method's work that matches qlppf's so far */
+
+    /* The other thread's, until `has_ended`. */
+    Simplex simplex;
+    Team own_team;
+    End end;
+
+    _Atomic double work, most_work;
+    atomic_bool has_ended, is_called_off;
+} Race;
+
+/* Starts nothing if the model is small or there is no thread to spare. The race must be all zeros,
+ * and neither it nor the model may be moved. */
+void race_start(Race *race, const Model *model, Team *team);
+/* Counts an iteration of qlppf. */
+void race_count(Race *race, double work);
+/* Whether the simplex method has reached a vertex or a ray within the work allowed so far. Unless
+ * this `waits` for it to have used that work, a false answer depends on the clock. */
+bool race_is_won_by_simplex(Race *race, bool waits);
+/* Ends the other thread, and says the same for good. The caller frees the simplex. */
+bool race_finish(Race *race);
+
+#endif
