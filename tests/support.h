@@ -42,6 +42,7 @@ Suite *habits_suite(void), *system_suite(void), *number_suite(void), *linalg_sui
     *stored_suite(void), *fault_suite(void), *allocation_suite(void), *docs_suite(void),
     *team_suite(void), *public_suite(void), *lu_suite(void), *vertex_suite(void),
     *answers_suite(void), *container_suite(void), *fit_suite(void), *ampl_suite(void),
-    *library_suite(void), *exact_suite(void), *rounding_suite(void), *editing_suite(void);
+    *library_suite(void), *exact_suite(void), *rounding_suite(void), *editing_suite(void),
+    *large_suite(void);
 
 #endif

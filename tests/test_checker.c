@@ -87,7 +87,7 @@ START_TEST(a_rough_ray_is_sharpened_and_rounded) {
     Error error;
     Checker checker;
     ck_assert(checker_create(&checker, &model) && !is_proof(&model, RAY_FARKAS, ray) &&
-              sharpen_ray(&checker, RAY_FARKAS, ray, NULL, &error));
+              sharpen_ray(&checker, RAY_FARKAS, ray, 0, NULL, &error));
     checker_free(&checker);
     ck_assert(is_proof(&model, RAY_FARKAS, ray) && round_ray(3, ray));
     ck_assert(ray[0] == 2 && ray[1] == -3 && ray[2] == 0);

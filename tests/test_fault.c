@@ -82,7 +82,7 @@ static const struct {
     {"printf 'NAME\\n 99999999 9 9 99999999999 0 0 0 0\\n 0 0 0\\nNcost\\n'", "-", "ends early"},
     {"yes | tr -d '\\n'", "-", "a line is longer than the limit"},
     {"yes ' N row'", "-", "memory"},
-    {TANGLE, "-", "the sparse factor would"},
+    {TANGLE, "- --method qlppf", "the sparse factor would"},
 };
 
 START_TEST(an_excess_is_refused_under_a_cap_on_memory_and_time) {
@@ -91,6 +91,13 @@ START_TEST(an_excess_is_refused_under_a_cap_on_memory_and_time) {
                   excesses[_i].command);
     assert_contains(ran.err, excesses[_i].message);
     ck_assert_int_eq(ran.exit_code, 1);
+}
+END_TEST
+
+START_TEST(auto_answers_where_the_factor_does_not_fit) {
+    Ran ran = run("{ %s; } | (ulimit -v 1500000 -t 60; perigee - -v --summary)", TANGLE);
+    assert_contains(ran.err, "GB is available");
+    assert_contains(ran.out, "status     optimal");
 }
 END_TEST
 
@@ -211,6 +218,7 @@ Suite *fault_suite(void) {
         tcase_add_loop_test(tests, an_excess_is_refused_under_a_cap_on_memory_and_time, 0,
                             COUNT_OF(excesses));
         tcase_add_test(tests, a_tight_cap_is_an_error_not_a_hang);
+        tcase_add_test(tests, auto_answers_where_the_factor_does_not_fit);
     }
     tcase_add_loop_test(tests, a_few_bytes_after_a_compressed_stream_earn_a_warning, 0, 4);
     tcase_add_test(tests, a_full_disk_is_an_error);

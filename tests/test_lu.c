@@ -112,6 +112,23 @@ START_TEST(solves_stay_right_through_exchanges) {
 }
 END_TEST
 
+/* Two full columns beside a band, as capacities stand beside the hours of a year. */
+START_TEST(long_columns_are_eliminated_last) {
+    Bench bench;
+    bench_create(&bench, 600, 0);
+    for (int k = 0; k < bench.m; k++) {
+        column_of(&bench, k)[(k + bench.m / 2 + 1) % bench.m] += 0.5;
+        column_of(&bench, 0)[k] += random_uniform(&bench.random, 1, 2);
+        column_of(&bench, 1)[k] += _i ? 0 : random_uniform(&bench.random, -1, 1);
+    }
+    if (_i)
+        vector_copy(bench.m, column_of(&bench, 0), column_of(&bench, 1));
+    ck_assert_int_eq(factor(&bench), _i);
+    assert_solves(&bench);
+    bench_free(&bench);
+}
+END_TEST
+
 START_TEST(dependent_columns_give_way_to_rows) {
     Bench bench;
     bench_create(&bench, shapes[_i].m, shapes[_i].density);
@@ -166,5 +183,6 @@ Suite *lu_suite(void) {
     tcase_add_loop_test(tests, dependent_columns_give_way_to_rows, 1, COUNT_OF(shapes));
     tcase_add_test(tests, of_dependent_rows_the_heavy_ones_are_chosen);
     tcase_add_loop_test(tests, the_transpose_of_a_tall_matrix_has_its_rows_in_order, 0, 2);
+    tcase_add_loop_test(tests, long_columns_are_eliminated_last, 0, 2);
     return suite;
 }

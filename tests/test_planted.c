@@ -4,6 +4,7 @@
 
 #include "linalg/vector.h"
 #include "model/check.h"
+#include "solve/simplex_method.h"
 #include "solve/solve.h"
 
 static const struct {
@@ -20,6 +21,7 @@ static const struct {
     {&penalty_method, SEMIDEFINITE},
     {&penalty_method, DEFINITE},
     {&gravity_method, LINEAR},
+    {&simplex_method, LINEAR},
     {&critical_index_method, DEFINITE},
     {&ldp_cut_method, DEFINITE},
 };

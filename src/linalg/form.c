@@ -1,6 +1,5 @@
 #include "linalg/form.h"
 
-#include "base/machine.h"
 #include "linalg/blas_setup.h"
 
 /* Costs are in flops of the dense kernels. An entry that is reached through an index, in the
@@ -15,6 +14,8 @@
  * cheaper by more than the factor below. */
 #define WORTH_TWO_DISSECTIONS 1e10
 #define MOST_DISSECTION_GAIN 3
+/* No dissection brings a form within a limit that it passes by this factor. */
+#define BEYOND_DISSECTION 30
 /* A thread pays for itself if it gets this much of an iteration, in which each node costs the
  * second figure. */
 #define WORK_A_THREAD 2e7
@@ -35,6 +36,7 @@ typedef struct {
     Blocks blocks;
     Team *team;
     Error *error;
+    double most_flops;
     Selection columns, other;
     Candidate first, rival; /* the rival has no nodes until one beats the first */
 } Search;
@@ -117,10 +119,11 @@ static bool consider(Search *search, const Selection *selection) {
     return done;
 }
 
-static bool is_worth_dissecting(const Candidate *candidate) {
+static bool is_worth_dissecting(const Search *search, const Candidate *candidate) {
     const Schur *schur = &candidate->schur;
-    return candidate->elimination.flops >
-           DISSECTION_COST * ((double)sparse_count(&schur->s) + 3.0 * schur->kept_count);
+    double flops = candidate->elimination.flops;
+    return flops > DISSECTION_COST * ((double)sparse_count(&schur->s) + 3.0 * schur->kept_count) &&
+           flops < BEYOND_DISSECTION * search->most_flops;
 }
 
 static Ordering *begin_dissection(const Search *search, const Candidate *candidate) {
@@ -175,16 +178,18 @@ static bool find_best(Search *search, Form form) {
     if (!create(search, &search->first,
                 is_open && is_tall(search, nodes) ? &search->other : &search->columns))
         return false;
-    bool is_aside = is_open && is_worth_dissecting(&search->first) && team_limit(search->team) > 1;
+    bool is_aside =
+        is_open && is_worth_dissecting(search, &search->first) && team_limit(search->team) > 1;
     Ordering *aside = is_aside ? begin_dissection(search, &search->first) : NULL;
     bool done = !is_open || consider_other_forms(search, nodes);
     done = (!is_aside || end_dissection(search, aside, &search->first)) && done;
     Candidate *best = best_of(search);
-    if (done && is_worth_dissecting(best) && !(is_aside && best == &search->first))
+    if (done && is_worth_dissecting(search, best) && !(is_aside && best == &search->first))
         done = end_dissection(search, begin_dissection(search, best), best);
     /* A rival that was dissected has not yet beaten a first form that was not. */
     if (done && best == &search->rival && !is_aside && cost(best) >= WORTH_TWO_DISSECTIONS &&
-        cost(&search->first) < MOST_DISSECTION_GAIN * cost(best))
+        cost(&search->first) < MOST_DISSECTION_GAIN * cost(best) &&
+        search->first.elimination.flops < BEYOND_DISSECTION * search->most_flops)
         done = end_dissection(search, begin_dissection(search, &search->first), &search->first);
     if (best == &search->rival && !wins_clearly(best, &search->first))
         schur_free(&best->schur);
@@ -199,11 +204,15 @@ static int useful_threads(const Candidate *candidate) {
                : blas_most_callers((int)smaller(work / WORK_A_THREAD, MAX_THREADS));
 }
 
-bool form_choose(Schur *schur, Elimination *elimination, Blocks blocks, Form form, Team *team,
-                 Error *error) {
+bool form_choose(Schur *schur, Elimination *elimination, Blocks blocks, Form form,
+                 double most_flops, Team *team, Error *error) {
     Pool pool = {0};
     int nodes = blocks.a->cols + blocks.a->rows;
-    Search search = {blocks, team, error, .columns.kept = NEW_UNSET(&pool, int, nodes),
+    Search search = {blocks,
+                     team,
+                     error,
+                     most_flops,
+                     .columns.kept = NEW_UNSET(&pool, int, nodes),
                      .other.kept = NEW_UNSET(&pool, int, nodes)};
     bool done = (!pool.failed || out_of_memory(error)) && find_best(&search, form);
     pool_free(&pool);
@@ -211,7 +220,7 @@ bool form_choose(Schur *schur, Elimination *elimination, Blocks blocks, Form for
     if (search.rival.schur.kept)
         schur_free(&search.first.schur);
     *schur = best.schur;
-    if (!done || !machine_can_hold(8 * best.elimination.entries, "the sparse factor", error))
+    if (!done)
         return false;
     *elimination = best.elimination;
     team_grow(team, useful_threads(&best));

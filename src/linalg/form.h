@@ -15,8 +15,8 @@ typedef enum {
 } Form;
 
 /* Makes the pattern of `schur`, and in its pool the order in which to eliminate it. Grows the team
- * as far as the work pays for. */
-bool form_choose(Schur *schur, Elimination *elimination, Blocks blocks, Form form, Team *team,
-                 Error *error);
+ * as far as the work pays for. It spends little on a form that is far above `most_flops`. */
+bool form_choose(Schur *schur, Elimination *elimination, Blocks blocks, Form form,
+                 double most_flops, Team *team, Error *error);
 
 #endif

@@ -1,6 +1,7 @@
 #include "linalg/markowitz.h"
 
 #include "base/compiler.h"
+#include "base/machine.h"
 #include "linalg/dense.h"
 #include "linalg/dense_lu.h"
 #include <string.h>
@@ -383,6 +384,9 @@ static bool record_dense(Nucleus *self, const DenseLu *lu, int rank) {
 
 static bool eliminate_densely(Nucleus *self, Team *team) {
     int m = self->rows.live, n = self->cols.live, *place = self->touched;
+    Error unheard; /* callers report a failure here as a lack of memory */
+    if (!machine_can_hold((self->pivots->keeps_factors ? 32.0 : 8.0) * m * n, "", &unheard))
+        return false;
     DenseLu lu = {m,
                   n,
                   NEW(&self->pool, double, dense_at(0, n, m)),

@@ -1,5 +1,6 @@
 #include "linalg/newton.h"
 
+#include "base/machine.h"
 #include "linalg/vector.h"
 #include <limits.h>
 #include <stdio.h>
@@ -97,6 +98,19 @@ static bool take_new_values(Newton *newton, Error *error) {
     return !newton->failed;
 }
 
+static bool is_affordable(Newton *newton, double most_flops, Error *error) {
+    const Elimination *elimination = &newton->elimination;
+    if (!machine_can_hold(8 * elimination->entries, "the sparse factor", error)) {
+        newton->refused_flops = INFINITY;
+        return false;
+    }
+    if (elimination->flops <= most_flops)
+        return true;
+    newton->refused_flops = elimination->flops;
+    return FAIL(error, "the sparse factor would need %.3g GB of memory and %.1e operations",
+                8e-9 * elimination->entries, elimination->flops);
+}
+
 bool newton_analyse(Newton *newton, const Sparse *h, const Sparse *a, NewtonOptions options,
                     Error *error) {
     Pool *pool = &newton->pool;
@@ -111,8 +125,10 @@ bool newton_analyse(Newton *newton, const Sparse *h, const Sparse *a, NewtonOpti
                        .blocks = {h, a, &newton->a_rows}};
     if (!sparse_transpose(&newton->a_rows, a, pool))
         return out_of_memory(error);
-    if (!form_choose(&newton->schur, &newton->elimination, newton->blocks, options.form,
-                     options.team, error))
+    double most_flops = options.most_flops > 0 ? options.most_flops : INFINITY;
+    if (!form_choose(&newton->schur, &newton->elimination, newton->blocks, options.form, most_flops,
+                     options.team, error) ||
+        !is_affordable(newton, most_flops, error))
         return false;
     newton->threads = team_size(options.team);
     newton->sign = definite_sign(newton);

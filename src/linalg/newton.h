@@ -27,6 +27,7 @@ typedef struct {
     /* Or NULL. The system is taken from here if it was left here, which it then is when it is
      * freed. H, A and the other options must be the same each time. */
     Newton *home;
+    double most_flops; /* a dearer factor is refused; 0 for no limit */
 } NewtonOptions;
 
 /* The factor is of a matrix whose D1 and D2 are raised to at least these, which bounds the growth
@@ -54,8 +55,9 @@ struct Newton {
     const double *d; /* D1 and D2 as last factored */
     double *h_diagonal, *diagonal, *reduced, *residual;
     double *direction[NEWTON_MAX_REFINEMENTS], *image[NEWTON_MAX_REFINEMENTS];
-    bool has_old_values; /* at home: H and A now have other values in the same places */
-    bool failed;         /* a solve ran out of memory; the next factorisation says so */
+    double refused_flops; /* of a factor that was too dear; infinite if it did not fit; or 0 */
+    bool has_old_values;  /* at home: H and A now have other values in the same places */
+    bool failed;          /* a solve ran out of memory; the next factorisation says so */
 };
 
 /* H (both triangles) and A must outlive the system, which must not be moved. This and the

@@ -84,6 +84,8 @@ struct Run {
     bool has_crossover;    /* which can finish a point that is nearly optimal */
     bool is_logged;        /* so an iterate is worth describing in full */
     Factoriser factoriser; /* unless --set factor names another */
+    double most_flops;     /* see NewtonOptions */
+    double refused_flops;  /* set by run_analyse_newton; see Newton */
     Team *team;            /* or NULL. Work that it stops fails, and the dispatcher knows why */
     MethodCache *cache;    /* or NULL, if there will be no next solve */
     Error *error;
@@ -98,6 +100,8 @@ struct Run {
     bool (*offer_farkas)(Run *run, const double *y);
     /* True if it accepts d as a direction of endless gain. x is a point that may be feasible. */
     bool (*offer_direction)(Run *run, const double *x, const double *d);
+    /* Or NULL. True if crossover from this rough point reaches a verdict within so much work. */
+    bool (*try_crossover)(Run *run, const double *x, const double *y, double work);
     void *dispatcher;
     /* Takes a line for the log that is no iteration; or NULL. */
     void (*note)(void *observer, const char *topic, const char *text);
@@ -155,13 +159,19 @@ typedef struct {
 
 extern const Method qlppf_method, penalty_method, critical_index_method, gravity_method,
     ldp_cut_method;
+/* What `--set step=gradient` makes of tuned penalty. */
+extern const Method gradient_method;
 
 /* The value given for a key, or the fallback. */
-static inline double setting(const Run *run, const char *key, double fallback) {
-    for (int k = run->settings->count - 1; k >= 0; k--)
-        if (strcmp(run->settings->item[k].key, key) == 0)
-            return run->settings->item[k].value;
+static inline double settings_value(const Settings *settings, const char *key, double fallback) {
+    for (int k = settings->count - 1; k >= 0; k--)
+        if (strcmp(settings->item[k].key, key) == 0)
+            return settings->item[k].value;
     return fallback;
+}
+
+static inline double setting(const Run *run, const char *key, double fallback) {
+    return settings_value(run->settings, key, fallback);
 }
 
 /* The text given for a key, or an empty one. */
@@ -182,12 +192,13 @@ static inline Factoriser run_factoriser(const Run *run) {
 }
 
 /* newton_analyse for a method's own system, with the run's factoriser, team and cache. */
-static inline bool run_analyse_newton(const Run *run, Newton *newton, const Model *model,
-                                      Form form) {
+static inline bool run_analyse_newton(Run *run, Newton *newton, const Model *model, Form form) {
     NewtonOptions options = {form, run_factoriser(run), run->team,
-                             run->cache ? &run->cache->newton : NULL};
-    if (!newton_analyse(newton, &model->h, &model->a, options, run->error))
+                             run->cache ? &run->cache->newton : NULL, run->most_flops};
+    if (!newton_analyse(newton, &model->h, &model->a, options, run->error)) {
+        run->refused_flops = newton->refused_flops;
         return false;
+    }
     if (run->note) {
         char text[NEWTON_TEXT_SIZE];
         newton_describe(newton, text);

@@ -6,7 +6,11 @@
 #include "presolve/presolve.h"
 #include "presolve/scaling.h"
 #include "solve/catalogue.h"
+#include "solve/crossover.h"
+#include "solve/race.h"
 #include "solve/series.h"
+#include "solve/simplex_method.h"
+#include <limits.h>
 
 /* A model with fewer entries is solved before a search for symmetry could repay itself. */
 #define WORTH_COLOURING 1e4
@@ -18,6 +22,8 @@ typedef struct {
     Scaling scaling;
     SeriesSlot *slot; /* or NULL */
     PrimalDual point; /* the last that came back through the chain */
+    double work;      /* of the method's iterations */
+    Race race;
 } Attempt;
 
 /* Takes the method's vectors, of which either may be NULL for zeros, to the plan's model. */
@@ -42,12 +48,24 @@ static bool report(Run *run, const Iterate *iterate) {
     if (!shown.event)
         shown.event = self->plan.event;
     self->plan.event = NULL;
-    return budget_spend(solve->budget, self->plan.method, &shown) && !solve->referee.failed;
+    self->work += iterate->work;
+    race_count(&self->race, iterate->work);
+    bool is_spent = self->plan.most_work > 0 && self->work > self->plan.most_work;
+    return budget_spend(solve->budget, self->plan.method, &shown) && !solve->referee.failed &&
+           !is_spent && !race_is_won_by_simplex(&self->race, false);
+}
+
+/* The referee must see the same offers in every run, so each waits for the race. An offer that has
+ * lost it is taken unseen, which ends the method. */
+static bool has_lost_race(Attempt *self) {
+    return race_is_won_by_simplex(&self->race, true);
 }
 
 static bool offer(Run *run, const double *x, const double *y) {
     Attempt *self = run->dispatcher;
     Referee *referee = &self->solve->referee;
+    if (has_lost_race(self))
+        return true;
     PrimalDual point = take_back(self, x, y, false);
     if (self->plan.goal)
         return self->plan.goal(self->solve, point.x, point.y);
@@ -61,6 +79,8 @@ static bool offer(Run *run, const double *x, const double *y) {
 static bool offer_ray(Attempt *self, RayKind kind, const double *x, const double *y) {
     if (self->plan.goal)
         return false;
+    if (has_lost_race(self))
+        return true;
     PrimalDual ray = take_back(self, x, y, true);
     return referee_judge_ray(&self->solve->referee, kind, kind == RAY_FARKAS ? ray.y : ray.x);
 }
@@ -73,8 +93,20 @@ static bool offer_direction(Run *run, const double *x, const double *d) {
     Attempt *self = run->dispatcher;
     if (!offer_ray(self, RAY_DIRECTION, d, NULL))
         return false;
-    referee_judge_feasible(&self->solve->referee, take_back(self, x, NULL, false).x);
+    if (!has_lost_race(self))
+        referee_judge_feasible(&self->solve->referee, take_back(self, x, NULL, false).x);
     return true;
+}
+
+/* The method needs no more memory than it has, so it goes on if crossover runs out. */
+static bool try_crossover(Run *run, const double *x, const double *y, double work) {
+    Attempt *self = run->dispatcher;
+    Solve *solve = self->solve;
+    if (offer(run, x, y))
+        return true;
+    Outcome outcome = cross_over_within(solve, work);
+    solve->budget->phase = self->plan.method->name;
+    return outcome == OUTCOME_ACCEPTED;
 }
 
 static void note_step(const Attempt *self, const char *step) {
@@ -139,6 +171,51 @@ static PresolveResult transform(Attempt *self) {
     return is_scaled ? PRESOLVE_REDUCED : PRESOLVE_FAILED;
 }
 
+/* A race would make the count of iterations depend on the clock, and would waste a start or what a
+ * series keeps of qlppf. */
+static bool may_race(const Attempt *self) {
+    const Solve *solve = self->solve;
+    Plan plan = self->plan;
+    return solve->is_auto && solve->problem == PROBLEM_LP && plan.method == &qlppf_method &&
+           !plan.goal && !plan.start_x && !solve->is_cautious &&
+           solve->options->iteration_limit == LONG_MAX && (solve->wants_vertex || !plan.series);
+}
+
+/* What qlppf had done by then depends on the clock, so it is taken off the counts. */
+static Outcome offer_for_simplex(Attempt *self, Run *run, const Budget *at_start) {
+    Solve *solve = self->solve;
+    Budget *budget = solve->budget;
+    Simplex *simplex = &self->race.simplex;
+    budget->iterations = at_start->iterations + simplex->steps;
+    budget->factorisations = at_start->factorisations;
+    budget->factoriser = at_start->factoriser;
+    budget->method_work = at_start->method_work + simplex_work(simplex);
+    self->plan.method = &simplex_method;
+    solve->solution->method = simplex_method.name;
+    note_step(self, simplex_method.name);
+    log_note(solve->options, "race", "the simplex method has won, in %ld steps", simplex->steps);
+    return cold_simplex_offer(simplex, self->race.end, run);
+}
+
+static Outcome race_against_simplex(Attempt *self, Run *run) {
+    Budget at_start = *self->solve->budget;
+    race_start(&self->race, &self->chain.model, run->team);
+    Outcome outcome = self->plan.method->solve(&self->chain.model, run);
+    if (race_finish(&self->race) && outcome != OUTCOME_FAILED)
+        outcome = offer_for_simplex(self, run, &at_start);
+    simplex_free(&self->race.simplex);
+    return outcome;
+}
+
+/* A dense method leaves its threads to BLAS. The others run their own, which each call it. */
+static Outcome run_dense_method(Attempt *self, Run *run) {
+    const Model *model = &self->chain.model;
+    if (!blas_start_for(pow(model->cols, 3), run->team, run->error))
+        return OUTCOME_FAILED;
+    Outcome outcome = self->plan.method->solve(model, run);
+    return blas_start(1, run->error) ? outcome : OUTCOME_FAILED;
+}
+
 static Outcome run_method(Attempt *self) {
     Solve *solve = self->solve;
     const Chain *chain = &self->chain;
@@ -155,6 +232,8 @@ static Outcome run_method(Attempt *self) {
     run.cautious = solve->is_cautious;
     run.impatient &= !plan.goal;
     run.has_crossover = solve->is_auto && solve->wants_vertex && !plan.goal && !run.cautious;
+    run.try_crossover = run.has_crossover ? try_crossover : NULL;
+    run.most_flops = plan.goal || plan.is_polishing ? 0 : solve->most_flops;
     run.team = &solve->team;
     run.cache = self->slot ? &self->slot->cache : NULL;
     run.report = report;
@@ -169,13 +248,13 @@ static Outcome run_method(Attempt *self) {
     if (!chain_take_start(&self->chain, &run.start_x, &run.start_y))
         return run_out_of_memory(&run);
     note_step(self, plan.method->name);
-    if (!plan.method->is_dense)
-        return plan.method->solve(model, &run);
-    /* A dense method leaves its threads to BLAS. The others run their own, which each call it. */
-    if (!blas_start_for(pow(model->cols, 3), run.team, run.error))
-        return OUTCOME_FAILED;
-    Outcome outcome = plan.method->solve(model, &run);
-    return blas_start(1, run.error) ? outcome : OUTCOME_FAILED;
+    if (plan.method->is_dense)
+        return run_dense_method(self, &run);
+    Outcome outcome =
+        may_race(self) ? race_against_simplex(self, &run) : plan.method->solve(model, &run);
+    if (outcome == OUTCOME_FAILED && plan.method == &qlppf_method && !plan.goal)
+        solve->refused_flops = run.error->kind == ERROR_MEMORY ? INFINITY : run.refused_flops;
+    return outcome;
 }
 
 static Outcome transform_and_run(Attempt *self) {
@@ -199,10 +278,11 @@ Outcome attempt(Solve *solve, Plan plan) {
     Attempt self = {solve, plan};
     long before = solve->budget->iterations;
     referee_expect_new_rays(&solve->referee);
+    solve->referee.most_flops = solve->most_flops;
     chain_start(&self.chain, plan.model);
     Outcome outcome = transform_and_run(&self);
     chain_free(&self.chain);
-    if (plan.method->name == solve->solution->method)
+    if (self.plan.method->name == solve->solution->method)
         solve->solution->iterations += solve->budget->iterations - before;
     /* An LP that ends on a vertex needs no more than its basis for the next solve. */
     bool is_worth_keeping =

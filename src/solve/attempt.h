@@ -18,6 +18,7 @@ typedef struct {
     Series *series;                  /* where work on the matrices is kept, or NULL */
     const char *event;               /* for the first line of its log, or NULL */
     bool combines_rows;
+    double most_work; /* as Iterate counts it; 0 for no limit */
 } Plan;
 
 /* Whether this method gets its models presolved, as the solve stands. */

@@ -1,6 +1,7 @@
 #include "solve/catalogue.h"
 
 #include "linalg/blas_setup.h"
+#include "methods/penalty/gradient_step.h"
 #include "solve/simplex_method.h"
 #include <stdio.h>
 
@@ -111,6 +112,16 @@ bool dense_repays_series(const Model *model, long solved) {
     double n = model->cols, entries = (double)(sparse_count(&model->a) + sparse_count(&model->h));
     return n <= 1000 && 16.0 * (double)solved >= n && n * n <= 50 * entries &&
            n * model->rows <= 1e8;
+}
+
+double cheap_flops(const Model *model) {
+    return 1e4 * gradient_step_work(model);
+}
+
+/* Then the share of qlppf's work that gradient steps get is worth ten thousand of them, and qlppf
+ * would take about a minute. */
+double affordable_flops(const Model *model) {
+    return larger(5e10, 5e4 * gradient_step_work(model));
 }
 
 static bool fits_densely(const Cone *cone) {

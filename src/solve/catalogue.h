@@ -29,6 +29,11 @@ const Method *choose_for_model(const Model *model, ProblemClass problem, bool is
  * ldp-cut.
  */
 bool dense_repays_series(const Model *model, long solved);
+/* The operations of a factor that may go with gradient steps, for a refinement or a ray. */
+double cheap_flops(const Model *model);
+/* Those above which gradient steps are tried before qlppf. */
+double affordable_flops(const Model *model);
+
 const Method *choose_for_cone(const Cone *cone, int sides);
 /* The method to try on a right-hand side that `first` did not finish, or NULL. */
 const Method *second_choice_for_cone(const Cone *cone, const Method *first);

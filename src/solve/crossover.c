@@ -48,6 +48,7 @@ static End conclude(Solve *solve, TimedSimplex *timed, End end) {
     Referee *referee = &solve->referee;
     Magnification magnification = {0};
     bool excuses_values = referee->is_rounded;
+    long repairs = simplex->repairs;
     for (int round = 0; end != END_STOPPED && end != END_FAILED; round++) {
         if (end == END_INFEASIBLE || end == END_UNBOUNDED) {
             if (offer_ray(solve, timed, end) &&
@@ -59,7 +60,9 @@ static End conclude(Solve *solve, TimedSimplex *timed, End end) {
         }
         bool is_accepted = offer_vertex(solve, timed);
         SlightFault fault = vertex_find_slight_fault(simplex, excuses_values);
-        bool is_last = fault == FAULT_NONE || round == MAX_CORRECTIONS;
+        /* Faults that lead to a singular basis are below what the factors can resolve. */
+        bool is_past_precision = referee->basis && simplex->repairs > repairs;
+        bool is_last = fault == FAULT_NONE || round == MAX_CORRECTIONS || is_past_precision;
         if (is_last && !is_accepted)
             is_accepted = offer_with_violations_spread(solve, timed);
         if (is_accepted)
@@ -132,6 +135,7 @@ Outcome reach_vertex(Solve *solve, Route *route, bool goes_on_from_last) {
 
 static End from_best_point(Solve *solve, TimedSimplex *timed) {
     const Referee *referee = &solve->referee;
+    timed->most_work = solve->crossover_work;
     if (referee->evidence.has_direction && referee->evidence.has_feasible)
         return vertex_from_point(&timed->simplex, referee->feasible, NULL);
     return vertex_from_point(&timed->simplex, referee->best_x, referee->best_y);
@@ -140,4 +144,11 @@ static End from_best_point(Solve *solve, TimedSimplex *timed) {
 Outcome cross_over(Solve *solve) {
     solve_note_step(solve, "crossover");
     return reach_vertex(solve, from_best_point, false);
+}
+
+Outcome cross_over_within(Solve *solve, double work) {
+    solve->crossover_work = work;
+    Outcome outcome = cross_over(solve);
+    solve->crossover_work = 0;
+    return outcome;
 }

@@ -7,6 +7,8 @@
 
 /* From the referee's best point. Its pivots are no iterations, so only the clock limits them. */
 Outcome cross_over(Solve *solve);
+/* The same, but it stalls after so much counted work. */
+Outcome cross_over_within(Solve *solve, double work);
 
 /* Takes a simplex to a basis that is optimal within its tolerance, or to a ray. */
 typedef End Route(Solve *solve, TimedSimplex *timed);

@@ -22,6 +22,10 @@
 /* An interior point is only as near the answer as the root of its gap, and in an lcp or an ldp the
  * point is what people are after. There qlppf aims at this part of the tolerance. */
 #define LOWER_AIM 1e-3
+/* The part of qlppf's likely work that gradient steps get before it, and that work in nanoseconds
+ * for each operation of its factor: twenty factorisations at 25 Gflop/s. */
+#define GRADIENT_SHARE 0.25
+#define QLPPF_WORK_A_FLOP 0.8
 
 /* Where a solve stands. */
 
@@ -93,6 +97,10 @@ static bool has_simplex_start(const Solve *solve) {
            (solve->options->start_basis || solve->options->start_x);
 }
 
+static bool can_do_without_factor(const Solve *solve) {
+    return solve->is_auto && solve->method == &qlppf_method && solve->refused_flops > 0;
+}
+
 static Outcome run_method(Solve *solve) {
     const SolveOptions *options = solve->options;
     const Method *method = solve->method;
@@ -108,6 +116,8 @@ static Outcome run_method(Solve *solve) {
         plan.start_x = options->start_x;
         plan.start_y = options->start_y;
     }
+    if (method == &gradient_method)
+        plan.most_work = GRADIENT_SHARE * QLPPF_WORK_A_FLOP * solve->refused_flops;
     bool may_be_resumed = isfinite(options->time_limit) || options->iteration_limit < LONG_MAX;
     if (solve->is_tuned && (!solve->wants_vertex || may_be_resumed) && !is_afresh)
         plan.series = options->series;
@@ -117,19 +127,35 @@ static Outcome run_method(Solve *solve) {
     if (is_nearest_point(solve) && solve->is_tuned && method == &qlppf_method)
         solve->referee.aim = LOWER_AIM;
     Outcome outcome = attempt(solve, plan);
+    if (outcome == OUTCOME_FAILED && can_do_without_factor(solve))
+        return OUTCOME_UNSUITED;
     if (outcome != OUTCOME_UNSUITED || solve->is_auto)
         return outcome;
     suggest_general_methods(solve->problem, solve->error);
     return OUTCOME_FAILED;
 }
 
+static bool lacks_factor(const Solve *solve) {
+    return is_open(solve) && can_do_without_factor(solve);
+}
+
+static Outcome turn_to_gradient(Solve *solve) {
+    log_note(solve->options, "factor", "%s", solve->error->text);
+    solve->method = &gradient_method;
+    solve->most_flops = cheap_flops(solve->model);
+    return OUTCOME_STALLED;
+}
+
 static bool first_choice_failed(const Solve *solve) {
-    return is_open(solve) && solve->is_auto && solve->method != &qlppf_method;
+    return is_open(solve) && solve->is_auto && solve->method != &qlppf_method &&
+           isfinite(solve->refused_flops);
 }
 
 static Outcome turn_to_qlppf(Solve *solve) {
     if (solve->options->series && solve->method == &ldp_cut_method)
         solve->options->series->ldp_cut_failed = true;
+    if (solve->method == &gradient_method)
+        solve->most_flops = solve->refused_flops = 0;
     solve->method = &qlppf_method;
     return OUTCOME_STALLED;
 }
@@ -154,7 +180,8 @@ static bool needs_refining(const Solve *solve) {
 }
 
 static bool may_polish(const Solve *solve) {
-    return stalled_within(solve, NEARLY_OPTIMAL) && solve->is_auto;
+    return stalled_within(solve, NEARLY_OPTIMAL) && solve->is_auto &&
+           solve->method != &gradient_method;
 }
 
 static Outcome polish(Solve *solve) {
@@ -234,14 +261,24 @@ static bool lacks_vertex(const Solve *solve) {
     return is_optimal(solve) && solve->wants_vertex && !solve->referee.basis;
 }
 
+/* Where no factor fitted, the steps that would only improve the answer may not fit either. */
+static bool is_lack_of_memory_excused(const Solve *solve) {
+    return solve->method == &gradient_method && isinf(solve->refused_flops) &&
+           solve->error->kind == ERROR_MEMORY && isfinite(solve->referee.evidence.score) &&
+           !solve->referee.failed;
+}
+
 /* The optimum stands whatever becomes of this, short of an error. */
 static Outcome end_on_vertex(Solve *solve) {
     Outcome outcome = cross_over(solve);
-    if (outcome != OUTCOME_FAILED && !solve->referee.basis)
+    const char *cause = "crossover found no vertex that passes the check";
+    if (outcome == OUTCOME_STOPPED)
+        cause = "crossover was stopped";
+    else if (outcome == OUTCOME_FAILED)
+        cause = is_lack_of_memory_excused(solve) ? "crossover ran out of memory" : NULL;
+    if (cause && !solve->referee.basis)
         warn_at(solve->warnings, NULL, 0,
-                "%s, so this optimum has no basis and need not be a vertex",
-                outcome == OUTCOME_STOPPED ? "crossover was stopped"
-                                           : "crossover found no vertex that passes the check");
+                "%s, so this optimum has no basis and need not be a vertex", cause);
     return outcome;
 }
 
@@ -260,6 +297,7 @@ static const struct {
     {"origin", origin_solves, offer_origin, REGULAR},
     {"warm start", has_simplex_start, resume_simplex, REGULAR},
     {"method", is_open, run_method, REGULAR},
+    {"gradient steps", lacks_factor, turn_to_gradient, RESTART},
     {"second method", first_choice_failed, turn_to_qlppf, RESTART},
     {"early crossover", may_cross_over_early, cross_over, RECOVERY},
     {"refinement", needs_refining, refine_point, RECOVERY},
@@ -290,7 +328,8 @@ static bool run_steps(Solve *solve) {
             log_note(solve->options, "recovery", "%s", steps[k].name);
         Outcome outcome = steps[k].run(solve);
         /* Work that the team stops fails, but that is a limit and no error. */
-        if (solve->referee.failed || (outcome == OUTCOME_FAILED && !team_is_halted(&solve->team)))
+        bool is_excused = team_is_halted(&solve->team) || is_lack_of_memory_excused(solve);
+        if (solve->referee.failed || (outcome == OUTCOME_FAILED && !is_excused))
             return false;
         k = steps[k].kind == RESTART ? METHOD_STEP : k + 1;
     }
@@ -308,6 +347,9 @@ static bool wants_vertex(const Solve *solve) {
 static const Method *choose_method(const Solve *solve, bool is_definite) {
     const SolveOptions *options = solve->options;
     const Series *series = options->series;
+    if (options->method == &penalty_method && solve->is_tuned &&
+        settings_value(&options->settings, "step", 0) != 0)
+        return &gradient_method;
     if (!solve->is_auto)
         return options->method ? options->method : &qlppf_method;
     if (is_definite && series && !series->ldp_cut_failed &&
@@ -350,6 +392,10 @@ bool dispatch(Problem problem, Budget *budget, Solution *solution, Warnings *war
     solve.wants_vertex = wants_vertex(&solve);
     solve.method = choose_method(&solve, problem.is_definite);
     solution->method = solve.method->name;
+    if (solve.is_auto)
+        solve.most_flops = affordable_flops(solve.model);
+    else if (solve.method == &gradient_method)
+        solve.most_flops = cheap_flops(solve.model);
     if (options->start_basis && !options->start_x && !may_solve_by_simplex(&solve))
         warn_at(warnings, NULL, 0,
                 "a basis is a start only for --method simplex, and for an LP on --method auto with "

@@ -343,9 +343,9 @@ bool referee_judge_ray(Referee *referee, RayKind kind, const double *ray) {
         if (!ray_is_proof(verdict) && verdict.error <= worth_sharpening) {
             sharpened = verdict.error;
             worth_sharpening = WORTH_ANOTHER_TRY * sharpened;
-            referee->failed =
-                !sharpen_ray(&referee->checker, kind, clean, referee->team, referee->error) &&
-                !team_is_halted(referee->team);
+            referee->failed = !sharpen_ray(&referee->checker, kind, clean, referee->most_flops,
+                                           referee->team, referee->error) &&
+                              !team_is_halted(referee->team);
             verdict = check_ray(&referee->checker, kind, clean);
         }
         if (keep_if_proof(referee, kind, clean, verdict))

@@ -44,6 +44,7 @@ typedef struct {
     /* By RayKind: the least error of a ray that was sharpened and still was no proof. Sharpening
      * costs a factorisation, so the next ray has to be much better. */
     double sharpened_in_vain[2];
+    double most_flops; /* of that factorisation; 0 for no limit */
 
     /* The verdict on the Farkas vector, or on crossed bounds. Its margin is 0 without either. */
     RayVerdict farkas;

@@ -27,6 +27,7 @@ typedef struct {
     double *level; /* at which each variable is held, or NaN */
     Sum *row;
     PrimalDual offered;
+    bool is_refused; /* the factor of the last equations */
 } Refiner;
 
 /* The equations of one round. Its columns are the loose ones, and its rows the held. */
@@ -176,11 +177,12 @@ static bool solve_equations(Refiner *self) {
     bool done = (place && gather_equations(self, &equations, place)) || out_of_memory(error);
     if (done && part->cols + part->rows > 0) {
         vector_fill(part->cols + part->rows, PROXIMAL, equations.diagonal);
-        done =
-            newton_analyse(
-                &equations.newton, &part->h, &part->a,
-                (NewtonOptions){.factoriser = FACTOR_BY_WORK, .team = &self->solve->team}, error) &&
-            newton_factor(&equations.newton, equations.diagonal, (Regularisation){0}, error);
+        done = newton_analyse(&equations.newton, &part->h, &part->a,
+                              (NewtonOptions){.factoriser = FACTOR_BY_WORK,
+                                              .team = &self->solve->team,
+                                              .most_flops = self->solve->most_flops},
+                              error) &&
+               newton_factor(&equations.newton, equations.diagonal, (Regularisation){0}, error);
         double before = INFINITY;
         for (int count = 0; done && count < STEPS && find_residuals(self, &equations) > 0;
              count++) {
@@ -192,6 +194,7 @@ static bool solve_equations(Refiner *self) {
         }
         done = done && (!equations.newton.failed || out_of_memory(error));
     }
+    self->is_refused = equations.newton.refused_flops > 0;
     pool_release(&self->chain.pool, place);
     newton_free(&equations.newton);
     chain_free(&equations.chain);
@@ -236,7 +239,7 @@ static Outcome refine(Refiner *self) {
     guess_levels(self);
     for (int round = 0; round < ROUNDS; round++) {
         if (!solve_equations(self))
-            return OUTCOME_FAILED;
+            return self->is_refused ? OUTCOME_STALLED : OUTCOME_FAILED;
         if (vector_largest(n, self->x) > limit)
             break;
         if (offer(self, NOISE) || offer(self, 0))

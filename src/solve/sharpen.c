@@ -19,7 +19,8 @@ typedef struct {
     Pool pool;
     const Model *model;
     RayKind kind;
-    Team *team;
+    NewtonOptions options;
+    bool is_refused; /* the factor */
     double *ray;
     int length, tests;
     Sparse lines;  /* column k holds test k; for a direction the rows of H come after these */
@@ -88,7 +89,7 @@ static bool gather_held_tests(const Sharpener *self, int *place, Sparse *held, P
 }
 
 /* Leaves 1 + t in `share`. Each step is a proximal one, so dependent tests do no harm. */
-static bool solve_for_shares(const Sparse *held, double *share, Team *team, Pool *pool,
+static bool solve_for_shares(Sharpener *self, const Sparse *held, double *share, Pool *pool,
                              Error *error) {
     int n = held->rows, size = n + held->cols;
     Sparse m, no_h;
@@ -99,10 +100,8 @@ static bool solve_for_shares(const Sparse *held, double *share, Team *team, Pool
         return out_of_memory(error);
     vector_fill(n, 1, share);
     vector_fill(n, 1, diagonal);
-    bool done =
-        newton_analyse(&newton, &no_h, &m,
-                       (NewtonOptions){.factoriser = FACTOR_BY_WORK, .team = team}, error) &&
-        newton_factor(&newton, diagonal, (Regularisation){0, REGULARISATION}, error);
+    bool done = newton_analyse(&newton, &no_h, &m, self->options, error) &&
+                newton_factor(&newton, diagonal, (Regularisation){0, REGULARISATION}, error);
     for (int count = 0; done && count < STEPS; count++) {
         for (int test = 0; test < held->cols; test++) {
             Sum sum = {0};
@@ -113,6 +112,7 @@ static bool solve_for_shares(const Sparse *held, double *share, Team *team, Pool
         vector_add(n, 1, step, share);
     }
     done = done && (!newton.failed || out_of_memory(error));
+    self->is_refused = newton.refused_flops > 0;
     newton_free(&newton);
     return done;
 }
@@ -124,7 +124,7 @@ static bool zero_held_tests(Sharpener *self, Error *error) {
     double *share = NEW_UNSET(&pool, double, self->length);
     bool done =
         (!pool.failed && gather_held_tests(self, place, &held, &pool)) || out_of_memory(error);
-    done = done && solve_for_shares(&held, share, self->team, &pool, error);
+    done = done && solve_for_shares(self, &held, share, &pool, error);
     for (int k = 0; done && k < self->length; k++)
         if (place[k] >= 0)
             self->ray[k] *= share[place[k]] > VANISHED ? share[place[k]] : 0;
@@ -132,14 +132,16 @@ static bool zero_held_tests(Sharpener *self, Error *error) {
     return done;
 }
 
-bool sharpen_ray(const Checker *checker, RayKind kind, double *ray, Team *team, Error *error) {
+bool sharpen_ray(const Checker *checker, RayKind kind, double *ray, double most_flops, Team *team,
+                 Error *error) {
     const Model *model = checker->model;
-    Sharpener self = {.model = model,
-                      .kind = kind,
-                      .team = team,
-                      .ray = ray,
-                      .length = ray_length(model, kind),
-                      .tests = kind == RAY_FARKAS ? model->cols : model->rows + model->cols};
+    Sharpener self = {
+        .model = model,
+        .kind = kind,
+        .options = {.factoriser = FACTOR_BY_WORK, .team = team, .most_flops = most_flops},
+        .ray = ray,
+        .length = ray_length(model, kind),
+        .tests = kind == RAY_FARKAS ? model->cols : model->rows + model->cols};
     self.is_held = NEW(&self.pool, bool, self.tests);
     Sparse a;
     if (matrix_without_residues(checker, &a, &self.pool) && kind == RAY_DIRECTION)
@@ -150,7 +152,7 @@ bool sharpen_ray(const Checker *checker, RayKind kind, double *ray, Team *team, 
     for (int round = 0; done && round < ROUNDS && hold_doubtful_tests(&self) > 0; round++)
         done = zero_held_tests(&self, error);
     pool_free(&self.pool);
-    return done;
+    return done || self.is_refused;
 }
 
 /* The least q that makes q value nearly whole, by its continued fraction; or 0 if that is large. */

@@ -21,8 +21,11 @@ typedef struct {
     /* How the method is run. A recovery may change one of these, and have it run again. */
     const Method *method;
     Horizon horizon;
-    bool is_cautious;   /* without presolve, and see Run */
-    bool combines_rows; /* with the duals of the best point; see combined_row.h */
+    bool is_cautious;      /* without presolve, and see Run */
+    bool combines_rows;    /* with the duals of the best point; see combined_row.h */
+    double most_flops;     /* of any one factor; 0 for no limit */
+    double refused_flops;  /* of the factor that qlppf could not have, as in Newton; or 0 */
+    double crossover_work; /* the most that crossover may take; 0 for no limit */
 } Solve;
 
 /* Names a step in the solution, and in the line of progress. */

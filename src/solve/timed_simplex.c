@@ -13,7 +13,8 @@ static bool has_time(const Simplex *simplex, void *owner) {
     if (simplex_work(simplex) < timed->asked + WORK_BETWEEN_ASKING)
         return true;
     timed->asked = simplex_work(simplex);
-    return !team_must_stop(simplex->team, 0);
+    bool is_spent = timed->most_work > 0 && timed->asked > timed->most_work;
+    return !team_must_stop(simplex->team, 0) && !is_spent;
 }
 
 static bool create(TimedSimplex *timed, const Model *model, const Scaling *scaling) {
@@ -29,7 +30,7 @@ static bool create(TimedSimplex *timed, const Model *model, const Scaling *scali
 
 static void start_clock(TimedSimplex *timed, Budget *budget) {
     timed->budget = budget;
-    timed->asked = 0;
+    timed->asked = timed->most_work = 0;
     team_start(&timed->team, budget_team(budget));
 }
 

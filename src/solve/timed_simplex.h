@@ -8,9 +8,10 @@
 typedef struct {
     Simplex simplex;
     Budget *budget;
-    Team team;       /* of one thread, for its signal to stop */
-    double asked;    /* the work at which the clock last was */
-    int scaled_size; /* the variables that it had when its scaling was chosen */
+    Team team;        /* of one thread, for its signal to stop */
+    double asked;     /* the work at which the clock last was */
+    double most_work; /* or 0 for no limit */
+    int scaled_size;  /* the variables that it had when its scaling was chosen */
     /* Room for what is read off it. */
     double *x, *y;
     unsigned char *basis;

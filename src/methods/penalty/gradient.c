@@ -21,6 +21,9 @@ enum { STEPS_AN_ITERATION = 64 };
  * past the cutoff, but only when the iterations have grown by the second factor since the last. */
 #define WORTH_OFFERING 30
 #define OFFER_SPACING 1.04
+/* Crossover is tried from this error on, for as much work as the steps have taken, and again each
+ * time that they have doubled. */
+#define WORTH_CROSSOVER 3e-3
 /* It has stalled when its error has not halved in so many iterations, and so many times those that
  * it took to get there. */
 enum { PATIENCE = 2000, PATIENCE_FACTOR = 4 };
@@ -29,7 +32,7 @@ typedef struct {
     GradientStepper stepper;
     Run *run;
     GradientMeasures now;
-    long iterations, next_offer;
+    long iterations, next_offer, next_crossover;
     double restart_error, last_error; /* fixed-point errors */
     double *best, best_error;
     double record; /* the error when it last halved, and the iteration of that */
@@ -69,21 +72,24 @@ static double next_weight(const Solver *solver) {
     return clamp(weight * pow(balancing / weight, WEIGHT_GAIN), 1 / MOST_WEIGHT, MOST_WEIGHT);
 }
 
+static double work_of_iteration(const Solver *solver) {
+    return STEPS_AN_ITERATION * gradient_step_work(solver->stepper.model);
+}
+
 static bool take_steps(Solver *solver) {
     GradientStepper *stepper = &solver->stepper;
     for (int k = 1; k < STEPS_AN_ITERATION && !team_must_stop(stepper->team, 0); k++)
         gradient_step(stepper);
     solver->now = gradient_measured_step(stepper);
     solver->iterations++;
-    return solver->run->report(
-        solver->run, &(Iterate){.objective = solver->now.objective,
-                                .primal = solver->now.primal,
-                                .dual = solver->now.dual,
-                                .gap = relative_gap(solver),
-                                .step = NAN,
-                                .parameter = 1 / stepper->weight,
-                                .x = stepper->image,
-                                .work = STEPS_AN_ITERATION * gradient_step_work(stepper->model)});
+    return solver->run->report(solver->run, &(Iterate){.objective = solver->now.objective,
+                                                       .primal = solver->now.primal,
+                                                       .dual = solver->now.dual,
+                                                       .gap = relative_gap(solver),
+                                                       .step = NAN,
+                                                       .parameter = 1 / stepper->weight,
+                                                       .x = stepper->image,
+                                                       .work = work_of_iteration(solver)});
 }
 
 static void keep_if_best(Solver *solver) {
@@ -113,6 +119,17 @@ static bool offer_point(Solver *solver) {
         return false;
     solver->next_offer = (long)(OFFER_SPACING * (double)solver->iterations) + 1;
     return run->offer(run, image, image + solver->stepper.n);
+}
+
+static bool cross_over(Solver *solver) {
+    Run *run = solver->run;
+    const GradientStepper *stepper = &solver->stepper;
+    if (!run->try_crossover || solver->iterations < solver->next_crossover ||
+        !(error_of(solver) <= WORTH_CROSSOVER))
+        return false;
+    solver->next_crossover = 2 * solver->iterations;
+    return run->try_crossover(run, stepper->image, stepper->image + stepper->n,
+                              (double)solver->iterations * work_of_iteration(solver));
 }
 
 /* Without a fixed point T(w) - w tends to a vector that is not 0. Its y is then a Farkas vector, or
@@ -154,7 +171,7 @@ static Outcome iterate(Solver *solver) {
         keep_if_best(solver);
         if (!go_on)
             return end_with_best(solver, OUTCOME_STOPPED);
-        if (offer_point(solver))
+        if (offer_point(solver) || cross_over(solver))
             return OUTCOME_ACCEPTED;
         if (has_decayed(solver)) {
             restart(solver);

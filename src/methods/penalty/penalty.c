@@ -32,9 +32,7 @@ static const Parameter parameters[] = {
 };
 
 static Outcome solve(const Model *model, Run *run) {
-    if (run->variant == VARIANT_PAPER)
-        return penalty_paper(model, run);
-    return setting(run, "step", 0) == 0 ? penalty_tuned(model, run) : penalty_gradient(model, run);
+    return run->variant == VARIANT_PAPER ? penalty_paper(model, run) : penalty_tuned(model, run);
 }
 
 const Method penalty_method = {
@@ -47,4 +45,14 @@ const Method penalty_method = {
     .takes_start = true,
     .solve = solve,
     .cone = {[VARIANT_TUNED] = &penalty_cone_tuned, [VARIANT_PAPER] = &penalty_cone_paper},
+};
+
+const Method gradient_method = {
+    .name = "penalty",
+    .classes = CLASS(PROBLEM_LP) | CLASS(PROBLEM_QP) | CLASS(PROBLEM_NNLS) | CLASS(PROBLEM_LCP) |
+               CLASS(PROBLEM_LDP),
+    .parameters = parameters,
+    .wants_presolve = true,
+    .takes_start = true,
+    .solve = penalty_gradient,
 };

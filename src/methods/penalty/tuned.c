@@ -66,7 +66,7 @@ static bool estimate_multipliers(Solver *solver) {
 
 static bool set_up(Solver *solver) {
     const Model *model = solver->model;
-    const Run *run = solver->run;
+    Run *run = solver->run;
     Pool *pool = &solver->pool;
     double **vectors[] = {&solver->v,        &solver->centre,     &solver->at_lower,
                           &solver->at_upper, &solver->multiplier, &solver->rhs,

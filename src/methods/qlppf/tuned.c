@@ -12,6 +12,13 @@ enum { MAX_ITERATIONS = 500, PATIENCE = 12, ITERATIONS_IN_DOUBT = 3 };
 /* In the scaled model, a size from which an iterate may be on its way along a ray. */
 #define DIVERGED 1e3
 
+/* After a step shorter than the first, a point within the others is left to crossover. The mean
+ * s z is in the scaled model, where a small one means that most sides are clearly on or off. */
+#define SLOW_STEP 0.5
+#define CROSSOVER_GAP 1e-7
+#define CROSSOVER_RESIDUAL 1e-5
+#define CROSSOVER_PRODUCT 1e-5
+
 typedef struct {
     Path path;
     Stepper stepper;
@@ -72,10 +79,6 @@ static bool is_stalled(Solver *solver) {
     return solver->idle > (products < VANISHED ? 2 : (solver->run->cautious ? 3 : 1) * PATIENCE);
 }
 
-#define SLOW_STEP 0.5
-#define CROSSOVER_GAP 1e-7
-#define CROSSOVER_RESIDUAL 1e-5
-
 /* The last digits are dear where rounding has begun to spoil the directions, and crossover does not
  * need them. */
 static bool is_for_crossover(const Solver *solver, Pair steps) {
@@ -83,7 +86,8 @@ static bool is_for_crossover(const Solver *solver, Pair steps) {
     return solver->run->has_crossover && stepper->was_refined &&
            smaller(steps.primal, steps.dual) < SLOW_STEP &&
            relative_gap(solver, stepper->now.gap) <= CROSSOVER_GAP &&
-           relative_residual(&stepper->now) <= CROSSOVER_RESIDUAL;
+           relative_residual(&stepper->now) <= CROSSOVER_RESIDUAL &&
+           stepper->now.products <= CROSSOVER_PRODUCT * solver->path.sides;
 }
 
 /* Where no point is feasible the duals run off along a Farkas vector. Their objective then

@@ -1,0 +1,259 @@
+/* The routes for large models: folding, gradient steps and the race. */
+#include "planted.h"
+#include "support.h"
+
+#include "linalg/vector.h"
+#include "model/check.h"
+#include "presolve/folding.h"
+#include "presolve/scaling.h"
+#include "solve/solve.h"
+
+static bool took_step(const Solution *solution, const char *step) {
+    for (int k = 0; k < solution->step_count; k++)
+        if (strcmp(solution->steps[k], step) == 0)
+            return true;
+    return false;
+}
+
+/* Each entry of A becomes a block that shifts the copies by a random amount. */
+static void lift_matrix(Sparse *lifted, const Sparse *a, int copies, Random *random, Pool *pool) {
+    Triplets list = {0};
+    for (int j = 0; j < a->cols; j++)
+        for (Offset p = a->start[j]; p < a->start[j + 1]; p++) {
+            int shift = random ? random_below(random, copies) : 0;
+            for (int k = 0; k < copies; k++)
+                ck_assert(triplets_add(&list, a->index[p] * copies + (k + shift) % copies,
+                                       j * copies + k, a->value[p]));
+        }
+    Repeats repeats = {0};
+    ck_assert(
+        sparse_from_triplets(lifted, a->rows * copies, a->cols * copies, &list, &repeats, pool));
+    pool_free(&list.pool);
+}
+
+/* A model that folds to this one, and whose objective is so many times as large. */
+static Model lifted(const Model *model, int copies, Random *random) {
+    Model lift;
+    ck_assert(model_create(&lift, model->rows * copies, model->cols * copies, 0, 0));
+    lift.sense = model->sense;
+    lift.constant = copies * model->constant;
+    lift_matrix(&lift.a, &model->a, copies, random, &lift.pool);
+    lift_matrix(&lift.h, &model->h, copies, NULL, &lift.pool);
+    for (int v = 0; v < lift.cols + lift.rows; v++)
+        model_set_bounds(&lift, v, model_lower(model, v / copies), model_upper(model, v / copies));
+    for (int j = 0; j < lift.cols; j++)
+        lift.cost[j] = model->cost[j / copies];
+    return lift;
+}
+
+/* Solves the folded model alone, and checks what unfolding makes of its answer. */
+static Verdict verdict_through_folding(const Model *model, int *cols_left, int seed) {
+    Chain chain;
+    Checker checker;
+    SolveOptions options = solve_defaults();
+    options.tolerance.relative = 1e-10;
+    chain_start(&chain, model);
+    ck_assert(transform_minimise(&chain) && transform_fold(&chain) &&
+              checker_create(&checker, model));
+    Solution folded = solve_expecting(STATUS_OPTIMAL, &chain.model, &options, seed);
+    PrimalDual point = {NEW(&chain.pool, double, model->cols),
+                        NEW(&chain.pool, double, model->rows),
+                        NEW(&chain.pool, double, model->cols)};
+    *cols_left = chain.model.cols;
+    vector_copy(chain.model.cols, folded.x, point.x);
+    vector_copy(chain.model.rows, folded.y, point.y);
+    chain_back(&chain, point);
+    model_reduced_costs(model, point.x, point.y, point.z);
+    Verdict verdict = check_point(&checker, point.x, point.y, point.z);
+    solution_free(&folded);
+    checker_free(&checker);
+    chain_free(&chain);
+    return verdict;
+}
+
+START_TEST(copies_are_folded_into_one) {
+    for (int seed = 0; seed < seeds(); seed++) {
+        Random random = {(uint64_t)seed};
+        Model model;
+        int copies = 2 + seed % 3, cols_left;
+        double objective = plant_optimum(&model, any_recipe(&random, (Curvature)_i), &random);
+        Model lift = lifted(&model, copies, &random);
+        Verdict verdict = verdict_through_folding(&lift, &cols_left, seed);
+        ck_assert_int_le(cols_left, model.cols);
+        ck_assert_msg(residuals_worst(verdict.relative) < 1e-7, "seed %d", seed);
+        assert_close(verdict.objective, copies * objective, 1e-7);
+        model_free(&lift);
+        model_free(&model);
+    }
+}
+END_TEST
+
+START_TEST(a_copy_that_differs_is_not_folded_in) {
+    for (int seed = 0; seed < seeds(); seed++) {
+        Random random = {(uint64_t)seed};
+        Model model;
+        int cols_left;
+        plant_optimum(&model, any_recipe(&random, DEFINITE), &random);
+        Model lift = lifted(&model, 4, &random);
+        lift.cost[random_below(&random, lift.cols)] += 1;
+        Verdict verdict = verdict_through_folding(&lift, &cols_left, seed);
+        ck_assert_msg(residuals_worst(verdict.relative) < 1e-7, "seed %d", seed);
+        model_free(&lift);
+        model_free(&model);
+    }
+}
+END_TEST
+
+/* So many copies that the dispatcher looks for them. */
+START_TEST(rays_and_vertices_come_back_through_folding) {
+    static const Status statuses[] = {STATUS_OPTIMAL, STATUS_INFEASIBLE, STATUS_UNBOUNDED};
+    SolveOptions options = solve_defaults();
+    for (int seed = 0; seed < 5; seed++) {
+        Random random = {(uint64_t)seed};
+        Recipe recipe = {30, 40, 0.15};
+        Model model;
+        if (statuses[_i] == STATUS_OPTIMAL)
+            plant_optimum(&model, recipe, &random);
+        else
+            (statuses[_i] == STATUS_INFEASIBLE ? plant_infeasible : plant_unbounded)(&model, recipe,
+                                                                                     &random);
+        Model lift = lifted(&model, 10000 / (int)sparse_count(&model.a) + 1, &random);
+        Solution solution = solve_expecting(statuses[_i], &lift, &options, seed);
+        ck_assert(!solution.is_presolved || solution.presolved.cols <= model.cols);
+        ck_assert(statuses[_i] != STATUS_OPTIMAL || solution.basis);
+        solution_free(&solution);
+        model_free(&lift);
+        model_free(&model);
+    }
+}
+END_TEST
+
+static SolveOptions gradient_options(void) {
+    SolveOptions options = options_for(&penalty_method);
+    options.settings = (Settings){1, {{"step", 1}}};
+    options.tolerance.relative = 1e-6;
+    return options;
+}
+
+START_TEST(gradient_steps_find_the_planted_optimum_without_a_factor) {
+    SolveOptions options = gradient_options();
+    for (int seed = 0; seed < seeds(); seed++) {
+        Random random = {(uint64_t)seed};
+        Model model;
+        double objective = plant_optimum(&model, any_recipe(&random, (Curvature)_i), &random);
+        Solution solution = solve_expecting(STATUS_OPTIMAL, &model, &options, seed);
+        assert_close(solution.objective, objective, 1e-4);
+        ck_assert_int_eq(solution.factorisations, 0);
+        solution_free(&solution);
+        model_free(&model);
+    }
+}
+END_TEST
+
+START_TEST(gradient_steps_find_rays) {
+    SolveOptions options = gradient_options();
+    bool is_infeasible = _i % 2;
+    for (int seed = 0; seed < seeds(); seed++) {
+        Random random = {(uint64_t)seed};
+        Model model;
+        (is_infeasible ? plant_infeasible : plant_unbounded)(
+            &model, any_recipe(&random, _i < 2 ? LINEAR : SEMIDEFINITE), &random);
+        Solution solution = solve_expecting(is_infeasible ? STATUS_INFEASIBLE : STATUS_UNBOUNDED,
+                                            &model, &options, seed);
+        ck_assert(is_infeasible ? is_proof(&model, RAY_FARKAS, solution.row_ray)
+                                : is_proof(&model, RAY_DIRECTION, solution.col_ray));
+        solution_free(&solution);
+        model_free(&model);
+    }
+}
+END_TEST
+
+/* Each column is in three rows that are chosen at random, so any factor fills in. With a `demand`
+ * on the first few rows the costs are a price, and otherwise a gain. */
+static Model packing(int rows, double demand) {
+    enum { COLUMNS_A_ROW = 2, ENTRIES = 3, DEMANDS = 50 };
+    Random random = {1};
+    Model model;
+    int cols = COLUMNS_A_ROW * rows, part = rows / ENTRIES;
+    ck_assert(model_create(&model, rows, cols, (size_t)(ENTRIES * cols), 0));
+    for (int j = 0; j < cols; j++) {
+        model.cost[j] = (demand > 0 ? 1 : -1) * random_uniform(&random, 1, 10);
+        sparse_open_column(&model.a, j);
+        for (int k = 0; k < ENTRIES; k++)
+            sparse_append(&model.a, j, k * part + random_below(&random, part),
+                          random_uniform(&random, 1, 2));
+    }
+    for (int i = 0; i < rows; i++) {
+        bool is_demand = demand > 0 && i < DEMANDS;
+        model_set_bounds(&model, cols + i, is_demand ? demand : -INFINITY,
+                         is_demand ? INFINITY : random_uniform(&random, 5, 10));
+    }
+    return model;
+}
+
+START_TEST(gradient_steps_are_the_same_on_any_number_of_threads) {
+    Model model = packing(6000, 0);
+    SolveOptions options = gradient_options();
+    Solution on[2];
+    options.iteration_limit = 3;
+    for (int k = 0; k < 2; k++) {
+        options.threads = 1 + 2 * k;
+        on[k] = solve_expecting(STATUS_ITERATION_LIMIT, &model, &options, 0);
+    }
+    ck_assert_mem_eq(on[0].x, on[1].x, (size_t)model.cols * sizeof(double));
+    solution_free(&on[0]);
+    solution_free(&on[1]);
+    model_free(&model);
+}
+END_TEST
+
+START_TEST(auto_does_without_a_factor_that_is_too_dear) {
+    Model model = packing(15000, 0);
+    SolveOptions options = solve_defaults();
+    Solution solution = solve_expecting(STATUS_OPTIMAL, &model, &options, 0);
+    ck_assert_str_eq(solution.method, "penalty");
+    ck_assert(solution.factorisations == 0 && solution.basis && took_step(&solution, "crossover"));
+    solution_free(&solution);
+    model_free(&model);
+}
+END_TEST
+
+/* A few dual steps meet the demands, or show that one is too large. */
+START_TEST(the_simplex_method_wins_a_race_in_the_same_way_each_time) {
+    Status status = _i ? STATUS_INFEASIBLE : STATUS_OPTIMAL;
+    Model model = packing(2400, _i ? 1000 : 1);
+    SolveOptions options = solve_defaults();
+    options.presolve = false;
+    options.threads = 1;
+    Solution alone = solve_expecting(status, &model, &options, 0);
+    ck_assert_str_eq(alone.method, "qlppf");
+    options.threads = 2;
+    Solution first = solve_expecting(status, &model, &options, 0),
+             second = solve_expecting(status, &model, &options, 0);
+    ck_assert_str_eq(first.method, "simplex");
+    ck_assert(first.iterations == second.iterations && first.factorisations == 0);
+    if (status == STATUS_OPTIMAL) {
+        assert_close(first.objective, alone.objective, 1e-9);
+        ck_assert_mem_eq(first.x, second.x, (size_t)model.cols * sizeof(double));
+    }
+    solution_free(&alone);
+    solution_free(&first);
+    solution_free(&second);
+    model_free(&model);
+}
+END_TEST
+
+Suite *large_suite(void) {
+    TCase *tests;
+    Suite *suite = new_suite("large", &tests);
+    tcase_add_loop_test(tests, copies_are_folded_into_one, LINEAR, DEFINITE + 1);
+    tcase_add_test(tests, a_copy_that_differs_is_not_folded_in);
+    tcase_add_loop_test(tests, rays_and_vertices_come_back_through_folding, 0, 3);
+    tcase_add_loop_test(tests, gradient_steps_find_the_planted_optimum_without_a_factor, LINEAR,
+                        DEFINITE + 1);
+    tcase_add_loop_test(tests, gradient_steps_find_rays, 0, 4);
+    tcase_add_test(tests, gradient_steps_are_the_same_on_any_number_of_threads);
+    tcase_add_test(tests, auto_does_without_a_factor_that_is_too_dear);
+    tcase_add_loop_test(tests, the_simplex_method_wins_a_race_in_the_same_way_each_time, 0, 2);
+    return suite;
+}
