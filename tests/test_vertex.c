@@ -255,7 +255,11 @@ START_TEST(a_basis_holds_just_inside_each_range_and_not_beyond) {
     for (int seed = 0; seed < seeds(); seed++) {
         Random random = {(uint64_t)seed};
         Model model;
-        plant_optimum(&model, any_recipe(&random, LINEAR), &random);
+        Recipe recipe = any_recipe(&random, LINEAR);
+        /* Chains and trees, in which most ranges follow from others. */
+        if (_i != SCATTERED)
+            recipe = (Recipe){20, 24, 0.08, .pattern = (Pattern)_i};
+        plant_optimum(&model, recipe, &random);
         Solution solution = solve_expecting(STATUS_OPTIMAL, &model, &options, seed);
         for (int j = 0; j < model.cols; j++)
             finite += probe_range(&model, &solution, solution.cost_range, j,
@@ -347,7 +351,8 @@ Suite *vertex_suite(void) {
     tcase_add_test(tests, larger_and_badly_scaled_models_have_a_basis);
     tcase_add_loop_test(tests, no_habit_costs_the_basis, 0, HABITS);
     tcase_add_loop_test(tests, the_simplex_method_agrees_with_a_cold_solve, 0, ANY_BASIS + 1);
-    tcase_add_test(tests, a_basis_holds_just_inside_each_range_and_not_beyond);
+    tcase_add_loop_test(tests, a_basis_holds_just_inside_each_range_and_not_beyond, SCATTERED,
+                        NETWORK + 1);
     tcase_add_loop_test(tests, a_conflict_is_infeasible_and_needs_each_member, 0, 3);
     tcase_add_test(tests, a_repair_admits_a_point_and_less_of_it_does_not);
     return suite;
