@@ -4,11 +4,15 @@
 
 enum { MAX_ROUNDS = 4, MAX_SWEEPS = 40 };
 
-/* Applies the local reductions to each row and column that has changed, until none does. */
+/* Applies the local reductions to each row and column that has changed, until none does. Every
+ * other sweep goes backwards, so that a chain of reductions takes one sweep whichever way it runs.
+ */
 static void sweep(Workspace *work, Team *team) {
     for (int count = 0; count < MAX_SWEEPS && !team_must_stop(team, 0); count++) {
         long before = work->reductions;
-        for (int i = 0; i < work->rows; i++) {
+        bool is_backward = count % 2 == 1;
+        for (int k = 0; k < work->rows; k++) {
+            int i = is_backward ? work->rows - 1 - k : k;
             if (!work->row[i].changed || work->row[i].removed || workspace_halted(work))
                 continue;
             work->row[i].changed = false;
@@ -16,7 +20,8 @@ static void sweep(Workspace *work, Team *team) {
             if (!work->row[i].removed && !workspace_halted(work))
                 substitute_doubleton(work, i);
         }
-        for (int j = 0; j < work->cols; j++) {
+        for (int k = 0; k < work->cols; k++) {
+            int j = is_backward ? work->cols - 1 - k : k;
             if (!work->col[j].changed || work->col[j].removed || workspace_halted(work))
                 continue;
             work->col[j].changed = false;

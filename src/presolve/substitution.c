@@ -7,7 +7,9 @@
 
 enum {
     LONGEST_SUBSTITUTED = 12, /* column */
-    FILL_ALLOWED = 2,
+    FILL_ALLOWED = 2, /* entries that A may always gain; see is_fill_allowed for the next two */
+    MOST_FILL = 10,
+    MOST_NEIGHBOURS = 50,
     LONG_ROW = 64, /* its activity is not computed anew for the sake of one column */
 };
 
@@ -186,6 +188,20 @@ static void substitute_singleton(Workspace *work, int j, Line column) {
     }
 }
 
+/* In A Q A' a substitution fills no more than eliminating its row would. So A may gain more entries
+ * where that row has so few neighbours that an ordering would take it early. */
+static bool is_fill_allowed(Workspace *work, int i, int column_length) {
+    int length = work->row[i].length;
+    int fill = (length - 1) * (column_length - 1) - (length + column_length - 1);
+    if (fill <= FILL_ALLOWED || fill > MOST_FILL)
+        return fill <= FILL_ALLOWED;
+    Line row = live_row(work, i);
+    long neighbours = 0;
+    for (int p = 0; p < row.length; p++)
+        neighbours += work->col[row.entry[p].index].length - 1;
+    return neighbours <= MOST_NEIGHBOURS;
+}
+
 void substitute_column(Workspace *work, int j) {
     if (work->budget < 0 || work->curved[j] || work->col[j].length > LONGEST_SUBSTITUTED)
         return;
@@ -198,8 +214,7 @@ void substitute_column(Workspace *work, int j) {
     for (int p = 0; p < column.length; p++) {
         int i = column.entry[p].index, length = work->row[i].length;
         if (work->row_lower[i] == work->row_upper[i] && length < shortest &&
-            (length - 1) * (column.length - 1) <= length + column.length - 1 + FILL_ALLOWED &&
-            is_stable_pivot(work, column.entry[p])) {
+            is_fill_allowed(work, i, column.length) && is_stable_pivot(work, column.entry[p])) {
             choice = p;
             shortest = length;
         }
