@@ -1,4 +1,4 @@
-/* The routes for large models: folding, gradient steps and the race. */
+/* The routes for large models: folding, gradient steps, the race, and chains. */
 #include "planted.h"
 #include "support.h"
 
@@ -6,6 +6,7 @@
 #include "model/check.h"
 #include "presolve/folding.h"
 #include "presolve/scaling.h"
+#include "solve/simplex_method.h"
 #include "solve/solve.h"
 
 static bool took_step(const Solution *solution, const char *step) {
@@ -243,6 +244,69 @@ START_TEST(the_simplex_method_wins_a_race_in_the_same_way_each_time) {
 }
 END_TEST
 
+/* Each period makes up to 10, needs 9, and may keep the rest for the next. Only making in the first
+ * period has a cost, so the optimal face is large and the columns of the tableau are long. */
+static Model stock(int periods) {
+    Model model;
+    ck_assert(model_create(&model, periods, 2 * periods, 3 * (size_t)periods, 0));
+    model.cost[0] = 1;
+    for (int t = 0; t < periods; t++) {
+        int made = 2 * t, kept = made + 1;
+        model.upper[made] = 10;
+        model.row_lower[t] = model.row_upper[t] = 9;
+        sparse_open_column(&model.a, made);
+        sparse_append(&model.a, made, t, 1);
+        sparse_open_column(&model.a, kept);
+        sparse_append(&model.a, kept, t, -1);
+        if (t + 1 < periods)
+            sparse_append(&model.a, kept, t + 1, 1);
+    }
+    return model;
+}
+
+START_TEST(a_long_chain_reaches_a_vertex) {
+    Model model = stock(3000);
+    SolveOptions options = options_for(_i ? &simplex_method : &qlppf_method);
+    options.crossover = CROSSOVER_ON;
+    options.presolve = false;
+    Solution solution = solve_expecting(STATUS_OPTIMAL, &model, &options, 0);
+    ck_assert_ptr_nonnull(solution.basis);
+    ck_assert_double_eq(solution.objective, 9);
+    for (int j = 0; j < model.cols; j++)
+        ck_assert_double_eq(solution.x[j], round(solution.x[j]));
+    solution_free(&solution);
+    model_free(&model);
+}
+END_TEST
+
+/* Each task starts at least 2 after the last, and the sum of the starts is least. */
+START_TEST(presolve_and_ranging_follow_a_chain) {
+    enum { TASKS = 500 };
+    Model model;
+    ck_assert(model_create(&model, TASKS - 1, TASKS, 2 * (size_t)TASKS, 0));
+    for (int j = 0; j < TASKS; j++) {
+        model.cost[j] = 1;
+        sparse_open_column(&model.a, j);
+        if (j > 0)
+            sparse_append(&model.a, j, j - 1, 1);
+        if (j < TASKS - 1) {
+            sparse_append(&model.a, j, j, -1);
+            model_set_bounds(&model, TASKS + j, 2, INFINITY);
+        }
+    }
+    SolveOptions options = solve_defaults();
+    options.sensitivity = true;
+    Solution solution = solve_expecting(STATUS_OPTIMAL, &model, &options, 0);
+    ck_assert_int_eq(solution.presolved.cols, 0);
+    for (int j = 1; j < TASKS; j++) {
+        assert_close(solution.cost_range.low[j], 1 - (TASKS - j), 1e-12);
+        assert_close(solution.bound_range.low[TASKS + j - 1], 2 - 2 * j, 1e-12);
+    }
+    solution_free(&solution);
+    model_free(&model);
+}
+END_TEST
+
 Suite *large_suite(void) {
     TCase *tests;
     Suite *suite = new_suite("large", &tests);
@@ -255,5 +319,7 @@ Suite *large_suite(void) {
     tcase_add_test(tests, gradient_steps_are_the_same_on_any_number_of_threads);
     tcase_add_test(tests, auto_does_without_a_factor_that_is_too_dear);
     tcase_add_loop_test(tests, the_simplex_method_wins_a_race_in_the_same_way_each_time, 0, 2);
+    tcase_add_loop_test(tests, a_long_chain_reaches_a_vertex, 0, 2);
+    tcase_add_test(tests, presolve_and_ranging_follow_a_chain);
     return suite;
 }

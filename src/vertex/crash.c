@@ -16,11 +16,6 @@
 #define INDIFFERENT 1e-3
 #define FREE 10
 
-static double nearest_bound(const Simplex *simplex, int v) {
-    double x = simplex->x[v];
-    return x - simplex->lower[v] <= simplex->upper[v] - x ? simplex->lower[v] : simplex->upper[v];
-}
-
 /* A variable whose dual outweighs its distance from the bound goes there. Any other loses its dual.
  * Returns its weight. */
 static double snap(Simplex *simplex, int v) {
@@ -30,7 +25,7 @@ static double snap(Simplex *simplex, int v) {
         simplex_set_nonbasic(simplex, v, facing);
         return 0;
     }
-    double bound = nearest_bound(simplex, v), distance = fabs(x - bound);
+    double bound = simplex_nearest_bound(simplex, v), distance = fabs(x - bound);
     simplex->z[v] = 0;
     simplex_set_nonbasic(simplex, v, distance <= TOUCHING ? bound : x);
     return distance <= TOUCHING ? INDIFFERENT : sqrt(sqrt(smaller(distance, pow(FREE, 4))));

@@ -4,6 +4,7 @@
 
 #include "linalg/vector.h"
 #include "vertex/accurate.h"
+#include "vertex/dual_pricing.h"
 #include "vertex/ratio.h"
 #include <float.h>
 
@@ -12,35 +13,6 @@ enum { MAX_FLIPPED_GROUPS = 30 };
 /* Bounds are flipped only on the way to a pivot that is at least this part of an earlier one. */
 #define WORSE_PIVOT 0.1
 #define LEAST_WEIGHT 1e-4
-
-static void list_if_infeasible(Simplex *simplex, int position) {
-    if (fabs(simplex_excess(simplex, simplex->basic[position])) > simplex->tolerance)
-        shortlist_add(&simplex->shortlist, position);
-}
-
-static void list_all(Simplex *simplex) {
-    shortlist_clear(&simplex->shortlist);
-    for (int position = 0; position < simplex->m; position++)
-        list_if_infeasible(simplex, position);
-}
-
-static int choose_leaving(Simplex *simplex) {
-    Shortlist *list = &simplex->shortlist;
-    int best = -1;
-    double most = 0;
-    for (int k = list->count - 1; k >= 0; k--) {
-        int position = list->item[k];
-        double excess = simplex_excess(simplex, simplex->basic[position]);
-        if (!(fabs(excess) > simplex->tolerance)) {
-            shortlist_remove(list, k);
-        } else if (best < 0 || excess * excess > most * simplex->edge_weight[position]) {
-            most = excess * excess / simplex->edge_weight[position];
-            best = position;
-        }
-    }
-    simplex->work += 3 * list->count;
-    return best;
-}
 
 /* Gives each dual the right sign, and keeps it this far from the wrong one. */
 static void shift_costs(Simplex *simplex, double margin) {
@@ -121,24 +93,13 @@ static void flip_bounds(Simplex *simplex) {
     Packed *change = &simplex->change;
     if (simplex->flips.count == 0)
         return;
-    for (int k = 0; k < simplex->flips.count; k++) {
-        int v = simplex->flips.index[k];
-        sparse_add_column(&simplex->columns, v, simplex->flips.value[k] - simplex->x[v],
-                          simplex->dense);
-        simplex_set_nonbasic(simplex, v, simplex->flips.value[k]);
-    }
-    change->count = 0;
-    for (int k = 0; k < simplex->flips.count; k++) {
-        Packed column = sparse_column(&simplex->columns, simplex->flips.index[k]);
-        for (int p = 0; p < column.count; p++) {
-            packed_add(change, column.index[p], simplex->dense[column.index[p]]);
-            simplex->dense[column.index[p]] = 0;
-        }
-    }
+    simplex_sum_flips(simplex, change);
+    for (int k = 0; k < simplex->flips.count; k++)
+        simplex_set_nonbasic(simplex, simplex->flips.index[k], simplex->flips.value[k]);
     lu_solve(&simplex->lu, *change, change);
     for (int p = 0; p < change->count; p++) {
         simplex->x[simplex->basic[change->index[p]]] -= change->value[p];
-        list_if_infeasible(simplex, change->index[p]);
+        dual_pricing_note(simplex, change->index[p]);
     }
 }
 
@@ -175,13 +136,13 @@ static Step take_step(Simplex *simplex, int position, RatioTest test, Block bloc
     simplex_move_duals(simplex, position, test.sign * block.length);
     simplex_move_values(simplex, block.blocker, (simplex->x[leaving] - bound) / block.pivot);
     for (int p = 0; p < simplex->column.count; p++)
-        list_if_infeasible(simplex, simplex->column.index[p]);
+        dual_pricing_note(simplex, simplex->column.index[p]);
     shortlist_add(&simplex->shortlist, position);
     return simplex_exchange(simplex, block.blocker, position, bound);
 }
 
 End dual_simplex(Simplex *simplex) {
-    list_all(simplex);
+    dual_pricing_start(simplex);
     shift_costs(simplex, 0);
     long factorisations = simplex->factorisations, repairs = simplex->repairs;
     for (long left = most_steps(simplex), idle = 0; left > 0; left--) {
@@ -190,13 +151,13 @@ End dual_simplex(Simplex *simplex) {
         if (simplex->factorisations > factorisations) {
             factorisations = simplex->factorisations;
             simplex_compute_values(simplex);
-            list_all(simplex);
+            dual_pricing_start(simplex);
         }
         if (idle >= IDLE_STEPS) {
             idle = 0;
             shift_costs(simplex, PERTURBATION * simplex->tolerance);
         }
-        int position = choose_leaving(simplex);
+        int position = dual_pricing_choose(simplex);
         if (position < 0)
             return END_OPTIMAL;
         if (!simplex_find_row(simplex, position))

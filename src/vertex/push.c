@@ -2,12 +2,16 @@
 
 #include "linalg/vector.h"
 #include "vertex/ratio.h"
+#include <float.h>
 
 /* A push passes over smaller entries. That leaves the simplex method a little to mend, but keeps
  * the basis well conditioned. */
 #define LEAST_PIVOT 1e-5
 /* The way back may be this many times as long as the number that is pushed is large. */
 #define LONGEST_WAY_BACK 100
+/* Variables are pushed together after so many in a row were not blocked, and had columns so long.
+ */
+enum { LEAST_GROUP = 8, MOST_GROUP = 1 << 20, LONG_ENOUGH = 100 };
 
 /* Either way along the optimal face will do, so the one with the larger pivot is taken. */
 static bool is_better(Block back, Block ahead, double pushed) {
@@ -20,20 +24,13 @@ static bool is_firm(Block block, Packed line) {
     return block.blocker < 0 || fabs(block.pivot) >= vector_largest(line.count, line.value);
 }
 
-typedef Step Push(Simplex *simplex, int v);
-
-static Step push_all(Simplex *simplex, Push *push) {
-    Step step = STEP_TAKEN;
-    for (int v = 0; v < simplex->size && step <= STEP_REFUSED; v += step == STEP_TAKEN)
-        step = push(simplex, v);
-    return step;
+static bool needs_dual_push(const Simplex *simplex, int v) {
+    return simplex->position[v] >= 0 && simplex->z[v] != 0;
 }
 
 static Step push_dual(Simplex *simplex, int v) {
     int position = simplex->position[v];
     double z = simplex->z[v];
-    if (position < 0 || z == 0)
-        return STEP_TAKEN;
     if (!simplex_find_row(simplex, position))
         return STEP_FAILED;
     RatioTest test = {copysign(1, z), fabs(z), LEAST_PIVOT, simplex->tolerance};
@@ -59,7 +56,10 @@ static Step push_dual(Simplex *simplex, int v) {
 }
 
 Step push_duals(Simplex *simplex) {
-    return push_all(simplex, push_dual);
+    Step step = STEP_TAKEN;
+    for (int v = 0; v < simplex->size && step <= STEP_REFUSED; v += step == STEP_TAKEN)
+        step = needs_dual_push(simplex, v) ? push_dual(simplex, v) : STEP_TAKEN;
+    return step;
 }
 
 typedef struct {
@@ -99,8 +99,6 @@ static Way choose_way(const Simplex *simplex, int v) {
 }
 
 static Step push_value(Simplex *simplex, int v) {
-    if (simplex->moves[v] != CAN_DO_BOTH)
-        return STEP_TAKEN;
     simplex_find_column(simplex, v);
     Way way = choose_way(simplex, v);
     if (way.block.blocker < 0 && way.target == simplex->x[v])
@@ -119,6 +117,51 @@ static Step push_value(Simplex *simplex, int v) {
                             ratio_bound_met(simplex, way.test, way.block));
 }
 
+/* Where columns are long and pushes are seldom blocked, as along a chain, one solve serves many.
+ * This moves up to `count` variables from `first` on to their nearer bounds, unless that would
+ * take a basic one past its own. */
+static bool push_together(Simplex *simplex, int first, int count) {
+    Packed *group = &simplex->flips, *column = &simplex->column;
+    group->count = 0;
+    for (int v = first; v < simplex->size && group->count < count; v++) {
+        double target = simplex_nearest_bound(simplex, v);
+        simplex->work++;
+        if (simplex->moves[v] != CAN_DO_BOTH)
+            continue;
+        if (simplex_is_far(simplex, v, target))
+            break;
+        group->index[group->count] = v;
+        group->value[group->count++] = target;
+    }
+    simplex_sum_flips(simplex, column);
+    lu_solve(&simplex->lu, *column, column);
+    Block block = ratio_primal(simplex, (RatioTest){1, 1, DBL_MIN, simplex->tolerance});
+    if (group->count == 0 || block.blocker >= 0)
+        return false;
+    for (int p = 0; p < column->count; p++)
+        simplex->x[simplex->basic[column->index[p]]] -= column->value[p];
+    for (int k = 0; k < group->count; k++)
+        simplex_set_nonbasic(simplex, group->index[k], group->value[k]);
+    return true;
+}
+
 Step push_values(Simplex *simplex) {
-    return push_all(simplex, push_value);
+    Step step = STEP_TAKEN;
+    int unblocked = 0; /* pushes in a row, of long columns; halved when a group is blocked */
+    for (int v = 0; v < simplex->size && step <= STEP_REFUSED;) {
+        if (simplex->moves[v] != CAN_DO_BOTH) {
+            v++;
+        } else if (unblocked >= LEAST_GROUP) {
+            bool has_moved = push_together(simplex, v, unblocked);
+            unblocked = has_moved ? smaller_int(2 * unblocked, MOST_GROUP) : unblocked / 2;
+            step = has_moved ? simplex_end_step(simplex) : STEP_TAKEN;
+        } else {
+            long pivots = simplex->pivots;
+            step = push_value(simplex, v);
+            bool counts = simplex->pivots == pivots && simplex->column.count >= LONG_ENOUGH;
+            unblocked = counts ? unblocked + 1 : 0;
+            v += step == STEP_TAKEN;
+        }
+    }
+    return step;
 }

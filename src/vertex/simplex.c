@@ -195,6 +195,22 @@ void simplex_find_column(Simplex *simplex, int v) {
     lu_enter(&simplex->lu, sparse_column(&simplex->columns, v), &simplex->column);
 }
 
+void simplex_sum_flips(Simplex *simplex, Packed *sum) {
+    const Packed *flips = &simplex->flips;
+    for (int k = 0; k < flips->count; k++) {
+        int v = flips->index[k];
+        sparse_add_column(&simplex->columns, v, flips->value[k] - simplex->x[v], simplex->dense);
+    }
+    sum->count = 0;
+    for (int k = 0; k < flips->count; k++) {
+        Packed column = sparse_column(&simplex->columns, flips->index[k]);
+        for (int p = 0; p < column.count; p++) {
+            packed_add(sum, column.index[p], simplex->dense[column.index[p]]);
+            simplex->dense[column.index[p]] = 0;
+        }
+    }
+}
+
 static bool make_rows(Simplex *simplex) {
     Sparse rows;
     if (!sparse_transpose(&rows, &simplex->columns, &simplex->pool))

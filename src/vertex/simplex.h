@@ -31,6 +31,7 @@ typedef struct {
     int count;
     int *item;
     bool *is_listed;
+    double cutoff; /* see dual_pricing.h */
 } Shortlist;
 
 typedef enum {
@@ -131,6 +132,11 @@ static inline double simplex_excess(const Simplex *simplex, int v) {
     return simplex->x[v] - clamp(simplex->x[v], simplex->lower[v], simplex->upper[v]);
 }
 
+static inline double simplex_nearest_bound(const Simplex *simplex, int v) {
+    double x = simplex->x[v];
+    return x - simplex->lower[v] <= simplex->upper[v] - x ? simplex->lower[v] : simplex->upper[v];
+}
+
 /* Signs in a tableau are as good as random, so this and its callers do without a branch. */
 static inline bool simplex_can_move(const Simplex *simplex, int v, bool rises) {
     return (simplex->moves[v] >> !rises) & 1; /* CAN_RISE is the lower bit */
@@ -171,6 +177,9 @@ bool simplex_factor(Simplex *simplex);
 /* Fill in `column` for a nonbasic variable; and `inverse_row` and `row` for a position. */
 void simplex_find_column(Simplex *simplex, int v);
 bool simplex_find_row(Simplex *simplex, int position);
+
+/* What the rows would gain if each variable in `flips` went to its value there. */
+void simplex_sum_flips(Simplex *simplex, Packed *sum);
 
 /* With `column` found: raises that variable by `step`, and the basic ones follow. */
 void simplex_move_values(Simplex *simplex, int v, double step);
