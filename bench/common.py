@@ -56,10 +56,10 @@ def peak_megabytes(command: Sequence[str]) -> float:
     return int(run.stderr.split()[-1]) / 1024
 
 
-def perigee(*arguments: object) -> list[Result]:
+def perigee(*arguments: object, program: str = PERIGEE) -> list[Result]:
     """Runs perigee on one thread, unless the arguments say otherwise."""
     options = ["--threads", "1", "--format", "json", "--summary", "--time-limit", str(LIMIT)]
-    command = [PERIGEE, *options, *map(str, arguments)]
+    command = [program, *options, *map(str, arguments)]
     output = subprocess.run(command, capture_output=True, check=False).stdout
     return [json.loads(line) for line in output.splitlines()]
 

@@ -74,12 +74,12 @@ class Match:
     remembered: float
 
 
-def play(name: str, model: Path, memory: Path) -> Match:
+def play(name: str, model: Path, memory: Path, threads: int) -> Match:
     kind = problem_class(model)
     timings = remembered_race(model, LP_PEERS if kind == "lp" else QP_PEERS, memory)
     remembered, peer = min((seconds, peer) for peer, seconds in timings.items())
     theirs = peers.time_peer(peer, model) if remembered < LIMIT else LIMIT
-    ours = best_of(partial(our_seconds, model))
+    ours = best_of(partial(our_seconds, model, threads))
     return Match(name, kind, ours, peer if theirs < LIMIT else "none", theirs, remembered)
 
 
@@ -96,8 +96,9 @@ def summary_row(matches: list[Match]) -> list[object]:
     ]
 
 
-def compare_modern(folder: Path, output: Path) -> None:
-    matches = [play(*item, output / "peers.json") for item in models_in(folder).items()]
+def compare_modern(folder: Path, output: Path, threads: int) -> None:
+    """The peers have one thread, whatever perigee has."""
+    matches = [play(*item, output / "peers.json", threads) for item in models_in(folder).items()]
     print("## modern\n")
     print_table(
         ["Model", "Class", "Fastest peer", "perigee, s", "Peer, s", "Ratio"],

@@ -224,9 +224,9 @@ def run_peer(peer: str, model: Path, limit: float, *wrapper: str) -> CompletedPr
 
 
 def time_peer(peer: str, model: Path, limit: float = LIMIT) -> float:
-    """The seconds of the peer's solve, or LIMIT without an answer."""
+    """The seconds of the peer's solve. Without an answer, LIMIT or a longer limit that was given."""
     run = run_peer(peer, model, limit)
-    return LIMIT if run.returncode else float(run.stdout.split()[-1])
+    return max(limit, LIMIT) if run.returncode else float(run.stdout.split()[-1])
 
 
 def peer_megabytes(peer: str, model: Path, limit: float) -> float:
@@ -250,10 +250,11 @@ def main() -> None:
         signal.setitimer(signal.ITIMER_REAL, LIMIT if timings else limit)
         start = time.perf_counter()
         solved = solve()
-        timings.append(time.perf_counter() - start if solved else LIMIT)
+        timings.append(time.perf_counter() - start if solved else max(limit, LIMIT))
         return timings[-1]
 
-    print(best_of(measure))
+    best_of(measure)
+    print(min(timings))
 
 
 if __name__ == "__main__":

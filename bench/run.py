@@ -29,6 +29,7 @@ from common import (
     uncompressed,
 )
 from exact import compare_exact
+from large import compare_energy, compare_first_order, measure_tenfold
 from library import compare_control, compare_linprog
 from loops import compare_loops, compare_small_calls
 from modern import compare_interior_memory, compare_modern, measure_thread_gain
@@ -211,6 +212,10 @@ def main() -> None:
     parser.add_argument(
         "--factors", type=Path, help="a folder of LPs: our factor against CHOLMOD's"
     )
+    parser.add_argument("--tenfold", nargs="+", help="each 'SMALL LARGE [OPTIONS]': growth")
+    parser.add_argument("--first-order", type=Path, nargs="+", help="MPS files, beside PDLP")
+    parser.add_argument("--energy", type=Path, nargs="+", help="large LPs, beside HiPO and IPX")
+    parser.add_argument("--threads", type=int, default=1, help="for --modern and --first-order")
     qp_peers = ["PIQP", "Clarabel"]
     parser.add_argument("--qp-peers", nargs="+", choices=qp_peers, default=qp_peers)
     generated = ["nnls", "gravity", "growth", "reading", "control", "loops"]
@@ -233,7 +238,7 @@ def main() -> None:
             times = compare_qp_solves(models_in(options.maros_meszaros), options.qp_peers)
             summarise(times, "maros-meszaros", output)
         if options.modern:
-            compare_modern(options.modern, output)
+            compare_modern(options.modern, output, options.threads)
         if options.memory:
             compare_interior_memory(options.memory)
         if options.large:
@@ -246,6 +251,12 @@ def main() -> None:
             compare_exact(options.exact, scratch, output)
         if options.threaded:
             measure_thread_gain(options.threaded)
+        if options.tenfold:
+            measure_tenfold(options.tenfold)
+        if options.first_order:
+            compare_first_order(options.first_order, options.threads)
+        if options.energy:
+            compare_energy(options.energy)
         if options.definite:
             models = small_definite_models(options.definite)
             times = compare_qp_solves(models, ["DAQP", "quadprog"], "--method", "ldp-cut")
