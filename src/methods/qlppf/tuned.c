@@ -65,6 +65,14 @@ static bool sets_record(double *record, double value, double floor) {
     return true;
 }
 
+/* A step past some sides raises a residual on purpose, so progress counts from there. */
+static void excuse_overstep(Solver *solver, Move move) {
+    if (move.kept.primal > 0)
+        raise_to(&solver->record.primal, solver->stepper.now.primal);
+    if (move.kept.dual > 0)
+        raise_to(&solver->record.dual, solver->stepper.now.dual);
+}
+
 /* Progress is a new low in a residual that still matters, or in s'z while the residuals keep up. */
 static bool is_stalled(Solver *solver) {
     const Measures *now = &solver->stepper.now;
@@ -153,6 +161,7 @@ static Outcome follow_path(Solver *solver) {
             break;
         Move move = stepper_choose_move(stepper);
         stepper_advance(stepper, move);
+        excuse_overstep(solver, move);
 
         bool go_on = report(solver, move.steps);
         if (assess(solver) && run->offer(run, path->v, path->y) && !run->is_doubted)
