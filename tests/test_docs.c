@@ -24,6 +24,7 @@ static const struct {
      "  bound z       >= 0\n\nThe least change that admits a point, 2 in all:"},
     {"docs/exact.md", "exact      774/131"},
     {"docs/output.md", "\"objective\""},
+    {"docs/large.md", "method     simplex"},
 };
 
 START_TEST(the_examples_of_a_page_run) {
