@@ -13,6 +13,13 @@
 #define SET_UP_ITERATIONS 12
 /* The simplex method gives its core back after so many more, for each core that qlppf has left. */
 #define MOST_ITERATIONS 4
+/* Where it wins it seldom needs more work than this for each entry, row and column. Beside a dear
+ * factor, which would use the core well, it gets only that much, or the work of one iteration. */
+#define USUAL_WORK 1000
+
+static double size_of(const Model *model) {
+    return (double)sparse_count(&model->a) + model->rows + model->cols;
+}
 
 static bool is_called_off(void *owner) {
     return ((Race *)owner)->is_called_off;
@@ -46,8 +53,7 @@ static void *run_simplex(void *argument) {
 }
 
 void race_start(Race *race, const Model *model, Team *team) {
-    double size = (double)sparse_count(&model->a) + model->rows + model->cols;
-    if (size < WORTH_A_RACE || blas_most_callers(team_limit(team)) < 2)
+    if (size_of(model) < WORTH_A_RACE || blas_most_callers(team_limit(team)) < 2)
         return;
     race->model = model;
     race->team = team;
@@ -63,8 +69,9 @@ void race_count(Race *race, double work) {
         return;
     if (race->allowed == 0) {
         race->allowed = PACE * SET_UP_ITERATIONS * work;
-        race->most_work =
-            race->allowed + PACE * MOST_ITERATIONS * (team_limit(race->team) - 1) * work;
+        int cores = team_limit(race->team) - 1;
+        race->most_work = smaller(race->allowed + PACE * MOST_ITERATIONS * cores * work,
+                                  cores * larger(USUAL_WORK * size_of(race->model), work));
     }
     race->allowed = smaller(race->allowed + PACE * work, race->most_work);
 }
