@@ -9,7 +9,8 @@ import peers
 from common import PERIGEE, best_of, peak_megabytes, perigee, print_table
 
 LONG_LIMIT = 300.0
-ROUNDS = 3
+PEER_LIMIT = 120.0
+ROUNDS = 2
 FIRST_ORDER_TOLERANCE = "1e-4"
 
 
@@ -65,7 +66,7 @@ def compare_energy(models: list[Path]) -> None:
     rows = []
     for model in models:
         ours = best_of(partial(answer_seconds, model))
-        theirs = [peers.time_peer(peer, model, LONG_LIMIT) for peer in entrants]
+        theirs = [peers.time_peer(peer, model, PEER_LIMIT) for peer in entrants]
         cells = [f"{seconds:.1f} ({ours / seconds:.3f})" for seconds in theirs]
         rows.append([model.stem, f"{ours:.2f}", *cells])
     print("## energy models\n")

@@ -18,7 +18,7 @@ from common import PERIGEE
 from ortools.pdlp import solvers_pb2
 from ortools.pdlp.python import pdlp
 
-FIRST_ITERATIONS = 1024
+FIRST_ITERATIONS = 4096
 BISECTIONS = 2
 
 

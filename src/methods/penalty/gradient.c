@@ -15,6 +15,7 @@ enum { STEPS_AN_ITERATION = 64 };
 #define LONGEST_RUN 0.36
 /* How far the weight moves, in its logarithm, towards the one that would balance the last run. */
 #define WEIGHT_GAIN 0.5
+#define MOST_BIAS 100.0
 #define MOST_WEIGHT 1e12
 
 /* The checker sees a point whose error is within this many tolerances, or whose dual objective is
@@ -69,6 +70,9 @@ static double next_weight(const Solver *solver) {
            balancing = sqrt(solver->now.y_distance / solver->now.x_distance);
     if (!(balancing > 0 && balancing < INFINITY))
         return weight;
+    /* A larger weight lowers the primal residual at the cost of the dual one. */
+    if (solver->now.primal > 0 && solver->now.dual > 0)
+        balancing *= sqrt(clamp(solver->now.primal / solver->now.dual, 1 / MOST_BIAS, MOST_BIAS));
     return clamp(weight * pow(balancing / weight, WEIGHT_GAIN), 1 / MOST_WEIGHT, MOST_WEIGHT);
 }
 
