@@ -10,7 +10,8 @@ from common import PERIGEE, best_of, peak_megabytes, perigee, print_table
 
 LONG_LIMIT = 300.0
 PEER_LIMIT = 120.0
-ROUNDS = 2
+LEAST_ROUNDS = 2
+ENOUGH_SECONDS = 5.0
 FIRST_ORDER_TOLERANCE = "1e-4"
 
 
@@ -25,9 +26,9 @@ def measure_tenfold(pairs: list[str]) -> None:
     rows = []
     for pair in pairs:
         small, large, *options = pair.split()
-        rounds = [
-            [answer_seconds(model, *options) for model in (small, large)] for _ in range(ROUNDS)
-        ]
+        rounds: list[list[float]] = []
+        while len(rounds) < LEAST_ROUNDS or sum(map(sum, rounds)) < ENOUGH_SECONDS:
+            rounds.append([answer_seconds(model, *options) for model in (small, large)])
         before, after = map(min, zip(*rounds, strict=True))
         peaks = [
             peak_megabytes([PERIGEE, model, "--threads", "1", "--summary", *options])

@@ -14,6 +14,8 @@
 enum { CHEAP_ENTRIES = 200000, CHEAP_STEPS = 2000 };
 /* A second or two, for evening out the weights of one that was asked for. */
 #define SEARCH_WORK 5e8
+/* The most that simplex steps from the basis of the rows may cost at worst; see is_near_start. */
+#define WORST_START_WORK 2e8
 
 /* The columns at their bounds and all rows basic, which is dual feasible in an elastic LP. */
 static unsigned char *slack_basis(Model *lp) {
@@ -26,6 +28,14 @@ static unsigned char *slack_basis(Model *lp) {
     return basis;
 }
 
+/* Each row that excludes 0 is likely to need a step, which may touch every variable. */
+static bool is_near_start(const Model *lp) {
+    double steps = 0;
+    for (int i = 0; i < lp->rows; i++)
+        steps += lp->row_lower[i] > 0 || lp->row_upper[i] < 0;
+    return steps * (lp->rows + lp->cols) <= WORST_START_WORK;
+}
+
 /* Whatever the model's own iteration limit. Free the vertex in either case. */
 static Outcome solve_elastic(Model *lp, const Budget *budget, long most_steps, Solution *vertex,
                              Error *error) {
@@ -33,6 +43,8 @@ static Outcome solve_elastic(Model *lp, const Budget *budget, long most_steps, S
     Status limit;
     if (!start)
         return outcome_out_of_memory(error);
+    if (most_steps == LONG_MAX && !is_near_start(lp))
+        start = NULL;
     if (!inner_solve(lp, budget, start, most_steps, vertex, &limit, error))
         return OUTCOME_FAILED;
     if (vertex->basis)
