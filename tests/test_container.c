@@ -1,6 +1,7 @@
 /* Files that hold a model or a table in another form than plain text. */
 #include "support.h"
 
+#include "io/tables/xlsx_cells.h"
 #include "workbook.h"
 #include <stdlib.h>
 
@@ -134,6 +135,44 @@ START_TEST(a_first_sheet_of_notes_is_passed_over) {
 }
 END_TEST
 
+START_TEST(formulas_that_were_never_calculated_are_not_taken_for_zeros) {
+    const char *sheet =
+        _i ? SHEET(HEADER ROW("<c><f>1.5</f><v>1.5</v></c><c><f>A1</f><v>0</v></c>") LAST_ROWS)
+           : SHEET(HEADER ROW(CELL(1.5) "<c><f>A1</f><v>0</v></c>") LAST_ROWS);
+    Sink archive = workbook_of((Span[WORKBOOK_PARTS]){
+        span_of(sheet), span_of(STRINGS),
+        span_of("<workbook><sheet name='Data' id='b'/><calcPr fullCalcOnLoad='1'/></workbook>")});
+    write_bytes("a", archive.buffer, archive.used);
+    sink_discard(&archive);
+    Ran ran = run("echo 3 1 2.5 | perigee nnls a -");
+    assert_contains(ran.err, _i ? "may never have been calculated"
+                                : "a:2: its formulas were never calculated");
+    ck_assert_int_eq(ran.exit_code, !_i);
+}
+END_TEST
+
+START_TEST(dates_and_escapes_read_as_a_spreadsheet_shows_them) {
+    char date[DATE_SIZE], text[] = "a_x000D__x00e9__x20AC__x005F_x0041__x12_";
+    ck_assert(span_is(xlsx_spell_date(45719, false, date), "2025-03-03"));
+    ck_assert(span_is(xlsx_spell_date(44257.75, true, date), "2025-03-03 18:00:00"));
+    ck_assert(span_is(xlsx_spell_date(0.5, false, date), "12:00:00"));
+    ck_assert(span_is(xlsx_spell_date(1, false, date), "1900-01-01"));
+    ck_assert(xlsx_format_is_date(14, NULL) && xlsx_format_is_date(164, "[$-409]d\\-mmm"));
+    ck_assert(!xlsx_format_is_date(2, NULL) && !xlsx_format_is_date(164, "[Red]0.0\" mg\"") &&
+              !xlsx_format_is_date(164, "[h]:mm") && !xlsx_format_is_date(164, "General"));
+    text[xlsx_unescape(text, (int)strlen(text))] = '\0';
+    ck_assert_str_eq(text, "a \xc3\xa9\xe2\x82\xac_x0041__x12_");
+}
+END_TEST
+
+START_TEST(the_parts_of_a_workbook_may_have_backslashes) {
+    write_workbook(sheets[0], STRINGS);
+    run_expecting(0, "LC_ALL=C sed -i 's|xl/book.xml\\([^\"\\x27]\\)|xl\\\\book.xml\\1|g' a; "
+                     "grep -q -a -F 'xl\\book.xml' a");
+    assert_fit("", "p,2\nq & r,0.5\n");
+}
+END_TEST
+
 #define TWICE(text) text text
 #define MANY(text) TWICE(TWICE(TWICE(TWICE(TWICE(TWICE(TWICE(text)))))))
 
@@ -199,5 +238,8 @@ Suite *container_suite(void) {
     tcase_add_test(tests, a_changed_byte_in_a_workbook_is_noticed);
     if (!getenv("SANITIZED"))
         tcase_add_test(tests, shared_texts_cannot_fill_the_memory);
+    tcase_add_loop_test(tests, formulas_that_were_never_calculated_are_not_taken_for_zeros, 0, 2);
+    tcase_add_test(tests, dates_and_escapes_read_as_a_spreadsheet_shows_them);
+    tcase_add_test(tests, the_parts_of_a_workbook_may_have_backslashes);
     return suite;
 }

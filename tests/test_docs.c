@@ -3,6 +3,7 @@
 
 #include "cli/options.h"
 #include "generate/families.h"
+#include "io/tables/table_layout.h"
 #include "solve/dispatch.h"
 
 /* Each `sh` block of a page is run, in a folder with the examples, and must succeed. */
@@ -60,6 +61,19 @@ START_TEST(the_manual_has_every_option_kind_and_parameter) {
         run_expecting(0, "sed 's/\\\\-/-/g' $SOURCE/man/perigee.1 | grep -q %s", family->name);
     run_expecting(0, "$SOURCE/scripts/update-manual.sh perigee <$SOURCE/man/perigee.1 | diff - "
                      "$SOURCE/man/perigee.1");
+}
+END_TEST
+
+START_TEST(the_rules_of_a_layout_are_the_readers) {
+    const char *row = run_expecting(
+        0, "sed -nE '/^[|] Rule [|]/,/^$/s/^[|] ([a-z ]+) [|].*/\\1/p' $SOURCE/docs/tables.md");
+    for (int k = 0; layout_rule_name(k); k++) {
+        size_t length = strlen(layout_rule_name(k));
+        ck_assert_msg(strncmp(row, layout_rule_name(k), length) == 0 && row[length] == '\n', "%s",
+                      row);
+        row += length + 1;
+    }
+    ck_assert_str_eq(row, "footer\nrepeated axis\nsummaries\n");
 }
 END_TEST
 
@@ -121,5 +135,6 @@ Suite *docs_suite(void) {
     tcase_add_test(tests, the_manual_has_every_option_kind_and_parameter);
     tcase_add_loop_test(tests, each_command_has_help_with_examples, 0, COMMANDS);
     tcase_add_loop_test(tests, bash_completes, 0, COUNT_OF(completions));
+    tcase_add_test(tests, the_rules_of_a_layout_are_the_readers);
     return suite;
 }

@@ -1,4 +1,4 @@
-/* Fits with a sum, a ceiling, weights and a ridge, and what is reported of any fit. */
+/* Fits with bounds, sums, weights, gaps and penalties, and what is reported of any fit. */
 #include "planted.h"
 #include "support.h"
 
@@ -13,14 +13,30 @@ enum { MOST = 24, SIDES = 3 };
 
 typedef struct {
     int m, n;
-    double a[MOST * MOST], b[MOST * SIDES], weight[MOST * SIDES];
+    double a[MOST * MOST], b[MOST * SIDES], weight[MOST * SIDES], lower[MOST], upper[MOST];
     Matrix weights;
     FitTerms terms;
-    double x[SIDES][MOST];
+    double x[SIDES][MOST + 1];
     Solution solution[SIDES];
 } Case;
 
-/* The bits of the seed choose the terms. Some cases have a repeated column, or one of zeros. */
+/* Of every kind, and around a point that has the sum. */
+static double draw_bounds(Case *it, Random *random) {
+    double sum = 0;
+    for (int j = 0; j < it->n; j++) {
+        double x = random_uniform(random, -1, 1), *bound[] = {&it->lower[j], &it->upper[j]};
+        for (int side = 0; side < 2; side++) {
+            double room[] = {0, INFINITY, random_uniform(random, 0, 1),
+                             random_uniform(random, 0, 1)};
+            *bound[side] = x + (side ? 1 : -1) * room[random_below(random, COUNT_OF(room))];
+        }
+        sum += x;
+    }
+    return sum;
+}
+
+/* The bits of the seed choose the terms. Some cases have a repeated column, or one of zeros. Each
+ * third has any bounds and the other terms that came with them. */
 static void make_case(Case *it, int seed) {
     Random random = {(uint64_t)seed};
     int m = it->m = 1 + random_below(&random, MOST), n = it->n = 1 + random_below(&random, MOST);
@@ -38,52 +54,74 @@ static void make_case(Case *it, int seed) {
     it->weights = (Matrix){m, seed & 16 ? SIDES : 1, it->weight};
     double sum = seed & 1 ? random_uniform(&random, 0.5, 3) : 0,
            upper = sum ? sum / (1 + random_below(&random, n)) : random_uniform(&random, 0.05, 1);
-    it->terms = (FitTerms){sum, seed & 2 ? upper : 0, seed & 4 ? random_uniform(&random, 0, 2) : 0,
-                           seed & 8 ? &it->weights : NULL};
+    vector_fill(n, 0, it->lower);
+    vector_fill(n, seed & 2 ? upper : INFINITY, it->upper);
+    FitTerms *terms = &it->terms;
+    *terms = (FitTerms){{seed & 1, sum},
+                        .ridge = seed & 4 ? random_uniform(&random, 0, 2) : 0,
+                        .lower = it->lower,
+                        .upper = it->upper,
+                        .weights = seed & 8 ? &it->weights : NULL};
+    if (seed % 9 < 6)
+        return;
+    terms->sum.value = draw_bounds(it, &random);
+    terms->sum_at_most = (FitSum){(seed & 3) == 2, terms->sum.value};
+    terms->intercept = random_below(&random, 2);
+    terms->smooth = random_below(&random, 2) * random_uniform(&random, 0, 2);
+    terms->missing = MISSING_SKIP;
+    if (m > 3)
+        it->b[2] = it->b[2 * m + 2] = NAN;
 }
 
 static bool keep_fit(void *owner, int side, const Solution *solution) {
     Case *it = owner;
     it->solution[side] = (Solution){.status = solution->status, .objective = solution->objective};
-    vector_copy(it->n, solution->x, it->x[side]);
+    vector_copy(it->n + it->terms.intercept, solution->x, it->x[side]);
     return true;
 }
 
-/* The objective is convex, so no feasible point is lower by more than the descent of its tangent.
- * The tangent is least where the columns of least slope are filled first. */
-static void assert_optimal(const Case *it, int side, int seed) {
-    const double *x = it->x[side],
+/* Half the gradient of what is minimised; that of the intercept comes last. */
+static void find_slopes(const Case *it, int side, double *slope) {
+    const double *x = it->x[side], *b = it->b + dense_at(0, side, it->m),
                  *weight = it->weight + dense_at(0, side % it->weights.cols, it->m);
     FitTerms terms = it->terms;
-    double residual[MOST], slope[MOST], total = 0, descent = 0;
-    vector_copy(it->m, it->b + dense_at(0, side, it->m), residual);
-    dense_apply(PLAIN, it->m, it->n, 1, it->a, it->m, x, -1, residual);
-    for (int i = 0; terms.weights && i < it->m; i++)
-        residual[i] *= weight[i];
+    double residual[MOST];
+    vector_fill(it->m, terms.intercept ? x[it->n] : 0, residual);
+    dense_apply(PLAIN, it->m, it->n, 1, it->a, it->m, x, 1, residual);
+    slope[it->n] = 0;
+    for (int i = 0; i < it->m; i++) {
+        residual[i] = isnan(b[i]) ? 0 : (residual[i] - b[i]) * (terms.weights ? weight[i] : 1);
+        slope[it->n] += terms.intercept * residual[i];
+    }
     dense_apply(TRANSPOSED, it->m, it->n, 1, it->a, it->m, residual, 0, slope);
+    vector_add(it->n, terms.ridge, x, slope);
+    for (int j = 0; j + 2 < it->n; j++)
+        vector_add(3, terms.smooth * (x[j] - 2 * x[j + 1] + x[j + 2]), (double[]){1, -2, 1},
+                   slope + j);
+}
+
+/* The objective is convex, so a point is optimal if some multiplier of the sum is above the slope
+ * of each coefficient that can fall, and below that of each that can rise. */
+static void assert_optimal(const Case *it, int side, int seed) {
+    const double *x = it->x[side];
+    FitSum sum = fit_sum(&it->terms);
+    double slope[MOST + 1], total = 0, size = 1, least = -INFINITY, most = INFINITY;
+    find_slopes(it, side, slope);
     for (int j = 0; j < it->n; j++) {
-        ck_assert(x[j] >= 0 && (!terms.upper || x[j] <= terms.upper));
-        slope[j] += terms.ridge * x[j];
-        descent += slope[j] * x[j];
+        ck_assert_msg(x[j] >= it->lower[j] && x[j] <= it->upper[j], "seed %d", seed);
+        least = x[j] > it->lower[j] ? larger(least, slope[j]) : least;
+        most = x[j] < it->upper[j] ? smaller(most, slope[j]) : most;
         total += x[j];
+        size += fabs(x[j]);
     }
-    if (terms.sum)
-        assert_close(total, terms.sum, 1e-15 * it->n);
-    double most = terms.upper ? terms.upper
-                  : terms.sum ? terms.sum
-                              : 1 + total,
-           left = terms.sum ? terms.sum : INFINITY;
-    for (int filled = 0; filled < it->n; filled++) {
-        int least = 0;
-        for (int j = 1; j < it->n; j++)
-            least = slope[j] < slope[least] ? j : least;
-        double share = terms.sum || slope[least] < 0 ? smaller(most, left) : 0;
-        descent -= slope[least] * share;
-        left -= share;
-        slope[least] = INFINITY;
-    }
-    ck_assert_msg(descent <= 1e-6 * (1 + total * total), "seed %d: a descent of %g is left", seed,
-                  descent);
+    double rounding = 1e-15 * it->n * size;
+    ck_assert_msg(!sum.is_given || total <= sum.value + rounding, "seed %d", seed);
+    bool is_tight = sum.is_given && total >= sum.value - rounding;
+    ck_assert_msg(is_tight || !it->terms.sum.is_given, "seed %d", seed);
+    most = it->terms.sum.is_given ? most : smaller(most, 0);
+    least = is_tight ? least : larger(least, 0);
+    double descent = larger(least - most, fabs(slope[it->n]));
+    ck_assert_msg(descent <= 1e-7 * size, "seed %d: a descent of %g is left", seed, descent);
 }
 
 START_TEST(any_combination_of_terms_is_solved_by_any_method) {
@@ -124,6 +162,10 @@ static const char *const closed_forms[][2] = {
     {"--sum 3", "p,2.5,1.5\nq,0.5,1.5\n"},
     {"--upper 2", "p,2,1\nq,1,1\n"},
     {"--sum 3 --upper 1.75", "p,1.75,1.5\nq,1.25,1.5\n"},
+    {"--sum-at-most 3", "p,2.5,1\nq,0.5,1\n"},
+    {"--lower q=2 --upper '*=9,p=2'", "p,2,1\nq,2,2\n"},
+    {"--lower -inf --sum 0", "p,1,0\nq,-1,0\n"},
+    {"--intercept --weights <(echo 1 1 1 0) --lower -5", "p,1,1\nq,-1,1\nintercept,2,0\n"},
     {"--ridge 3", "p,0.75,0.25\nq,0.25,0.25\n"},
     {"--ridge 3 --weights <(printf 'nm,t,s\\n430,1,1\\n420,1,1\\n410,3,1\\n400,1,9\\n')",
      "p,2.25,0.25\nq,0.25,0.5\n"},
@@ -133,7 +175,7 @@ START_TEST(the_options_reach_the_fit) {
     write_small_fit();
     ck_assert_str_eq(run_expecting(0,
                                    "perigee nnls a b --format csv %s | awk -F, 'NR > 1 { printf "
-                                   "\"%%s,%%.12g,%%.12g\\n\", $1, $2, $3 }'",
+                                   "\"%%s,%%.12g,%%.12g\\n\", $1, ($2 + 9) - 9, ($3 + 9) - 9 }'",
                                    closed_forms[_i][0]),
                      closed_forms[_i][1]);
 }
@@ -154,11 +196,38 @@ START_TEST(the_quality_the_curves_and_the_residuals_are_reported) {
 }
 END_TEST
 
+START_TEST(a_gap_is_left_out_of_its_own_sample_alone) {
+    write_small_fit();
+    write_file("b", "nm,s,t\n400,3,1\n410,1,1\n420,,0\n430,-2,0\n");
+    assert_contains(run("perigee nnls a b").err, "or pass --missing skip");
+    ck_assert_str_eq(
+        run_expecting(0, "perigee nnls a b --missing skip --format json | jq -c '[.name, .status, "
+                         ".fit.rows, .objective, .rows.dual[2]]'"),
+        "[\"s\",\"optimal\",3,2,null]\n[\"t\",\"optimal\",4,0,0]\n");
+}
+END_TEST
+
+START_TEST(a_plot_has_categories_and_leaves_out_rows_without_weight) {
+    write_file("a", "site,p\nnorth,1\neast,2\nsouth,1\n");
+    write_file("b", "site,s\nnorth,1\neast,2\nsouth,-3.4e38\n");
+    const char *svg = run_expecting(
+        0, "perigee nnls a b --weights <(echo 1 1 0) --plot p.svg >/dev/null; cat p.svg");
+    ck_assert_int_eq(count_occurrences(svg, ">south</text>"), 2);
+    assert_contains(svg, ">Residuals</text>");
+    ck_assert(!strstr(svg, "e+3"));
+}
+END_TEST
+
 static const struct {
     const char *options, *message;
     int exit_code;
 } refusals[] = {
-    {"--sum 3 --upper 1", "2 coefficients of at most 1 cannot add up to 3", 2},
+    {"--sum 3 --upper 1", "the bounds of --upper add up to 2, which is less than --sum 3", 2},
+    {"--sum-at-most 1 --lower 1", "the bounds of --lower add up to 2", 2},
+    {"--sum 1 --sum-at-most 1", "cannot go together", 2},
+    {"--lower q=2 --upper 1", "no value of 'q' lies between --lower 2 and --upper 1", 2},
+    {"--lower r=2", "--lower names 'r', and no column of A has such a name", 2},
+    {"--upper p", "--upper takes X or NAME=X", 2},
     {"--sum 1 --method penalty --variant paper", "the papers have no sum", 2},
     {"--ridge -1", "--ridge takes a number from 0", 2},
     {"--fitted b", "is an input", 2},
@@ -196,5 +265,7 @@ Suite *fit_suite(void) {
     tcase_add_test(tests, the_quality_the_curves_and_the_residuals_are_reported);
     tcase_add_loop_test(tests, terms_that_make_no_sense_are_refused, 0, COUNT_OF(refusals));
     tcase_add_test(tests, columns_that_are_too_alike_are_named);
+    tcase_add_test(tests, a_gap_is_left_out_of_its_own_sample_alone);
+    tcase_add_test(tests, a_plot_has_categories_and_leaves_out_rows_without_weight);
     return suite;
 }

@@ -119,7 +119,7 @@ static const struct {
      "rows matched by label"},
     {"nm,p,q\n-,-,-\n400,1.5,0\n410,0,2\n420,1,1\n", AXIS_B, "", "p", "a row of units skipped"},
     {"id,p,q\nu,1.5,0\nv,0,2\nw,1,1\nTotal,2.5,3\n", NAMED_B "TOTAL,6.51\n", "", "p",
-     "holds the totals of the others"},
+     "hold the totals or the means of the others"},
     {"id,p,q\n\xc3\xa9,1.5,0\n\xc5\xbe,0,2\nw,1,1\n", "id,s\nz\xcc\x8c,1\ne\xcc\x81,3\nw,2.5\n", "",
      "p", "3 x 1"},
     /* Vectors in rows. */
@@ -128,6 +128,20 @@ static const struct {
      "transposed to fit the labels"},
     {"dye,400,410,420\np,1.5,0,1\nq,0,2,1\n", AXIS_B, "", "p", "transposed to fit the labels"},
     {"1.5 0 1\n0 2 1\n", PLAIN_B, "--transpose yes,no", "x1", "transposed"},
+    /* What stands twice, or beside the table. */
+    {NAMED_A "All,2.5,3\n", NAMED_B "All,6.5\n", "", "p", "hold the totals or the means"},
+    {NAMED_A "SD,0.8,1\nMean,0.8333,1\n", NAMED_B, "", "p", "from 'SD' on"},
+    {"id,p,q,All\nu,1.5,0,1.5\nv,0,2,2\nw,1,1,2\n", NAMED_B, "", "p", "its column 'All' holds"},
+    {AXIS_A, AXIS_B "\nAverage,2.2\nSD,1\n", "", "p", "the table is taken to end above"},
+    {"p,,q,\nnm,Abs,nm,Abs\n400,1.5,400,0\n410,0,410,2\n420,1,420,1\n", AXIS_B, "", "p",
+     "a repeated axis left out"},
+    {"nm,p,q,,setting,value\n400,1.5,0,,slit,2\n410,0,2,,,\n420,1,1,,,\n", AXIS_B, "", "p",
+     "from column 5 on"},
+    {",time,v,w\np,1.5,0,1\nq,0,2,1\n", ",time,v,w\ns,3,1,2.5\n", "", "p",
+     "transposed to fit the labels"},
+    {"day,p,q\n2025-03-03 00:00:00,1.5,0\n2025-03-04T06:00:00,0,2\n2025-03-05,1,1\n",
+     "day,s\n2025-03-05,2.5\n2025-03-04 06:00:00,1\n2025-03-03,3\n", "", "p",
+     "rows matched by label"},
     /* Columns by name. */
     {"id,r,p,q\nu,1,1.5,0\nv,n/a,0,2\nw,9,1,1\n", "id,s,t\nu,3,1\nv,1,1\nw,2.5,1\n", "--drop r,t",
      "p", "3 x 2"},
@@ -180,7 +194,13 @@ static const struct {
     {"1.5,0\n0,2,7\n1,1\n", PLAIN_B, "a:2: the row has 3 cells, and the others have 2"},
     {"1.5,0\n0,2\n1\n", PLAIN_B, "a:3: the row has 1 cell"},
     {"1.5,0\n0,2x\n1,1\n", PLAIN_B, "a:2: '2x' in column 2 is not a number"},
-    {"1.5,0\n0,2\n1,1\nTotal,3\n", PLAIN_B, "a:4: 'Total' in column 1 is not a number"},
+    {"1.5,0\n0,2\n1,1\nOats,3\n", PLAIN_B, "a:4: 'Oats' in column 1 is not a number"},
+    {"p,q,r\nNA,NA,\n1,0,2\n2,1,0\n1,3,1\n", PLAIN_B, "a:2: column 1 has 'NA'"},
+    {"id,p,q\nt,trace,trace\nu,1.5,0\nv,0,2\nw,1,1\n", NAMED_B, "a:2: column 2 has 'trace'"},
+    {"id,p,q\nu,low,low\nv,0,2\nw,1,1\n", NAMED_B, "a:2: row 'u' has no numbers, and in b it has"},
+    {"p,q\n1.5,0\n0,2\n1,1\n", "p,s\n1.5,3\n0,1\n1,2.5\n", "--labels no if it is a pure sample"},
+    {AXIS_A, "nm,s,nm,t\n400,3,401,1\n410,1,411,1\n420,2.5,421,1\n",
+     "column 'nm' comes again with other values"},
     {"1.5;0\n0;2,5\n1;1\n", PLAIN_B, "a:2: '2,5' has a comma"},
     {"1,500\t0\n0\t2\n1\t1\n", PLAIN_B, "a:1: a comma here could mark decimals or thousands"},
     {"3 0\n0 2\n2 2\n", "6,5\n1,5\n5,5\n",
@@ -225,6 +245,8 @@ END_TEST
 static const struct {
     const char *a, *b, *warning;
 } doubts[] = {
+    {NAMED_A "Total,9,9\n", NAMED_B "Total,1\n", "its row 'Total' is fitted as data"},
+    {"p,q\n0.9,0\n0.3,2\n0.1,1\n", "p,s\n0.9,3\n0.3,1\n0.1,2.5\n", "is taken for their axis"},
     {"about 1.5,2.5,0.5,1.5\n0,2,1,1\n1,1,1,1\n", PLAIN_B, "a:1: this row is taken for a header"},
     {PLAIN_A, "3,1,0\n1,1,4\n2.5,2,0\n", "it is square"},
     {"nm,p\n400,1\n410,0\n420,2\n430,1\n440,1\n", "2\n0\n4\n2\n2\n", "'nm' runs like an axis"},

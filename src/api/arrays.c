@@ -49,7 +49,11 @@ static bool has_sound_pattern(const char *name, const perigee_matrix *given, Err
     return true;
 }
 
-static bool is_sound(const char *name, const perigee_matrix *given, Error *error) {
+static Offset stored_values(const perigee_matrix *given) {
+    return given->start ? given->start[given->cols] : (Offset)given->rows * given->cols;
+}
+
+static bool has_sound_form(const char *name, const perigee_matrix *given, Error *error) {
     if (!given)
         return FAIL_USAGE(error, "%s is NULL", name);
     if (given->rows < 0 || given->cols < 0 || given->rows > MAX_DIMENSION ||
@@ -58,11 +62,15 @@ static bool is_sound(const char *name, const perigee_matrix *given, Error *error
                           given->cols, MAX_DIMENSION);
     if (given->start && !has_sound_pattern(name, given, error))
         return false;
-    Offset count = given->start ? given->start[given->cols] : (Offset)given->rows * given->cols;
+    Offset count = stored_values(given);
     if (count > 0 && !given->value)
         return FAIL_USAGE(error, "the value of %s is NULL", name);
-    return machine_can_hold(8.0 * (double)count, name, error) &&
-           values_are_finite(name, count, given->value, error);
+    return machine_can_hold(8.0 * (double)count, name, error);
+}
+
+static bool is_sound(const char *name, const perigee_matrix *given, Error *error) {
+    return has_sound_form(name, given, error) &&
+           values_are_finite(name, stored_values(given), given->value, error);
 }
 
 static bool copy_sparse(Sparse *copy, const char *name, const perigee_matrix *given, Pool *pool,
@@ -81,6 +89,24 @@ bool matrix_borrow(Matrix *view, const char *name, const perigee_matrix *given, 
         return false;
     *view = (Matrix){given->rows, given->cols, given->start ? NULL : (double *)given->value};
     return !given->start || copy_sparse(&view->sparse, name, given, pool, error);
+}
+
+bool samples_borrow(Matrix *view, const perigee_matrix *given, const FitTerms *terms, Pool *pool,
+                    Error *error) {
+    if (!given || given->start)
+        return matrix_borrow(view, "B", given, pool, error);
+    if (!has_sound_form("B", given, error))
+        return false;
+    *view = (Matrix){given->rows, given->cols, (double *)given->value};
+    for (Offset p = 0; p < stored_values(given) && !terms->keeps_going; p++) {
+        double value = given->value[p];
+        if (isinf(value) || (isnan(value) && terms->missing == MISSING_STOP))
+            return FAIL_USAGE(error,
+                              "B has %g in row %d of column %d, from 0, and must be finite%s",
+                              value, (int)(p % given->rows), (int)(p / given->rows),
+                              isnan(value) ? " unless the option missing is skip" : "");
+    }
+    return true;
 }
 
 bool matrix_take(Matrix *copy, const char *name, const perigee_matrix *given, Pool *pool,

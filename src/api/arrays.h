@@ -4,7 +4,7 @@
 
 #include "api/perigee.h"
 #include "base/error.h"
-#include "linalg/matrix.h"
+#include "model/fit_terms.h"
 
 /* NULL passes both. */
 bool values_are_finite(const char *name, Offset count, const double *values, Error *error);
@@ -16,6 +16,9 @@ bool matrix_take(Matrix *copy, const char *name, const perigee_matrix *given, Po
 /* The same, but a dense matrix is not copied, and so must not be changed. */
 bool matrix_borrow(Matrix *view, const char *name, const perigee_matrix *given, Pool *pool,
                    Error *error);
+/* The same for the B of a fit. If it is dense, it may have such values as the terms allow. */
+bool samples_borrow(Matrix *view, const perigee_matrix *given, const FitTerms *terms, Pool *pool,
+                    Error *error);
 bool sparse_take(Sparse *copy, const char *name, const perigee_matrix *given, Pool *pool,
                  Error *error);
 

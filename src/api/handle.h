@@ -41,6 +41,7 @@ struct perigee_solver {
     Warnings read_warnings;
 
     SolveOptions options;
+    Pool option_texts;
     int sense, own_sense; /* by the option, or 0; of the model as it came */
     bool keeps_curves;    /* an nnls keeps more vectors than its coefficients */
     Start start;

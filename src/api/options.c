@@ -1,5 +1,6 @@
 #include "api/options.h"
 
+#include "api/bound_lists.h"
 #include "io/text/number.h"
 #include "solve/catalogue.h"
 #include <stdio.h>
@@ -127,11 +128,20 @@ static bool read_conflict(const OptionSpec *spec, Span value, void *field, Error
     return true;
 }
 
-/* No such bound is written "none", and stored as 0. */
-static bool read_bound_of_fit(const OptionSpec *spec, Span value, void *field, Error *error) {
-    if (!span_is(value, "none"))
-        return read_real(spec, value, field, error);
-    *(double *)field = 0;
+static bool read_sum(const OptionSpec *spec, Span value, void *field, Error *error) {
+    FitSum sum = {!span_is(value, "none")};
+    if (sum.is_given && !read_real(spec, value, &sum.value, error))
+        return false;
+    *(FitSum *)field = sum;
+    return true;
+}
+
+/* The names are known only later, so the text is kept. It must last as long as the options. */
+static bool read_bound_list(const OptionSpec *spec, Span value, void *field, Error *error) {
+    value.length = span_is(value, "none") ? 0 : value.length;
+    if (!bound_list_is_sound(value, spec->name, error))
+        return false;
+    *(Span *)field = value;
     return true;
 }
 
@@ -183,12 +193,25 @@ const OptionSpec solve_option_specs[] = {
      "for an infeasible model, find the least total change of the rows' sides that admits a point",
      read_flag, AT(repair)},
     {"relax", NULL, MODELS, "treat integer columns as continuous", read_flag, AT(relax)},
-    {"sum", "X", ONLY(NNLS), "make the coefficients add up to X", read_bound_of_fit, AT(fit.sum),
-     1e-100, 1e100},
-    {"upper", "X", ONLY(NNLS), "let no coefficient exceed X", read_bound_of_fit, AT(fit.upper),
-     1e-100, 1e100},
+    {"sum", "X", ONLY(NNLS), "make the coefficients add up to X", read_sum, AT(fit.sum), -1e100,
+     1e100},
+    {"sum-at-most", "X", ONLY(NNLS), "make them add up to no more than X", read_sum,
+     AT(fit.sum_at_most), -1e100, 1e100},
+    {"lower", "LIST", ONLY(NNLS),
+     "lower bounds, as X for all and NAME=X for some, separated by commas; * matches any text, and "
+     "-inf is no bound (0)",
+     read_bound_list, AT(fit.lower_list)},
+    {"upper", "LIST", ONLY(NNLS), "upper bounds, in the same way (inf)", read_bound_list,
+     AT(fit.upper_list)},
+    {"intercept", NULL, ONLY(NNLS), "fit a constant too, which has no bounds and is in no sum",
+     read_flag, AT(fit.intercept)},
     {"ridge", "X", ONLY(NNLS), "add X |x|^2 to the sum of squares", read_real, AT(fit.ridge), 0,
      1e100},
+    {"smooth", "X", ONLY(NNLS), "add X times the sum of the squared second differences of x",
+     read_real, AT(fit.smooth), 0, 1e100},
+    {"missing", "stop|skip", ONLY(NNLS),
+     "an empty cell or NaN in B stops the run, or is left out of that sample's fit (stop)",
+     read_choice, AT(fit.missing)},
     {0},
 };
 

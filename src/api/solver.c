@@ -38,6 +38,7 @@ static void drop_model(perigee_solver *solver) {
 void perigee_free(perigee_solver *solver) {
     if (!solver)
         return;
+    pool_free(&solver->option_texts);
     drop_model(solver);
     freelocale(solver->plain_locale);
     free(solver);
@@ -136,6 +137,21 @@ static bool copy_model(perigee_solver *copy, const perigee_solver *solver) {
     return done;
 }
 
+/* The options point to their lists of bounds, so the solver keeps copies of those. Without the
+ * memory, it keeps none. */
+static bool own_lists(perigee_solver *solver) {
+    Pool pool = {0};
+    Span *lists[] = {&solver->options.fit.lower_list, &solver->options.fit.upper_list};
+    for (int k = 0; k < COUNT_OF(lists); k++) {
+        if (lists[k]->length > 0)
+            lists[k]->text = pool_string(&pool, lists[k]->text, (size_t)lists[k]->length);
+        lists[k]->length = lists[k]->text ? lists[k]->length : 0;
+    }
+    pool_free(&solver->option_texts);
+    solver->option_texts = pool;
+    return !pool.failed || out_of_memory(&solver->error);
+}
+
 perigee_solver *perigee_copy(const perigee_solver *solver) {
     perigee_solver *copy = solver ? perigee_create() : NULL;
     if (!copy)
@@ -145,7 +161,7 @@ perigee_solver *perigee_copy(const perigee_solver *solver) {
     copy->own_sense = solver->own_sense;
     copy->keeps_curves = solver->keeps_curves;
     copy->read_warnings = solver->read_warnings;
-    if (!solver->model.cost || copy_model(copy, solver))
+    if (own_lists(copy) && (!solver->model.cost || copy_model(copy, solver)))
         return copy;
     perigee_free(copy);
     return NULL;
@@ -162,6 +178,7 @@ static bool read_sense(const OptionSpec *spec, Span value, void *field, Error *e
 static const OptionSpec library_option_specs[] = {
     {"sense", .read = read_sense, .field = offsetof(perigee_solver, sense)},
     {"curves", .read = read_flag, .field = offsetof(perigee_solver, keeps_curves)},
+    {"keep-going", .read = read_flag, .field = offsetof(perigee_solver, options.fit.keeps_going)},
     {0},
 };
 
@@ -173,6 +190,8 @@ perigee_error perigee_set_option(perigee_solver *solver, const char *name, const
     bool done = option_set(library_option_specs, solver, &solver->options, span_of(name),
                            span_of(value), &solver->error);
     uselocale(host_locale);
+    if (done && choices_find("lower|upper", span_of(name)) >= 0)
+        done = own_lists(solver);
     /* The work that is kept was laid out for the old values of these. */
     if (done && choices_find("method|set|threads", span_of(name)) >= 0)
         series_drop_work(&solver->series);

@@ -2,6 +2,7 @@
 #include "api/handle.h"
 
 #include "api/arrays.h"
+#include "api/bound_lists.h"
 #include "api/iteration_log.h"
 #include "base/machine.h"
 #include "linalg/blas_setup.h"
@@ -160,6 +161,7 @@ static bool keep_fit(void *owner, int side, const Solution *fit) {
     *kept = *fit;
     kept->x = COPY(&result->pool, fit->x, result->cols);
     kept->z = kept->activity = kept->y = NULL;
+    kept->weight = NULL;
     if (solver->keeps_curves) {
         kept->z = COPY(&result->pool, fit->z, result->cols);
         kept->activity = COPY(&result->pool, fit->activity, result->rows);
@@ -180,7 +182,8 @@ static void hear_of_likeness(void *owner, Likeness likeness) {
         likeness.column, likeness.partner);
 }
 
-static bool shapes_agree(const Matrix *a, const Matrix *b, const Matrix *weights, Error *error) {
+static bool shapes_agree(const Matrix *a, const Matrix *b, const FitTerms *terms, Error *error) {
+    const Matrix *weights = terms->weights;
     if (a->rows == 0 || a->cols == 0 || b->cols == 0)
         return FAIL_USAGE(error, "A and B must not be empty");
     if (b->rows != a->rows)
@@ -189,10 +192,20 @@ static bool shapes_agree(const Matrix *a, const Matrix *b, const Matrix *weights
         return FAIL_USAGE(
             error, "the weights are %d x %d, and must be one column like B's, or as many as B has",
             weights->rows, weights->cols);
-    if (!weights || weights_are_usable(weights, error))
+    if (!weights || weights_are_usable(weights, terms->keeps_going, error))
         return true;
     error->kind = ERROR_USAGE;
     return false;
+}
+
+/* The coefficients are named x1, x2 and so on, and then intercept. */
+static bool name_coefficients(Result *result, FitTerms *terms, int n, Error *error) {
+    if (!fit_is_bounded(terms, n) && terms->lower_list.length + terms->upper_list.length == 0)
+        return true;
+    return (names_number(&result->col_names, "x", n) || out_of_memory(error)) &&
+           bound_lists_apply(terms, &result->col_names, &result->pool, error) &&
+           (!terms->intercept || names_append(&result->col_names, span_of("intercept")) ||
+            out_of_memory(error));
 }
 
 perigee_error perigee_nnls(perigee_solver *solver, const perigee_matrix *a, const perigee_matrix *b,
@@ -205,14 +218,16 @@ perigee_error perigee_nnls(perigee_solver *solver, const perigee_matrix *a, cons
     Error *error = &solver->error;
     Pool pool = {0};
     Matrix matrix, sides, weighing;
-    call.options.fit.weights = weights ? &weighing : NULL;
+    FitTerms *terms = &call.options.fit;
+    terms->weights = weights ? &weighing : NULL;
     result->problem = PROBLEM_NNLS;
     bool done =
         solve_options_agree(&call.options, error) && matrix_take(&matrix, "A", a, &pool, error) &&
-        matrix_borrow(&sides, "B", b, &pool, error) &&
+        samples_borrow(&sides, b, terms, &pool, error) &&
         (!weights || matrix_borrow(&weighing, "the weights", weights, &pool, error)) &&
-        shapes_agree(&matrix, &sides, call.options.fit.weights, error) &&
-        begin_result(result, sides.cols, matrix.rows, matrix.cols, error) &&
+        shapes_agree(&matrix, &sides, terms, error) &&
+        name_coefficients(result, terms, matrix.cols, error) &&
+        begin_result(result, sides.cols, matrix.rows, matrix.cols + terms->intercept, error) &&
         solve_nnls(matrix, &sides, 0, sides.cols, &call.options,
                    (FitReceiver){keep_fit, solver, hear_of_likeness, &result->warnings}, error) &&
         (!result->pool.failed || out_of_memory(error));

@@ -71,4 +71,24 @@ static inline Span span_next_word(Span *rest) {
     return span_between(begin, p);
 }
 
+/* A star in the pattern matches any text. */
+static inline bool span_matches(Span pattern, const char *name) {
+    const char *resume = NULL;
+    for (int p = 0, star = -1; *name || p < pattern.length;) {
+        if (p < pattern.length && pattern.text[p] == '*') {
+            star = ++p;
+            resume = name;
+        } else if (p < pattern.length && *name == pattern.text[p]) {
+            p++;
+            name++;
+        } else if (resume && *resume) {
+            p = star;
+            name = ++resume;
+        } else {
+            return false;
+        }
+    }
+    return true;
+}
+
 #endif

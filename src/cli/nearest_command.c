@@ -1,6 +1,7 @@
 /* nnls, lcp and ldp: a matrix, and a table with a problem in each column. */
 #include "cli/commands.h"
 
+#include "api/bound_lists.h"
 #include "base/machine.h"
 #include "cli/inputs.h"
 #include "io/tables/table_align.h"
@@ -11,6 +12,8 @@
 #include "solve/solve.h"
 
 enum { DESCRIPTION_SIZE = 768 };
+/* An image is fitted in blocks of so many bytes, or of so many pixels if that is more. */
+enum { BLOCK_BYTES = 1 << 21, FEWEST_PIXELS = 2048 };
 
 typedef struct {
     Pool pool;
@@ -19,8 +22,11 @@ typedef struct {
     ProblemClass problem;
     Table table[MAX_TABLE_FILES];
     int tables;
-    Table *problems; /* whose columns are the problems */
-    int first, end;  /* those to solve */
+    Table *problems;            /* whose columns are the problems */
+    int first, end;             /* those to solve */
+    int offset;                 /* of the block of an image that is being fitted */
+    char pixel[NPY_PLACE_SIZE]; /* the name of the last */
+    Names *col_names;
     char description[MAX_TABLE_FILES][DESCRIPTION_SIZE];
     const char *inputs[MAX_TABLE_FILES + 1];
     StoredSolution start;
@@ -56,9 +62,14 @@ static bool order_weights(Session *session) {
 
 static bool take_weights(Session *session) {
     Table *weights = &session->table[2];
+    if (weights->matrix.cols > 1 && session->problems->image.rank > 0)
+        return FAIL_AT(&session->error, weights->file, weights->first_line,
+                       "the pixels of an image share one column of weights, and this has %d; mark "
+                       "bad values as NaN, and pass --missing skip",
+                       weights->matrix.cols);
     if (weights->matrix.cols > 1 && !order_weights(session))
         return false;
-    if (!weights_are_usable(&weights->matrix, &session->error)) {
+    if (!weights_are_usable(&weights->matrix, false, &session->error)) {
         error_locate(&session->error, weights->file, 0);
         return false;
     }
@@ -105,7 +116,8 @@ static bool name_everything(Session *session) {
                       : &matrix->col_names;
     session->report.axis = (rows == &matrix->row_names && matrix->corner ? matrix : sides)->corner;
     session->report.row_names = rows;
-    session->report.col_names = cols;
+    session->report.col_names = session->col_names = cols;
+    session->picture.has_row_labels = rows->count > 0;
     return (names_number(rows, prefix[0], matrix->matrix.rows) &&
             names_number(cols, prefix[1], matrix->matrix.cols) &&
             names_number(&problems->col_names, problems == sides ? prefix[2] : "p",
@@ -113,9 +125,25 @@ static bool name_everything(Session *session) {
            out_of_memory(&session->error);
 }
 
+static bool settle_coefficients(Session *session) {
+    FitTerms *terms = &session->solve.fit;
+    Span intercept = span_of("intercept");
+    if (session->problem != PROBLEM_NNLS)
+        return true;
+    if (!bound_lists_apply(terms, session->col_names, &session->pool, &session->error))
+        return false;
+    if (terms->intercept && names_find(session->col_names, intercept) >= 0)
+        return FAIL_USAGE(&session->error,
+                          "%s has a column 'intercept' already; leave it out with --drop",
+                          session->table[0].file);
+    return !terms->intercept || names_append(session->col_names, intercept) ||
+           out_of_memory(&session->error);
+}
+
 static bool select_range(Session *session) {
     const Options *options = session->options;
-    int count = session->problems->matrix.cols;
+    const NpyArray *image = &session->problems->image;
+    int count = image->rank > 0 ? image->vectors : session->problems->matrix.cols;
     session->first = session->output->plotted_problem = larger_int(options->first_side - 1, 0);
     session->end = options->last_side ? smaller_int(options->last_side, count) : count;
     output_expect(session->output, session->end - session->first);
@@ -144,7 +172,7 @@ static bool read_inputs(Session *session) {
             sink_format(&session->output->sink[CHANNEL_MESSAGES], "read %s\n",
                         session->description[k]);
     }
-    if (!name_everything(session) || !select_range(session) ||
+    if (!name_everything(session) || !settle_coefficients(session) || !select_range(session) ||
         !input_start(options->start, session->report.col_names, session->report.row_names,
                      &session->start, &session->solve, &session->warnings, &session->error))
         return false;
@@ -157,7 +185,13 @@ static bool receive(void *receiver, int side, const Solution *solution) {
     Session *session = receiver;
     Output *output = session->output;
     session->report.solution = solution;
-    session->report.name = names_get(&session->problems->col_names, side);
+    side += session->offset;
+    if (session->problems->image.rank > 0) {
+        npy_spell_place(&session->problems->image, side, -1, session->pixel);
+        session->report.name = session->pixel;
+    } else {
+        session->report.name = names_get(&session->problems->col_names, side);
+    }
     if (side == session->first)
         output_warnings(output, &session->warnings);
     output_report(output, &session->report);
@@ -181,6 +215,44 @@ static void hear_of_likeness(void *receiver, Likeness likeness) {
                                "'%.80s', that their coefficients are not "
                                "determined; leave one out with --drop, or pass --ridge",
             names_get(names, likeness.column), names_get(names, likeness.partner));
+}
+
+/* A is scaled in place, so each block gets a copy. */
+static bool fit_pixels(Session *session, int count, FitReceiver receiver) {
+    const NpyArray *image = &session->problems->image;
+    Pool pool = {0};
+    Matrix a = session->table[0].matrix;
+    Matrix b = {image->length, count, NEW_UNSET(&pool, double, dense_at(0, count, image->length))};
+    if (a.dense)
+        a.dense = COPY(&pool, a.dense, dense_at(0, a.cols, a.rows));
+    else
+        sparse_copy(&a.sparse, &session->table[0].matrix.sparse, &pool);
+    session->solve.problem = session->offset;
+    bool done = (!pool.failed || out_of_memory(&session->error)) &&
+                npy_read_vectors(image, session->offset, count, b.dense, &session->error) &&
+                solve_nnls(a, &b, 0, count, &session->solve, receiver, &session->error);
+    pool_free(&pool);
+    return done;
+}
+
+static bool fit_all(Session *session) {
+    const NpyArray *image = &session->problems->image;
+    Output *output = session->output;
+    FitReceiver receiver = {receive, session, hear_of_likeness, &session->warnings};
+    if (output->writer[1].format == FORMAT_NPY)
+        npy_write_header(output->writer[1].sink, image, session->col_names->count,
+                         session->end - session->first);
+    if (image->rank == 0)
+        return solve_nnls(session->table[0].matrix, &session->problems->matrix, session->first,
+                          session->end, &session->solve, receiver, &session->error);
+    int block = larger_int(FEWEST_PIXELS, BLOCK_BYTES / 8 / image->length);
+    for (session->offset = session->first;
+         session->offset < session->end && !output_is_dead(output); session->offset += block) {
+        if (!fit_pixels(session, smaller_int(block, session->end - session->offset), receiver))
+            return false;
+        receiver = (FitReceiver){receive, session}; /* the warnings would be the same */
+    }
+    return true;
 }
 
 /* The polyhedron of an ldp in the plane, for the plot. It borrows its arrays. */
@@ -258,14 +330,9 @@ int command_nearest(const Options *options, Output *output) {
 
     bool done = read_inputs(session);
     if (done) {
-        done =
-            session->problem == PROBLEM_NNLS
-                ? solve_nnls(session->table[0].matrix, &session->problems->matrix, session->first,
-                             session->end, &session->solve,
-                             (FitReceiver){receive, session, hear_of_likeness, &session->warnings},
-                             &session->error)
-                : solve_one_by_one(session);
-        if (!done)
+        done = session->problem == PROBLEM_NNLS ? fit_all(session) : solve_one_by_one(session);
+        const char *file = session->problems->file;
+        if (!done && strncmp(session->error.text, file, strlen(file)) != 0)
             error_locate(&session->error, session->table[0].file, 0);
     }
     if (!done) {

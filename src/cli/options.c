@@ -112,7 +112,8 @@ static const OptionSpec command_option_specs[] = {
     {"format", "text|json|csv|sol", SOLVERS | ONLY(CHECK), "the format of standard output (text)",
      read_choice, AT(format)},
     {"output", "FILE", SOLVERS | ONLY(GENERATE),
-     "also write the result to FILE, as .json, .csv, .sol or .txt by its extension; add "
+     "also write the result to FILE, as .json, .csv, .sol, .txt or for nnls .npy, by its "
+     "extension; add "
      ".gz to compress it",
      read_output, .letter = 'o'},
     {"summary", NULL, SOLVERS | ONLY(CHECK),
@@ -313,6 +314,11 @@ bool options_parse(Options *options, int argc, char **argv, Error *error) {
     for (int k = 0; k < MAX_TABLE_FILES; k++)
         if (options->table[k].decimal && options->table[k].decimal == options->table[k].thousands)
             return FAIL_USAGE(error, "--decimal and --thousands name the same mark");
+    if (options->command == COMMAND_NNLS) {
+        options->table[1].may_be_image = true;
+        options->table[1].gaps =
+            options->solve.fit.missing == MISSING_SKIP ? GAPS_KEPT : GAPS_REFUSED_FOR_NOW;
+    }
     if (!settle_vertex_options(options, error))
         return false;
     const OptionSpec *set = option_find(solve_option_specs, span_of("set"));

@@ -81,12 +81,14 @@ static bool format_of_file(const Options *options, ReportFormat *format, Error *
         *format = FORMAT_SOL;
     else if (path_has_extension(path, ".txt"))
         *format = FORMAT_TEXT;
+    else if (path_has_extension(path, ".npy") && options->command == COMMAND_NNLS)
+        *format = FORMAT_NPY;
     else if (options->format != FORMAT_TEXT || !strchr(base ? base : path, '.'))
         *format = options->format == FORMAT_TEXT ? FORMAT_SOL : options->format;
     else
         return FAIL_USAGE(error,
                           "cannot tell a format from the name %s; end it in .json, .csv, .sol, "
-                          ".txt, .bas or .ilp, or pass --format",
+                          ".txt, .bas, .ilp or for nnls .npy, or pass --format",
                           path);
     return true;
 }
@@ -145,7 +147,8 @@ bool output_open(Output *output, const Options *options) {
                            .with_conflict = options->solve.conflict == CONFLICT_REQUESTED,
                            .with_repair = options->solve.repair,
                            .as_matrix = as_matrix,
-                           .with_quality = options->command == COMMAND_NNLS};
+                           .with_quality = options->command == COMMAND_NNLS,
+                           .with_rows_used = options->solve.fit.missing == MISSING_SKIP};
     for (int k = 0; k < 2; k++)
         output->curve_writer[k] = (ReportWriter){.sink = &output->curve[k],
                                                  .format = FORMAT_CSV,

@@ -5,13 +5,13 @@
 #include "linalg/vector.h"
 #include <float.h>
 
-/* A column is BARRED while it has left the face as soon as it entered, and nothing has moved since.
- */
-enum { AT_FLOOR, AT_CEILING, IN_FACE, BARRED = 4 };
+/* The place of a column outside the face is the ways in which it can move. It is BARRED while it
+ * has left the face as soon as it entered, and nothing has moved since. */
+enum { CAN_RISE = 1, CAN_FALL = 2, IN_FACE = 4, BARRED = 8 };
 
 /* The least distance from the span that an orthogonal factor can resolve. */
 #define DEPENDENT 1e-13
-/* A start is feasible if it misses the sum by less than this part of it. */
+/* A start is feasible if it misses the sum by less than this part of its terms. */
 #define NEARLY_MET 1e-9
 
 static bool has_gram(const BoxSearch *search) {
@@ -26,8 +26,30 @@ static const double *column_of(const BoxSearch *search, int j) {
     return search->matrix + dense_at(0, j, height(search));
 }
 
-static double ceiling_of(Box box, int j) {
-    return box.most / box.share[j];
+static bool is_summed(const BoxSearch *search, int j) {
+    return search->box.share && search->box.share[j] > 0;
+}
+
+static void rest_at(BoxSearch *search, int j, double x) {
+    search->x[j] = x;
+    search->place[j] = (unsigned char)((x < box_upper(search->box, j) ? CAN_RISE : 0) |
+                                       (x > box_lower(search->box, j) ? CAN_FALL : 0));
+}
+
+/* What the columns outside the face leave of the sum. */
+static double rest_of_sum(const BoxSearch *search) {
+    Sum sum = {0};
+    for (int j = 0; j < search->n; j++)
+        if (search->x[j] != 0 && search->place[j] != IN_FACE)
+            sum_add(&sum, search->box.share[j] * search->x[j]);
+    return -sum_less(sum, search->box.total);
+}
+
+static int summed_members(const BoxSearch *search) {
+    int count = 0;
+    for (int k = 0; k < search->face.size; k++)
+        count += is_summed(search, search->face.member[k].id);
+    return count;
 }
 
 bool box_search_create(BoxSearch *search, int n, const double *matrix, int dimension,
@@ -56,8 +78,8 @@ static void aim_face(BoxSearch *search) {
 
 static void make_target(BoxSearch *search) {
     vector_copy(height(search), search->given, search->target);
-    for (int j = 0; j < search->n && isfinite(search->box.most); j++)
-        if ((search->place[j] & ~BARRED) == AT_CEILING)
+    for (int j = 0; j < search->n; j++)
+        if (search->x[j] != 0 && search->place[j] != IN_FACE)
             vector_add(height(search), -search->x[j], column_of(search, j), search->target);
     aim_face(search);
 }
@@ -72,92 +94,108 @@ static bool is_independent(BoxSearch *search, int j, double margin) {
     return face_probe_products(face, column[j]) > margin * DEPENDENT_BY_PRODUCTS;
 }
 
-/* The column must be the last that was probed. */
-static void admit(BoxSearch *search, int j) {
-    bool was_at_ceiling = search->place[j] == AT_CEILING;
+/* The column must be the last that was probed. The target is left as it was. */
+static void seat(BoxSearch *search, int j) {
     face_admit(&search->face, (Member){j, false}, has_gram(search) ? search->target[j] : 0,
                search->x[j]);
     search->place[j] = IN_FACE;
-    if (was_at_ceiling) {
-        vector_add(height(search), search->x[j], column_of(search, j), search->target);
-        aim_face(search);
-    }
 }
 
-static void dismiss(BoxSearch *search, int position, bool to_ceiling) {
+static void shift_target(BoxSearch *search, int j, double factor) {
+    if (factor == 0)
+        return;
+    vector_add(height(search), factor, column_of(search, j), search->target);
+    aim_face(search);
+}
+
+static void admit(BoxSearch *search, int j) {
+    seat(search, j);
+    shift_target(search, j, search->x[j]);
+}
+
+static void dismiss(BoxSearch *search, int position, double x) {
     int j = search->face.member[position].id;
     face_drop(&search->face, position);
-    search->place[j] = to_ceiling ? AT_CEILING : AT_FLOOR;
-    search->x[j] = to_ceiling ? ceiling_of(search->box, j) : 0;
-    if (to_ceiling) {
-        vector_add(height(search), -search->x[j], column_of(search, j), search->target);
-        aim_face(search);
-    }
+    rest_at(search, j, x);
+    shift_target(search, j, -x);
 }
 
 static void empty_face(BoxSearch *search) {
     search->face.size = 0;
-    memset(search->place, AT_FLOOR, (size_t)search->n);
-    vector_fill(search->n, 0, search->x);
+    for (int j = 0; j < search->n; j++)
+        rest_at(search, j, box_nearest(search->box, j, 0));
     make_target(search);
 }
 
-/* Fills the columns that would fit best alone, until the sum is met. The last is the face. */
+/* What it would gain to move one column, and no other, as far as it can towards the sum. */
+static double gain_alone(const BoxSearch *search, int j, double rest) {
+    const double *column = column_of(search, j);
+    double move =
+        box_nearest(search->box, j, search->x[j] + rest / search->box.share[j]) - search->x[j];
+    if (has_gram(search))
+        return move * (2 * search->target[j] - move * column[j]);
+    return move * (2 * vector_dot(height(search), column, search->target) -
+                   move * vector_dot(height(search), column, column));
+}
+
+/* Moves the columns that would fit best alone, until the sum is met. The last is the face. */
 static void start_greedily(BoxSearch *search) {
     Box box = search->box;
     empty_face(search);
-    if (box.total == 0)
-        return;
-    for (int j = 0; j < search->n; j++) {
-        const double *column = column_of(search, j);
-        double x = smaller(box.most, box.total) / box.share[j];
-        search->gain[j] = has_gram(search)
-                              ? x * (2 * search->given[j] - x * column[j])
-                              : x * (2 * vector_dot(height(search), column, search->given) -
-                                     x * vector_dot(height(search), column, column));
-    }
-    for (int filled = 0;; filled++) {
-        int j = larger_int(0, vector_argmax(search->n, search->gain, -INFINITY));
-        double rest = filled > 0 ? box.total - filled * box.most : box.total;
+    double rest = rest_of_sum(search);
+    for (int j = 0; j < search->n; j++)
+        search->gain[j] = is_summed(search, j) ? gain_alone(search, j, rest) : -INFINITY;
+    int last = 0;
+    for (int j; (j = vector_argmax(search->n, search->gain, -INFINITY)) >= 0;) {
+        double wanted = search->x[j] + rest / box.share[j], x = box_nearest(box, j, wanted);
+        rest -= box.share[j] * (x - search->x[j]);
+        rest_at(search, last = j, x);
         search->gain[j] = -INFINITY;
-        search->x[j] = smaller(rest, box.most) / box.share[j];
-        if (rest <= box.most || filled == search->n - 1) {
-            is_independent(search, j, 0);
-            admit(search, j);
+        if (x == wanted)
             break;
-        }
-        search->place[j] = AT_CEILING;
     }
+    is_independent(search, last, 0);
+    seat(search, last);
     make_target(search);
 }
 
+static bool meets_sum(const BoxSearch *search) {
+    Sum sum = {0};
+    for (int j = 0; j < search->n; j++)
+        sum_add(&sum, search->box.share[j] * search->x[j]);
+    return fabs(sum_less(sum, search->box.total)) <= NEARLY_MET * sum.size;
+}
+
+/* The multiplier of a sum needs a member that is in it. */
+static bool has_summed_member(BoxSearch *search) {
+    for (int j = search->n - 1; j >= 0 && summed_members(search) == 0; j--)
+        if (is_summed(search, j) && search->x[j] != 0 && is_independent(search, j, 1))
+            seat(search, j);
+    return summed_members(search) > 0;
+}
+
 void box_search_start(BoxSearch *search, Box box, const double *given, const double *x) {
-    double sum = 0;
     search->box = box;
     search->given = given;
     empty_face(search);
-    for (int j = 0, spare = -1; x && j < search->n; j++) {
-        search->x[j] = clamp(x[j], 0, ceiling_of(box, j));
-        if (search->x[j] == ceiling_of(box, j))
-            search->place[spare = j] = AT_CEILING;
-        else if (search->x[j] > 0 && is_independent(search, j, 1e3))
-            admit(search, j);
+    for (int j = 0; x && j < search->n; j++) {
+        double value = box_nearest(box, j, x[j]), resting = search->x[j];
+        rest_at(search, j, value);
+        if (search->place[j] != (CAN_RISE | CAN_FALL) || value == 0)
+            continue;
+        if (is_independent(search, j, 1e3))
+            seat(search, j);
         else
-            search->x[j] = 0;
-        sum += box.share[j] * search->x[j];
-        if (j == search->n - 1 && box.total > 0 && search->face.size == 0 && spare >= 0 &&
-            is_independent(search, spare, 0))
-            admit(search, spare);
+            rest_at(search, j, resting);
     }
-    if (box.total > 0 &&
-        !(fabs(sum - box.total) <= NEARLY_MET * box.total && search->face.size > 0))
+    if (box.share && !(meets_sum(search) && has_summed_member(search)))
         start_greedily(search);
     else
         make_target(search);
 }
 
 void box_search_restart(BoxSearch *search, Box box, const double *given) {
-    double factor = box.total > 0 ? box.total / search->box.total : box.most / search->box.most;
+    double factor = box.unit / search->box.unit;
     vector_scale(search->n, factor, search->x);
     vector_scale(search->face.size, factor, search->face.weight);
     search->box = box;
@@ -168,57 +206,66 @@ void box_search_restart(BoxSearch *search, Box box, const double *given) {
 /* Leaves it in face->solution. */
 static void project(BoxSearch *search) {
     Face *face = &search->face;
-    Box box = search->box;
+    const double *share = search->box.share;
     vector_copy(face->size, face->reduced, face->solution);
-    if (box.total > 0) {
-        int full = 0;
-        for (int j = 0; j < search->n && isfinite(box.most); j++)
-            full += (search->place[j] & ~BARRED) == AT_CEILING;
+    search->multiplier = 0;
+    if (share) {
         for (int k = 0; k < face->size; k++)
-            search->along[k] = box.share[face->member[k].id];
+            search->along[k] = share[face->member[k].id];
         face_solve_transposed(face, search->along);
-        double rest = full > 0 ? box.total - full * box.most : box.total;
-        search->multiplier = (rest - vector_dot(face->size, search->along, face->reduced)) /
-                             vector_dot(face->size, search->along, search->along);
+        search->multiplier =
+            (rest_of_sum(search) - vector_dot(face->size, search->along, face->reduced)) /
+            vector_dot(face->size, search->along, search->along);
         vector_add(face->size, search->multiplier, search->along, face->solution);
     }
     face_solve(face, face->solution);
 }
 
-/* As face_settle. Under a sum the last member stays, even on a bound. True if the weights moved. */
+/* As face_settle. The last member that is in a sum stays, even on a bound. True if the weights
+ * moved. */
 static bool settle(BoxSearch *search) {
     Face *face = &search->face;
     const double *projection = face->solution;
     for (bool has_moved = false;;) {
         project(search);
-        int leaving = -1;
-        double step = 1;
-        for (int k = 0; k < face->size && face->size > (search->box.total > 0); k++) {
-            double nearest = clamp(projection[k], 0, ceiling_of(search->box, face->member[k].id)),
-                   reach =
-                       larger(0, (nearest - face->weight[k]) / (projection[k] - face->weight[k]));
-            if (nearest != projection[k] && (reach < step || leaving < 0)) {
+        int leaving = -1, summed = summed_members(search);
+        double step = 1, bound = 0;
+        for (int k = 0; k < face->size; k++) {
+            int j = face->member[k].id;
+            double nearest = box_nearest(search->box, j, projection[k]);
+            if (nearest == projection[k] || (summed == 1 && is_summed(search, j)))
+                continue;
+            double reach =
+                larger(0, (nearest - face->weight[k]) / (projection[k] - face->weight[k]));
+            if (reach < step || leaving < 0) {
                 step = reach;
                 leaving = k;
+                bound = nearest;
             }
         }
-        for (int k = 0; k < face->size; k++)
-            face->weight[k] =
-                clamp(leaving < 0 ? projection[k]
-                                  : face->weight[k] + step * (projection[k] - face->weight[k]),
-                      0, ceiling_of(search->box, face->member[k].id));
+        for (int k = 0; k < face->size; k++) {
+            double part_way = face->weight[k] + step * (projection[k] - face->weight[k]);
+            face->weight[k] = box_nearest(search->box, face->member[k].id,
+                                          leaving < 0 ? projection[k] : part_way);
+        }
         has_moved |= step > 0 && leaving >= 0;
         if (leaving < 0)
             return has_moved;
-        dismiss(search, leaving, projection[leaving] > 0);
+        dismiss(search, leaving, bound);
     }
 }
 
-/* The rate at which each column would bring the fit nearer, by moving the way that it can. */
+/* The rate at which the fit comes nearer as a column moves in a way that it can, if that is `rate`
+ * as it rises. */
+static ALWAYS_INLINE double gain_at(int place, double rate) {
+    if (place >= IN_FACE)
+        return -INFINITY;
+    return larger(place & CAN_RISE ? rate : -INFINITY, place & CAN_FALL ? -rate : -INFINITY);
+}
+
 VECTORISED static void compute_gains(BoxSearch *search) {
     Face *face = &search->face;
-    double *restrict gain = search->gain,
-                     multiplier = search->box.total > 0 ? search->multiplier : 0;
+    double *restrict gain = search->gain, multiplier = search->multiplier;
     int n = search->n;
     if (has_gram(search)) {
         vector_copy(n, search->target, gain);
@@ -231,15 +278,10 @@ VECTORISED static void compute_gains(BoxSearch *search) {
         dense_apply(TRANSPOSED, face->dimension, n, 1, search->matrix, face->dimension,
                     search->residual, 0, gain);
     }
-    for (int j = 0; j < n; j++) {
-        double rate = gain[j] + multiplier * search->box.share[j];
-        if (search->place[j] == AT_FLOOR)
-            gain[j] = rate;
-        else if (search->place[j] == AT_CEILING)
-            gain[j] = -rate;
-        else
-            gain[j] = -INFINITY;
-    }
+    if (multiplier != 0)
+        vector_add(n, multiplier, search->box.share, gain);
+    for (int j = 0; j < n; j++)
+        gain[j] = gain_at(search->place[j], gain[j]);
 }
 
 /* By the probed column's part outside the span, which has more correct digits than its gain. */
@@ -248,12 +290,12 @@ static bool surely_gains(const BoxSearch *search, int j) {
     double outside = vector_dot(face->dimension, face->q + dense_at(0, face->size, face->dimension),
                                 face->residual);
     Sum share = {0};
-    sum_add(&share, search->box.share[j]);
-    for (int k = 0; k < face->size && search->box.total > 0; k++)
+    if (search->box.share)
+        sum_add(&share, search->box.share[j]);
+    for (int k = 0; k < face->size && search->box.share; k++)
         sum_add(&share, -face->column[k] * search->along[k]);
-    double multiplier = search->box.total > 0 ? search->multiplier : 0,
-           rate = outside + multiplier * sum_value(share);
-    return (search->place[j] == AT_FLOOR ? rate : -rate) >
+    double multiplier = search->multiplier, rate = outside + multiplier * sum_value(share);
+    return gain_at(search->place[j], rate) >
            ROUNDING *
                (search->size * face->distance + vector_norm(face->dimension, face->residual) +
                 fabs(multiplier) * share.size);
@@ -279,12 +321,18 @@ static void lift_bars(BoxSearch *search) {
         search->place[j] &= (unsigned char)~BARRED;
 }
 
+static double length_of_weights(BoxSearch *search) {
+    for (int k = 0; k < search->face.size; k++)
+        search->x[search->face.member[k].id] = search->face.weight[k];
+    return sqrt(vector_dot(search->n, search->x, search->x));
+}
+
 static SearchResult search_on(BoxSearch *search, double length, FaceWatcher *watch, void *watcher) {
     Face *face = &search->face;
     bool has_bars = false;
     settle(search);
     for (long step = 0; step < 100 + 30L * search->n; step++) {
-        search->size = length + vector_norm(face->size, face->weight);
+        search->size = length + length_of_weights(search);
         compute_gains(search);
         int j = choose_newcomer(search);
         if (j < 0)
@@ -328,8 +376,9 @@ static int choose_taker(Box box, int n, const double *x, double missing) {
     int best = -1;
     double most = -1;
     for (int j = 0; j < n; j++) {
-        double value = box.share[j] * x[j], rank = value > 0 && value < box.most ? value : 0;
-        if ((missing > 0 ? value < box.most : value > 0) && rank > most) {
+        bool can_fall = x[j] > box_lower(box, j), can_rise = x[j] < box_upper(box, j);
+        double rank = can_fall && can_rise ? box.share[j] * fabs(x[j]) : 0;
+        if (box.share[j] > 0 && (missing > 0 ? can_rise : can_fall) && rank > most) {
             most = rank;
             best = j;
         }
@@ -339,16 +388,16 @@ static int choose_taker(Box box, int n, const double *x, double missing) {
 
 void box_enforce(Box box, int n, double *x) {
     for (int j = 0; j < n; j++)
-        x[j] = clamp(x[j], 0, ceiling_of(box, j));
-    for (int left = n; left > 0 && box.total > 0; left--) {
+        x[j] = box_nearest(box, j, x[j]);
+    for (int left = n; left > 0 && box.share; left--) {
         Sum sum = {0};
         for (int j = 0; j < n; j++)
             if (x[j] != 0)
                 sum_add(&sum, box.share[j] * x[j]);
         double missing = -sum_less(sum, box.total);
-        int j = fabs(missing) > DBL_EPSILON * box.total ? choose_taker(box, n, x, missing) : -1;
+        int j = fabs(missing) > DBL_EPSILON * sum.size ? choose_taker(box, n, x, missing) : -1;
         if (j < 0)
             return;
-        x[j] = clamp(x[j] + missing / box.share[j], 0, ceiling_of(box, j));
+        x[j] = box_nearest(box, j, x[j] + missing / box.share[j]);
     }
 }

@@ -138,7 +138,7 @@ typedef struct {
     void *(*prepare)(const Cone *cone, int sides, Run *run);
     bool (*solve)(const void *prepared, FitBlock *block, Run *run);
     void (*release)(void *prepared);
-    bool takes_bounds; /* a sum and a ceiling; without that, such a fit comes as a QP */
+    bool takes_bounds; /* a sum, and any bounds; without that, such a fit comes as a QP */
 } ConeSolver;
 
 typedef struct {

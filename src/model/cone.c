@@ -21,8 +21,11 @@ bool cone_create(Cone *cone, Matrix a) {
     *cone = (Cone){.a = a};
     cone->scale = NEW_UNSET(&cone->pool, double, a.cols);
     cone->inverse_norm = NEW_UNSET(&cone->pool, double, a.cols);
+    cone->lower = NEW(&cone->pool, double, a.cols);
+    cone->upper = NEW_UNSET(&cone->pool, double, a.cols);
     if (cone->pool.failed)
         return false;
+    vector_fill(a.cols, INFINITY, cone->upper);
     for (int j = 0; j < a.cols; j++) {
         int length;
         double *values = matrix_column_values(&a, j, &length), norm = vector_norm(length, values);
@@ -49,25 +52,26 @@ void cone_evaluate(const Cone *cone, int count, const double *b, const double *x
 void cone_remove_multiplier(const Cone *cone, double unit, const double *x, double *gradient) {
     Box box = cone_box(cone, unit);
     double product = 0, length = 0, least = -INFINITY, most = INFINITY;
-    if (box.total == 0)
+    if (!box.share)
         return;
     for (int j = 0; j < cone->a.cols; j++) {
-        if (x[j] > 0 && x[j] * box.share[j] < box.most) {
+        bool can_fall = x[j] > box_lower(box, j), can_rise = x[j] < box_upper(box, j);
+        if (box.share[j] == 0)
+            continue;
+        if (can_fall && can_rise) {
             product += gradient[j] * box.share[j];
             length += box.share[j] * box.share[j];
-        }
-    }
-    for (int j = 0; length == 0 && j < cone->a.cols; j++) {
-        if (x[j] > 0)
+        } else if (can_fall) {
             least = larger(least, gradient[j] / box.share[j]);
-        else
+        } else if (can_rise) {
             most = smaller(most, gradient[j] / box.share[j]);
+        }
     }
     double multiplier;
     if (length > 0)
         multiplier = product / length;
     else if (isinf(most))
-        multiplier = least;
+        multiplier = isinf(least) ? 0 : least;
     else if (isinf(least))
         multiplier = most;
     else
@@ -75,28 +79,32 @@ void cone_remove_multiplier(const Cone *cone, double unit, const double *x, doub
     vector_add(cone->a.cols, -multiplier, box.share, gradient);
 }
 
-/* By how much the sum is missed beyond the rounding of its terms, as a part of it. */
+/* By how much the sum is missed beyond rounding, as a part of its terms. */
 static double miss_of_sum(Box box, int n, const double *x) {
     Sum sum = {0};
-    for (int j = 0; j < n && box.total > 0; j++)
+    for (int j = 0; j < n && box.share; j++)
         if (x[j] != 0)
             sum_add(&sum, box.share[j] * x[j]);
-    double miss = box.total > 0 ? fabs(sum_less(sum, box.total)) / box.total : 0;
+    double size = larger(sum.size, fabs(box.total));
+    double miss = box.share && size > 0 ? fabs(sum_less(sum, box.total)) / size : 0;
     return miss <= SUM_ROUNDING ? 0 : miss;
 }
 
+/* Coefficients that a bound holds away from 0 act as a part of b. */
 VECTORISED FitVerdict cone_check(const Cone *cone, const double *b, double unit, const double *x,
                                  const double *residual, const double *gradient) {
     Box box = cone_box(cone, unit);
-    double outside = 0, descent = 0, plain = 0, slack = 0, weight = 0;
-#pragma omp simd reduction(max : outside, descent, plain) reduction(+ : slack, weight)
+    double outside = 0, descent = 0, plain = 0, slack = 0, weight = 0, held = 0;
+#pragma omp simd reduction(max : outside, descent, plain) reduction(+ : slack, weight, held)
     for (int j = 0; j < cone->a.cols; j++) {
-        double room = box.most / box.share[j] - x[j];
-        double slope = larger(room > 0 ? -gradient[j] : 0, x[j] > 0 ? gradient[j] : 0);
-        outside = larger(outside, larger(-x[j], -room));
+        double below = x[j] - box_lower(box, j), above = box_upper(box, j) - x[j];
+        double slope = larger(above > 0 ? -gradient[j] : 0, below > 0 ? gradient[j] : 0);
+        bool is_between = smaller(below, above) > 0;
+        outside = larger(outside, larger(-below, -above));
         descent = larger(descent, slope * cone->inverse_norm[j]);
         plain = larger(plain, slope / cone->scale[j]);
-        slack += room > 0 ? x[j] * gradient[j] : 0;
+        slack += is_between ? x[j] * gradient[j] : 0;
+        held += is_between ? 0 : x[j] * x[j];
         weight += x[j] * x[j];
     }
     double length = vector_norm(cone->a.rows, b), size = length + sqrt(weight);
@@ -104,7 +112,7 @@ VECTORISED FitVerdict cone_check(const Cone *cone, const double *b, double unit,
     if (size != 0)
         verdict.residuals =
             (Residuals){larger(outside / size, miss_of_sum(box, cone->a.cols, x)), descent / size,
-                        slack == 0 ? 0 : fabs(slack) / (length * size)};
+                        slack == 0 ? 0 : fabs(slack) / (larger(length, sqrt(held)) * size)};
     return verdict;
 }
 
@@ -143,7 +151,7 @@ static FitVerdict search_from(Face *face, const double *b, int count, const doub
                         vector_norm(m, b) + vector_norm(face->size, face->weight)};
 }
 
-/* With a sum or a ceiling, among all the columns. */
+/* With a sum or other bounds, among all the columns. */
 static bool seek_in_box(const Cone *cone, const double *b, double unit, const double *x,
                         FitVerdict *found) {
     int m = cone->a.rows, n = cone->a.cols;
@@ -167,11 +175,11 @@ bool cone_seek_nearer(const Cone *cone, const double *b, double unit, const doub
                       bool *found) {
     int m = cone->a.rows, count = 0;
     for (int j = 0; j < cone->a.cols; j++)
-        count += cone_is_bounded(cone) || is_in_doubt(x, gradient, verdict.size, j);
+        count += cone->is_bounded || is_in_doubt(x, gradient, verdict.size, j);
     *found = false;
     if (count == 0 || (double)m * count * smaller_int(m, count) > MOST_SEARCH_WORK)
         return true;
-    if (cone_is_bounded(cone)) {
+    if (cone->is_bounded) {
         FitVerdict other = verdict;
         bool done = seek_in_box(cone, b, unit, x, &other);
         *found = fit_is_nearer(other, verdict, tolerance);

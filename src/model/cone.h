@@ -14,19 +14,17 @@ typedef struct {
     Matrix a;
     double *scale;        /* x = scale * the coefficient of the scaled column */
     double *inverse_norm; /* of the scaled columns; 0 for a zero column */
-    double sum, upper;    /* of the user's coefficients; 0 for none. See fit_terms.h */
+    /* Of the scaled coefficients, for a right-hand side as the user gave it; see Box. */
+    double *lower, *upper, *share, total;
+    bool is_bounded; /* by more, or less, than x >= 0 */
 } Cone;
-
-static inline bool cone_is_bounded(const Cone *cone) {
-    return cone->sum > 0 || cone->upper > 0;
-}
 
 /* For a right-hand side that was multiplied by `unit`. */
 static inline Box cone_box(const Cone *cone, double unit) {
-    return (Box){cone->scale, cone->sum * unit, cone->upper > 0 ? cone->upper * unit : INFINITY};
+    return (Box){cone->lower, cone->upper, cone->share, cone->total * unit, unit};
 }
 
-/* Scales `a` in place and keeps pointing to its arrays. */
+/* Scales `a` in place and keeps pointing to its arrays. The bounds are x >= 0. */
 bool cone_create(Cone *cone, Matrix a);
 void cone_free(Cone *cone);
 

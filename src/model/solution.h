@@ -64,6 +64,7 @@ typedef struct {
 /* Of an nnls, with its weights if it has any. What is not defined is NaN. */
 typedef struct {
     double rmse, r_squared, cosine;
+    double rows; /* that have a weight */
 } FitQuality;
 
 /* Where a checked solution is farthest from a condition. */
@@ -114,6 +115,7 @@ typedef struct {
 
     bool is_fit;
     FitQuality quality;
+    const double *weight; /* of each row, or NULL; it is not the solution's own */
 
     bool is_presolved;
     ModelSize presolved; /* what presolve left */

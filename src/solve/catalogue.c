@@ -133,7 +133,7 @@ static bool fits_densely(const Cone *cone) {
  * but the second takes each face from the one before, and that pays for many right-hand sides. */
 const Method *choose_for_cone(const Cone *cone, int sides) {
     int m = cone->a.rows, n = cone->a.cols;
-    if (cone_is_bounded(cone))
+    if (cone->is_bounded)
         return cone->a.dense || (fits_densely(cone) && n <= 1000) ? &critical_index_method
                                                                   : &qlppf_method;
     if (!cone->a.dense)

@@ -1,351 +1,169 @@
-/* nnls has two of the dispatcher's steps, the method and on auto a second, for many problems at
- * once. Right-hand sides are solved in blocks, which share matrix products and are the threads'
- * tasks; the blocks of a batch are handed on in order when all are done. Blocks do not depend on
- * the number of threads, so neither do the results. */
+/* Samples with the same weights and the same gaps are fitted as a group. Where they differ, the
+ * samples of one window are sorted into groups, and their solutions are held until they can be
+ * handed on in order. */
 #include "solve/fit.h"
 
 #include "base/machine.h"
-#include "linalg/blas_setup.h"
+#include "base/names.h"
 #include "linalg/dense.h"
 #include "linalg/vector.h"
-#include "presolve/units.h"
-#include "solve/budget.h"
 #include "solve/catalogue.h"
-#include "solve/fit_as_qp.h"
-#include "solve/referee.h"
-#include <float.h>
 
-enum { BLOCK_SIDES = 64, BLOCKS_A_THREAD = 12, BATCH_BYTES = 64 << 20 };
-
-/* A method with the work that it shares between right-hand sides. */
-typedef struct {
-    const Method *method;
-    const ConeSolver *solver;
-    void *prepared;
-} Engine;
-
-typedef struct {
-    Budget budget;
-    const Method *first_method, *last_method;
-    const Method *method; /* whose fit is the best */
-    FitEvidence best;
-} Side;
+enum { WINDOW_BYTES = 16 << 20 };
 
 typedef struct {
     Pool pool;
-    ExtendedFit extended;
-    Cone cone;
-    Team team;
-    const Matrix *b;
+    const Matrix *a, *b;
     const SolveOptions *options;
-    Engine first, second;
-    int block_sides;
-    int begin, count;  /* the batch */
-    double head_start; /* seconds that count against the time limit of the first side */
-    Side *side;
-    bool *settled;
-    double *unit; /* what each b was multiplied by */
-    double *sides, *x, *residual, *gradient;
-    double *trial_x; /* of a second method */
-    Error *errors;   /* one for each block */
-} Fit;
-
-/* One call of an engine, on sides `offset` onwards of the batch. */
-typedef struct {
-    Fit *fit;
-    const Engine *engine;
-    FitBlock block;
-    int offset, timed;
-    bool failed; /* for want of memory */
-} Call;
-
-static bool report(Run *run, const Iterate *iterate) {
-    Call *call = run->dispatcher;
-    Side *side = &call->fit->side[call->offset + call->block.current];
-    if (call->timed != call->block.current && side->budget.iterations == 0 &&
-        isfinite(call->fit->options->time_limit))
-        side->budget.started = call->timed < 0 ? side->budget.started : machine_seconds();
-    call->timed = call->block.current;
-    Iterate shown = *iterate;
-    shown.objective /= call->block.unit[call->block.current];
-    shown.x = NULL;
-    return budget_spend(&side->budget, call->engine->method, &shown);
-}
-
-/* Fills in the residuals and gradients of `count` sides, from `offset` in the batch. */
-static void evaluate(Fit *fit, int offset, int count, const double *x) {
-    int m = fit->cone.a.rows, n = fit->cone.a.cols;
-    cone_evaluate(&fit->cone, count, fit->sides + dense_at(0, offset, m), x,
-                  fit->residual + dense_at(0, offset, m), fit->gradient + dense_at(0, offset, n));
-    for (int k = 0; k < count; k++)
-        cone_remove_multiplier(&fit->cone, fit->unit[offset + k], x + dense_at(0, k, n),
-                               fit->gradient + dense_at(0, offset + k, n));
-}
-
-static FitVerdict measure(const Fit *fit, int k, const double *x) {
-    int m = fit->cone.a.rows, n = fit->cone.a.cols;
-    return cone_check(&fit->cone, fit->sides + dense_at(0, k, m), fit->unit[k], x,
-                      fit->residual + dense_at(0, k, m), fit->gradient + dense_at(0, k, n));
-}
-
-static bool passes(Run *run, const double *x) {
-    Call *call = run->dispatcher;
-    Fit *fit = call->fit;
-    const Cone *cone = &fit->cone;
-    int k = call->offset + call->block.current;
-    evaluate(fit, k, 1, x);
-    FitVerdict verdict = measure(fit, k, x);
-    bool has_nearer = false;
-    if (fit_score(verdict, fit->options->tolerance) > 1)
-        return false;
-    call->failed |= !cone_seek_nearer(cone, fit->sides + dense_at(0, k, cone->a.rows), fit->unit[k],
-                                      x, fit->gradient + dense_at(0, k, cone->a.cols), verdict,
-                                      fit->options->tolerance, &has_nearer);
-    return !has_nearer;
-}
-
-/* Has the referee judge the fits in x, and leaves each side's vectors those of its best. */
-static void judge(Fit *fit, const Engine *engine, int offset, int count, const double *x) {
-    int n = fit->cone.a.cols;
-    evaluate(fit, offset, count, x);
-    for (int k = offset; k < offset + count; k++, x += n) {
-        Side *side = &fit->side[k];
-        double *kept = fit->x + dense_at(0, k, n);
-        if (!referee_judge_fit(&side->best, measure(fit, k, x), fit->settled[k],
-                               fit->options->tolerance)) {
-            evaluate(fit, k, 1, kept);
-            continue;
-        }
-        side->method = engine->method;
-        if (x != kept)
-            vector_copy(n, x, kept);
-    }
-}
-
-static bool start_engine(Engine *engine, const Method *method, Fit *fit, int sides, Error *error) {
-    *engine = (Engine){method, method->cone[fit->options->variant], NULL};
-    Run run = run_with_options(fit->options, error);
-    if (cone_is_bounded(&fit->cone) && engine->solver && !engine->solver->takes_bounds)
-        engine->solver = NULL;
-    return !engine->solver ||
-           (engine->prepared = engine->solver->prepare(&fit->cone, sides, &run)) != NULL;
-}
-
-static bool call_engine(Fit *fit, const Engine *engine, int offset, int count, double *x,
-                        Error *error) {
-    int m = fit->cone.a.rows, n = fit->cone.a.cols;
-    const double *start = fit->options->start_x;
-    for (int k = 0; k < count; k++) {
-        fit->side[offset + k].last_method = engine->method;
-        fit->settled[offset + k] = false;
-        vector_fill(n, 0, x + dense_at(0, k, n));
-        for (int j = 0; start && j < n; j++)
-            x[dense_at(j, k, n)] = larger(0, start[j]) * fit->unit[offset + k] / fit->cone.scale[j];
-    }
-    Call call = {fit,
-                 engine,
-                 {count, fit->sides + dense_at(0, offset, m), x, fit->unit + offset, start != NULL,
-                  fit->settled + offset, 0, passes},
-                 offset,
-                 -1};
-    Run run = run_with_options(fit->options, error);
-    run.report = report;
-    run.note = NULL; /* it would repeat for each block */
-    run.dispatcher = &call;
-    if (!(engine->solver ? engine->solver->solve(engine->prepared, &call.block, &run)
-                         : fit_as_qp(engine->method, &fit->cone, &call.block, &run)))
-        return false;
-    judge(fit, engine, offset, count, x);
-    return !call.failed || out_of_memory(error);
-}
-
-static void solve_block(void *context, int block, int worker) {
-    (void)worker;
-    Fit *fit = context;
-    int m = fit->cone.a.rows, offset = block * fit->block_sides,
-        count = smaller_int(fit->block_sides, fit->count - offset);
-    Budget budget = budget_start(fit->options);
-    budget.started -= fit->head_start;
-    for (int k = offset; k < offset + count; k++) {
-        double *b = fit->sides + dense_at(0, k, m);
-        extended_fit_side(&fit->extended, fit->b, fit->begin + k, b);
-        budget.problem = fit->begin + k;
-        fit->side[k] = (Side){budget, .first_method = fit->first.method, .best = NO_FIT_YET};
-        fit->unit[k] = unit_scale(vector_largest(m, b));
-        vector_scale(m, fit->unit[k], b);
-    }
-    fit->errors[block].text[0] = '\0';
-    call_engine(fit, &fit->first, offset, count, fit->x + dense_at(0, offset, fit->cone.a.cols),
-                &fit->errors[block]);
-}
-
-/* On auto, a side that the first method left unfinished goes to a second. */
-static bool retry_unfinished(Fit *fit, Error *error) {
-    if (fit->options->method || fit->options->variant == VARIANT_PAPER)
-        return true;
-    for (int k = 0; k < fit->count; k++) {
-        Side *side = &fit->side[k];
-        if (side->best.evidence.score <= 1 || side->budget.limit != STATUS_INACCURATE)
-            continue;
-        if (!fit->second.method &&
-            !start_engine(&fit->second, second_choice_for_cone(&fit->cone, fit->first.method), fit,
-                          1, error))
-            return false;
-        if (!call_engine(fit, &fit->second, k, 1, fit->trial_x, error))
-            return false;
-    }
-    return true;
-}
-
-static bool solve_batch(Fit *fit, Error *error) {
-    int blocks = (fit->count + fit->block_sides - 1) / fit->block_sides;
-    team_run(&fit->team, blocks, solve_block, fit);
-    for (int block = 0; block < blocks; block++)
-        if (fit->errors[block].text[0]) {
-            *error = fit->errors[block];
-            return false;
-        }
-    return retry_unfinished(fit, error);
-}
-
-/* Takes side k back to the user's units, in place. */
-static Solution finish_side(Fit *fit, int k) {
-    int m = fit->cone.a.rows, n = fit->cone.a.cols;
-    const Side *side = &fit->side[k];
-    Solution solution = {.objective = side->best.verdict.distance / fit->unit[k],
-                         .bound = NAN,
-                         .residuals = side->best.verdict.residuals,
-                         .x = fit->x + dense_at(0, k, n),
-                         .z = fit->gradient + dense_at(0, k, n),
-                         .activity = fit->sides + dense_at(0, k, m),
-                         .y = fit->residual + dense_at(0, k, m),
-                         .method = side->method->name,
-                         .iterations = side->budget.iterations};
-    budget_close(&side->budget, &solution);
-    solution_add_step(&solution, side->first_method->name);
-    solution_add_step(&solution, side->last_method->name);
-    vector_add(m, -1, solution.y, solution.activity);
-    vector_scale(m, 1 / fit->unit[k], solution.activity);
-    Units units = {{n, m, fit->cone.scale, NULL, fit->unit[k]}};
-    units_back(&units, (PrimalDual){solution.x, solution.y, solution.z});
-    /* A fit that passes may still be too large for a double in the user's units. */
-    bool is_finite = vector_is_finite(n, solution.x);
-    referee_rule(is_finite ? side->best.evidence : (Evidence){INFINITY}, PROBLEM_NNLS,
-                 side->budget.limit, &solution);
-    extended_fit_restore(&fit->extended, fit->b, fit->begin + k, &solution);
-    return solution;
-}
-
-static bool allocate_batch(Fit *fit, int sides, int threads, int *batch) {
-    Pool *pool = &fit->pool;
-    int m = fit->cone.a.rows, n = fit->cone.a.cols;
-    double side_bytes = 16.0 * m + 16.0 * n + 1;
-    fit->block_sides = (int)clamp(BATCH_BYTES / 8.0 / side_bytes, 1, BLOCK_SIDES);
-    int blocks = threads == 1 ? 1
-                              : (int)clamp(BATCH_BYTES / side_bytes / fit->block_sides, threads,
-                                           threads * BLOCKS_A_THREAD);
-    *batch = smaller_int(sides, blocks * fit->block_sides);
-    fit->side = NEW_UNSET(pool, Side, *batch);
-    fit->settled = NEW_UNSET(pool, bool, *batch);
-    fit->unit = NEW_UNSET(pool, double, *batch);
-    fit->errors = NEW_UNSET(pool, Error, blocks);
-    fit->sides = NEW_UNSET(pool, double, dense_at(0, *batch, m));
-    fit->residual = NEW_UNSET(pool, double, dense_at(0, *batch, m));
-    fit->trial_x = NEW_UNSET(pool, double, n);
-    fit->x = NEW_UNSET(pool, double, dense_at(0, *batch, n));
-    fit->gradient = NEW_UNSET(pool, double, dense_at(0, *batch, n));
-    return !pool->failed;
-}
-
-/* The receiver of a series, which hears of like columns once and may end it. */
-typedef struct {
     FitReceiver receiver;
-    bool is_warned, has_ended;
-} Delivery;
+    Delivery delivery; /* to hold_fit */
+    int m, n;          /* the rows, and the coefficients that are shown */
 
-static bool warn_of_likeness(const Fit *fit, int sides, Delivery *delivery, Error *error) {
-    Likeness likeness;
-    if (delivery->is_warned || !delivery->receiver.hear_of_likeness)
-        return true;
-    delivery->is_warned = true;
-    if (!likeness_find(&fit->cone, sides, &likeness))
-        return out_of_memory(error);
-    if (likeness.column >= 0)
-        delivery->receiver.hear_of_likeness(delivery->receiver.owner, likeness);
+    int first, count;
+    int *next;      /* the next sample of the same group, or -1 */
+    int *last;      /* the last sample of each group so far */
+    int *member;    /* of the group that is being solved */
+    Solution *held; /* of each sample; it has no point until it is solved */
+    double *vectors, *weight, *sample;
+} Window;
+
+/* Leaves the weights of a column of B, with 0 for each gap. False if nothing can be fitted. */
+static bool weigh_sample(Window *self, int side) {
+    const FitTerms *terms = &self->options->fit;
+    bool has_rows = false, is_finite = true;
+    if (terms->weights)
+        matrix_get_column(terms->weights, terms->weights->cols > 1 ? side : 0, self->weight);
+    else
+        vector_fill(self->m, 1, self->weight);
+    matrix_get_column(self->b, side, self->sample);
+    for (int i = 0; i < self->m; i++) {
+        if (isnan(self->sample[i]) && terms->missing == MISSING_SKIP)
+            self->weight[i] = 0;
+        has_rows |= self->weight[i] > 0;
+        is_finite &= self->weight[i] == 0 || isfinite(self->sample[i]);
+    }
+    return has_rows && is_finite;
+}
+
+/* Gives a solution the room for the vectors of sample k. */
+static void place_vectors(const Window *self, int k, Solution *solution) {
+    solution->x = self->vectors + dense_at(0, k, 2 * (self->n + self->m));
+    solution->z = solution->x + self->n;
+    solution->activity = solution->z + self->n;
+    solution->y = solution->activity + self->m;
+}
+
+static bool hold_fit(void *owner, int side, const Solution *fit) {
+    Window *self = owner;
+    Solution *held = &self->held[side - self->first];
+    *held = *fit;
+    place_vectors(self, side - self->first, held);
+    vector_copy(self->n, fit->x, held->x);
+    vector_copy(self->n, fit->z, held->z);
+    vector_copy(self->m, fit->activity, held->activity);
+    vector_copy(self->m, fit->y, held->y);
     return true;
 }
 
-static bool solve_batches(Fit *fit, int first, int end, double started, Delivery *delivery,
-                          Error *error) {
-    const SolveOptions *options = fit->options;
-    int sides = end - first, batch = 0;
-    /* Many sides are the tasks of our own threads. A few leave the threads to BLAS. */
-    double m = fit->cone.a.rows, n = fit->cone.a.cols;
-    if (fit->cone.a.dense && sides <= BLOCK_SIDES &&
-        !blas_start_for(m * n * smaller(m, n), &fit->team, error))
-        return false;
-    bool is_parallel = sides > BLOCK_SIDES && !options->observe && !options->show_progress;
-    int threads = is_parallel ? team_grow(&fit->team, blas_most_callers(MAX_THREADS)) : 1;
-    const Method *method = options->method ? options->method : choose_for_cone(&fit->cone, sides);
-    if (!allocate_batch(fit, sides, threads, &batch))
-        return out_of_memory(error);
-    if (!warn_of_likeness(fit, sides, delivery, error) ||
-        !start_engine(&fit->first, method, fit, sides, error))
-        return false;
-    double shared = fit->head_start = (machine_seconds() - started) / sides;
+static void hold_nothing(Window *self, int k) {
+    Solution *held = &self->held[k];
+    *held = solution_empty();
+    held->method = "none";
+    held->is_fit = true;
+    held->quality = (FitQuality){NAN, NAN, NAN, 0};
+    place_vectors(self, k, held);
+    vector_fill(2 * (self->n + self->m), NAN, held->x);
+}
 
-    for (fit->begin = first; fit->begin < end; fit->begin += batch) {
-        fit->count = smaller_int(batch, end - fit->begin);
-        started = machine_seconds();
-        if (!solve_batch(fit, error))
-            return false;
-        double seconds = shared + (machine_seconds() - started) / fit->count;
-        for (int k = 0; k < fit->count; k++) {
-            Solution solution = finish_side(fit, k);
-            solution.seconds = seconds;
-            delivery->has_ended =
-                !delivery->receiver.receive(delivery->receiver.owner, fit->begin + k, &solution);
-            if (delivery->has_ended)
-                return true;
+static void pass_on_likeness(void *owner, Likeness likeness) {
+    const FitReceiver *receiver = &((Window *)owner)->receiver;
+    if (receiver->hear_of_likeness)
+        receiver->hear_of_likeness(receiver->owner, likeness);
+}
+
+/* The bytes of a sample's weights are the name of its group. */
+static bool sort_into_groups(Window *self) {
+    Names groups = {0};
+    int group = 0;
+    for (int k = 0; k < self->count && group >= 0; k++) {
+        self->next[k] = -1;
+        self->held[k].x = NULL;
+        if (!weigh_sample(self, self->first + k)) {
+            hold_nothing(self, k);
+            continue;
         }
+        int before = groups.count;
+        group = names_intern(&groups, (Span){(char *)self->weight, self->m * (int)sizeof(double)});
+        if (group >= 0 && group < before)
+            self->next[self->last[group]] = k;
+        if (group >= 0)
+            self->last[group] = k;
+    }
+    names_free(&groups);
+    return group >= 0;
+}
+
+static bool solve_group_of(Window *self, int k, Error *error) {
+    FitGroup group = {self->a, self->b, self->weight, self->first, 0, self->member};
+    for (int other = k; other >= 0; other = self->next[other])
+        self->member[group.count++] = other;
+    return solve_fit_group(group, self->options, &self->delivery, error);
+}
+
+static bool solve_window(Window *self, Error *error) {
+    if (!sort_into_groups(self))
+        return out_of_memory(error);
+    for (int k = 0; k < self->count && !self->delivery.has_ended; k++) {
+        weigh_sample(self, self->first + k);
+        if (!self->held[k].x && !solve_group_of(self, k, error))
+            return false;
+        self->held[k].weight = self->weight;
+        self->delivery.has_ended =
+            !self->receiver.receive(self->receiver.owner, self->first + k, &self->held[k]);
     }
     return true;
 }
 
-/* Sides that have the same weights, and so share their cone. */
-static bool solve_together(const Matrix *a, const Matrix *b, int first, int end,
-                           const SolveOptions *options, Delivery *delivery, Error *error) {
-    double started = machine_seconds();
-    Fit fit = {.b = b, .options = options};
-    team_start(&fit.team, (TeamOptions){options->threads, 1 + options->rivals});
-    bool done = (extended_fit_create(&fit.extended, a, options->fit, first) &&
-                 cone_create(&fit.cone, fit.extended.extended)) ||
-                out_of_memory(error);
-    fit.cone.sum = options->fit.sum;
-    fit.cone.upper = options->fit.upper;
-    done = done && solve_batches(&fit, first, end, started, delivery, error);
-    if (fit.first.prepared)
-        fit.first.solver->release(fit.first.prepared);
-    if (fit.second.prepared)
-        fit.second.solver->release(fit.second.prepared);
-    team_free(&fit.team);
-    cone_free(&fit.cone);
-    pool_free(&fit.extended.pool);
-    pool_free(&fit.pool);
+static bool solve_in_windows(Window *self, int first, int end, Error *error) {
+    Pool *pool = &self->pool;
+    double bytes = 24.0 * self->m + 16.0 * self->n + sizeof(Solution);
+    int size = (int)clamp(WINDOW_BYTES / bytes, 1, end - first);
+    self->next = NEW_UNSET(pool, int, size);
+    self->last = NEW_UNSET(pool, int, size);
+    self->member = NEW_UNSET(pool, int, size);
+    self->held = NEW_UNSET(pool, Solution, size);
+    self->vectors = NEW_UNSET(pool, double, dense_at(0, size, 2 * (self->n + self->m)));
+    self->sample = NEW_UNSET(pool, double, self->m);
+    self->delivery = (Delivery){{hold_fit, self, pass_on_likeness}};
+    bool done = !pool->failed || out_of_memory(error);
+    for (self->first = first; done && self->first < end && !self->delivery.has_ended;
+         self->first += size) {
+        self->count = smaller_int(size, end - self->first);
+        done = solve_window(self, error);
+    }
     return done;
 }
 
 static bool terms_can_be_met(const Matrix *a, const SolveOptions *options, Error *error) {
-    FitTerms terms = options->fit;
-    if ((terms.sum > 0 || terms.upper > 0) && options->variant == VARIANT_PAPER)
-        return FAIL_USAGE(error,
-                          "the papers have no sum and no upper bound; leave out --variant paper");
-    if (terms.upper > 0 && terms.upper * a->cols < terms.sum * (1 - DBL_EPSILON))
-        return FAIL_USAGE(error, "%d coefficients of at most %g cannot add up to %g", a->cols,
-                          terms.upper, terms.sum);
-    return terms.ridge == 0 || !a->dense ||
-           machine_can_hold(8.0 * a->cols * ((double)a->rows + a->cols),
-                            "the matrix with its ridge", error);
+    const FitTerms *terms = &options->fit;
+    if (fit_is_bounded(terms, a->cols) && options->variant == VARIANT_PAPER)
+        return FAIL_USAGE(error, "the papers have no sum, no intercept and no bound but x >= 0; "
+                                 "leave out --variant paper");
+    double added_rows = ((terms->ridge > 0) + (terms->smooth > 0)) * (double)a->cols;
+    return added_rows == 0 || !a->dense ||
+           machine_can_hold(8.0 * a->cols * (a->rows + added_rows),
+                            "the matrix with its ridge or its smoothing", error);
+}
+
+static bool are_one_group(const Matrix *b, int first, int end, const FitTerms *terms) {
+    const Matrix *weights = terms->weights;
+    if (weights && (weights->cols > 1 || terms->keeps_going))
+        return false;
+    bool may_have_gaps = b->dense && (terms->missing == MISSING_SKIP || terms->keeps_going);
+    for (int side = first; may_have_gaps && side < end; side++)
+        if (!vector_is_finite(b->rows, b->dense + dense_at(0, side, b->rows)))
+            return false;
+    return true;
 }
 
 bool solve_nnls(Matrix a, const Matrix *b, int first, int end, const SolveOptions *options,
@@ -353,11 +171,19 @@ bool solve_nnls(Matrix a, const Matrix *b, int first, int end, const SolveOption
     const Matrix *weights = options->fit.weights;
     assert(b->rows == a.rows && first < end && end <= b->cols &&
            (!weights || weights->rows == a.rows));
-    Delivery delivery = {receiver};
-    int together = weights && weights->cols > 1 ? 1 : end - first;
-    bool done = solve_prepare(options, PROBLEM_NNLS, receiver.warnings, error) &&
+    Window window = {.a = &a, b, options, receiver, .m = a.rows, a.cols + options->fit.intercept};
+    window.weight = NEW_UNSET(&window.pool, double, a.rows);
+    bool done = (window.weight || out_of_memory(error)) &&
+                solve_prepare(options, PROBLEM_NNLS, receiver.warnings, error) &&
                 terms_can_be_met(&a, options, error);
-    for (int side = first; done && side < end && !delivery.has_ended; side += together)
-        done = solve_together(&a, b, side, side + together, options, &delivery, error);
+    if (done && are_one_group(b, first, end, &options->fit)) {
+        if (weights)
+            matrix_get_column(weights, 0, window.weight);
+        FitGroup all = {&a, b, weights ? window.weight : NULL, first, end - first};
+        done = solve_fit_group(all, options, &(Delivery){receiver}, error);
+    } else if (done) {
+        done = solve_in_windows(&window, first, end, error);
+    }
+    pool_free(&window.pool);
     return done;
 }

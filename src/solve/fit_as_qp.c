@@ -15,7 +15,7 @@ typedef struct {
 static bool build(Model *model, const Cone *cone) {
     Pool pool = {0};
     Sparse sparse;
-    int m = cone->a.rows, n = cone->a.cols, misfits = m - (cone->sum > 0);
+    int m = cone->a.rows, n = cone->a.cols, misfits = m - (cone->share != NULL);
     bool done =
         matrix_as_sparse(&cone->a, &sparse, &pool) &&
         model_create(model, m, n + misfits, (size_t)sparse_count(&sparse) + (size_t)m, (size_t)m);
@@ -48,11 +48,12 @@ static bool offer(Run *run, const double *x, const double *y) {
     const Adaptor *self = run->dispatcher;
     double *fit = self->block->x + dense_at(0, self->block->current, self->cols);
     for (int j = 0; j < self->cols; j++) {
-        double dual = -sparse_dot(&self->model.a, j, y), ceiling = self->model.upper[j];
-        if (x[j] <= larger(0, dual))
-            fit[j] = 0;
-        else if (ceiling - x[j] <= -dual)
-            fit[j] = ceiling;
+        double dual = -sparse_dot(&self->model.a, j, y), lower = self->model.lower[j],
+               upper = self->model.upper[j];
+        if (x[j] - lower <= larger(0, dual))
+            fit[j] = lower;
+        else if (upper - x[j] <= -dual)
+            fit[j] = upper;
         else
             fit[j] = x[j];
     }
@@ -87,7 +88,7 @@ bool fit_as_qp(const Method *method, const Cone *cone, FitBlock *block, Run *run
         block->current = k;
         self.box = cone_box(cone, block->unit[k]);
         for (int j = 0; j < self.cols; j++)
-            self.model.upper[j] = self.box.most / self.box.share[j];
+            model_set_bounds(&self.model, j, box_lower(self.box, j), box_upper(self.box, j));
         vector_copy(cone->a.rows, block->b + dense_at(0, k, cone->a.rows), self.model.row_lower);
         vector_copy(cone->a.rows, self.model.row_lower, self.model.row_upper);
         Outcome outcome = method->solve(&self.model, &inner);

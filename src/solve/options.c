@@ -18,5 +18,7 @@ bool solve_options_agree(const SolveOptions *options, Error *error) {
     if ((options->sensitivity || options->exact) && options->crossover == CROSSOVER_OFF)
         return FAIL_USAGE(error, "--%s needs a basis, so it cannot go with --crossover off",
                           options->exact ? "exact" : "sensitivity");
+    if (options->fit.sum.is_given && options->fit.sum_at_most.is_given)
+        return FAIL_USAGE(error, "--sum and --sum-at-most cannot go together");
     return true;
 }

@@ -58,7 +58,8 @@ typedef struct {
                           const SolveProgress *now); /* or NULL; it is called often */
     void (*note)(void *observer, const char *topic, const char *text); /* or NULL; see log.h */
     void *observer;
-    int problem; /* the number of an lcp or an ldp in a series, for the log */
+    int problem; /* for the log: the number of an lcp or an ldp in a series, or of the first column
+                    of B */
 } SolveOptions;
 
 SolveOptions solve_defaults(void);

@@ -314,6 +314,7 @@ const ResultKey result_keys[] = {
     {"fit.rmse", VALUE_NUMBER, fit_number, IN_SOLUTION(quality.rmse)},
     {"fit.r2", VALUE_NUMBER, fit_number, IN_SOLUTION(quality.r_squared)},
     {"fit.cosine", VALUE_NUMBER, fit_number, IN_SOLUTION(quality.cosine)},
+    {"fit.rows", VALUE_NUMBER, fit_number, IN_SOLUTION(quality.rows)},
     {"unique", VALUE_TRUTH, unique},
     {"integral", VALUE_TRUTH, integral},
     {"violations", VALUE_VIOLATIONS, violations, LIST(0)},

@@ -11,6 +11,7 @@ enum {
     MAX_SAMPLES = 2000,
     FEW_SAMPLES = 60,
     NAMED_BARS = 16,
+    NAMED_CATEGORIES = 40,
     STRIDE = sizeof(Sample) / sizeof(double)
 };
 
@@ -88,35 +89,88 @@ static bool place_rows(const Names *labels, double *position) {
     return numeric;
 }
 
-static void draw_fit(Sink *sink, int place, const Report *report, Pool *pool) {
+/* The rows of a fit, as they are drawn. Each vector has NaN for a row without weight. */
+typedef struct {
+    int count;
+    double *position, *data, *fit, *residual;
+    Axis x;
+    const Names *categories; /* the labels, if they are texts; or NULL */
+} Curves;
+
+static bool make_curves(Curves *curves, const Picture *picture, Pool *pool) {
+    const Report *report = picture->report;
     const Solution *solution = report->solution;
-    int m = report->row_names->count, skip = m / MAX_SAMPLES + 1;
-    double *position = NEW_UNSET(pool, double, m), *data = COPY(pool, solution->y, m);
+    int m = report->row_names->count;
+    *curves = (Curves){m, NEW_UNSET(pool, double, m), NEW_UNSET(pool, double, m),
+                       COPY(pool, solution->activity, m), COPY(pool, solution->y, m)};
     if (pool->failed)
-        return;
-    vector_add(m, 1, solution->activity, data);
-    const char *label = "row";
-    if (place_rows(report->row_names, position))
-        label = report->axis && report->axis[0] ? report->axis : "position";
-    Axis x = axis_empty(label, false), y = axis_empty("value", false);
+        return false;
+    const char *label = report->axis && report->axis[0] ? report->axis : "position";
+    bool is_numeric = place_rows(report->row_names, curves->position);
+    curves->categories = !is_numeric && picture->has_row_labels ? report->row_names : NULL;
+    curves->x = axis_empty(is_numeric ? label : "row", false);
+    if (curves->categories && m <= NAMED_CATEGORIES)
+        curves->x = (Axis){0.7, m + 0.3};
     for (int i = 0; i < m; i++) {
-        axis_include(&x, position[i]);
-        axis_include(&y, data[i]);
-        axis_include(&y, solution->activity[i]);
-        axis_include(&y, solution->y[i]);
+        if (solution->weight && solution->weight[i] == 0)
+            curves->fit[i] = curves->residual[i] = NAN;
+        curves->data[i] = curves->fit[i] + curves->residual[i];
+        axis_include(&curves->x, curves->position[i]);
+    }
+    return true;
+}
+
+static Chart begin_curves(Sink *sink, int place, const char *title, const Curves *curves, Axis y) {
+    Chart chart = chart_begin(sink, place, title, curves->x, y, false);
+    for (int i = 0; !curves->x.label && i < curves->count; i++)
+        chart_category(&chart, curves->position[i], names_get(curves->categories, i));
+    return chart;
+}
+
+/* No line joins categories, since nothing lies between them. */
+static void draw_curve(const Chart *chart, const Curves *curves, const double *y, double radius,
+                       Colour colour) {
+    int m = curves->count, skip = m / MAX_SAMPLES + 1;
+    if (radius == 0 && !curves->categories) {
+        chart_line(chart, (m + skip - 1) / skip, curves->position, y, skip, colour);
+        return;
+    }
+    for (int i = 0; i < m; i += skip)
+        chart_dot(chart, curves->position[i], y[i], radius > 0 ? radius : 2.5, colour);
+}
+
+static void draw_fit(Sink *sink, int place, const Picture *picture, Pool *pool) {
+    FitQuality quality = picture->report->solution->quality;
+    Curves curves;
+    if (!make_curves(&curves, picture, pool))
+        return;
+    Axis values = axis_empty("value", false), residuals = axis_empty("data less fit", false);
+    axis_include(&residuals, 0);
+    for (int i = 0; i < curves.count; i++) {
+        axis_include(&values, curves.data[i]);
+        axis_include(&values, curves.fit[i]);
+        axis_include(&residuals, curves.residual[i]);
     }
     char title[96] = "Fit";
-    if (!isnan(solution->quality.r_squared))
-        snprintf(title, sizeof title, "Fit: RMSE %.4g, R\xc2\xb2 %.5f", solution->quality.rmse,
-                 solution->quality.r_squared);
-    Chart chart = chart_begin(sink, place, title, x, y, false);
-    chart_line(&chart, (m + skip - 1) / skip, position, solution->y, skip, GREY);
-    for (int i = 0; i < m; i += skip)
-        chart_dot(&chart, position[i], data[i], m > 200 ? 1.5 : 2.8, BLUE);
-    chart_line(&chart, (m + skip - 1) / skip, position, solution->activity, skip, ORANGE);
+    if (!isnan(quality.r_squared))
+        snprintf(title, sizeof title, "Fit: RMSE %.4g, R\xc2\xb2 %.5f", quality.rmse,
+                 quality.r_squared);
+    double radius = curves.count > 200 ? 1.5 : 2.8;
+    Chart chart = begin_curves(sink, place, title, &curves, values);
+    draw_curve(&chart, &curves, curves.data, curves.categories ? 2 * radius : radius, BLUE);
+    draw_curve(&chart, &curves, curves.fit, 0, ORANGE);
     chart_legend(&chart, BLUE, "data");
     chart_legend(&chart, ORANGE, "fit");
-    chart_legend(&chart, GREY, "residual");
+    chart = begin_curves(sink, place + 1, "Residuals", &curves, residuals);
+    chart_line(&chart, 2, (double[]){chart.x.low, chart.x.high}, (double[]){0, 0}, 1, GREY);
+    draw_curve(&chart, &curves, curves.residual, radius, BLUE);
+}
+
+static Axis coefficient_axis(int n, const double *value) {
+    Axis axis = {0, 0, .label = "coefficient"};
+    for (int j = 0; j < n; j++)
+        axis_include(&axis, value[j]);
+    return axis;
 }
 
 /* Columns that are named by numbers, such as decay times, are a distribution over those. */
@@ -128,10 +182,9 @@ static void draw_distribution(Sink *sink, int place, int n, const double *positi
         axis_empty("name of the column", low > 0 && high > 100 * low && position[n / 2] < high / 4);
     axis_include(&x, low);
     axis_include(&x, high);
-    Chart chart = chart_begin(sink, place, "Coefficients", x,
-                              (Axis){0, greatest, false, false, "coefficient"}, false);
+    Chart chart = chart_begin(sink, place, "Coefficients", x, coefficient_axis(n, value), false);
     for (int j = 0; j < n; j++)
-        if (value[j] > (n > MAX_SAMPLES ? 1e-2 * greatest : 0))
+        if (fabs(value[j]) > (n > MAX_SAMPLES ? 1e-2 * greatest : 0))
             chart_line(&chart, 2, (double[]){position[j], position[j]}, (double[]){0, value[j]}, 1,
                        BLUE);
 }
@@ -141,8 +194,12 @@ static void draw_named_bars(Sink *sink, int place, const Names *names, const dou
                             Pool *pool) {
     double *left = COPY(pool, value, names->count);
     int nonzeros = 0;
-    for (int j = 0; j < names->count; j++)
-        nonzeros += value[j] > 0;
+    for (int j = 0; left && j < names->count; j++) {
+        left[j] = fabs(value[j]);
+        nonzeros += left[j] > 0;
+    }
+    Axis x = coefficient_axis(names->count, value);
+    x.high += 0.8 * (x.high - x.low); /* for the names */
     int shown = smaller_int(nonzeros, NAMED_BARS);
     char title[96] = "Coefficients";
     if (shown < names->count)
@@ -150,10 +207,8 @@ static void draw_named_bars(Sink *sink, int place, const Names *names, const dou
                  shown < nonzeros ? "Coefficients: the %d largest of the %d that are not 0"
                                   : "Coefficients: %d of the %d are not 0",
                  shown, shown < nonzeros ? nonzeros : names->count);
-    Chart chart = chart_begin(
-        sink, place, title,
-        (Axis){0, 1.8 * vector_largest(names->count, value), false, false, "coefficient"},
-        (Axis){-larger_int(shown, NAMED_BARS / 2), -0.5}, false);
+    Chart chart =
+        chart_begin(sink, place, title, x, (Axis){-larger_int(shown, NAMED_BARS / 2), -0.5}, false);
     for (int rank = 1; left && rank <= shown; rank++) {
         int j = vector_argmax(names->count, left, 0);
         chart_bar(&chart, value[j], -rank, names_get(names, j), BLUE);
@@ -265,12 +320,13 @@ void plot_write(Sink *sink, const Picture *picture) {
              variant_name(solution->variant), solution->iterations,
              solution->iterations == 1 ? "" : "s");
     int charts = picture->region ? 2 : 1;
-    svg_begin(sink, picture->is_fit ? 3 : charts,
+    svg_begin(sink, picture->is_fit ? 4 : charts,
               report->name && report->name[0] ? report->name : report->file, subtitle);
     Pool pool = {0};
     int place = 0;
     if (picture->is_fit) {
-        draw_fit(sink, place++, report, &pool);
+        draw_fit(sink, place, picture, &pool);
+        place += 2;
         draw_coefficients(sink, place++, report, &pool);
     } else if (picture->region) {
         draw_plane(sink, place++, picture, &pool);

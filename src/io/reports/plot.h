@@ -24,9 +24,9 @@ void history_add(History *history, Sample sample);
 typedef struct {
     const History *history;
     const Report *report;
-    bool is_fit;
-    const Model *region;  /* of a problem in two columns, or NULL */
-    const double *origin; /* the point that an ldp in two columns projects, or NULL */
+    bool is_fit, has_row_labels; /* the second: they are not the numbers that perigee gave */
+    const Model *region;         /* of a problem in two columns, or NULL */
+    const double *origin;        /* the point that an ldp in two columns projects, or NULL */
 } Picture;
 
 void plot_write(Sink *sink, const Picture *picture);

@@ -6,7 +6,7 @@
 #include "model/model.h"
 #include "model/solution.h"
 
-typedef enum { FORMAT_TEXT, FORMAT_JSON, FORMAT_CSV, FORMAT_SOL } ReportFormat;
+typedef enum { FORMAT_TEXT, FORMAT_JSON, FORMAT_CSV, FORMAT_SOL, FORMAT_NPY } ReportFormat;
 
 typedef struct {
     const char *file, *name; /* name may be NULL */
@@ -90,6 +90,7 @@ typedef struct {
     bool with_ranges, with_conflict, with_repair; /* these were asked for */
     bool as_matrix;    /* csv gathers one vector of each, and writes them side by side at the end */
     bool with_quality; /* of a fit */
+    bool with_rows_used; /* by a fit */
     Gathered gathered;
     const char *corner; /* of that matrix; NULL for "name" */
     int name_width; /* of the first column of the text table, if more than the usual is needed */

@@ -17,8 +17,9 @@ static void write_csv_summary(const ReportWriter *writer, const Report *report) 
     if (writer->written == 0)
         sink_format(sink,
                     "file,name,problem,status,objective,method,variant,iterations,read_seconds,"
-                    "solve_seconds,primal,dual,gap,message%s%s\n",
+                    "solve_seconds,primal,dual,gap,message%s%s%s\n",
                     writer->with_quality ? ",rmse,r2,cosine" : "",
+                    writer->with_rows_used ? ",rows" : "",
                     writer->as_matrix ? "" : ",rows,columns,entries");
     csv_texts(sink, 4,
               (const char *[]){report->file, report->name, report->problem,
@@ -37,8 +38,8 @@ static void write_csv_summary(const ReportWriter *writer, const Report *report) 
     }
     csv_text(sink, report->message ? report->message : "");
     const double quality[] = {solution->quality.rmse, solution->quality.r_squared,
-                              solution->quality.cosine};
-    for (int k = 0; writer->with_quality && k < COUNT_OF(quality); k++) {
+                              solution->quality.cosine, solution->quality.rows};
+    for (int k = 0; writer->with_quality && k < COUNT_OF(quality) - !writer->with_rows_used; k++) {
         sink_char(sink, ',');
         csv_number(sink, solution->is_fit ? quality[k] : NAN);
     }

@@ -48,12 +48,14 @@ static void write_inputs(Sink *sink, const Report *report) {
     }
 }
 
-static void write_quality(Sink *sink, FitQuality quality) {
+static void write_quality(Sink *sink, FitQuality quality, bool with_rows) {
     sink_format(sink, "fit        RMSE %.6g", quality.rmse);
     if (!isnan(quality.r_squared))
         sink_format(sink, ", R\xc2\xb2 %.6f", quality.r_squared);
     if (!isnan(quality.cosine))
         sink_format(sink, ", cosine %.6f", quality.cosine);
+    if (with_rows)
+        sink_format(sink, ", on %.0f rows", quality.rows);
     sink_char(sink, '\n');
 }
 
@@ -104,7 +106,7 @@ static void write_block(const ReportWriter *writer, const Report *report) {
     if (solution->exact.is_given)
         write_exact(sink, &solution->exact);
     if (solution->is_fit)
-        write_quality(sink, solution->quality);
+        write_quality(sink, solution->quality, writer->with_rows_used);
     if (!isnan(residuals.dual))
         sink_format(sink, "residuals  primal %.1e, dual %.1e, gap %.1e\n", residuals.primal,
                     residuals.dual, residuals.gap);
@@ -151,10 +153,11 @@ static void write_line(const ReportWriter *writer, const Report *report) {
     bool with_values = writer->as_matrix && !writer->summary;
     if (writer->written == 0) {
         write_inputs(sink, report);
-        sink_format(sink, "%s%-*s %-15s %17s%s %6s %10s%s\n", report->inputs ? "\n" : "", width,
+        sink_format(sink, "%s%-*s %-15s %17s%s%s %6s %10s%s\n", report->inputs ? "\n" : "", width,
                     "problem", "status", "objective",
-                    writer->with_quality ? "       RMSE        R\xc2\xb2    cosine" : "", "iters",
-                    "seconds", with_values ? "  greatest values" : "");
+                    writer->with_quality ? "       RMSE        R\xc2\xb2    cosine" : "",
+                    writer->with_rows_used ? "   rows" : "", "iters", "seconds",
+                    with_values ? "  greatest values" : "");
     }
     listing_name(sink, writer->as_matrix && report->name ? report->name : report->file, width);
     write_status(writer, solution->status, 15);
@@ -164,6 +167,8 @@ static void write_line(const ReportWriter *writer, const Report *report) {
         write_or_dash(sink, 9, 5, solution->is_fit ? solution->quality.r_squared : NAN);
         write_or_dash(sink, 9, 5, solution->is_fit ? solution->quality.cosine : NAN);
     }
+    if (writer->with_rows_used)
+        write_or_dash(sink, 6, 9, solution->is_fit ? solution->quality.rows : NAN);
     sink_format(sink, " %6ld %10.6f", solution->iterations, solution->seconds);
     if (with_values && solution->x)
         write_greatest(sink, report->col_names, solution->x);

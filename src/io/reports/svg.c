@@ -2,6 +2,7 @@
 
 #include "io/text/escape.h"
 #include <math.h>
+#include <stdio.h>
 
 enum { PAGE_WIDTH = 800, HEADING = 64, LEFT = 80, WIDTH = 570, HEIGHT = 280, PITCH = 372 };
 
@@ -107,11 +108,12 @@ Chart chart_begin(Sink *sink, int place, const char *title, Axis x, Axis y, bool
         widen(&chart.y, unit * HEIGHT);
     }
     write_label(sink, LEFT, chart.top - 10, "font-size=\"14\" font-weight=\"bold\"", title);
-    draw_ticks(&chart, &chart.x);
+    if (x.label)
+        draw_ticks(&chart, &chart.x);
     if (y.label)
         draw_ticks(&chart, &chart.y);
     write_label(sink, LEFT + WIDTH / 2.0, chart.top + HEIGHT + 38, "text-anchor=\"middle\"",
-                x.label);
+                x.label ? x.label : "");
     write_label(sink, -(chart.top + HEIGHT / 2.0), 18,
                 "text-anchor=\"middle\" transform=\"rotate(-90)\"", y.label ? y.label : "");
     sink_format(
@@ -120,6 +122,20 @@ Chart chart_begin(Sink *sink, int place, const char *title, Axis x, Axis y, bool
         "<rect x=\"%d\" y=\"%d\" width=\"%d\" height=\"%d\" fill=\"none\" stroke=\"#999\"/>\n",
         chart.top, LEFT, chart.top, WIDTH, HEIGHT, LEFT, chart.top, WIDTH, HEIGHT);
     return chart;
+}
+
+void chart_category(const Chart *chart, double x, const char *name) {
+    enum { LONGEST = 14 }; /* bytes */
+    char attributes[96], shown[LONGEST + 4];
+    int length = (int)strnlen(name, LONGEST);
+    while (length > 0 && (name[length] & 0xc0) == 0x80)
+        length--;
+    snprintf(shown, sizeof shown, "%.*s%s", length, name, name[length] ? "..." : "");
+    double across = page_x(chart, x) + 3, down = chart->top + HEIGHT + 12;
+    snprintf(attributes, sizeof attributes,
+             "font-size=\"11\" text-anchor=\"end\" transform=\"rotate(-35 %.1f %.1f)\"", across,
+             down);
+    write_label(chart->sink, across, down, attributes, shown);
 }
 
 void chart_legend(Chart *chart, Colour colour, const char *name) {
@@ -175,7 +191,8 @@ void chart_bar(const Chart *chart, double x, double y, const char *name, Colour 
            end = page_x(chart, x), level = page_y(chart, y);
     sink_format(chart->sink, "<path d=\"M%.1f %.1fH%.1f\" stroke=\"%s\" stroke-width=\"%.1f\"/>\n",
                 page_x(chart, 0), level, end, colours[colour], thickness);
-    sink_format(chart->sink, "<text x=\"%.1f\" y=\"%.1f\">", end + 6, level + 4);
+    sink_format(chart->sink, "<text x=\"%.1f\" y=\"%.1f\">", larger(end, page_x(chart, 0)) + 6,
+                level + 4);
     xml_text(chart->sink, name);
     sink_format(chart->sink, "<tspan dx=\"6\" fill=\"#666\">%.4g</tspan></text>\n", x);
 }

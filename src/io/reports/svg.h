@@ -29,6 +29,8 @@ void axis_include(Axis *axis, double value);
 
 /* Draws the frame of chart number `place`. With `same_scale`, a circle looks like one. */
 Chart chart_begin(Sink *sink, int place, const char *title, Axis x, Axis y, bool same_scale);
+/* A name under an axis that has no ticks. */
+void chart_category(const Chart *chart, double x, const char *name);
 void chart_legend(Chart *chart, Colour colour, const char *name);
 /* A line through points `stride` doubles apart, broken where a value cannot be shown. */
 void chart_line(const Chart *chart, int count, const double *x, const double *y, int stride,

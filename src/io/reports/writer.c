@@ -1,4 +1,4 @@
-/* The choice of format, and the simplest one. */
+/* The choice of format, and the two simplest. */
 #include "io/reports/writer.h"
 
 #include "io/reports/formats.h"
@@ -27,6 +27,15 @@ static void write_sol(const ReportWriter *writer, const Report *report) {
     }
 }
 
+/* After npy_write_header. The file has no place for a status, so only an optimum has numbers. */
+static void write_npy(const ReportWriter *writer, const Report *report) {
+    const Solution *solution = report->solution;
+    for (int j = 0; report->col_names && j < report->col_names->count; j++) {
+        double value = solution->status == STATUS_OPTIMAL ? solution->x[j] : NAN;
+        sink_write(writer->sink, &value, sizeof value);
+    }
+}
+
 void report_write(ReportWriter *writer, const Report *report) {
     if (writer->format == FORMAT_TEXT)
         report_write_text(writer, report);
@@ -34,6 +43,8 @@ void report_write(ReportWriter *writer, const Report *report) {
         report_write_json(writer, report);
     else if (writer->format == FORMAT_SOL)
         write_sol(writer, report);
+    else if (writer->format == FORMAT_NPY)
+        write_npy(writer, report);
     else
         report_write_csv(writer, report);
     writer->written++;

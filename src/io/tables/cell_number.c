@@ -152,8 +152,10 @@ bool cell_is_missing(Span text) {
 }
 
 bool cell_is_censored(Span text) {
-    static const char *const words[] = {"n.d.", "n.d",  "n.a.", "b.d.",  "b.d.l.", "bdl",
-                                        "<LOD", "<LOQ", "<DL",  "<LLOQ", "< LOD",  "< LOQ"};
+    static const char *const words[] = {
+        "trace", "traces", "tr",           "tr.",  "ND",    "BLQ",   "BLOQ", "BLD",
+        "LOD",   "LOQ",    "not detected", "n.d.", "n.d",   "n.a.",  "b.d.", "b.d.l.",
+        "bdl",   "<LOD",   "<LOQ",         "<DL",  "<LLOQ", "< LOD", "< LOQ"};
     int sign;
     if (span_starts_with(text, "\xe2\x89\xa4") || span_starts_with(text, "\xe2\x89\xa5"))
         sign = 3;

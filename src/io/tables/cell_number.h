@@ -14,6 +14,13 @@ typedef struct {
 
 typedef enum { CELL_EMPTY, CELL_MISSING, CELL_NUMBER, CELL_TEXT } CellKind;
 
+/* What becomes of a cell that is empty, or NA or the like. */
+typedef enum {
+    GAPS_REFUSED,
+    GAPS_REFUSED_FOR_NOW, /* the message names --missing skip */
+    GAPS_KEPT,            /* as NaN */
+} Gaps;
+
 /* False unless the whole text is a number. */
 bool cell_number(Span text, Spelling *spelling);
 /* The value of a doubtful number if its mark is one between thousands. */

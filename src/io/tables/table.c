@@ -32,7 +32,7 @@ void table_note(Table *table, const char *format, ...) {
 
 void table_describe(const Table *table, char *text, size_t size) {
     snprintf(text, size, "%s: %d x %d, %s, %s, %s", table->file, table->matrix.rows,
-             table->matrix.cols, table->form,
+             table->image.rank ? table->image.vectors : table->matrix.cols, table->form,
              table->col_names.count ? "named columns" : "no header",
              table->row_names.count ? "labelled rows" : "no labels");
 }

@@ -4,6 +4,7 @@
 #define PERIGEE_IO_TABLES_TABLE_H
 
 #include "base/names.h"
+#include "io/tables/npy.h"
 #include "io/text/sink.h"
 #include "io/text/text.h"
 #include "linalg/matrix.h"
@@ -16,7 +17,9 @@ typedef struct {
     char delimiter; /* ' ' stands for runs of blanks */
     char decimal;
     char thousands; /* a point, a comma, a blank or NO_MARK */
-    int skip;       /* lines at the top */
+    Gaps gaps;
+    bool may_be_image;
+    int skip; /* lines at the top */
     Span sheet;
     /* Headings, separated by commas. They are for whichever tables have them. */
     const char *axis, *columns, *drop;
@@ -34,6 +37,7 @@ typedef struct {
     Pool pool;
     const char *file;
     Matrix matrix;
+    NpyArray image; /* of rank 0 unless the table is one; `matrix` is then its first pixel */
     Names row_names, col_names;    /* each empty, or complete */
     const char *corner;            /* the heading of the labels, or NULL */
     Declaration labels, transpose; /* as the user said, so that no other file may change them */
@@ -41,8 +45,10 @@ typedef struct {
     int remarks; /* the first so many of those went unasked, for want of numbers */
     TextColumn text_column[MOST_TEXT_COLUMNS];
     int text_columns;
-    long first_line; /* of the numbers */
-    char form[320];  /* how the file was read */
+    bool has_doubtful_axis;  /* the labels were numbers that could also be data */
+    const char *units_label; /* the first cell of a row that was passed over as one of units */
+    long first_line;         /* of the numbers */
+    char form[320];          /* how the file was read */
 } Table;
 
 void table_free(Table *table);

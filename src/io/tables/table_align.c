@@ -1,7 +1,7 @@
 #include "io/tables/table_align.h"
 
 #include "io/tables/table_keys.h"
-#include "linalg/dense.h"
+#include "io/tables/table_summaries.h"
 #include <stdio.h>
 
 /* Which rows may go without a partner. */
@@ -154,47 +154,40 @@ static bool turn_if_across(Table *matrix, Table *sides, bool keeps_matrix, bool 
 static bool find_shared_labels(Table *matrix, Table *sides, bool keeps_matrix, bool *is_shared,
                                Error *error) {
     bool has_turned = false;
-    return tables_find_keys(matrix, sides, keeps_matrix, is_shared, error) &&
-           (*is_shared || turn_if_across(matrix, sides, keeps_matrix, &has_turned, error)) &&
-           (!has_turned || tables_find_keys(matrix, sides, keeps_matrix, is_shared, error));
-}
-
-/* By its label, and by its values as far as a spreadsheet would have shown them. */
-static bool ends_with_totals(const Table *table) {
-    const double shown = 5e-3;
-    int last = table->matrix.rows - 1;
-    if (last < 2 || !table->matrix.dense || table->row_names.count == 0 ||
-        !heading_is_listed("total,totals,total:,grand total,sum,summe",
-                           names_span(&table->row_names, last)))
+    bool is_found = tables_find_keys(matrix, sides, keeps_matrix, is_shared, error);
+    if (is_found ? *is_shared : error->kind == ERROR_MEMORY)
+        return is_found;
+    /* A doubt about a shared heading goes away if the headings prove to be the labels. */
+    if (!turn_if_across(matrix, sides, keeps_matrix, &has_turned, error))
         return false;
-    for (int j = 0; j < table->matrix.cols; j++) {
-        const double *column = table->matrix.dense + dense_at(0, j, table->matrix.rows);
-        double sum = 0, size = 0;
-        for (int i = 0; i < last; i++) {
-            sum += column[i];
-            size += fabs(column[i]);
-        }
-        if (fabs(sum - column[last]) > shown * size)
-            return false;
-    }
-    return true;
+    return has_turned ? tables_find_keys(matrix, sides, keeps_matrix, is_shared, error) : is_found;
 }
 
-static bool drop_totals(Table *table, Warnings *warnings, Error *error) {
-    if (table->labels == DECLARED_YES || !ends_with_totals(table))
+/* A row of units has no partner. */
+static bool check_units(const Table *table, const Table *other, Error *error) {
+    const char *label = table->units_label;
+    if (!label || names_find(&other->row_names, span_of(label)) < 0)
         return true;
-    warn_at(warnings, table->file, 0,
-            "its last row holds the totals of the others, and is left out; pass --labels yes to "
-            "keep it");
-    return table_select_rows(table, NULL, table->matrix.rows - 1) || out_of_memory(error);
+    return FAIL_AT(error, table->file, table->first_line - 1,
+                   "row '%.80s' has no numbers, and in %s it has; fill it in or remove it", label,
+                   other->file);
 }
 
 bool tables_align(Table *matrix, Table *sides, bool may_drop, Warnings *warnings, Error *error) {
     bool is_shared;
     if (!find_shared_labels(matrix, sides, false, &is_shared, error) ||
-        (may_drop && is_shared &&
-         !(drop_totals(matrix, warnings, error) && drop_totals(sides, warnings, error))))
+        !check_units(matrix, sides, error) || !check_units(sides, matrix, error))
         return false;
+    if (may_drop && is_shared &&
+        !(table_drop_summaries(matrix, false, warnings) &&
+          table_drop_summaries(sides, true, warnings)))
+        return out_of_memory(error);
+    int last = matrix->row_names.count - 1;
+    if (may_drop && !is_shared && last > 1 && matrix->labels != DECLARED_YES &&
+        label_is_summary(names_span(&matrix->row_names, last)))
+        warn_at(warnings, matrix->file, 0,
+                "its row '%.80s' is fitted as data; remove it if it sums up the others",
+                names_get(&matrix->row_names, last));
     tables_warn_of_keys(matrix, sides, warnings);
     if (may_drop && !is_shared && sides->transpose == UNDECLARED && sides->matrix.rows > 1 &&
         sides->matrix.rows == sides->matrix.cols && sides->matrix.rows == matrix->matrix.rows)

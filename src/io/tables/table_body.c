@@ -4,6 +4,7 @@
 #include "base/machine.h"
 #include "io/tables/table_layout.h"
 #include "io/tables/table_marks.h"
+#include "io/tables/table_summaries.h"
 #include "io/text/number.h"
 #include "linalg/dense.h"
 #include <limits.h>
@@ -59,15 +60,13 @@ static Cell next_or_empty(Cells *cells) {
     return cells_next(cells, &cell) ? cell : (Cell){span_of(""), false};
 }
 
-static bool read_headings(Reader *reader) {
+static bool read_names(Reader *reader, Cells row, bool is_short, Names *names) {
     const Layout *layout = &reader->layout;
-    Cells header = layout->header;
     for (int k = 0; k < layout->margin; k++)
-        next_or_empty(&header);
+        next_or_empty(&row);
     for (int k = 0; k < layout->width; k++) {
-        Cell cell =
-            k == 0 && layout->header_is_short ? (Cell){span_of(""), false} : next_or_empty(&header);
-        if (!add_name(reader, &reader->headings, cell, NULL))
+        Cell cell = k == 0 && is_short ? (Cell){span_of(""), false} : next_or_empty(&row);
+        if (!add_name(reader, names, cell, NULL))
             return false;
     }
     return true;
@@ -77,7 +76,8 @@ static bool read_headings(Reader *reader) {
 static Role role_of(const Reader *reader, int k, bool has_chosen) {
     const TableOptions *options = reader->options;
     Span heading = names_span(&reader->headings, k);
-    if (heading_is_listed(options->drop, heading))
+    if (heading_is_listed(options->drop, heading) ||
+        (reader->layout.side_notes > 0 && reader->layout.margin + k >= reader->layout.side_notes))
         return ROLE_DROPPED;
     if (k == 0 && reader->layout.has_labels)
         return ROLE_LABELS;
@@ -147,16 +147,25 @@ static const char *advice_on_text(const Reader *reader, int k) {
     return "";
 }
 
+/* A censored or an infinite value is known to be small or large, so it is no gap. */
+static bool is_gap(Span text) {
+    return text.length == 0 || cell_is_missing(text);
+}
+
 static bool refuse_cell(Reader *reader, int k, Span text) {
     int column = reader->layout.margin + k + 1;
     CellKind kind = cell_kind(text);
+    const char *skip = reader->options->gaps == GAPS_REFUSED_FOR_NOW && is_gap(text)
+                           ? ", or pass --missing skip"
+                           : "";
     if (kind == CELL_EMPTY)
-        return BAD("the cell in column %d is empty; fill it in or remove the row", column);
+        return BAD("the cell in column %d is empty; fill it in or remove the row%s", column, skip);
     if (kind == CELL_MISSING)
-        return BAD("column %d has '%.*s', %s or remove the row", column, QUOTED(text),
+        return BAD("column %d has '%.*s', %s or remove the row%s", column, QUOTED(text),
                    cell_is_censored(text)
                        ? "a value beyond a limit of detection; put a number in its place"
-                       : "a missing or infinite value; fill it in");
+                       : "a missing or infinite value; fill it in",
+                   skip);
     return BAD("'%.*s' in column %d is not a number%s", QUOTED(text), column,
                advice_on_text(reader, k));
 }
@@ -169,6 +178,10 @@ static bool read_number(Reader *reader, int k, int j, double *value) {
     if (!cells_next(&reader->cells, &cell))
         return BAD("the row has %d cell%s, and the others have %d", column - 1,
                    column == 2 ? "" : "s", reader->layout.margin + reader->layout.width);
+    if (reader->options->gaps == GAPS_KEPT && is_gap(cell.text)) {
+        *value = NAN;
+        return true;
+    }
     if (!cell_number(cell.text, &spelling))
         return refuse_cell(reader, k, cell.text);
     if (!marks_read(&reader->marks, cell, reader->cells.line, j, &spelling))
@@ -259,7 +272,8 @@ static bool read_row(Reader *reader) {
     return read_rest_of_row(reader);
 }
 
-/* Lines of text at the end, such as an instrument writes. A row of a single column cannot be told
+/* Lines of text at the end, such as an instrument writes, or rows such as Average under a column
+ * of numbers. A row of a single column cannot be told
  * from one. */
 static bool is_footer(const Reader *reader) {
     enum { LONGEST_FOOTER = 2000 /* bytes */ };
@@ -270,6 +284,8 @@ static bool is_footer(const Reader *reader) {
         return false;
     do {
         Row row = row_profile(&cells, layout->margin, INT_MAX, NULL);
+        if (!layout->has_labels && label_is_summary(row.first.text))
+            continue;
         if (row.first_kind != CELL_TEXT ||
             (cells.delimiter == ' ' ? row.texts <= row.numbers : row.width > layout->margin + 1))
             return false;
@@ -359,12 +375,34 @@ static bool describe(Reader *reader, const Text *text) {
         table_note(table, "%ld title or comment line%s skipped", lines, lines == 1 ? "" : "s");
     if (layout->has_units)
         table_note(table, "a row of units skipped");
+    if (layout->units_label.length > 0 &&
+        !(table->units_label = pool_string(&table->pool, layout->units_label.text,
+                                           (size_t)layout->units_label.length)))
+        return NO_MEMORY();
+    if (layout->side_notes > 0)
+        warn_at(reader->warnings, table->file, 0,
+                "what stands beside the table, from column %d on, is left out",
+                layout->side_notes + 1);
     if (reader->has_loose_remarks)
         warn_at(reader->warnings, table->file, 0, "text in a column without a heading is left out");
     if (layout->has_labels && reader->cells.commented_row)
         warn_at(reader->warnings, table->file, reader->cells.commented_row,
                 "this line is skipped as a comment; if it is a row, put its label in quotes");
     return true;
+}
+
+static bool drop_repeated_axis(Reader *reader) {
+    Names all = {0}, names = {0};
+    bool done =
+        !reader->layout.above.in_row || read_names(reader, reader->layout.above, false, &all);
+    for (int k = 0; done && k < all.count; k++)
+        if (reader->column[k].role == ROLE_NUMBERS)
+            done = names_append(&names, names_span(&all, k)) || NO_MEMORY();
+    reader->table->labels = reader->options->labels;
+    done = done && table_drop_repeated_axis(reader->table, &names, reader->error);
+    names_free(&all);
+    names_free(&names);
+    return done;
 }
 
 static bool read_laid_out(Reader *reader, const Text *text) {
@@ -374,8 +412,10 @@ static bool read_laid_out(Reader *reader, const Text *text) {
         return BAD("more columns than the limit of %d", MAX_DIMENSION);
     if (!(reader->column = NEW_UNSET(&reader->pool, Column, reader->layout.width)))
         return NO_MEMORY();
-    return read_headings(reader) && assign_roles(reader) && read_body(reader) &&
-           describe(reader, text);
+    const Layout *layout = &reader->layout;
+    return read_names(reader, layout->header, layout->header_is_short, &reader->headings) &&
+           assign_roles(reader) && read_body(reader) && describe(reader, text) &&
+           drop_repeated_axis(reader);
 }
 
 /* Leaves the table and the warnings as they were if it fails. */
@@ -398,6 +438,20 @@ static bool try_reading(Table *table, const Text *text, Dialect dialect,
     return done;
 }
 
+/* Whether the last line of a preamble is as wide as the next and has a missing value. It is then
+ * the first row of the table, and must not be passed over. */
+static bool ends_in_missing_values(const Text *text, Dialect dialect) {
+    Row row[2];
+    Cells cells = cells_start(text, dialect.delimiter, dialect.skip - 1);
+    for (int k = 0; k < 2; k++) {
+        if (!cells_next_row(&cells))
+            return false;
+        row[k] = row_profile(&cells, 0, INT_MAX, NULL);
+    }
+    return row[0].cells == row[1].cells && row_has_numbers(&row[1]) && row[1].texts == 0 &&
+           (row[0].missing > 0 || row[0].first_kind == CELL_MISSING);
+}
+
 /* A preamble that is long, or holds numbers, misleads the look at the first rows. */
 bool table_read_plain(Table *table, const Text *text, Dialect dialect, const TableOptions *options,
                       Warnings *warnings, Error *error) {
@@ -412,6 +466,8 @@ bool table_read_plain(Table *table, const Text *text, Dialect dialect, const Tab
     own.is_sheet = dialect.is_sheet;
     own.others_have_decimal_commas = dialect.others_have_decimal_commas;
     Error second;
+    if (ends_in_missing_values(text, own))
+        return false;
     if (!own.is_ambiguous && try_reading(table, text, own, &later, warnings, &second)) {
         if (skips_numbers)
             warn_at(

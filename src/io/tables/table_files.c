@@ -1,9 +1,10 @@
 #include "io/tables/table_files.h"
 
+#include "base/machine.h"
 #include "io/tables/matrix_market.h"
-#include "io/tables/npy.h"
 #include "io/tables/table_body.h"
 #include "io/tables/xlsx.h"
+#include "linalg/dense.h"
 
 /* A file, and if it is a workbook the text of its sheet. */
 typedef struct {
@@ -87,6 +88,29 @@ static bool take_axis(Table *table, const char *axis) {
     return true;
 }
 
+static bool read_array(Table *table, const Text *text, const TableOptions *options, Error *error) {
+    NpyArray array;
+    if (!npy_open(&array, text, options->gaps, error))
+        return false;
+    if (array.rank > 2 && (!options->may_be_image || options->transpose == DECLARED_YES))
+        return FAIL_AT(error, table->file, 0,
+                       "the NumPy array has %d dimensions, and only the B of nnls may be an image, "
+                       "with its bands last and without --transpose",
+                       array.rank);
+    int m = array.length, n = array.rank > 2 ? 1 : array.vectors;
+    if (!machine_can_hold(8.0 * m * n, "the array", error))
+        return error_locate(error, table->file, 0);
+    table->matrix = (Matrix){m, n, NEW_UNSET(&table->pool, double, dense_at(0, n, m))};
+    if (!table->matrix.dense)
+        return out_of_memory_at(error, table->file, 0);
+    table_note(table, "NumPy array");
+    if (array.rank > 2) {
+        table->image = array;
+        table_note(table, "an image of %d pixels", array.vectors);
+    }
+    return npy_read_vectors(&array, 0, n, table->matrix.dense, error);
+}
+
 static bool read_source(Source *source, int count, const Source *all, Table *table,
                         Warnings *warnings, Error *error) {
     const Text *text = source->text;
@@ -97,7 +121,7 @@ static bool read_source(Source *source, int count, const Source *all, Table *tab
             &all[k] != source && all[k].dialect.decimal == ',';
     bool done;
     if (text->form == FILE_NPY)
-        done = npy_read(table, text, error);
+        done = read_array(table, text, &source->options, error);
     else if (is_matrix_market(text))
         done = matrix_market_read(table, text, warnings, error);
     else
@@ -138,8 +162,11 @@ bool tables_load(int count, Table *tables, const char *const *paths, const Table
         done = done && text_load(&files[k], paths[k], TABLE_FORMS, warnings, error);
     }
     done = done && tables_read(count, tables, files, options, warnings, error);
-    for (int k = 0; k < count; k++)
+    for (int k = 0; k < count; k++) {
+        if (tables[k].image.rank > 0) /* it goes on reading from the file's bytes */
+            pool_absorb(&tables[k].pool, &files[k].pool);
         text_free(&files[k]);
+    }
     return done;
 }
 

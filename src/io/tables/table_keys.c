@@ -16,8 +16,8 @@ typedef struct {
     int column;          /* of the matrix, or NO_COLUMN for one of text */
     bool is_current;     /* it is the table's labels already */
     bool is_unique;
-    bool is_numbering; /* it only counts the rows, as pandas and R do unasked */
-    bool is_in_order, is_chosen;
+    bool is_numbering;                     /* it only counts the rows, as pandas and R do unasked */
+    bool is_in_order, is_whole, is_chosen; /* the second: it has only whole numbers */
 } Key;
 
 typedef struct {
@@ -26,12 +26,23 @@ typedef struct {
     int count;
 } Keys;
 
+/* An ISO date with its time is written with a T or a blank, and midnight may be left out. */
+static Span plain_date(Span label, char *text) {
+    enum { DATE = 10, LONGEST = 40 };
+    if (label.length <= DATE || label.length > LONGEST || label.text[4] != '-' ||
+        label.text[7] != '-' || !strchr("T ", label.text[DATE]) || !is_digit(label.text[0]))
+        return label;
+    snprintf(text, JOINED_SIZE, "%.*s", label.length, label.text);
+    text[DATE] = ' ';
+    return (Span){text, text[DATE + strspn(text + DATE, " 0:.")] ? label.length : DATE};
+}
+
 bool keys_of_labels(const Names *labels, Names *keys, int *repeated) {
     *repeated = -1;
     for (int k = 0; k < labels->count; k++) {
-        char text[JOINED_SIZE];
+        char text[JOINED_SIZE], date[JOINED_SIZE];
         Spelling number;
-        Span label = names_span(labels, k);
+        Span label = plain_date(names_span(labels, k), date);
         bool is_number = (label.length <= 16 || memchr(label.text, '.', (size_t)label.length)) &&
                          cell_number(label, &number) && isfinite(number.value) &&
                          !(label.text[0] == '0' && is_digit(label.text[1]));
@@ -179,6 +190,9 @@ static bool add_numeric_keys(Keys *keys, const Table *other) {
             continue;
         Key *key = new_key(keys, heading, j);
         key->is_in_order = is_in_order;
+        key->is_whole = true;
+        for (int i = 0; i < table->matrix.rows; i++)
+            key->is_whole &= column_of(table, j)[i] == rint(column_of(table, j)[i]);
         if (!table_spell_column(table, j, &key->cells) || !finish_key(key))
             return false;
     }
@@ -222,7 +236,7 @@ static Relation relate(Pair pair) {
         return has_one_heading || is_whole || (is_axis && is_most && pair.shared > 2)
                    ? PAIR_MATCHED
                    : PAIR_UNRELATED;
-    if ((has_one_heading && is_identical && (pair.stands_first || is_axis)) ||
+    if ((has_one_heading && is_identical && (is_axis || (pair.stands_first && a->is_whole))) ||
         (is_whole && (is_axis || !is_identical)) || (has_one_heading && is_axis && is_part))
         return PAIR_MATCHED;
     /* Default names, such as R's V1, are alike in any two files. */
@@ -245,6 +259,10 @@ static double rank_of(Pair pair) {
 static bool adopt(Keys *keys, Key *best) {
     Table *table = keys->table;
     if (!best->is_current) {
+        table->has_doubtful_axis =
+            best->column != NO_COLUMN && best->heading[0] && !best->is_whole &&
+            !names_an_axis(best->heading) &&
+            !is_evenly_spaced(table->matrix.rows, column_of(table, best->column));
         if (best->column == 0 && !table->row_names.count)
             table_note(table, "first column taken as labels");
         else
@@ -263,6 +281,12 @@ static bool adopt(Keys *keys, Key *best) {
 static bool refuse_doubt(const Keys keys[2], Pair pair, Error *error) {
     const char *one = pair.key[0]->heading, *other = pair.key[1]->heading;
     const Table *first = keys[0].table, *second = keys[1].table;
+    if (names_equal(&pair.key[0]->cells, &pair.key[1]->cells))
+        return FAIL_AT(
+            error, second->file, second->first_line,
+            "column '%.80s' is also in %s, with the same values; pass --labels yes if it "
+            "labels the rows, or --labels no if it is a pure sample",
+            one, first->file);
     if (!span_is(span_of(one), other))
         return FAIL_AT(
             error, second->file, second->first_line,
@@ -346,6 +370,12 @@ static void warn_of_first_column(const Table *table, const Table *other, Warning
 
 void tables_warn_of_keys(const Table *first, const Table *second, Warnings *warnings) {
     int m = first->matrix.rows;
+    if (first->has_doubtful_axis && second->has_doubtful_axis)
+        warn_at(
+            warnings, second->file, 0,
+            "column '%.80s' is in both tables, and is taken for their axis; pass --axis with its "
+            "name if it is one, or --labels no if it is a pure sample",
+            second->corner);
     if (may_begin_with_labels(first) && may_begin_with_labels(second) && second->matrix.rows == m &&
         memcmp(first->matrix.dense, second->matrix.dense, (size_t)m * sizeof(double)) == 0) {
         warn_at(warnings, second->file, 0,

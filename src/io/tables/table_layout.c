@@ -2,12 +2,17 @@
 
 #include <limits.h>
 
+/* The first rows of a file, and what the rules have made of them so far. */
 typedef struct {
     const Text *text;
     const TableOptions *options;
+    Layout *layout;
+    Pool *pool;
+    Warnings *warnings;
     Error *error;
     Row row[SAMPLE_ROWS + 1];
     int count, first_body;
+    int width; /* of most rows of numbers, without the hidden columns */
 } Sample;
 
 /* A title or a header. A row with a bad or missing value is still a row of numbers. */
@@ -60,8 +65,9 @@ static bool is_common_heading(Span word) {
 
 /* The first row of numbers may be a header whose names are numbers. Takes it for one where the
  * layout shows that, and fails where it may or may not be. */
-static bool settle_numeric_header(Sample *sample, int width, Warnings *warnings) {
-    int at = sample->first_body;
+static bool settle_numeric_header(Sample *sample) {
+    Warnings *warnings = sample->warnings;
+    int at = sample->first_body, width = sample->width;
     if (at + 1 >= sample->count)
         return true;
     const Row *row = &sample->row[at], *next = row + 1;
@@ -124,8 +130,11 @@ static int usual_width(const Sample *sample) {
 }
 
 /* Decides whether the last row above the numbers is a header or a title. */
-static bool settle_header(Layout *layout, const Sample *sample, int width, FirstColumn column,
-                          Warnings *warnings) {
+static bool settle_header(Sample *sample) {
+    Layout *layout = sample->layout;
+    Warnings *warnings = sample->warnings;
+    int width = sample->width;
+    FirstColumn column = first_column(sample, sample->first_body);
     const Row *row = &sample->row[sample->first_body - 1];
     const TableOptions *options = sample->options;
     bool may_have_labels = options->labels != DECLARED_NO &&
@@ -136,8 +145,10 @@ static bool settle_header(Layout *layout, const Sample *sample, int width, First
     if (options->header == DECLARED_NO)
         return true;
     if (row->width == width || (is_short && may_have_labels)) {
-        if (sample->first_body > 1 && row->start.delimiter != ' ' && width > 1 &&
-            row[-1].width == width && row[-1].start.line + 1 == row->start.line)
+        if (sample->first_body > 1 && row[-1].start.line + 1 == row->start.line)
+            layout->above = row[-1].start;
+        if (layout->above.in_row && row->start.delimiter != ' ' && width > 1 &&
+            row[-1].width == width)
             warn_at(warnings, sample->text->name, row->start.line,
                     "this row is taken for the header, and the one above for a title; if it holds "
                     "data or units, correct or remove it");
@@ -164,12 +175,17 @@ static bool settle_header(Layout *layout, const Sample *sample, int width, First
 }
 
 /* An empty first column is a margin, unless a header names it. */
-static int find_margin(const Sample *sample) {
+static bool find_margin(Sample *sample) {
     int margin = sample->row[sample->count - 1].margin;
     for (const Row *row = sample->row; row < sample->row + sample->count; row++)
         if (row->width > row->margin + 1 || row->first_kind == CELL_NUMBER)
             margin = smaller_int(margin, row->margin);
-    return margin;
+    sample->layout->margin = margin;
+    for (Row *row = sample->row; margin > 0 && row < sample->row + sample->count; row++) {
+        Cells cells = row->start;
+        *row = row_profile(&cells, margin, INT_MAX, NULL);
+    }
+    return true;
 }
 
 /* Counts, for each column: its values less its texts, its values, and its cells that are not empty.
@@ -203,9 +219,22 @@ static void hide_columns(Sample *sample, const Layout *layout, const Row *first)
     }
 }
 
+/* The column after an empty one, if none from there on is even half filled; or 0. */
+static int find_side_notes(const Layout *layout, const int *filled, int rows) {
+    int first = 0, cells = 0;
+    for (int k = layout->surveyed - 1; k > layout->margin && 2 * filled[k] <= rows; k--) {
+        if (filled[k] == 0 && cells > 0)
+            first = k + 1;
+        cells += filled[k];
+    }
+    return first;
+}
+
 /* Columns of remarks, of further labels or of nothing would confuse all that follows. They are
  * known from the last run of rows that have numbers. */
-static bool find_text_columns(Sample *sample, Layout *layout, Pool *pool) {
+static bool find_text_columns(Sample *sample) {
+    Layout *layout = sample->layout;
+    Pool *pool = sample->pool;
     const Row *end = sample->row + sample->count, *first;
     while (end > sample->row && !row_has_numbers(end - 1))
         end--;
@@ -225,8 +254,10 @@ static bool find_text_columns(Sample *sample, Layout *layout, Pool *pool) {
     if (pool->failed)
         return out_of_memory_at(sample->error, sample->text->name, 0);
     survey_columns(first, end, balance, numbers, filled);
+    layout->side_notes = find_side_notes(layout, filled, (int)(end - first));
     for (int k = layout->margin + 1; k < count; k++) {
-        layout->is_hidden[k] = numbers[k] == 0 || balance[k] < 0;
+        bool is_note = layout->side_notes > 0 && k >= layout->side_notes;
+        layout->is_hidden[k] = numbers[k] == 0 || balance[k] < 0 || is_note;
         layout->is_filled[k] = filled[k] == end - first;
     }
     hide_columns(sample, layout, first);
@@ -255,7 +286,9 @@ static bool is_prose(Row row) {
 
 /* NumPy and gnuplot write the header as a comment. If the line above the numbers is one with a name
  * for each column, it joins the sample. */
-static bool adopt_commented_header(Sample *sample, Layout *layout, int width) {
+static bool adopt_commented_header(Sample *sample) {
+    Layout *layout = sample->layout;
+    int width = sample->width;
     Row *body = &sample->row[sample->first_body];
     if (sample->first_body >= sample->count || body->start.comments == 0)
         return false;
@@ -334,68 +367,103 @@ static bool is_row_of_dashes(const Sample *sample, int margin, int width) {
            row->dashes > 0 && row->dashes == width - margin - 1 && is_unit(row->first.text);
 }
 
-static void skip_row_of_units(Sample *sample, Layout *layout, int width) {
-    sample->first_body += is_row_of_dashes(sample, layout->margin, width);
-    layout->has_units = sample->options->header != DECLARED_NO &&
-                        sample->first_body < sample->count &&
-                        has_row_of_units(sample, layout->margin, width);
-    if (layout->has_units) {
-        Row *units = &sample->row[--sample->first_body];
-        memmove(units, units + 1, (size_t)(--sample->count - sample->first_body) * sizeof *units);
-    }
+static bool skip_titles(Sample *sample) {
+    sample->width = usual_width(sample);
+    while (sample->first_body < sample->count &&
+           is_heading(&sample->row[sample->first_body], sample->width))
+        sample->first_body++;
+    return true;
 }
 
-static bool find_body(Sample *sample, Layout *layout, int width, Warnings *warnings) {
-    Declaration header = sample->options->header;
-    while (sample->first_body < sample->count &&
-           is_heading(&sample->row[sample->first_body], width))
-        sample->first_body++;
-    skip_row_of_units(sample, layout, width);
+static bool skip_row_of_units(Sample *sample) {
+    Layout *layout = sample->layout;
+    sample->first_body += is_row_of_dashes(sample, layout->margin, sample->width);
+    layout->has_units = sample->options->header != DECLARED_NO &&
+                        sample->first_body < sample->count &&
+                        has_row_of_units(sample, layout->margin, sample->width);
+    if (layout->has_units) {
+        Row *units = &sample->row[--sample->first_body];
+        layout->units_label = units->first.text;
+        memmove(units, units + 1, (size_t)(--sample->count - sample->first_body) * sizeof *units);
+    }
+    return true;
+}
+
+static bool has_row_of_names(const Sample *sample) {
     int above = sample->first_body > 0 ? sample->row[sample->first_body - 1].width : -1;
-    bool has_header = above >= width - (width > 2 && sample->row->start.delimiter != ' ');
-    if (header != DECLARED_NO && !has_header && adopt_commented_header(sample, layout, width))
+    return above >= sample->width - (sample->width > 2 && sample->row->start.delimiter != ' ');
+}
+
+/* Leaves any header just above the body. */
+static bool find_unusual_header(Sample *sample) {
+    Declaration header = sample->options->header;
+    int above = sample->first_body > 0 ? sample->row[sample->first_body - 1].width : -1;
+    if (has_row_of_names(sample)) {
+        sample->first_body -= header == DECLARED_NO && above == sample->width && sample->width > 1;
         return true;
-    if (header == DECLARED_YES && !has_header && above != width - 1)
-        sample->first_body++;
-    if (header == DECLARED_NO && above == width && width > 1)
-        sample->first_body--;
-    if (header == UNDECLARED && !has_header && !settle_numeric_header(sample, width, warnings))
-        return false;
-    return sample->first_body < sample->count ||
-           FAIL_AT(sample->error, sample->text->name, sample->row[sample->count - 1].start.line,
-                   "found no rows of numbers; if they are there, pass --delimiter or --skip");
+    }
+    if (header == DECLARED_NO || adopt_commented_header(sample))
+        return true;
+    if (header == UNDECLARED)
+        return settle_numeric_header(sample);
+    sample->first_body += above != sample->width - 1;
+    return true;
+}
+
+static bool find_header(Sample *sample) {
+    Layout *layout = sample->layout;
+    if (sample->first_body >= sample->count)
+        return FAIL_AT(sample->error, sample->text->name, sample->row[sample->count - 1].start.line,
+                       "found no rows of numbers; if they are there, pass --delimiter or --skip");
+    layout->body = sample->row[sample->first_body].start;
+    layout->width = width_in_file(layout, sample->width) - layout->margin;
+    layout->title_lines += sample->first_body;
+    return sample->first_body == 0 || settle_header(sample);
+}
+
+static bool find_labels(Sample *sample) {
+    Layout *layout = sample->layout;
+    int second = layout->margin + 1;
+    /* What stands before a column of labels is not data either. */
+    bool precedes_labels =
+        layout_hides(layout, second) && layout->is_filled[second] && sample->width > second;
+    bool has_texts = is_labelled(first_column(sample, sample->first_body)) && layout->width > 1;
+    if (sample->options->labels == UNDECLARED)
+        layout->has_labels |= precedes_labels || has_texts;
+    else
+        layout->has_labels = sample->options->labels == DECLARED_YES;
+    return layout->width > 0 || FAIL_AT(sample->error, sample->text->name, layout->body.line,
+                                        "the rows have no numbers");
+}
+
+/* All the rules, which docs/tables.md repeats. In the examples a slash ends a line. */
+static const struct {
+    const char *name;
+    bool (*apply)(Sample *sample);
+} rules[] = {
+    {"margin", find_margin},                 /* ,nm,red / ,400,0.2 */
+    {"remarks", find_text_columns},          /* 400,0.2,checked; and 400,0.2,,slit,2 */
+    {"titles", skip_titles},                 /* Run 7 / nm,red / 400,0.2 */
+    {"units", skip_row_of_units},            /* x,red / nm,a.u. / 400,0.2 */
+    {"unusual header", find_unusual_header}, /* # nm red / 400 0.2; and dye,400,410 / 1,0.2,0.3 */
+    {"header", find_header},                 /* nm,red / 400,0.2 */
+    {"labels", find_labels},                 /* oats,0.2 / milk,0.3 */
+};
+
+const char *layout_rule_name(int k) {
+    return k < COUNT_OF(rules) ? rules[k].name : NULL;
 }
 
 bool detect_layout(Layout *layout, const Text *text, Dialect dialect, const TableOptions *options,
                    Pool *pool, Warnings *warnings, Error *error) {
-    Sample sample = {text, options, error};
-    Cells start = cells_start(text, dialect.delimiter, dialect.skip);
+    Sample sample = {text, options, layout, pool, warnings, error};
     *layout = (Layout){0};
-    sample.count = rows_sample(start, 0, INT_MAX, sample.row);
+    sample.count =
+        rows_sample(cells_start(text, dialect.delimiter, dialect.skip), 0, INT_MAX, sample.row);
     if (sample.count == 0)
         return FAIL_AT(error, text->name, 0, "the file has no rows of numbers");
-    layout->margin = find_margin(&sample);
-    if (layout->margin > 0)
-        rows_sample(start, layout->margin, INT_MAX, sample.row);
-    if (!find_text_columns(&sample, layout, pool))
-        return false;
-    int width = usual_width(&sample), second = layout->margin + 1;
-    if (!find_body(&sample, layout, width, warnings))
-        return false;
-
-    FirstColumn column = first_column(&sample, sample.first_body);
-    layout->body = sample.row[sample.first_body].start;
-    layout->width = width_in_file(layout, width) - layout->margin;
-    layout->title_lines += sample.first_body;
-    if (sample.first_body > 0 && !settle_header(layout, &sample, width, column, warnings))
-        return false;
-    /* What stands before a column of labels is not data either. */
-    bool precedes_labels =
-        layout_hides(layout, second) && layout->is_filled[second] && width > second;
-    layout->has_labels =
-        options->labels == UNDECLARED
-            ? layout->has_labels || precedes_labels || (is_labelled(column) && layout->width > 1)
-            : options->labels == DECLARED_YES;
-    return layout->width > 0 ||
-           FAIL_AT(error, text->name, layout->body.line, "the rows have no numbers");
+    for (int k = 0; k < COUNT_OF(rules); k++)
+        if (!rules[k].apply(&sample))
+            return false;
+    return true;
 }

@@ -6,6 +6,9 @@
 
 typedef struct {
     Cells header, body; /* each at the start of its row; header.in_row is false if there is none */
+    Cells above;        /* the row just above the header, in the same way */
+    Span units_label;   /* the first cell of the row of units */
+    int side_notes;     /* the column of the file from which notes stand beside the table; or 0 */
     int margin;         /* empty cells at the start of every row */
     int width;          /* cells after those, labels and remarks included */
     bool has_labels;
@@ -22,6 +25,8 @@ static inline bool layout_hides(const Layout *layout, int column) {
     return column < layout->surveyed && layout->is_hidden[column];
 }
 
+/* The name of rule k of those that make a layout, in their order; NULL past the last. */
+const char *layout_rule_name(int k);
 /* The layout's arrays are made in the pool. */
 bool detect_layout(Layout *layout, const Text *text, Dialect dialect, const TableOptions *options,
                    Pool *pool, Warnings *warnings, Error *error);

@@ -23,6 +23,7 @@ static void count_cell(Row *row, Cell cell, int margin, double *previous) {
         row->falls += follows && number.value < *previous;
         row->numbers += kind == CELL_NUMBER;
         row->texts += kind == CELL_TEXT;
+        row->missing += kind == CELL_MISSING;
         row->dashes += span_is(cell.text, "-") || span_is(cell.text, "--");
         row->quoted += cell.quoted;
         *previous = kind == CELL_NUMBER ? number.value : *previous;

@@ -14,7 +14,7 @@ typedef struct {
     Cell first;
     CellKind first_kind;
     double first_value;
-    int numbers, texts, quoted, dashes;
+    int numbers, texts, missing, quoted, dashes;
     int rises, falls;     /* from one number to the next */
     bool counts_up;       /* the numbers are consecutive integers */
     char mark, sure_mark; /* of decimals; the second could not be one between thousands */

@@ -3,6 +3,7 @@
 #include "base/limits.h"
 #include "base/names.h"
 #include "io/tables/cell_number.h"
+#include "io/tables/xlsx_cells.h"
 #include "io/text/number.h"
 #include "io/text/sink.h"
 #include "io/text/zip.h"
@@ -29,15 +30,24 @@ struct Workbook {
     Closing *close;
     int depth;
 
-    char book_path[PATH_SIZE], sheet_path[PATH_SIZE], strings_path[PATH_SIZE];
+    char book_path[PATH_SIZE], sheet_path[PATH_SIZE], strings_path[PATH_SIZE],
+        styles_path[PATH_SIZE];
     Names sheets, sheet_ids, sheet_states;
     int visible, chosen;
     Names strings;
+    bool is_from_1904,
+        is_uncalculated; /* the second says that formulas are to be computed on opening */
+
+    Names format_ids, format_codes;
+    Sink styles; /* a byte for each style of a cell: whether it shows a date */
+    bool is_in_cell_styles;
 
     Sink characters; /* of the string or the cell that is open */
-    bool is_gathering, is_phonetic, has_formula, is_empty_row;
+    bool is_gathering, is_phonetic, has_formula, is_date, is_empty_row;
     char type; /* the first letter of a cell's, or S for the text of a formula */
     long row, lines, numbers;
+    long zero_formula_row; /* the first with a formula whose stored value is 0; or 0 */
+    bool has_other_formula;
     int column, tabs, widest;
     Sink text;
 };
@@ -163,18 +173,29 @@ static void open_relation(Workbook *book, const char *element, const char **attr
         path = (strcmp(type, "officeDocument") == 0 ? book->book_path : NULL);
     else if (strcmp(type, "sharedStrings") == 0)
         path = book->strings_path;
+    else if (strcmp(type, "styles") == 0)
+        path = book->styles_path;
     else if (strcmp(attribute(attributes, "Id"), names_get(&book->sheet_ids, book->chosen)) == 0)
         path = book->sheet_path;
     char whole[PATH_SIZE];
     snprintf(whole, sizeof whole, "%.*s%s",
              target[0] == '/' || !book->sheets.count ? 0 : folder_length(book->book_path),
              book->book_path, target + (target[0] == '/'));
+    for (char *p = whole; (p = strchr(p, '\\')) != NULL;)
+        *p = '/';
     resolve_dots(whole);
     if (path)
         memcpy(path, whole, sizeof whole);
 }
 
-static void open_sheet_entry(Workbook *book, const char *element, const char **attributes) {
+static bool is_set(const char **attributes, const char *name) {
+    const char *value = attribute(attributes, name);
+    return strcmp(value, "1") == 0 || strcmp(value, "true") == 0;
+}
+
+static void open_in_book(Workbook *book, const char *element, const char **attributes) {
+    book->is_from_1904 |= strcmp(element, "workbookPr") == 0 && is_set(attributes, "date1904");
+    book->is_uncalculated |= strcmp(element, "calcPr") == 0 && is_set(attributes, "fullCalcOnLoad");
     if (strcmp(element, "sheet") != 0)
         return;
     bool is_hidden = strstr(attribute(attributes, "state"), "idden");
@@ -182,6 +203,27 @@ static void open_sheet_entry(Workbook *book, const char *element, const char **a
     keep(book, &book->sheet_states, span_of(is_hidden ? "hidden" : ""));
     keep(book, &book->sheets, span_of(attribute(attributes, "name")));
     keep(book, &book->sheet_ids, span_of(attribute(attributes, "id")));
+}
+
+/* Only its format tells a date from a number. */
+static void open_in_styles(Workbook *book, const char *element, const char **attributes) {
+    const char *id = attribute(attributes, "numFmtId");
+    book->is_in_cell_styles |= strcmp(element, "cellXfs") == 0;
+    if (strcmp(element, "numFmt") == 0 && names_find(&book->format_ids, span_of(id)) < 0) {
+        keep(book, &book->format_ids, span_of(id));
+        keep(book, &book->format_codes, span_of(attribute(attributes, "formatCode")));
+    }
+    if (strcmp(element, "xf") != 0 || !book->is_in_cell_styles)
+        return;
+    int own = names_find(&book->format_ids, span_of(id));
+    const char *code = own >= 0 ? names_get(&book->format_codes, own) : NULL;
+    sink_char(&book->styles, (char)xlsx_format_is_date(strtol(id, NULL, 10), code));
+    if (book->styles.failure)
+        NO_MEMORY(book);
+}
+
+static void close_in_styles(Workbook *book, const char *element) {
+    book->is_in_cell_styles &= strcmp(element, "cellXfs") != 0;
 }
 
 /* The text of a string may come in runs, and with a reading that is not part of it. */
@@ -193,7 +235,11 @@ static void open_in_string(Workbook *book, const char *element, const char **att
 }
 
 static Span take_characters(Workbook *book) {
-    Span text = {book->characters.used ? book->characters.buffer : "", (int)book->characters.used};
+    Span text = span_of("");
+    if (book->characters.used > 0)
+        text = span_trimmed(
+            (Span){book->characters.buffer,
+                   xlsx_unescape(book->characters.buffer, (int)book->characters.used)});
     book->characters.used = 0;
     if (book->characters.failure)
         NO_MEMORY(book);
@@ -229,6 +275,8 @@ static void open_cell(Workbook *book, const char **attributes) {
     book->type = (char)(type[0] ? type[0] : 'n');
     if (strcmp(type, "str") == 0) /* a formula's text, and not a shared one */
         book->type = 'S';
+    size_t style = strtoul(attribute(attributes, "s"), NULL, 10);
+    book->is_date = style < book->styles.used && book->styles.buffer[style];
     book->has_formula = false;
     book->characters.used = 0;
 }
@@ -271,7 +319,7 @@ static void check_growth(Workbook *book) {
 }
 
 static void close_cell(Workbook *book) {
-    Span value = span_trimmed(take_characters(book));
+    Span value = take_characters(book);
     double number = -1;
     bool is_number = number_parse(value, &number);
     if (value.length == 0 && book->has_formula && book->type == 'n')
@@ -290,6 +338,15 @@ static void close_cell(Workbook *book) {
     book->widest = larger_int(book->widest, book->column);
     if (book->type == 's')
         value = names_span(&book->strings, (int)number);
+    if (book->has_formula && number == 0 && book->type == 'n' && book->zero_formula_row == 0)
+        book->zero_formula_row = book->row;
+    book->has_other_formula |= book->has_formula && number != 0;
+    char date[DATE_SIZE];
+    if (book->type == 'n' && is_number && book->is_date) {
+        Span spelt = xlsx_spell_date(number, book->is_from_1904, date);
+        is_number = spelt.length == 0;
+        value = is_number ? value : spelt;
+    }
     book->numbers += book->numbers < FEWEST_NUMBERS && cell_kind(value) == CELL_NUMBER;
     if (book->type == 'b')
         sink_text(&book->text, number != 0 ? "TRUE" : "FALSE");
@@ -334,12 +391,15 @@ static bool read_sheet(Workbook *book, int sheet) {
     snprintf(relations, sizeof relations, "%.*s_rels/%s.rels", folder, book->book_path,
              book->book_path + folder);
     book->chosen = sheet;
-    book->row = book->lines = book->numbers = book->widest = 0;
+    book->row = book->lines = book->numbers = book->zero_formula_row = book->widest = 0;
+    book->has_other_formula = false;
     book->text.used = 0;
     book->sheet_path[0] = '\0';
     return parse_part(book, relations, open_relation, NULL) &&
            (!book->strings_path[0] || book->strings.count > 0 ||
             parse_part(book, book->strings_path, open_in_string, close_in_strings)) &&
+           (!zip_has(book->archive, book->styles_path) || book->styles.used > 0 ||
+            parse_part(book, book->styles_path, open_in_styles, close_in_styles)) &&
            parse_part(book, book->sheet_path, open_in_sheet, close_in_sheet);
 }
 
@@ -380,17 +440,32 @@ static bool refuse_archive(const Workbook *book) {
     return FAIL_AT(book->error, archive->name, 0, "%s", why);
 }
 
+/* A library that writes a formula without computing it stores 0, and asks the spreadsheet to
+ * compute it on opening. If it was given the values of others, this 0 may be a true one. */
+static bool trust_formulas(const Workbook *book, Warnings *warnings) {
+    const char *advice = "open the workbook in a spreadsheet, recalculate it and save it";
+    if (!book->is_uncalculated || book->zero_formula_row == 0)
+        return true;
+    if (!book->has_other_formula)
+        return FAIL_AT(book->error, book->archive->name, book->zero_formula_row,
+                       "its formulas were never calculated, and are all stored as 0; %s", advice);
+    warn_at(warnings, book->archive->name, book->zero_formula_row,
+            "a formula is stored as 0, and may never have been calculated; if so, %s", advice);
+    return true;
+}
+
 static bool read_workbook(Workbook *book, Span wanted, Warnings *warnings) {
     if (!zip_has(book->archive, "_rels/.rels") || zip_has(book->archive, "xl/workbook.bin"))
         return refuse_archive(book);
     return parse_part(book, "_rels/.rels", open_relation, NULL) &&
-           parse_part(book, book->book_path, open_sheet_entry, NULL) &&
-           choose_sheet(book, wanted, warnings);
+           parse_part(book, book->book_path, open_in_book, NULL) &&
+           choose_sheet(book, wanted, warnings) && trust_formulas(book, warnings);
 }
 
 bool xlsx_read(const Text *archive, Span wanted, Text *sheet, char name[SHEET_NAME_SIZE],
                Warnings *warnings, Error *error) {
-    Workbook book = {archive, error, .characters = sink_to_memory(), .text = sink_to_memory()};
+    Workbook book = {archive, error, .styles = sink_to_memory(), .characters = sink_to_memory(),
+                     .text = sink_to_memory()};
     *sheet = (Text){0};
     bool done = read_workbook(&book, wanted, warnings);
     if (done)
@@ -402,6 +477,9 @@ bool xlsx_read(const Text *archive, Span wanted, Text *sheet, char name[SHEET_NA
                                    FILE_TEXT, warnings, error);
     sink_discard(&book.text);
     sink_discard(&book.characters);
+    sink_discard(&book.styles);
+    names_free(&book.format_ids);
+    names_free(&book.format_codes);
     names_free(&book.strings);
     names_free(&book.sheets);
     names_free(&book.sheet_ids);

@@ -60,13 +60,25 @@ static void widen_entry(const Text *archive, uint64_t extra, uint64_t end, Entry
         }
 }
 
+/* Some programs for Windows write a backslash between folders. */
+static bool is_same_path(Span stored, const char *member) {
+    int k = 0;
+    for (; k < stored.length && member[k]; k++) {
+        bool are_separators =
+            strchr("/\\", member[k]) && stored.text[k] && strchr("/\\", stored.text[k]);
+        if (!are_separators && strncasecmp(stored.text + k, member + k, 1) != 0)
+            return false;
+    }
+    return k == stored.length && !member[k];
+}
+
 static bool find_entry(const Text *archive, const char *member, Entry *entry) {
     for (uint64_t at = find_directory(archive); has_signature(archive, at, 0x0201);) {
         uint64_t name = at + ENTRY_SIZE, extra = name + number_at(archive, at + 28, 2),
                  comment = extra + number_at(archive, at + 30, 2);
         if (comment > archive->size)
             return false;
-        if (span_is(span_between(archive->bytes + name, archive->bytes + extra), member)) {
+        if (is_same_path(span_between(archive->bytes + name, archive->bytes + extra), member)) {
             *entry = (Entry){.method = number_at(archive, at + 10, 2),
                              .sum = number_at(archive, at + 16, 4),
                              .size = number_at(archive, at + 24, 4),

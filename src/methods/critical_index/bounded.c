@@ -1,4 +1,4 @@
-/* Tuned critical-index for an nnls with a sum or a ceiling; see linalg/box_search.h. As without
+/* Tuned critical-index for an nnls with a sum or other bounds; see linalg/box_search.h. As without
  * them, inner products go first, and an orthogonal factor settles what they leave in doubt. */
 #include "methods/critical_index/bounded.h"
 

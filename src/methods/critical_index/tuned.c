@@ -165,7 +165,7 @@ static bool set_up(Worker *worker, const FitBlock *block) {
         return true;
     dense_multiply(TRANSPOSED, PLAIN, n, block->count, worker->height, 1, shared->a, worker->height,
                    worker->b, m, 0, worker->c, n);
-    return cone_is_bounded(shared->cone) ||
+    return shared->cone->is_bounded ||
            gram_search_create(&worker->gram, n, shared->gram, smaller_int(m, n));
 }
 
@@ -173,7 +173,7 @@ static bool solve(const void *prepared, FitBlock *block, Run *run) {
     const Shared *shared = prepared;
     Worker worker = {.shared = shared, .run = run, .height = shared->qr ? shared->n : shared->m};
     bool done = set_up(&worker, block);
-    bool is_bounded = cone_is_bounded(shared->cone);
+    bool is_bounded = shared->cone->is_bounded;
     if (done && is_bounded)
         done = bounded_solve((BoundedBlock){shared->cone, worker.height, shared->a, worker.b,
                                             shared->gram, worker.c},

@@ -3,26 +3,6 @@
 #include "linalg/vector.h"
 #include <stdlib.h>
 
-/* A star stands for any text. */
-static bool matches(Span pattern, const char *name) {
-    const char *resume = NULL;
-    for (int p = 0, star = -1; *name || p < pattern.length;) {
-        if (p < pattern.length && pattern.text[p] == '*') {
-            star = ++p;
-            resume = name;
-        } else if (p < pattern.length && *name == pattern.text[p]) {
-            p++;
-            name++;
-        } else if (resume && *resume) {
-            p = star;
-            name = ++resume;
-        } else {
-            return false;
-        }
-    }
-    return true;
-}
-
 /* A row stands for its slack, so an equation has no coordinate. Returns how many were set. */
 static int set_matching(const StandardForm *form, const Model *named, Span pattern, double value,
                         double *factor) {
@@ -30,7 +10,7 @@ static int set_matching(const StandardForm *form, const Model *named, Span patte
     for (int v = 0; v < named->cols + named->rows; v++) {
         const Names *names = v < named->cols ? &named->col_names : &named->row_names;
         int k = v < named->cols ? v : v - named->cols;
-        if (k >= names->count || form->first[v] < 0 || !matches(pattern, names_get(names, k)))
+        if (k >= names->count || form->first[v] < 0 || !span_matches(pattern, names_get(names, k)))
             continue;
         vector_fill(1 + form->is_free[v], value, factor + form->first[v]);
         count++;

@@ -62,6 +62,11 @@ class Matrix(ctypes.Structure):
         self.start, self.index, self.value = address(start), address(index), address(value)
         self.arrays = start, index, value
 
+    def column_norms(self) -> Vector:
+        start, _, value = self.arrays
+        lengths = self.rows if start is None else np.diff(start)
+        return np.sqrt(np.bincount(np.arange(self.cols).repeat(lengths), value**2, self.cols))
+
 
 def real(name: str, values: ArrayLike) -> Vector:
     array = np.asarray(values)
