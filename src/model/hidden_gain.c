@@ -7,6 +7,8 @@
 /* So many times the tolerance may be added to a column's error by dropping noise. */
 #define DROPPED_NOISE 100
 
+enum { LONGEST_PROMPT = 100 }; /* entries of a column; see Waiting */
+
 typedef struct {
     Pool pool;
     const Checker *checker;
@@ -66,17 +68,23 @@ static double total_gain(const Charge *self) {
     return gain;
 }
 
-/* The columns that are yet to be looked at. */
+/* The columns that are yet to be looked at. Nearly every step brings a long one back, so those wait
+ * at the far end of the list until no short one is left. */
 typedef struct {
-    int *column, count;
+    int *column, count, long_count;
     bool *is_waiting;
 } Waiting;
 
 static void doubt(Charge *self, Waiting *waiting, int j) {
+    const Sparse *a = &self->checker->model->a;
     self->is_doubted[j] = true;
-    if (!waiting->is_waiting[j])
-        waiting->column[waiting->count++] = j;
+    if (waiting->is_waiting[j])
+        return;
     waiting->is_waiting[j] = true;
+    if (sparse_length(a, j) > LONGEST_PROMPT)
+        waiting->column[a->cols - ++waiting->long_count] = j;
+    else
+        waiting->column[waiting->count++] = j;
 }
 
 /* Drops each dual that adds to the error of a column without a cost, and then looks at the other
@@ -85,15 +93,16 @@ static bool drop_noise(Charge *self) {
     const Model *model = self->checker->model;
     const Sparse *a = &model->a;
     Sparse rows;
-    Waiting waiting = {NEW_UNSET(&self->pool, int, model->cols), 0,
+    Waiting waiting = {NEW_UNSET(&self->pool, int, model->cols), 0, 0,
                        NEW(&self->pool, bool, model->cols)};
     if (!sparse_transpose(&rows, a, &self->pool))
         return false;
     for (int j = 0; j < model->cols; j++)
         if (self->is_doubted[j])
             doubt(self, &waiting, j);
-    while (waiting.count > 0) {
-        int j = waiting.column[--waiting.count];
+    while (waiting.count + waiting.long_count > 0) {
+        int j =
+            waiting.column[waiting.count > 0 ? --waiting.count : a->cols - waiting.long_count--];
         ColumnError column = error_of(self, j);
         waiting.is_waiting[j] = false;
         if (column.gain <= self->negligible || column.has_cost)
