@@ -40,6 +40,30 @@ START_TEST(finds_the_planted_optimum) {
 }
 END_TEST
 
+START_TEST(a_qp_ends_exactly_on_the_bounds_that_have_duals) {
+    SolveOptions options = options_for(&qlppf_method);
+    options.crossover = CROSSOVER_ON;
+    int held = 0;
+    for (int seed = 0; seed < seeds(); seed++) {
+        Random random = {(uint64_t)seed};
+        Model model;
+        plant_optimum(&model, any_recipe(&random, (Curvature)_i), &random);
+        Solution solution = solve_expecting(STATUS_OPTIMAL, &model, &options, seed);
+        for (int j = 0; j < model.cols; j++) {
+            if (fabs(solution.z[j]) < 1e-6)
+                continue;
+            ck_assert_msg(solution.x[j] ==
+                              model_bound_facing(&model, j, model.sense * solution.z[j]),
+                          "seed %d: column %d", seed, j);
+            held++;
+        }
+        solution_free(&solution);
+        model_free(&model);
+    }
+    ck_assert_int_gt(held, seeds());
+}
+END_TEST
+
 START_TEST(proves_infeasibility) {
     SolveOptions options = options_for(cells[_i].method);
     for (int seed = 0; seed < seeds(); seed++) {
@@ -163,5 +187,7 @@ Suite *planted_suite(void) {
     tcase_add_loop_test(tests, every_form_of_the_newton_system_agrees, 0, 6);
     tcase_add_test(tests, an_absolute_tolerance_is_met);
     tcase_add_loop_test(tests, most_rays_need_no_problem_of_their_own, 0, 2);
+    tcase_add_loop_test(tests, a_qp_ends_exactly_on_the_bounds_that_have_duals, SEMIDEFINITE,
+                        DEFINITE + 1);
     return suite;
 }

@@ -176,9 +176,9 @@ const OptionSpec solve_option_specs[] = {
      read_int, AT(threads), 0, MAX_THREADS},
     {"presolve", "on|off", SOLVERS, "whether a tuned method gets a reduced model (on)", read_flag,
      AT(presolve)},
-    {"crossover", "auto|on|off", ONLY(SOLVE),
-     "end an LP on a vertex with its basis; auto does so unless a method other than gravity is "
-     "named (auto)",
+    {"crossover", "auto|on|off", ONLY(SOLVE) | ONLY(LCP) | ONLY(LDP),
+     "end an LP on a vertex with its basis, and any other problem exactly on its active "
+     "constraints; auto does so unless a method other than gravity or simplex is named (auto)",
      read_choice, AT(crossover)},
     {"exact", NULL, ONLY(SOLVE) | ONLY(CHECK),
      "prove an LP's answer in rational arithmetic, for the decimals as the file has them",

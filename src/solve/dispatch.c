@@ -17,8 +17,6 @@
  * active there. Crossover needs less, since its simplex steps mend a wrong guess. */
 #define NEARLY_OPTIMAL 1e-4
 #define ROUGHLY_OPTIMAL 0.1
-/* Up to this size a refinement costs less than starting the program. */
-#define CHEAP_TO_REFINE 400
 /* An interior point is only as near the answer as the root of its gap, and in an lcp or an ldp the
  * point is what people are after. There qlppf aims at this part of the tolerance. */
 #define LOWER_AIM 1e-3
@@ -164,19 +162,13 @@ static bool may_cross_over_early(const Solve *solve) {
     return stalled_within(solve, ROUGHLY_OPTIMAL) && may_solve_by_simplex(solve);
 }
 
-/* An optimum is refined too, if it misses the lower aim, or if that is cheap: an interior point has
- * small numbers where people expect zeros. */
+/* An optimum is refined too, if it is in doubt or misses the lower aim. */
 static bool needs_refining(const Solve *solve) {
-    ModelSize size = model_size(solve->model);
-    bool is_cheap =
-        size.entries + sparse_count(&solve->model->h) + size.rows + size.cols <= CHEAP_TO_REFINE;
-    bool is_interior = solve->is_auto && !solve->wants_vertex && solve->method == &qlppf_method;
     if (!solve->is_tuned || is_stopped(solve) || solve->referee.basis)
         return false;
     if (!is_optimal(solve))
         return stalled_within(solve, NEARLY_OPTIMAL);
-    return is_in_doubt(solve) || solve->referee.evidence.score > solve->referee.aim ||
-           (is_interior && is_cheap);
+    return is_in_doubt(solve) || solve->referee.evidence.score > solve->referee.aim;
 }
 
 static bool may_polish(const Solve *solve) {
@@ -282,6 +274,25 @@ static Outcome end_on_vertex(Solve *solve) {
     return outcome;
 }
 
+/* The dense methods end on their active constraints by themselves. */
+static bool is_interior_optimum(const Solve *solve) {
+    Crossover crossover = solve->options->crossover;
+    bool is_wanted = crossover == CROSSOVER_ON || (crossover == CROSSOVER_AUTO && solve->is_auto);
+    return is_optimal(solve) && is_wanted && solve->problem != PROBLEM_LP &&
+           !solve->method->is_dense && !solve->is_on_active_set;
+}
+
+static Outcome end_on_active_set(Solve *solve) {
+    Outcome outcome = project_optimum(solve);
+    if (outcome != OUTCOME_ACCEPTED)
+        warn_at(solve->warnings, NULL, 0,
+                "crossover %s, so values that belong on a bound may lie just inside it",
+                outcome == OUTCOME_STALLED
+                    ? "found no point on the active constraints that passes the check"
+                    : "was stopped");
+    return outcome;
+}
+
 typedef enum {
     REGULAR,
     RECOVERY, /* for a run that ended without a sound verdict, or with too few digits */
@@ -309,6 +320,7 @@ static const struct {
     {"combined row", has_dependent_row, combine_rows, RESTART},
     {"late crossover", feasibility_is_unsettled, cross_over, RECOVERY},
     {"crossover", lacks_vertex, end_on_vertex, REGULAR},
+    {"projection", is_interior_optimum, end_on_active_set, REGULAR},
 };
 
 enum { METHOD_STEP = 2 };

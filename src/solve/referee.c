@@ -248,6 +248,21 @@ bool referee_judge_vertex(Referee *referee, const double *x, const double *y,
            consider_vertex(referee, x, basis);
 }
 
+bool referee_judge_projection(Referee *referee, const double *x, const double *y) {
+    move_within_bounds(referee, x);
+    vector_copy(referee->model->rows, y, referee->y);
+    complete_duals(&referee->checker, referee->scratch, referee->y, referee->z, referee->tolerance);
+    Verdict verdict = measure(referee, referee->scratch);
+    bool raises_doubt =
+        verdict_is_suspect(verdict, referee->tolerance) && !referee_has_doubts(referee);
+    if (!(verdict_score(verdict, referee->tolerance) <= 1) || raises_doubt ||
+        !is_as_sound(referee, referee->scratch, verdict))
+        return false;
+    note_if_feasible(referee, referee->scratch, verdict);
+    keep(referee, referee->scratch, verdict);
+    return true;
+}
+
 static bool consider_feasible(Referee *referee, const double *x) {
     return note_if_feasible(referee, x, check_point(&referee->checker, x, NULL, NULL));
 }

@@ -68,6 +68,9 @@ bool referee_judge_origin(Referee *referee);
 /* The same for the point of a basis. One that passes is better than any point without a basis. */
 bool referee_judge_vertex(Referee *referee, const double *x, const double *y,
                           const unsigned char *basis);
+/* The same for a point on its active constraints. One that passes is better than an interior one.
+ */
+bool referee_judge_projection(Referee *referee, const double *x, const double *y);
 /* Whether x satisfies the rows and bounds. */
 bool referee_judge_feasible(Referee *referee, const double *x);
 /* For a model that was shown infeasible: x violates it as little as can be, or is NULL if no such

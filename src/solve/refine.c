@@ -10,11 +10,20 @@
 #include "linalg/newton.h"
 #include "linalg/vector.h"
 #include "presolve/scaling.h"
+#include <limits.h>
 
-enum { ROUNDS = 6, STEPS = 12 };
+enum { STEPS = 12 };
 
-/* In the scaled equations. */
-#define PROXIMAL 1e-9
+typedef struct {
+    double proximal; /* in the scaled equations */
+    int rounds, least_steps;
+    bool is_precise; /* each step is refined */
+} Way;
+
+/* A slight proximal term gives the last digit. At a degenerate optimum a wrong guess then sends the
+ * point or the duals far off, and the guesses go round in circles. A firm one keeps them near. */
+static const Way ways[] = {{1e-9, 6, 3, true}, {1e-5, 16, 1, false}};
+
 /* Equations without a solution send the point off; it is given up at this many times its size. */
 #define FARTHEST 1e6
 
@@ -27,6 +36,9 @@ typedef struct {
     double *level; /* at which each variable is held, or NaN */
     Sum *row;
     PrimalDual offered;
+    Way way;
+    const double *start_x, *start_y;
+    bool is_finish;  /* the best point is optimal already */
     bool is_refused; /* the factor of the last equations */
 } Refiner;
 
@@ -158,7 +170,9 @@ static void take_step(Refiner *self, Equations *equations) {
         size = cols + equations->chain.model.rows;
     double weight = 1e6 / vector_largest(size, equations->rhs);
     newton_solve(&equations->newton, equations->rhs, equations->step);
-    newton_refine(&equations->newton, equations->rhs, (Weights){weight, weight}, equations->step);
+    if (self->way.is_precise)
+        newton_refine(&equations->newton, equations->rhs, (Weights){weight, weight},
+                      equations->step);
     for (int k = 0; k < size && vector_is_finite(1, equations->step + k); k++) {
         int v = equations->origin[k];
         if (v < n)
@@ -176,7 +190,7 @@ static bool solve_equations(Refiner *self) {
     int *place = NEW_UNSET(&self->chain.pool, int, self->model->cols + self->model->rows);
     bool done = (place && gather_equations(self, &equations, place)) || out_of_memory(error);
     if (done && part->cols + part->rows > 0) {
-        vector_fill(part->cols + part->rows, PROXIMAL, equations.diagonal);
+        vector_fill(part->cols + part->rows, self->way.proximal, equations.diagonal);
         done = newton_analyse(&equations.newton, &part->h, &part->a,
                               (NewtonOptions){.factoriser = FACTOR_BY_WORK,
                                               .team = &self->solve->team,
@@ -187,7 +201,7 @@ static bool solve_equations(Refiner *self) {
         for (int count = 0; done && count < STEPS && find_residuals(self, &equations) > 0;
              count++) {
             double now = vector_largest(part->cols + part->rows, equations.rhs);
-            if (count >= 3 && !(now < 0.5 * before))
+            if (count >= self->way.least_steps && !(now < 0.5 * before))
                 break;
             before = now;
             take_step(self, &equations);
@@ -212,6 +226,8 @@ static bool offer(Refiner *self, double noise) {
     for (int i = 0; i < model->rows; i++)
         self->offered.y[i] = fabs(self->y[i]) > least_y ? self->y[i] : 0;
     chain_back(&self->chain, self->offered);
+    if (self->is_finish)
+        return referee_judge_projection(referee, self->offered.x, self->offered.y);
     return referee_judge_point(referee, self->offered.x, self->offered.y) &&
            !referee_has_doubts(referee);
 }
@@ -224,8 +240,10 @@ static bool set_up(Refiner *self) {
         !transform_trim(chain, &(Horizon){self->solve->horizon.now}) ||
         !transform_scale(chain, &self->scaling, &chain->pool) || !chain_take_start(chain, &x, &y))
         return false;
-    self->x = COPY(&chain->pool, x, n);
-    self->y = COPY(&chain->pool, y, m);
+    self->start_x = COPY(&chain->pool, x, n);
+    self->start_y = COPY(&chain->pool, y, m);
+    self->x = NEW_UNSET(&chain->pool, double, n);
+    self->y = NEW_UNSET(&chain->pool, double, m);
     self->level = NEW_UNSET(&chain->pool, double, n + m);
     self->row = NEW_UNSET(&chain->pool, Sum, m);
     self->offered =
@@ -233,30 +251,50 @@ static bool set_up(Refiner *self) {
     return !chain->pool.failed;
 }
 
-static Outcome refine(Refiner *self) {
-    int n = self->model->cols;
+static Outcome refine(Refiner *self, Way way) {
+    int n = self->model->cols, last_changes = INT_MAX;
+    self->way = way;
+    vector_copy(n, self->start_x, self->x);
+    vector_copy(self->model->rows, self->start_y, self->y);
     double limit = FARTHEST * (1 + vector_largest(n, self->x));
     guess_levels(self);
-    for (int round = 0; round < ROUNDS; round++) {
+    for (int round = 0; round < way.rounds; round++) {
         if (!solve_equations(self))
             return self->is_refused ? OUTCOME_STALLED : OUTCOME_FAILED;
         if (vector_largest(n, self->x) > limit)
             break;
         if (offer(self, NOISE) || offer(self, 0))
             return OUTCOME_ACCEPTED;
-        if (correct_levels(self) == 0)
+        int changes = correct_levels(self);
+        /* The guesses get worse, and a finish has a good answer to fall back on. */
+        if (changes == 0 || (self->is_finish && changes / 2 > larger_int(last_changes, 10)))
             break;
+        last_changes = changes;
     }
     return OUTCOME_STALLED;
+}
+
+static Outcome run(Solve *solve, bool is_finish) {
+    Refiner self = {solve, .model = &self.chain.model, .is_finish = is_finish};
+    chain_start(&self.chain, solve->model);
+    Outcome outcome = set_up(&self) ? OUTCOME_STALLED : outcome_out_of_memory(solve->error);
+    for (int k = 0; k < COUNT_OF(ways) && outcome == OUTCOME_STALLED && !self.is_refused; k++)
+        outcome = refine(&self, ways[k]);
+    chain_free(&self.chain);
+    solve->is_on_active_set = outcome == OUTCOME_ACCEPTED;
+    return outcome;
 }
 
 Outcome refine_point(Solve *solve) {
     if (!budget_remains(solve->budget))
         return OUTCOME_STOPPED;
     solve_note_step(solve, "refine");
-    Refiner self = {solve, .model = &self.chain.model};
-    chain_start(&self.chain, solve->model);
-    Outcome outcome = set_up(&self) ? refine(&self) : outcome_out_of_memory(solve->error);
-    chain_free(&self.chain);
-    return outcome;
+    return run(solve, false);
+}
+
+Outcome project_optimum(Solve *solve) {
+    if (team_must_stop(&solve->team, 0))
+        return OUTCOME_STOPPED;
+    solve_note_step(solve, "crossover");
+    return run(solve, true);
 }

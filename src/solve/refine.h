@@ -7,5 +7,7 @@
 
 /* Starts from the referee's best point, and offers it each result. */
 Outcome refine_point(Solve *solve);
+/* The same from an optimum, as the crossover of a QP. Only the clock limits it. */
+Outcome project_optimum(Solve *solve);
 
 #endif

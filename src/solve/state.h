@@ -17,6 +17,7 @@ typedef struct {
     Warnings *warnings;
     Error *error;
     bool is_auto, is_tuned, wants_vertex;
+    bool is_on_active_set; /* the best point came from refine.c */
 
     /* How the method is run. A recovery may change one of these, and have it run again. */
     const Method *method;
