@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-LIMIT = 60.0  # seconds; a failure counts as this
+LIMIT = float(os.environ.get("BENCH_LIMIT", "60"))  # seconds; a failure counts as this
 SHIFT = 0.01
 ROOT = Path(__file__).resolve().parent.parent
 PERIGEE = str(Path(os.environ.get("PERIGEE", ROOT / "build" / "perigee")).resolve())

@@ -58,10 +58,14 @@ def compare_memory(folder: Path, scratch: Path) -> None:
     print_table(["Peak memory", "perigee, MB", "HiGHS, MB", "Ratio"], rows)
 
 
-def compare_qp_solves(models: dict[str, Path], solvers: list[str], *options: str) -> Times:
-    times: Times = {solver: {} for solver in ["perigee", *solvers]}
+def compare_qp_solves(
+    models: dict[str, Path], solvers: list[str], ours: dict[str, list[str]]
+) -> Times:
+    """`ours` has the options of each way in which perigee is run."""
+    times: Times = {solver: {} for solver in [*ours, *solvers]}
     for name, path in models.items():
-        times["perigee"][name] = best_of(partial(solve_seconds, path, *options))
+        for way, options in ours.items():
+            times[way][name] = best_of(partial(solve_seconds, path, *options))
         for solver in solvers:
             times[solver][name] = peers.time_peer(solver, path)
     return times
@@ -235,7 +239,8 @@ def main() -> None:
             summarise(compare_processes(options.kennington, solvers, scratch), "kennington", output)
             compare_memory(options.kennington, scratch)
         if options.maros_meszaros:
-            times = compare_qp_solves(models_in(options.maros_meszaros), options.qp_peers)
+            ours = {"perigee": [], "without crossover": ["--crossover", "off"]}
+            times = compare_qp_solves(models_in(options.maros_meszaros), options.qp_peers, ours)
             summarise(times, "maros-meszaros", output)
         if options.modern:
             compare_modern(options.modern, output, options.threads)
@@ -259,7 +264,9 @@ def main() -> None:
             compare_energy(options.energy)
         if options.definite:
             models = small_definite_models(options.definite)
-            times = compare_qp_solves(models, ["DAQP", "quadprog"], "--method", "ldp-cut")
+            times = compare_qp_solves(
+                models, ["DAQP", "quadprog"], {"perigee": ["--method", "ldp-cut"]}
+            )
             summarise(times, "definite", output)
         if options.factors:
             compare_factors(options.factors, output)
