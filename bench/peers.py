@@ -224,7 +224,7 @@ def run_peer(peer: str, model: Path, limit: float, *wrapper: str) -> CompletedPr
 
 
 def time_peer(peer: str, model: Path, limit: float = LIMIT) -> float:
-    """The seconds of the peer's solve. Without an answer, LIMIT or a longer limit that was given."""
+    """The seconds of the peer's solve. Without an answer, the larger of `limit` and LIMIT."""
     run = run_peer(peer, model, limit)
     return max(limit, LIMIT) if run.returncode else float(run.stdout.split()[-1])
 

@@ -61,7 +61,7 @@ def test_a_child_can_solve_after_a_solve_was_stopped_inside_metis():
         flow[[0, -1]] = -1, 1
 
         def solve():
-            costs = np.ones(grid.shape[1])
+            costs = np.linspace(1, 2, grid.shape[1])  # unequal, or the grid would be folded
             perigee.Solver(costs, grid, flow, flow, iteration_limit=1, threads=1).solve()
 
         def stop_in_metis(*_):

@@ -5,9 +5,10 @@ import subprocess
 
 import numpy as np
 import pandas as pd
-import perigee
 import pytest
 from scipy import optimize
+
+import perigee
 
 RANDOM = np.random.default_rng(1)
 A = RANDOM.random((12, 4))

@@ -42,7 +42,9 @@ def blocks_of(image: NDArray[Any], weights: ArrayLike | None) -> Iterator[tuple[
     """The pixels and their weights, a few at a time, so that the whole is never copied."""
     shape, bands = image.shape[:-1], image.shape[-1]
     count, step = int(np.prod(shape)), max(FEWEST_PIXELS, BLOCK_VALUES // max(bands, 1))
-    each = np.broadcast_to(np.asarray(weights), image.shape) if np.ndim(weights) > 1 else None
+    each = None
+    if weights is not None and np.ndim(weights) > 1:
+        each = np.broadcast_to(np.asarray(weights), image.shape)
     for first in range(0, count, step):
         which = np.unravel_index(np.arange(first, min(first + step, count)), shape)
         yield columns_of("b", image[which].T), weights if each is None else each[which].T
