@@ -194,6 +194,16 @@ START_TEST(exact_proofs_of_release_1_2_still_open) {
 }
 END_TEST
 
+/* A fit by the identity gives back each pixel's values. */
+START_TEST(an_image_of_coefficients_of_release_1_2_still_opens) {
+    write_file("identity.csv", "1,0\n0,1\n");
+    ck_assert_str_eq(
+        run_expecting(0, "perigee nnls identity.csv $SOURCE/tests/stored/1.2/coefficients.npy "
+                         "--format json | jq -sc '[.[].columns.value[] * 100 | round]'"),
+        "[100,200,0,50,300,0,25,400,200,200,0,0]\n");
+}
+END_TEST
+
 START_TEST(the_highs_front_writes_what_pulp_reads) {
     write_file("small.lp", SMALL);
     write_file(
@@ -224,6 +234,7 @@ Suite *stored_suite(void) {
     tcase_add_test(tests, a_stored_model_without_rows_still_has_none);
     tcase_add_test(tests, bases_and_conflicts_of_release_1_1_still_open);
     tcase_add_test(tests, exact_proofs_of_release_1_2_still_open);
+    tcase_add_test(tests, an_image_of_coefficients_of_release_1_2_still_opens);
     tcase_add_test(tests, check_minds_integrality);
     tcase_add_loop_test(tests, a_start_saves_most_factorisations, 0, 4);
     tcase_add_test(tests, a_start_is_matched_by_name);
