@@ -44,7 +44,8 @@ def summarise(times: Times, name: str, folder: Path) -> None:
         rows.append([solver, solved, milliseconds(mean), *(f"{ratio:.2f}" for ratio in ratios)])
     print(f"## {name}\n")
     print_table(["Solver", "Solved", "Mean, ms", "perigee's ratio", "Without the shift"], rows)
-    winner = {p: min((each[p], solver) for solver, each in times.items()) for p in ours}
+    peers = {solver: each for solver, each in times.items() if not solver.startswith("perigee")}
+    winner = {p: min((each[p], solver) for solver, each in peers.items()) for p in ours}
     losses = sorted(
         ((ours[p] / t, p, s) for p, (t, s) in winner.items() if ours[p] > t), reverse=True
     )

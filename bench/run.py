@@ -239,7 +239,7 @@ def main() -> None:
             summarise(compare_processes(options.kennington, solvers, scratch), "kennington", output)
             compare_memory(options.kennington, scratch)
         if options.maros_meszaros:
-            ours = {"perigee": [], "without crossover": ["--crossover", "off"]}
+            ours = {"perigee": [], "perigee without crossover": ["--crossover", "off"]}
             times = compare_qp_solves(models_in(options.maros_meszaros), options.qp_peers, ours)
             summarise(times, "maros-meszaros", output)
         if options.modern:
