@@ -15,15 +15,23 @@
 enum { STEPS = 12 };
 
 typedef struct {
-    double proximal; /* in the scaled equations */
+    Regularisation proximal; /* in the scaled equations */
+    Form form;
     int rounds, least_steps;
     bool is_precise; /* each step is refined */
 } Way;
 
-/* A slight proximal term gives the last digit. At a degenerate optimum a wrong guess then sends the
- * point or the duals far off, and the guesses go round in circles. A firm one keeps them near. */
-static const Way ways[] = {{1e-9, 6, 3, true}, {1e-5, 16, 1, false}};
+/* A slight proximal term gives the last digit. */
+static const Way slight = {{1e-9, 1e-9}, FORM_CHEAPEST, 6, 3, true};
+/* It still holds back a step along which the curvature is less, as in a least-squares fit of
+ * condition 1e5. Only the whole system has the digits to do without it. */
+static const Way negligible = {{1e-15, 1e-9}, FORM_WHOLE, 6, 3, true};
+/* At a degenerate optimum a wrong guess sends the point or the duals far off, and the guesses go
+ * round in circles. A firm term keeps them near. */
+static const Way firm = {{1e-5, 1e-5}, FORM_CHEAPEST, 16, 1, false};
 
+/* A residual of this part of its terms is small enough for a point that is optimal already. */
+#define LAST_DIGITS 1e-15
 /* Equations without a solution send the point off; it is given up at this many times its size. */
 #define FARTHEST 1e6
 
@@ -38,8 +46,9 @@ typedef struct {
     PrimalDual offered;
     Way way;
     const double *start_x, *start_y;
-    bool is_finish;  /* the best point is optimal already */
-    bool is_refused; /* the factor of the last equations */
+    bool is_finish;    /* the best point is optimal already */
+    bool is_refused;   /* the factor of the last equations */
+    bool is_held_back; /* their columns were left with more than rounding */
 } Refiner;
 
 /* The equations of one round. Its columns are the loose ones, and its rows the held. */
@@ -49,6 +58,7 @@ typedef struct {
     int *origin; /* the variable of each of its columns, then of each of its rows */
     Newton newton;
     double *diagonal, *rhs, *step;
+    double column_terms; /* the largest sum of the terms of a column's residual, scaled */
 } Equations;
 
 static Sum reduced_cost(const Refiner *self, int j) {
@@ -151,13 +161,16 @@ static double find_residuals(Refiner *self, Equations *equations) {
     const Scaling *scaling = &equations->scaling;
     int n = self->model->cols, cols = equations->chain.model.cols;
     double worst = 0;
+    equations->column_terms = 0;
     sum_rows(&self->model->a, self->x, self->row);
     for (int k = 0; k < cols + equations->chain.model.rows; k++) {
         int v = equations->origin[k];
         Sum sum = v < n ? reduced_cost(self, v) : self->row[v - n];
         double residual = -sum_less(sum, v < n ? 0 : self->level[v]);
-        equations->rhs[k] =
-            residual * (v < n ? scaling->col[k] * scaling->objective : scaling->row[k - cols]);
+        double scale = v < n ? scaling->col[k] * scaling->objective : scaling->row[k - cols];
+        equations->rhs[k] = residual * scale;
+        if (v < n)
+            raise_to(&equations->column_terms, sum.size * scale);
         if (residual != 0)
             raise_to(&worst, fabs(residual) / (sum.size + fabs(residual)));
     }
@@ -182,32 +195,43 @@ static void take_step(Refiner *self, Equations *equations) {
     }
 }
 
+static bool factor_equations(Refiner *self, Equations *equations) {
+    const Model *part = &equations->chain.model;
+    Solve *solve = self->solve;
+    NewtonOptions options = {self->way.form, FACTOR_BY_WORK, &solve->team,
+                             .most_flops = solve->most_flops};
+    vector_fill(part->cols, self->way.proximal.columns, equations->diagonal);
+    vector_fill(part->rows, self->way.proximal.rows, equations->diagonal + part->cols);
+    return newton_analyse(&equations->newton, &part->h, &part->a, options, solve->error) &&
+           newton_factor(&equations->newton, equations->diagonal, (Regularisation){0},
+                         solve->error);
+}
+
+/* Takes steps for as long as each halves the residual. */
+static bool take_steps(Refiner *self, Equations *equations) {
+    int size = equations->chain.model.cols + equations->chain.model.rows;
+    double enough = self->is_finish ? LAST_DIGITS : 0, before = INFINITY;
+    for (int count = 0; find_residuals(self, equations) > enough && count < STEPS; count++) {
+        double now = vector_largest(size, equations->rhs);
+        if (count >= self->way.least_steps && !(now < 0.5 * before))
+            break;
+        if (count == 0 && !factor_equations(self, equations))
+            return false;
+        before = now;
+        take_step(self, equations);
+    }
+    self->is_held_back = vector_largest(equations->chain.model.cols, equations->rhs) >
+                         CANCELLATION * equations->column_terms;
+    return !equations->newton.failed || out_of_memory(self->solve->error);
+}
+
 static bool solve_equations(Refiner *self) {
-    Error *error = self->solve->error;
     Equations equations = {0};
     chain_start_owning(&equations.chain, &(Model){0});
-    const Model *part = &equations.chain.model;
     int *place = NEW_UNSET(&self->chain.pool, int, self->model->cols + self->model->rows);
-    bool done = (place && gather_equations(self, &equations, place)) || out_of_memory(error);
-    if (done && part->cols + part->rows > 0) {
-        vector_fill(part->cols + part->rows, self->way.proximal, equations.diagonal);
-        done = newton_analyse(&equations.newton, &part->h, &part->a,
-                              (NewtonOptions){.factoriser = FACTOR_BY_WORK,
-                                              .team = &self->solve->team,
-                                              .most_flops = self->solve->most_flops},
-                              error) &&
-               newton_factor(&equations.newton, equations.diagonal, (Regularisation){0}, error);
-        double before = INFINITY;
-        for (int count = 0; done && count < STEPS && find_residuals(self, &equations) > 0;
-             count++) {
-            double now = vector_largest(part->cols + part->rows, equations.rhs);
-            if (count >= self->way.least_steps && !(now < 0.5 * before))
-                break;
-            before = now;
-            take_step(self, &equations);
-        }
-        done = done && (!equations.newton.failed || out_of_memory(error));
-    }
+    bool done = place && gather_equations(self, &equations, place)
+                    ? take_steps(self, &equations)
+                    : out_of_memory(self->solve->error);
     self->is_refused = equations.newton.refused_flops > 0;
     pool_release(&self->chain.pool, place);
     newton_free(&equations.newton);
@@ -274,12 +298,22 @@ static Outcome refine(Refiner *self, Way way) {
     return OUTCOME_STALLED;
 }
 
+static Outcome try_ways(Refiner *self) {
+    Outcome outcome = refine(self, slight);
+    if (outcome == OUTCOME_FAILED || self->is_refused)
+        return outcome;
+    if (self->is_held_back && model_is_quadratic(self->model)) {
+        Outcome further = refine(self, negligible);
+        if (further != OUTCOME_STALLED)
+            return further;
+    }
+    return outcome == OUTCOME_STALLED ? refine(self, firm) : outcome;
+}
+
 static Outcome run(Solve *solve, bool is_finish) {
     Refiner self = {solve, .model = &self.chain.model, .is_finish = is_finish};
     chain_start(&self.chain, solve->model);
-    Outcome outcome = set_up(&self) ? OUTCOME_STALLED : outcome_out_of_memory(solve->error);
-    for (int k = 0; k < COUNT_OF(ways) && outcome == OUTCOME_STALLED && !self.is_refused; k++)
-        outcome = refine(&self, ways[k]);
+    Outcome outcome = set_up(&self) ? try_ways(&self) : outcome_out_of_memory(solve->error);
     chain_free(&self.chain);
     solve->is_on_active_set = outcome == OUTCOME_ACCEPTED;
     return outcome;

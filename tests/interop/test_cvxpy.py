@@ -50,6 +50,18 @@ def test_a_warm_start_saves_iterations_and_changes_no_answer(penalty):
     )
 
 
+@pytest.mark.parametrize("condition", [1e6, 1e8])
+@pytest.mark.parametrize("noise", [1e-2, 1e-7])
+def test_an_ill_conditioned_fit_has_the_best_residual(condition, noise):
+    random = np.random.default_rng(0)
+    left, right = (np.linalg.qr(random.normal(size=(rows, 30)))[0] for rows in (200, 30))
+    a = left * np.geomspace(1, 1 / condition, 30) @ right.T
+    b = a @ random.uniform(0, 10, 30) + noise * random.normal(size=200)
+    x = cp.Variable(30)
+    cp.Problem(cp.Minimize(cp.sum_squares(a @ x - b))).solve(solver=PERIGEE())
+    assert np.linalg.norm(a @ x.value - b) <= 1.001 * np.linalg.norm(b - left @ (left.T @ b))
+
+
 def test_a_changed_matrix_is_seen():
     x, slope = cp.Variable(), cp.Parameter(value=2.0)
     problem = cp.Problem(cp.Maximize(x + 1), [slope * x <= 8])
