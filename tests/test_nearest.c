@@ -137,6 +137,34 @@ START_TEST(lcp_methods_find_the_planted_solution_or_a_ray) {
 }
 END_TEST
 
+START_TEST(penalty_solves_a_dense_definite_lcp_in_a_few_block_steps) {
+    enum { N = 200 };
+    Random random = {1};
+    Pool pool = {0};
+    double *root = NEW(&pool, double, 2 * N * N), *m = NEW(&pool, double, N *N), z[N], q[N];
+    fill_with_integers(2 * N * N, 1, root, &random);
+    dense_gram(2 * N, N, root, m);
+    for (int j = 0; j < N; j++) {
+        z[j] = j % 2 ? random_uniform(&random, 1, 2) : 0;
+        q[j] = j % 2 ? 0 : random_uniform(&random, 1, 100);
+    }
+    dense_apply(PLAIN, N, N, -1, m, N, z, 1, q);
+    SolveOptions options = options_for(&penalty_method);
+    Sparse matrix;
+    Solution solution;
+    Error error;
+    ck_assert(sparse_from_dense(&matrix, N, N, m, &pool));
+    ck_assert(solve_lcp(&matrix, q, &options, &solution, &(Warnings){0}, &error));
+    ck_assert_int_eq(solution.status, STATUS_OPTIMAL);
+    ck_assert_int_le(solution.iterations, 8);
+    ck_assert(!solution.is_presolved);
+    for (int j = 0; j < N; j++)
+        ck_assert_double_le(fabs(solution.x[j] - z[j]), 1e-10 * z[j]);
+    solution_free(&solution);
+    pool_free(&pool);
+}
+END_TEST
+
 START_TEST(ldp_methods_find_the_planted_projection) {
     SolveOptions options = options_for(methods[_i]);
     for (int seed = 0; seed < 5 * seeds(); seed++) {
@@ -261,6 +289,7 @@ Suite *nearest_suite(void) {
     tcase_add_loop_test(tests, an_ill_conditioned_cone_is_fitted_exactly, 0, 2);
     tcase_add_loop_test(tests, lcp_methods_find_the_planted_solution_or_a_ray, 0, 4);
     tcase_add_loop_test(tests, ldp_methods_find_the_planted_projection, 0, 5);
+    tcase_add_test(tests, penalty_solves_a_dense_definite_lcp_in_a_few_block_steps);
     tcase_add_test(tests, a_second_method_finishes_a_fit);
     tcase_add_loop_test(tests, ldp_cut_starts_from_the_active_constraints, 0, 2);
     tcase_add_loop_test(tests, auto_picks_ldp_cut_only_for_a_definite_h, 0, 2);

@@ -161,6 +161,8 @@ extern const Method qlppf_method, penalty_method, critical_index_method, gravity
     ldp_cut_method;
 /* What `--set step=gradient` makes of tuned penalty. */
 extern const Method gradient_method;
+/* Tuned penalty for a dense lcp. */
+extern const Method block_method;
 
 /* The value given for a key, or the fallback. */
 static inline double settings_value(const Settings *settings, const char *key, double fallback) {

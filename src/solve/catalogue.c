@@ -89,12 +89,17 @@ bool method_uses_start(const Method *method, const SolveOptions *options) {
     return method->takes_start && !has_own_start;
 }
 
+bool is_dense_lcp(const Model *model, ProblemClass problem) {
+    double n = model->cols;
+    return problem == PROBLEM_LCP && (double)sparse_count(&model->h) > 0.1 * n * n;
+}
+
 const Method *choose_for_model(const Model *model, ProblemClass problem, bool is_definite) {
     double n = model->cols, m = model->rows, entries = (double)sparse_count(&model->a),
            curvatures = (double)sparse_count(&model->h);
     /* Where a factor of M is dense, critical-index costs about one and qlppf a dozen. */
     if (problem == PROBLEM_LCP)
-        return n <= 300 || curvatures > 0.1 * n * n ? &critical_index_method : &qlppf_method;
+        return n <= 300 || is_dense_lcp(model, problem) ? &critical_index_method : &qlppf_method;
     if (problem == PROBLEM_LP) {
         return n <= 200 && m >= 20 * n && m >= 200 && entries >= 0.5 * m * n ? &gravity_method
                                                                              : &qlppf_method;

@@ -24,6 +24,7 @@ const char *parameter_scope(const Parameter *parameter);
 /* Whether the method takes a start in the options' variant. */
 bool method_uses_start(const Method *method, const SolveOptions *options);
 
+bool is_dense_lcp(const Model *model, ProblemClass problem);
 const Method *choose_for_model(const Model *model, ProblemClass problem, bool is_definite);
 /* Whether a definite QP that has been solved so often, with other costs or bounds, should now go to
  * ldp-cut.

@@ -145,11 +145,17 @@ static Outcome turn_to_gradient(Solve *solve) {
 }
 
 static bool first_choice_failed(const Solve *solve) {
-    return is_open(solve) && solve->is_auto && solve->method != &qlppf_method &&
-           isfinite(solve->refused_flops);
+    bool has_second =
+        solve->is_auto ? solve->method != &qlppf_method : solve->method == &block_method;
+    return is_open(solve) && has_second && isfinite(solve->refused_flops);
 }
 
-static Outcome turn_to_qlppf(Solve *solve) {
+/* Block steps need blocks that are definite. Without them penalty goes on with multipliers. */
+static Outcome turn_to_second_method(Solve *solve) {
+    if (solve->method == &block_method) {
+        solve->method = &penalty_method;
+        return OUTCOME_STALLED;
+    }
     if (solve->options->series && solve->method == &ldp_cut_method)
         solve->options->series->ldp_cut_failed = true;
     if (solve->method == &gradient_method)
@@ -309,7 +315,7 @@ static const struct {
     {"warm start", has_simplex_start, resume_simplex, REGULAR},
     {"method", is_open, run_method, REGULAR},
     {"gradient steps", lacks_factor, turn_to_gradient, RESTART},
-    {"second method", first_choice_failed, turn_to_qlppf, RESTART},
+    {"second method", first_choice_failed, turn_to_second_method, RESTART},
     {"early crossover", may_cross_over_early, cross_over, RECOVERY},
     {"refinement", needs_refining, refine_point, RECOVERY},
     {"polish", may_polish, polish, RECOVERY},
@@ -359,9 +365,11 @@ static bool wants_vertex(const Solve *solve) {
 static const Method *choose_method(const Solve *solve, bool is_definite) {
     const SolveOptions *options = solve->options;
     const Series *series = options->series;
-    if (options->method == &penalty_method && solve->is_tuned &&
-        settings_value(&options->settings, "step", 0) != 0)
-        return &gradient_method;
+    if (options->method == &penalty_method && solve->is_tuned) {
+        if (settings_value(&options->settings, "step", 0) != 0)
+            return &gradient_method;
+        return is_dense_lcp(solve->model, solve->problem) ? &block_method : &penalty_method;
+    }
     if (!solve->is_auto)
         return options->method ? options->method : &qlppf_method;
     if (is_definite && series && !series->ldp_cut_failed &&

@@ -98,3 +98,16 @@ void block_free(Block *block) {
     newton_free(&block->newton);
     pool_free(&block->pool);
 }
+
+int exchange_columns(int n, const double *x, const double *gain, double noise, bool *is_free,
+                     Iterate *iterate) {
+    int changes = 0;
+    for (int j = 0; j < n; j++) {
+        bool was_free = is_free[j];
+        is_free[j] = was_free ? x[j] > 0 : gain[j] > noise;
+        changes += is_free[j] != was_free;
+        iterate->primal = larger(iterate->primal, -x[j]);
+        iterate->dual = larger(iterate->dual, gain[j]);
+    }
+    return changes;
+}

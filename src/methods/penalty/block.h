@@ -5,7 +5,7 @@
 #define PERIGEE_METHODS_PENALTY_BLOCK_H
 
 #include "linalg/matrix.h"
-#include "linalg/newton.h"
+#include "methods/method.h"
 
 typedef struct {
     Pool pool;
@@ -31,5 +31,10 @@ bool block_factor(Block *block, const bool *is_free, bool *fresh, Error *error);
 /* d = (A'A + tau I)^-1 g on the free columns, and 0 on the others. */
 void block_solve(Block *block, const double *g, double *d);
 void block_free(Block *block);
+
+/* After a unit step to x, a negative column becomes penalised, and a penalised one whose gain is
+ * above the noise becomes free. Returns how many change sides, and notes the violations. */
+int exchange_columns(int n, const double *x, const double *gain, double noise, bool *is_free,
+                     Iterate *iterate);
 
 #endif

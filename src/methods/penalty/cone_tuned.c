@@ -70,21 +70,6 @@ static double noise_level(const Solver *solver) {
            (vector_norm(solver->a->rows, solver->b) + vector_norm(solver->a->cols, solver->x));
 }
 
-/* A negative column becomes penalised, and a penalised one that the gradient pulls up becomes free.
- * Returns how many change sides. */
-static int exchange_columns(Solver *solver, Iterate *iterate) {
-    double noise = noise_level(solver);
-    int changes = 0;
-    for (int j = 0; j < solver->a->cols; j++) {
-        bool is_free = solver->is_free[j] ? solver->x[j] > 0 : solver->gain[j] > noise;
-        changes += is_free != solver->is_free[j];
-        solver->is_free[j] = is_free;
-        iterate->primal = larger(iterate->primal, -solver->x[j]);
-        iterate->dual = larger(iterate->dual, solver->gain[j]);
-    }
-    return changes;
-}
-
 /* Version 1 in the limit, while fewer and fewer columns change sides. False for an error. */
 static bool take_unit_steps(Solver *solver, bool *is_stopped) {
     int n = solver->a->cols, fewest = n + 1;
@@ -95,7 +80,8 @@ static bool take_unit_steps(Solver *solver, bool *is_stopped) {
             return false;
         block_solve(&solver->block, solver->c, solver->x);
         evaluate_gains(solver);
-        int changes = exchange_columns(solver, &iterate);
+        int changes = exchange_columns(n, solver->x, solver->gain, noise_level(solver),
+                                       solver->is_free, &iterate);
         setbacks += changes > 0.9 * fewest;
         fewest = smaller_int(fewest, changes);
         iterate.objective = sqrt(larger(0, squared - vector_dot(n, solver->c, solver->x)));

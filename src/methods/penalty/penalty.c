@@ -56,3 +56,12 @@ const Method gradient_method = {
     .takes_start = true,
     .solve = penalty_gradient,
 };
+
+const Method block_method = {
+    .name = "penalty",
+    .classes = CLASS(PROBLEM_LCP),
+    .parameters = parameters,
+    .takes_start = true,
+    .is_dense = true,
+    .solve = penalty_lcp,
+};

@@ -5,6 +5,7 @@
 #include "methods/method.h"
 
 Outcome penalty_tuned(const Model *model, Run *run);
+Outcome penalty_lcp(const Model *model, Run *run);
 Outcome penalty_gradient(const Model *model, Run *run);
 Outcome penalty_paper(const Model *model, Run *run);
 
