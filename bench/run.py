@@ -29,6 +29,7 @@ from common import (
     uncompressed,
 )
 from exact import compare_exact
+from fits import measure_fits
 from large import compare_energy, compare_first_order, measure_tenfold
 from library import compare_control, compare_linprog
 from loops import compare_loops, compare_small_calls
@@ -222,7 +223,7 @@ def main() -> None:
     parser.add_argument("--threads", type=int, default=1, help="for --modern and --first-order")
     qp_peers = ["PIQP", "Clarabel"]
     parser.add_argument("--qp-peers", nargs="+", choices=qp_peers, default=qp_peers)
-    generated = ["nnls", "gravity", "growth", "reading", "control", "loops"]
+    generated = ["nnls", "fits", "gravity", "growth", "reading", "control", "loops"]
     parser.add_argument("--generated", nargs="*", choices=generated, default=generated)
     parser.add_argument("--output", type=Path, default=ROOT / "build" / "bench")
     options = parser.parse_args()
@@ -272,6 +273,8 @@ def main() -> None:
             compare_factors(options.factors, output)
         if "nnls" in options.generated:
             compare_nnls(options.spectra, scratch)
+        if "fits" in options.generated:
+            measure_fits(scratch)
         if "gravity" in options.generated:
             compare_gravity(scratch)
         if "growth" in options.generated:

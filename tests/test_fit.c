@@ -6,6 +6,7 @@
 #include "linalg/dense.h"
 #include "linalg/vector.h"
 #include "solve/fit.h"
+#include "solve/fit_compressed.h"
 #include "solve/solve.h"
 #include <stdlib.h>
 
@@ -153,6 +154,99 @@ START_TEST(any_combination_of_terms_is_solved_by_any_method) {
 }
 END_TEST
 
+enum { TALL = 60, NARROW = 5, MANY = 12 };
+
+typedef struct {
+    double x[NARROW], residual[TALL], objective;
+    FitQuality quality;
+} TallFit;
+
+static bool keep_tall_fit(void *owner, int side, const Solution *solution) {
+    TallFit *kept = (TallFit *)owner + side;
+    ck_assert_int_eq(solution->status, STATUS_OPTIMAL);
+    *kept = (TallFit){.objective = solution->objective, .quality = solution->quality};
+    vector_copy(NARROW, solution->x, kept->x);
+    vector_copy(TALL, solution->y, kept->residual);
+    return true;
+}
+
+static void assert_same_or_undefined(double found, double expected) {
+    ck_assert_int_eq(isnan(found), isnan(expected));
+    if (!isnan(expected))
+        assert_close(found, expected, 1e-10);
+}
+
+/* Among the sides are one of zeros, a constant one, and one that is a column of A. Entries of 1e200
+ * have no inner products, so they are not compressed. */
+START_TEST(sparse_sides_get_the_fits_of_their_dense_copies) {
+    for (int seed = 0; seed < seeds(); seed++) {
+        Random random = {(uint64_t)seed};
+        Pool pool = {0};
+        Error error;
+        double a[TALL * NARROW], b[TALL * MANY], unit = seed % 5 == 4 ? 1e200 : 1;
+        for (int k = 0; k < TALL * NARROW; k++)
+            a[k] = unit * random_below(&random, 2) * random_uniform(&random, -0.3, 1);
+        for (int k = 0; k < TALL * MANY; k++)
+            b[k] = random_below(&random, 12) ? 0 : random_uniform(&random, 0, 5);
+        vector_fill(TALL, 0, b + TALL);
+        vector_fill(TALL, 2, b + dense_at(0, 2, TALL));
+        for (int i = 0; i < TALL; i++)
+            b[dense_at(i, 3, TALL)] = a[i] / unit;
+        SolveOptions options = solve_defaults();
+        options.fit.sum = (FitSum){seed % 5 == 1, 0.7};
+        options.fit.ridge = seed % 5 == 2 ? 0.5 : 0;
+
+        Matrix sides[] = {{TALL, MANY, b}, {TALL, MANY}};
+        TallFit fits[2][MANY];
+        ck_assert(sparse_from_dense(&sides[1].sparse, TALL, MANY, b, &pool));
+        for (int k = 0; k < 2; k++)
+            ck_assert(solve_nnls((Matrix){TALL, NARROW, COPY(&pool, a, TALL * NARROW)}, &sides[k],
+                                 1, MANY, &options, (FitReceiver){keep_tall_fit, fits[k]}, &error));
+        CompressedFit compressed;
+        FitGroup group = {&(Matrix){TALL, NARROW, a}, &sides[1], NULL, 1, MANY - 1};
+        ck_assert_int_eq(compress_fit(&compressed, group, &options), unit == 1);
+        for (int side = 1; side < MANY; side++) {
+            const TallFit *dense = &fits[0][side], *sparse = &fits[1][side];
+            for (int j = 0; j < NARROW; j++)
+                assert_close(unit * sparse->x[j], unit * dense->x[j], 1e-10);
+            for (int i = 0; i < TALL; i++)
+                assert_close(sparse->residual[i], dense->residual[i], 1e-10);
+            assert_close(sparse->objective, dense->objective, 1e-10);
+            assert_close(sparse->quality.rmse, dense->quality.rmse, 1e-10);
+            assert_same_or_undefined(sparse->quality.r_squared, dense->quality.r_squared);
+            assert_same_or_undefined(sparse->quality.cosine, dense->quality.cosine);
+            ck_assert_double_eq(sparse->quality.rows, TALL);
+        }
+        pool_free(&compressed.pool);
+        pool_free(&pool);
+    }
+}
+END_TEST
+
+/* Every output that shows rows must get them, although the others go without. */
+START_TEST(each_output_of_sparse_sides_is_that_of_dense_ones) {
+    static const char *const outputs[] = {
+        "--format json | jq -c '[.rows.value[], .rows.dual[] | . * 1e6 | round + 0]'",
+        "--format json --summary | jq '.objective * 1e6 | round'",
+        "--fitted out.csv >/dev/null; wc -l <out.csv",
+        "--residuals out.csv >/dev/null; wc -l <out.csv",
+        "--plot out.svg >/dev/null; sed '/onvergence/,$d' out.svg | wc -l",
+        "-o out.txt >/dev/null; wc -l <out.txt",
+        "--format csv | wc -l",
+        "| wc -l"};
+    run_expecting(0, "seq 12 | awk '{print $1 %% 5 + 1, $1 %% 3 + 1}' >a; "
+                     "seq 12 | awk '{for (k = 1; k <= 8; k++) printf \"%%d \", k == $1 ? 3 : 0; "
+                     "print \"\"}' >b; "
+                     "(echo '%%%%MatrixMarket matrix coordinate real general'; echo 12 8 8; "
+                     "seq 8 | awk '{print $1, $1, 3}') >b.mtx");
+    for (int k = 0; k < COUNT_OF(outputs); k++) {
+        char *dense = strdup(run_expecting(0, "set -e; perigee nnls a b %s", outputs[k]));
+        ck_assert_str_eq(run_expecting(0, "set -e; perigee nnls a b.mtx %s", outputs[k]), dense);
+        free(dense);
+    }
+}
+END_TEST
+
 static void write_small_fit(void) {
     write_file("a", "nm,p,q\n400,1,0\n410,0,1\n420,0,0\n430,0,0\n");
     write_file("b", "nm,s,t\n400,3,1\n410,1,1\n420,2,0\n430,-2,0\n");
@@ -261,6 +355,8 @@ Suite *fit_suite(void) {
     TCase *tests;
     Suite *suite = new_suite("fit", &tests);
     tcase_add_loop_test(tests, any_combination_of_terms_is_solved_by_any_method, 0, 4);
+    tcase_add_test(tests, sparse_sides_get_the_fits_of_their_dense_copies);
+    tcase_add_test(tests, each_output_of_sparse_sides_is_that_of_dense_ones);
     tcase_add_loop_test(tests, the_options_reach_the_fit, 0, COUNT_OF(closed_forms));
     tcase_add_test(tests, the_quality_the_curves_and_the_residuals_are_reported);
     tcase_add_loop_test(tests, terms_that_make_no_sense_are_refused, 0, COUNT_OF(refusals));

@@ -229,7 +229,9 @@ perigee_error perigee_nnls(perigee_solver *solver, const perigee_matrix *a, cons
         name_coefficients(result, terms, matrix.cols, error) &&
         begin_result(result, sides.cols, matrix.rows, matrix.cols + terms->intercept, error) &&
         solve_nnls(matrix, &sides, 0, sides.cols, &call.options,
-                   (FitReceiver){keep_fit, solver, hear_of_likeness, &result->warnings}, error) &&
+                   (FitReceiver){keep_fit, solver, hear_of_likeness, &result->warnings,
+                                 !solver->keeps_curves},
+                   error) &&
         (!result->pool.failed || out_of_memory(error));
     pool_free(&pool);
     return end_call(&call, done);

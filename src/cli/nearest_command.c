@@ -238,7 +238,8 @@ static bool fit_pixels(Session *session, int count, FitReceiver receiver) {
 static bool fit_all(Session *session) {
     const NpyArray *image = &session->problems->image;
     Output *output = session->output;
-    FitReceiver receiver = {receive, session, hear_of_likeness, &session->warnings};
+    FitReceiver receiver = {receive, session, hear_of_likeness, &session->warnings,
+                            !output_shows_rows(output)};
     if (output->writer[1].format == FORMAT_NPY)
         npy_write_header(output->writer[1].sink, image, session->col_names->count,
                          session->end - session->first);

@@ -242,6 +242,14 @@ static bool writes(const Output *output, ReportFormat format) {
            (output->options->output && output->writer[1].format == format);
 }
 
+bool output_shows_rows(const Output *output) {
+    const Options *options = output->options;
+    if (options->plot || options->fitted || options->residuals || writes(output, FORMAT_SOL))
+        return true;
+    bool has_whole_text = options->output && output->writer[1].format == FORMAT_TEXT;
+    return !options->summary && (has_whole_text || writes(output, FORMAT_JSON));
+}
+
 SolveOptions output_solve_options(Output *output, const char *file) {
     const Options *options = output->options;
     SolveOptions solve = options->solve;

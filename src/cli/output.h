@@ -32,6 +32,9 @@ SolveOptions output_solve_options(Output *output, const char *file);
 /* After output_expect: has a solve that is the only one show its progress. */
 void output_watch(const Output *output, SolveOptions *solve);
 
+/* Whether anything is written for each row of a series of fits. */
+bool output_shows_rows(const Output *output);
+
 void output_report(Output *output, const Report *report);
 void output_plot(Output *output, Picture picture);
 void output_warnings(Output *output, const Warnings *warnings);

@@ -15,6 +15,7 @@ void dtrtri_(Flag, Flag, Int, double *, Int, int *, size_t, size_t);
 void dpotrf_(Flag, Int, double *, Int, int *, size_t);
 void dpstrf_(Flag, Int, double *, Int, int *, int *, Real, double *, int *, size_t);
 void dgeqrf_(Int, Int, double *, Int, double *, double *, Int, int *);
+void dorgqr_(Int, Int, Int, double *, Int, Real, double *, Int, int *);
 void dlarft_(Flag, Flag, Int, Int, Real, Int, Real, double *, Int, size_t, size_t);
 void dlarfb_(Flag, Flag, Flag, Flag, Int, Int, Int, Real, Int, Real, Int, double *, Int, double *,
              Int, size_t, size_t, size_t, size_t);
@@ -168,6 +169,17 @@ bool dense_qr(int m, int n, double *a, double *tau) {
     if (!work)
         return false;
     dgeqrf_(&m, &n, a, &m, tau, work, &size, &info);
+    pool_free(&pool);
+    return true;
+}
+
+bool dense_form_q(int m, int n, double *qr, const double *tau) {
+    Pool pool = {0};
+    int size = (n + 1) * LAPACK_BLOCK, info = 0;
+    double *work = NEW_UNSET(&pool, double, size);
+    if (!work)
+        return false;
+    dorgqr_(&m, &n, &n, qr, &m, tau, work, &size, &info);
     pool_free(&pool);
     return true;
 }

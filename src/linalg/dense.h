@@ -36,6 +36,8 @@ int dense_pivoted_cholesky(int n, double *a, double tolerance, int *order);
 
 /* Householder QR of an m x n matrix with m >= n, in place as LAPACK keeps it; tau has n places. */
 bool dense_qr(int m, int n, double *a, double *tau);
+/* Turns the result of dense_qr into the first n columns of Q. */
+bool dense_form_q(int m, int n, double *qr, const double *tau);
 /* B = Q'B for the m x count matrix B, with Q from dense_qr. */
 bool dense_apply_qt(int m, int n, const double *qr, const double *tau, int count, double *b);
 /* The shortest x that minimises |Ax - b|. A is destroyed. b has max(m, n) places and returns x. */

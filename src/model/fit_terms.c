@@ -181,7 +181,7 @@ VECTORISED static FitQuality measure_quality(int m, const double *weight, const 
         fit += w * f * f;
         overlap += w * b * f;
     }
-    bool varies = spread > 1e-28 * data;
+    bool varies = spread > LEAST_SPREAD * data;
     return (FitQuality){sqrt(misfit / total) / unit, varies ? 1 - misfit / spread : NAN,
                         data > 0 && fit > 0 ? clamp(overlap / sqrt(data * fit), -1, 1) : NAN, rows};
 }

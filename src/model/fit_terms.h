@@ -16,6 +16,9 @@
 #include "base/span.h"
 #include "model/cone.h"
 
+/* Data whose variance is below this part of their mean square are constant, and have no R^2. */
+#define LEAST_SPREAD 1e-28
+
 typedef struct {
     bool is_given;
     double value;

@@ -8,6 +8,7 @@
 #include "linalg/dense.h"
 #include "linalg/vector.h"
 #include "solve/catalogue.h"
+#include "solve/fit_compressed.h"
 
 enum { WINDOW_BYTES = 16 << 20 };
 
@@ -166,6 +167,16 @@ static bool are_one_group(const Matrix *b, int first, int end, const FitTerms *t
     return true;
 }
 
+static bool solve_as_one_group(FitGroup all, const SolveOptions *options, FitReceiver receiver,
+                               Error *error) {
+    CompressedFit compressed;
+    bool done = compress_fit(&compressed, all, options)
+                    ? solve_compressed_fit(&compressed, options, receiver, error)
+                    : solve_fit_group(all, options, &(Delivery){receiver}, error);
+    pool_free(&compressed.pool);
+    return done;
+}
+
 bool solve_nnls(Matrix a, const Matrix *b, int first, int end, const SolveOptions *options,
                 FitReceiver receiver, Error *error) {
     const Matrix *weights = options->fit.weights;
@@ -180,7 +191,7 @@ bool solve_nnls(Matrix a, const Matrix *b, int first, int end, const SolveOption
         if (weights)
             matrix_get_column(weights, 0, window.weight);
         FitGroup all = {&a, b, weights ? window.weight : NULL, first, end - first};
-        done = solve_fit_group(all, options, &(Delivery){receiver}, error);
+        done = solve_as_one_group(all, options, receiver, error);
     } else if (done) {
         done = solve_in_windows(&window, first, end, error);
     }

@@ -12,6 +12,7 @@ typedef struct {
     void *owner;
     void (*hear_of_likeness)(void *owner, Likeness likeness); /* before any solution; or NULL */
     Warnings *warnings;                                       /* or NULL */
+    bool skips_rows; /* it has no use for Ax and b - Ax, which may then be NULL */
 } FitReceiver;
 
 /* The receiver of a series, which hears of like columns once and may end it. */
