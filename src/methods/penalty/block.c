@@ -16,7 +16,8 @@ bool block_create(Block *block, const Matrix *a, const double *gram, Factoriser 
     if (a->dense) {
         block->free_columns = NEW_UNSET(pool, int, n);
         block->packed = NEW_UNSET(pool, double, n);
-        return !pool->failed || out_of_memory(error);
+        return (!pool->failed && (gram || products_create(&block->products, a))) ||
+               out_of_memory(error);
     }
     block->diagonal = NEW_UNSET(pool, double, n + a->rows);
     block->rhs = NEW(pool, double, n + a->rows);
@@ -29,17 +30,13 @@ bool block_create(Block *block, const Matrix *a, const double *gram, Factoriser 
 }
 
 static void fill_dense(Block *block, double shift) {
-    int size = block->size, m = block->a->rows;
-    if (!block->gram) {
-        for (int k = 0; k < size; k++)
-            matrix_get_column(block->a, block->free_columns[k], block->columns + dense_at(0, k, m));
-        dense_gram(m, size, block->columns, block->factor);
-    }
+    int size = block->size, n = block->a->cols;
+    const int *member = block->free_columns;
     for (int k = 0; k < size; k++) {
         double *column = block->factor + dense_at(0, k, size);
-        for (int i = k; block->gram && i < size; i++)
-            column[i] = block->gram[dense_at(block->free_columns[i], block->free_columns[k],
-                                             block->a->cols)];
+        for (int i = k; i < size; i++)
+            column[i] = block->gram ? block->gram[dense_at(member[i], member[k], n)]
+                                    : products_get(&block->products, member[i], member[k]);
         column[k] += shift;
     }
 }
@@ -51,8 +48,7 @@ static bool factor_dense(Block *block, Error *error) {
             block->free_columns[block->size++] = j;
     if (!RESERVE(&block->pool, block->factor, block->factor_capacity,
                  dense_at(0, block->size, block->size)) ||
-        (!block->gram && !RESERVE(&block->pool, block->columns, block->columns_capacity,
-                                  dense_at(0, block->size, block->a->rows))))
+        (!block->gram && !products_include(&block->products, block->size, block->free_columns)))
         return out_of_memory(error);
     double shift = LEAST_SHIFT;
     for (fill_dense(block, shift);
@@ -96,6 +92,7 @@ void block_solve(Block *block, const double *g, double *d) {
 
 void block_free(Block *block) {
     newton_free(&block->newton);
+    pool_free(&block->products.pool);
     pool_free(&block->pool);
 }
 

@@ -6,6 +6,7 @@
 
 #include "linalg/matrix.h"
 #include "methods/method.h"
+#include "methods/penalty/products.h"
 
 typedef struct {
     Pool pool;
@@ -15,8 +16,9 @@ typedef struct {
     bool has_factor;
     /* For a dense A: */
     int *free_columns, size;
-    double *factor, *columns, *packed;
-    size_t factor_capacity, columns_capacity;
+    double *factor, *packed;
+    size_t factor_capacity;
+    Products products; /* where there is no A'A */
     /* For a sparse one, the system [D, A'; A, -I]: */
     Newton newton;
     Sparse no_h;

@@ -294,7 +294,10 @@ static void release(void *prepared) {
 
 static void *prepare(const Cone *cone, int sides, Run *run) {
     const Matrix *a = &cone->a;
-    bool with_gram = a->dense && (a->cols <= a->rows || (a->cols <= 4000 && sides > 1));
+    /* For one side, the part of A'A that goes unused costs more from about a thousand columns on
+     * than the passes over A that take its place. */
+    bool with_gram = a->dense && (sides > 1 ? a->cols <= larger_int(a->rows, 4000)
+                                            : a->cols <= smaller_int(a->rows, 1000));
     Shared *shared = calloc(1, sizeof *shared);
     if (shared && with_gram)
         shared->gram = NEW_UNSET(&shared->pool, double, dense_at(0, a->cols, a->cols));
