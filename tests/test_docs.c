@@ -64,30 +64,28 @@ START_TEST(the_manual_has_every_option_kind_and_parameter) {
 }
 END_TEST
 
-START_TEST(the_rules_of_a_layout_are_the_readers) {
-    const char *row = run_expecting(
-        0, "sed -nE '/^[|] Rule [|]/,/^$/s/^[|] ([a-z ]+) [|].*/\\1/p' $SOURCE/docs/tables.md");
-    for (int k = 0; layout_rule_name(k); k++) {
-        size_t length = strlen(layout_rule_name(k));
-        ck_assert_msg(strncmp(row, layout_rule_name(k), length) == 0 && row[length] == '\n', "%s",
-                      row);
+/* The first column of the page's table must begin with these names. Returns the rest of it. */
+static const char *after_listed_names(const char *page, const char *heading,
+                                      const char *(*name)(int)) {
+    const char *row =
+        run_expecting(0, "sed -nE '/^[|] %s [|]/,/^$/s/^[|] ([a-z ]+) [|].*/\\1/p' $SOURCE/docs/%s",
+                      heading, page);
+    for (int k = 0; name(k); k++) {
+        size_t length = strlen(name(k));
+        ck_assert_msg(strncmp(row, name(k), length) == 0 && row[length] == '\n', "%s", row);
         row += length + 1;
     }
-    ck_assert_str_eq(row, "footer\nrepeated axis\nsummaries\n");
+    return row;
+}
+
+START_TEST(the_rules_of_a_layout_are_the_readers) {
+    ck_assert_str_eq(after_listed_names("tables.md", "Rule", layout_rule_name),
+                     "footer\nrepeated axis\nsummaries\n");
 }
 END_TEST
 
 START_TEST(the_table_of_steps_is_the_dispatchers) {
-    const char *row = run_expecting(
-        0,
-        "sed -nE '/^[|] Step [|]/,/^$/s/^[|] ([a-z ]+) [|].*/\\1/p' $SOURCE/docs/architecture.md");
-    for (int k = 0; dispatch_step_name(k); k++) {
-        size_t length = strlen(dispatch_step_name(k));
-        ck_assert_msg(strncmp(row, dispatch_step_name(k), length) == 0 && row[length] == '\n', "%s",
-                      row);
-        row += length + 1;
-    }
-    ck_assert_str_eq(row, "");
+    ck_assert_str_eq(after_listed_names("architecture.md", "Step", dispatch_step_name), "");
 }
 END_TEST
 

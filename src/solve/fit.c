@@ -76,12 +76,6 @@ static void hold_nothing(Window *self, int k) {
     vector_fill(2 * (self->n + self->m), NAN, held->x);
 }
 
-static void pass_on_likeness(void *owner, Likeness likeness) {
-    const FitReceiver *receiver = &((Window *)owner)->receiver;
-    if (receiver->hear_of_likeness)
-        receiver->hear_of_likeness(receiver->owner, likeness);
-}
-
 /* The bytes of a sample's weights are the name of its group. */
 static bool sort_into_groups(Window *self) {
     Names groups = {0};
@@ -135,7 +129,7 @@ static bool solve_in_windows(Window *self, int first, int end, Error *error) {
     self->held = NEW_UNSET(pool, Solution, size);
     self->vectors = NEW_UNSET(pool, double, dense_at(0, size, 2 * (self->n + self->m)));
     self->sample = NEW_UNSET(pool, double, self->m);
-    self->delivery = (Delivery){{hold_fit, self, pass_on_likeness}};
+    self->delivery = (Delivery){hold_fit, self, &self->receiver};
     bool done = !pool->failed || out_of_memory(error);
     for (self->first = first; done && self->first < end && !self->delivery.has_ended;
          self->first += size) {
@@ -170,9 +164,10 @@ static bool are_one_group(const Matrix *b, int first, int end, const FitTerms *t
 static bool solve_as_one_group(FitGroup all, const SolveOptions *options, FitReceiver receiver,
                                Error *error) {
     CompressedFit compressed;
+    Delivery direct = {receiver.receive, receiver.owner, &receiver};
     bool done = compress_fit(&compressed, all, options)
                     ? solve_compressed_fit(&compressed, options, receiver, error)
-                    : solve_fit_group(all, options, &(Delivery){receiver}, error);
+                    : solve_fit_group(all, options, &direct, error);
     pool_free(&compressed.pool);
     return done;
 }

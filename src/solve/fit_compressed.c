@@ -150,15 +150,9 @@ static bool restore(void *owner, int side, const Solution *compressed) {
     return fit->receiver.receive(fit->receiver.owner, side, &solution);
 }
 
-static void pass_on_likeness(void *owner, Likeness likeness) {
-    const FitReceiver *receiver = &((CompressedFit *)owner)->receiver;
-    if (receiver->hear_of_likeness)
-        receiver->hear_of_likeness(receiver->owner, likeness);
-}
-
 bool solve_compressed_fit(CompressedFit *fit, const SolveOptions *options, FitReceiver receiver,
                           Error *error) {
     FitGroup group = {&fit->a, &fit->b, NULL, fit->given.first, fit->given.count};
     fit->receiver = receiver;
-    return solve_fit_group(group, options, &(Delivery){{restore, fit, pass_on_likeness}}, error);
+    return solve_fit_group(group, options, &(Delivery){restore, fit, &fit->receiver}, error);
 }

@@ -265,14 +265,14 @@ static bool allocate_batch(Fit *fit, int sides, int threads, int *batch) {
 
 static bool warn_of_likeness(const Fit *fit, int sides, Delivery *delivery, Error *error) {
     Likeness likeness;
-    if (delivery->is_warned || !delivery->receiver.hear_of_likeness)
+    if (delivery->is_warned || !delivery->receiver->hear_of_likeness)
         return true;
     delivery->is_warned = true;
     if (!likeness_find(&fit->cone, sides, &likeness))
         return out_of_memory(error);
     int shown = fit->group.a->cols + fit->options->fit.intercept; /* a slack is not */
     if (likeness.column >= 0 && likeness.column < shown && likeness.partner < shown)
-        delivery->receiver.hear_of_likeness(delivery->receiver.owner, likeness);
+        delivery->receiver->hear_of_likeness(delivery->receiver->owner, likeness);
     return true;
 }
 
@@ -303,8 +303,8 @@ static bool solve_batches(Fit *fit, double started, Delivery *delivery, Error *e
         for (int k = 0; k < fit->count; k++) {
             Solution solution = finish_side(fit, k);
             solution.seconds = seconds;
-            delivery->has_ended = !delivery->receiver.receive(delivery->receiver.owner,
-                                                              column_in_b(fit, k), &solution);
+            delivery->has_ended =
+                !delivery->receive(delivery->owner, column_in_b(fit, k), &solution);
             if (delivery->has_ended)
                 return true;
         }

@@ -15,9 +15,12 @@ typedef struct {
     bool skips_rows; /* it has no use for Ax and b - Ax, which may then be NULL */
 } FitReceiver;
 
-/* The receiver of a series, which hears of like columns once and may end it. */
+/* Where the solutions of a series go first, on their way to its receiver. That hears of like
+ * columns once, and may end the series. */
 typedef struct {
-    FitReceiver receiver;
+    bool (*receive)(void *owner, int side, const Solution *solution);
+    void *owner;
+    const FitReceiver *receiver;
     bool is_warned, has_ended;
 } Delivery;
 
