@@ -38,7 +38,7 @@ WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes -W
 	-Wformat=2 -Wundef -Wvla -Wno-missing-field-initializers
 # Fused multiply-adds are allowed, but not where results must be the same on every machine.
 CONTRACTION = -ffp-contract=fast
-$(BUILD)/src/model/basis.o $(BUILD)/src/model/check.o $(BUILD)/src/model/hidden_gain.o $(BUILD)/src/model/ray.o $(BUILD)/src/generate/families.o: CONTRACTION = -ffp-contract=off
+$(BUILD)/src/check/%.o $(BUILD)/src/generate/%.o: CONTRACTION = -ffp-contract=off
 # The sanitized build and the fuzzer have assertions, some of which audit a whole data structure.
 ASSERTIONS = -DNDEBUG
 ALL_CPPFLAGS = $(ASSERTIONS) -Isrc -D_GNU_SOURCE -DPACKAGE_VERSION='"$(VERSION)"' $(FEATURES) $(CHOLMOD_CPPFLAGS) $(CPPFLAGS)
@@ -112,9 +112,14 @@ $(BUILD)/tests/run: $(TEST_OBJECTS) $(BUILD)/internal.a
 	@test -n "$(CHECK_LIBS)" || { echo "Check is missing; run 'make setup', then ./configure" >&2; exit 1; }
 	$(if $(V),,@)$(LINK) $(WRAP_LDFLAGS) $(CHECK_LIBS) -lsuitesparseconfig $(SHARED_LIBS)
 
-.PHONY: check check-sanitized check-threads check-interop check-install check-packages
+.PHONY: check check-crossing check-sanitized check-threads check-interop check-install check-packages
 check: all $(BUILD)/tests/run
 	@$(TEST_ENVIRONMENT) OPENBLAS_NUM_THREADS=1 $(BUILD)/tests/run
+
+# The long run of the tests that cross features. FIRST_SEED and KEEP are in tests/test_crossing.c.
+COMBINATIONS = 50000
+check-crossing:
+	@COMBINATIONS=$(COMBINATIONS) CK_RUN_SUITE=crossing $(MAKE) --no-print-directory check
 
 # Most of the time goes on starting and ending processes, which static linking halves.
 check-sanitized:

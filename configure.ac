@@ -1,4 +1,4 @@
-AC_INIT([perigee], [1.2.0])
+AC_INIT([perigee], [1.3.0])
 AC_CONFIG_SRCDIR([src/cli/main.c])
 
 : "${CFLAGS=-O3 -g}"

@@ -142,6 +142,8 @@ static double plant(Model *model, Recipe recipe, Fate fate, Random *random) {
     ck_assert(sparse_from_dense(&model->a, m, n, a, &model->pool) &&
               sparse_from_dense(&model->h, n, n, h, &model->pool));
     double objective = model_objective(model, x);
+    if (recipe.point)
+        vector_copy(n, x, recipe.point);
     pool_free(&pool);
     return objective;
 }

@@ -19,6 +19,7 @@ typedef struct {
     bool rank_deficient; /* some rows and columns are multiples of others */
     Pattern pattern;
     double margin; /* by which a model is infeasible or unbounded; 0 for 1 */
+    double *point; /* or NULL; gets the planted x */
 } Recipe;
 
 /* A named model with every kind of bound and row, of either sense. Entries are small integers, so

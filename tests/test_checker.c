@@ -1,10 +1,10 @@
 /* The checkers must refuse what is wrong, not only pass what is right. */
 #include "support.h"
 
-#include "model/check.h"
+#include "check/point.h"
+#include "check/referee.h"
 #include "model/cone.h"
 #include "model/convexity.h"
-#include "solve/referee.h"
 #include "solve/sharpen.h"
 
 static const Tolerance usual = {1e-8, 0};
@@ -85,10 +85,8 @@ START_TEST(a_rough_ray_is_sharpened_and_rounded) {
                                   "bounds\n x free\n y free\n end");
     double ray[] = {0.2 + 1e-8, -0.3, 0};
     Error error;
-    Checker checker;
-    ck_assert(checker_create(&checker, &model) && !is_proof(&model, RAY_FARKAS, ray) &&
-              sharpen_ray(&checker, RAY_FARKAS, ray, 0, NULL, &error));
-    checker_free(&checker);
+    ck_assert(!is_proof(&model, RAY_FARKAS, ray) &&
+              sharpen_ray(&model, RAY_FARKAS, ray, 0, NULL, &error));
     ck_assert(is_proof(&model, RAY_FARKAS, ray) && round_ray(3, ray));
     ck_assert(ray[0] == 2 && ray[1] == -3 && ray[2] == 0);
     ck_assert(!round_ray(3, (double[]){1, M_E, M_PI}));
@@ -140,10 +138,12 @@ START_TEST(a_second_fit_replaces_the_first_only_if_it_is_better) {
     ck_assert(referee_judge_fit(&best, (FitVerdict){0.19, 1, poor}, false, usual));
     ck_assert(!referee_judge_fit(&best, (FitVerdict){90.6, 1, poor}, false, usual));
     ck_assert(!referee_judge_fit(&best, (FitVerdict){0.2, 1, good}, true, usual));
-    referee_rule(best.evidence, PROBLEM_NNLS, STATUS_TIME_LIMIT, &solution);
+    referee_rule((Evidence){.has_optimum = best.score <= 1}, PROBLEM_NNLS, STATUS_TIME_LIMIT,
+                 &solution);
     ck_assert_int_eq(solution.status, STATUS_TIME_LIMIT);
     ck_assert(referee_judge_fit(&best, (FitVerdict){0.19 + 1e-12, 1, good}, true, usual));
-    referee_rule(best.evidence, PROBLEM_NNLS, STATUS_TIME_LIMIT, &solution);
+    referee_rule((Evidence){.has_optimum = best.score <= 1}, PROBLEM_NNLS, STATUS_TIME_LIMIT,
+                 &solution);
     ck_assert_int_eq(solution.status, STATUS_OPTIMAL);
 }
 END_TEST

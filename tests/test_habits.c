@@ -38,8 +38,8 @@ START_TEST(no_habit_changes_the_answer) {
             Error error;
             ck_assert_msg(solve_model(&it.model, &options, &solution, &warnings, &error), "%s",
                           error.text);
-            ck_assert_msg(!case_is_contradicted(&it, &solution), "habit %d, seed %d: %s, %g", habit,
-                          seed, status_name(solution.status), solution.objective);
+            ck_assert_msg(!case_is_contradicted(&it, &solution), "habit %d, seed %d: %s, %.12g",
+                          habit, seed, status_name(solution.status), solution.objective);
             inaccurate += solution.status == STATUS_INACCURATE;
             solution_free(&solution);
             model_free(&it.model);

@@ -2,8 +2,8 @@
 #include "planted.h"
 #include "support.h"
 
+#include "check/point.h"
 #include "linalg/vector.h"
-#include "model/check.h"
 #include "presolve/folding.h"
 #include "presolve/scaling.h"
 #include "solve/simplex_method.h"
@@ -11,7 +11,7 @@
 
 static bool took_step(const Solution *solution, const char *step) {
     for (int k = 0; k < solution->step_count; k++)
-        if (strcmp(solution->steps[k], step) == 0)
+        if (strcmp(solution_step(solution, k), step) == 0)
             return true;
     return false;
 }

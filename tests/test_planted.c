@@ -2,8 +2,8 @@
 #include "planted.h"
 #include "support.h"
 
+#include "check/point.h"
 #include "linalg/vector.h"
-#include "model/check.h"
 #include "solve/simplex_method.h"
 #include "solve/solve.h"
 

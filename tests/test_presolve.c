@@ -2,8 +2,8 @@
 #include "planted.h"
 #include "support.h"
 
+#include "check/point.h"
 #include "linalg/vector.h"
-#include "model/check.h"
 #include "presolve/presolve.h"
 #include "presolve/scaling.h"
 #include "presolve/trim.h"

@@ -4,7 +4,6 @@
 
 #include "api/arrays.h"
 #include "base/limits.h"
-#include "io/models/builder.h"
 #include "model/edit.h"
 #include <stdio.h>
 
@@ -46,8 +45,6 @@ static bool take_matrices(perigee_solver *solver, const perigee_matrix *a, const
     if ((a && !sparse_take(&new_a, "A", a, pool, error)) ||
         (h && !take_hessian(&new_h, model->cols, h, pool, &solver->read_warnings, error)))
         return false;
-    if (a && model->decimals && !decimals_take_matrix(model->decimals, &new_a))
-        return out_of_memory(error);
     if (a) {
         sparse_release(&model->a, &model->pool);
         model->a = new_a;
@@ -178,12 +175,14 @@ static bool addition_fits(const Model *model, Addition it, Error *error) {
            values_are_bounds("upper", count, it.upper, error);
 }
 
-static void fill_addition(Model *edited, const Edit *edit, Addition it, int count) {
+static void fill_addition(perigee_solver *solver, Model *edited, const Edit *edit, Addition it,
+                          int count) {
     int first = it.is_of_rows ? edit->cols + edit->first_row : edit->first_col;
     for (int k = 0; k < count; k++) {
         int v = first + k;
-        model_set_bounds(edited, v, it.lower ? bound_value(it.lower[k]) : model_lower(edited, v),
-                         it.upper ? bound_value(it.upper[k]) : model_upper(edited, v));
+        model_set_bounds(edited, v,
+                         it.lower ? solver_bound(solver, it.lower[k]) : model_lower(edited, v),
+                         it.upper ? solver_bound(solver, it.upper[k]) : model_upper(edited, v));
         if (it.cost)
             edited->cost[v] = it.cost[k];
     }
@@ -204,7 +203,7 @@ static bool add(perigee_solver *solver, Addition it, Model *edited, Edit *edit, 
     edit->block = NULL;
     if (!is_made)
         return out_of_memory(error);
-    fill_addition(edited, edit, it, count);
+    fill_addition(solver, edited, edit, it, count);
     if (!it.names)
         return true;
     return it.is_of_rows ? append_given(&edited->row_names, "row", count, it.names, error)

@@ -2,6 +2,7 @@
 #ifndef PERIGEE_API_HANDLE_H
 #define PERIGEE_API_HANDLE_H
 
+#include "api/options.h"
 #include "api/perigee.h"
 #include "io/text/sink.h"
 #include "solve/series.h"
@@ -36,11 +37,13 @@ struct perigee_solver {
     Model
         model; /* its cost is NULL until there is one; one from arrays gets names only when asked */
     Pool pool;
-    char *file; /* that it was read from, or NULL */
+    char *file;          /* that it was read from, or NULL */
+    bool lacks_decimals; /* of that file */
     double read_seconds;
     Warnings read_warnings;
 
     SolveOptions options;
+    uint64_t given; /* a bit for each row of solve_option_specs that is not at its default */
     Pool option_texts;
     int sense, own_sense; /* by the option, or 0; of the model as it came */
     bool keeps_curves;    /* an nnls keeps more vectors than its coefficients */
@@ -70,10 +73,18 @@ static inline bool solver_has_model(perigee_solver *solver) {
     return solver && (solver->model.cost || FAIL_USAGE(&solver->error, "there is no model yet"));
 }
 
+/* Warns of each option that was given and does not apply to the command. One solver may serve
+ * several commands in turn, so that is no error. */
+void solver_warn_of_idle_options(perigee_solver *solver, Command command);
 /* Numbers the rows and columns that have no names yet, which are the last. */
 bool solver_name_model(perigee_solver *solver);
 static inline int solver_sense(const perigee_solver *solver) {
     return solver->sense ? solver->sense : solver->own_sense;
+}
+static inline double solver_bound(perigee_solver *solver, double number) {
+    if (fabs(number) < INFINITE_BOUND || isinf(number))
+        return number;
+    return bound_as_meant(number, solver->options.exact, &solver->read_warnings, NULL, 0);
 }
 static inline void solver_drop_start(perigee_solver *solver) {
     pool_free(&solver->start.pool);

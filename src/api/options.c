@@ -129,10 +129,12 @@ static bool read_conflict(const OptionSpec *spec, Span value, void *field, Error
 }
 
 static bool read_sum(const OptionSpec *spec, Span value, void *field, Error *error) {
-    FitSum sum = {!span_is(value, "none")};
-    if (sum.is_given && !read_real(spec, value, &sum.value, error))
+    FitSum *sum = field;
+    double number = 0;
+    if (!span_is(value, "none") && !read_real(spec, value, &number, error))
         return false;
-    *(FitSum *)field = sum;
+    sum->is_given = !span_is(value, "none");
+    sum->value = number;
     return true;
 }
 
@@ -141,7 +143,8 @@ static bool read_bound_list(const OptionSpec *spec, Span value, void *field, Err
     value.length = span_is(value, "none") ? 0 : value.length;
     if (!bound_list_is_sound(value, spec->name, error))
         return false;
-    *(Span *)field = value;
+    ((Span *)field)->text = value.length > 0 ? value.text : NULL;
+    ((Span *)field)->length = value.length;
     return true;
 }
 
@@ -214,6 +217,17 @@ const OptionSpec solve_option_specs[] = {
      read_choice, AT(fit.missing)},
     {0},
 };
+
+const char *const command_names[COMMANDS] = {"solve", "nnls",    "lcp",     "ldp",
+                                             "check", "convert", "generate"};
+
+bool option_changes_default(const OptionSpec *spec, Span value) {
+    SolveOptions options = solve_defaults();
+    unsigned char before[sizeof options];
+    memcpy(before, &options, sizeof options);
+    return !option_apply(spec, value, &options, &(Error){0}) ||
+           memcmp(before, (unsigned char *)&options, sizeof options) != 0;
+}
 
 static bool is_spelling_of(Span word, const char *name) {
     int k = 0;

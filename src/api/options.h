@@ -17,6 +17,8 @@ typedef enum {
     COMMANDS
 } Command;
 
+extern const char *const command_names[COMMANDS];
+
 /* Sets of commands. */
 #define ONLY(command) (1U << COMMAND_##command)
 #define TABLES (ONLY(NNLS) | ONLY(LCP) | ONLY(LDP))
@@ -32,7 +34,7 @@ typedef bool OptionReader(const OptionSpec *spec, Span value, void *field, Error
 struct OptionSpec {
     const char *name;
     const char *argument; /* its name in the help, or its choices as "a|b"; NULL for a flag */
-    unsigned commands;    /* that take it on the command line */
+    unsigned commands;    /* that it applies to, on the command line and in the library */
     const char *help;
     OptionReader *read;
     size_t field;       /* its offset in the struct that the table is for */
@@ -50,6 +52,9 @@ extern const OptionSpec solve_option_specs[];
 static inline bool option_apply(const OptionSpec *spec, Span value, void *options, Error *error) {
     return spec->read(spec, value, (char *)options + spec->field, error);
 }
+
+/* For an option of a solve: whether this value asks for anything but the default. */
+bool option_changes_default(const OptionSpec *spec, Span value);
 
 /* NULL if the table has no such option. An underscore stands for a dash, since keywords in most
  * languages cannot have dashes. */

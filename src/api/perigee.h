@@ -55,7 +55,7 @@ typedef struct {
     const double *value;
 } perigee_matrix;
 
-/* Such as "1.2.0". */
+/* Such as "1.3.0". */
 const char *perigee_version(void);
 
 /* Each is NULL when memory runs out. */
@@ -84,6 +84,16 @@ perigee_error perigee_set_sides(perigee_solver *solver, const double *row_lower,
 /* Changes the entries `which` of a key such as "model.row_upper", or with NULL all of them. */
 perigee_error perigee_set_values(perigee_solver *solver, const char *key, int32_t count,
                                  const int32_t *which, const double *values);
+/* Says which fractions some doubles of the model stand for, in a proof, until those change. The key
+ * is one of perigee_set_values, or "model.constant", or "model.a", whose entry in row i of column j
+ * has the number i + j * rows. Each text is "p" or "p/q". */
+perigee_error perigee_set_fractions(perigee_solver *solver, const char *key, int64_t count,
+                                    const int64_t *which, const char *const *texts);
+/* Calls `visit` for each number that stands for a fraction, whether by that call or by its file. */
+perigee_error perigee_list_fractions(perigee_solver *solver,
+                                     void (*visit)(const char *key, int64_t which, const char *text,
+                                                   void *data),
+                                     void *data);
 /* Each must have the shape of the old one, and may have other entries. */
 perigee_error perigee_set_matrices(perigee_solver *solver, const perigee_matrix *a,
                                    const perigee_matrix *h);

@@ -32,6 +32,7 @@ static void drop_model(perigee_solver *solver) {
     model_free(&solver->model);
     pool_free(&solver->pool);
     solver->file = NULL;
+    solver->lacks_decimals = false;
     solver->read_seconds = solver->read_warnings.count = 0;
 }
 
@@ -105,6 +106,7 @@ perigee_error perigee_read_model(perigee_solver *solver, const char *path) {
     if (code == PERIGEE_OK) {
         solver->pool = pool;
         solver->file = file;
+        solver->lacks_decimals = !solver->options.exact;
         solver->read_warnings = warnings;
         solver->read_seconds = machine_seconds() - started;
     }
@@ -157,6 +159,8 @@ perigee_solver *perigee_copy(const perigee_solver *solver) {
     if (!copy)
         return NULL;
     copy->options = solver->options;
+    copy->lacks_decimals = solver->lacks_decimals;
+    copy->given = solver->given;
     copy->sense = solver->sense;
     copy->own_sense = solver->own_sense;
     copy->keeps_curves = solver->keeps_curves;
@@ -182,6 +186,28 @@ static const OptionSpec library_option_specs[] = {
     {0},
 };
 
+static void note_if_given(perigee_solver *solver, const OptionSpec *spec, Span value) {
+    assert(spec - solve_option_specs < 64);
+    uint64_t bit = (uint64_t)1 << (spec - solve_option_specs);
+    solver->given =
+        option_changes_default(spec, value) ? solver->given | bit : solver->given & ~bit;
+}
+
+static void warn_of_idle_option(perigee_solver *solver, const char *name, Command command) {
+    warn_at(&solver->result.warnings, NULL, 0, "the option %s does not apply to %s, and is ignored",
+            name, command == COMMAND_SOLVE ? "an LP or a QP" : command_names[command]);
+}
+
+void solver_warn_of_idle_options(perigee_solver *solver, Command command) {
+    for (uint64_t given = solver->given; given != 0; given &= given - 1) {
+        const OptionSpec *spec = &solve_option_specs[lowest_bit(given)];
+        if (!(spec->commands >> command & 1))
+            warn_of_idle_option(solver, spec->name, command);
+    }
+    if (solver->sense == MAXIMISE && command != COMMAND_SOLVE)
+        warn_of_idle_option(solver, "sense", command);
+}
+
 perigee_error perigee_set_option(perigee_solver *solver, const char *name, const char *value) {
     if (!solver || !name || !value)
         return solver_verdict(
@@ -189,6 +215,9 @@ perigee_error perigee_set_option(perigee_solver *solver, const char *name, const
     locale_t host_locale = uselocale(solver->plain_locale);
     bool done = option_set(library_option_specs, solver, &solver->options, span_of(name),
                            span_of(value), &solver->error);
+    const OptionSpec *spec = option_find(solve_option_specs, span_of(name));
+    if (done && spec)
+        note_if_given(solver, spec, span_of(value));
     uselocale(host_locale);
     if (done && choices_find("lower|upper", span_of(name)) >= 0)
         done = own_lists(solver);

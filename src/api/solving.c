@@ -97,7 +97,7 @@ static bool begin_result_of_model(perigee_solver *solver) {
     model->sense = solver_sense(solver);
     if (solver->read_warnings.count > 0)
         solver->result.warnings = solver->read_warnings;
-    if (solver->options.exact && solver->file && !model->decimals)
+    if (solver->options.exact && solver->lacks_decimals)
         warn_at(&solver->result.warnings, solver->file, 0,
                 "the option exact was set after the file was read, so a proof is about the doubles "
                 "nearest to its decimals");
@@ -115,15 +115,17 @@ perigee_error perigee_solve(perigee_solver *solver) {
     options->start_y = solver->start.y;
     options->start_basis = solver->start.basis;
     bool needs_names = options->settings.texts_used > 0 || solver->model.integer;
-    bool done = solve_options_agree(options, &solver->error) && begin_result_of_model(solver) &&
-                (!needs_names || solver_name_model(solver)) &&
-                solve_model(&solver->model, options, solver->result.solution,
-                            &solver->result.warnings, &solver->error);
+    bool done = solve_options_agree(options, &solver->error) && begin_result_of_model(solver);
+    solver_warn_of_idle_options(solver, COMMAND_SOLVE);
+    done = done && (!needs_names || solver_name_model(solver)) &&
+           solve_model(&solver->model, options, solver->result.solution, &solver->result.warnings,
+                       &solver->error);
     solver_drop_start(solver);
     return end_call(&call, done);
 }
 
-static bool check(perigee_solver *solver, const double *x, const double *y, const double *z) {
+static bool check(perigee_solver *solver, const SolveOptions *options, const double *x,
+                  const double *y, const double *z) {
     Model model = solver->model; /* a view, whose integer marks may be dropped */
     Result *result = &solver->result;
     Error *error = &solver->error;
@@ -140,9 +142,11 @@ static bool check(perigee_solver *solver, const double *x, const double *y, cons
     solution->z = z ? COPY(&solution->pool, z, model.cols) : NULL;
     model.integer = solver->options.relax ? NULL : model.integer;
     result->is_check = true;
+    if (options->exact)
+        warn_at(&result->warnings, NULL, 0,
+                "the option exact does not apply to a check of doubles, which has a tolerance");
     return (!solution->pool.failed || out_of_memory(error)) &&
-           audit_solution(&model, solver->options.tolerance, solution, &result->findings,
-                          &result->warnings, error);
+           audit_solution(&model, options, solution, &result->findings, &result->warnings, error);
 }
 
 perigee_error perigee_check(perigee_solver *solver, const double *x, const double *y,
@@ -151,7 +155,7 @@ perigee_error perigee_check(perigee_solver *solver, const double *x, const doubl
         return PERIGEE_BAD_ARGUMENT;
     Call call;
     begin_call(&call, solver);
-    return end_call(&call, begin_result_of_model(solver) && check(solver, x, y, z));
+    return end_call(&call, begin_result_of_model(solver) && check(solver, &call.options, x, y, z));
 }
 
 static bool keep_fit(void *owner, int side, const Solution *fit) {
@@ -221,6 +225,7 @@ perigee_error perigee_nnls(perigee_solver *solver, const perigee_matrix *a, cons
     FitTerms *terms = &call.options.fit;
     terms->weights = weights ? &weighing : NULL;
     result->problem = PROBLEM_NNLS;
+    solver_warn_of_idle_options(solver, COMMAND_NNLS);
     bool done =
         solve_options_agree(&call.options, error) && matrix_take(&matrix, "A", a, &pool, error) &&
         samples_borrow(&sides, b, terms, &pool, error) &&
@@ -251,6 +256,7 @@ static perigee_error solve_nearest(perigee_solver *solver, ProblemClass problem,
     Sparse matrix;
     bool is_lcp = problem == PROBLEM_LCP;
     result->problem = problem;
+    solver_warn_of_idle_options(solver, is_lcp ? COMMAND_LCP : COMMAND_LDP);
     bool done =
         solve_options_agree(&call.options, error) &&
         sparse_take(&matrix, is_lcp ? "M" : "B", given, &pool, error) &&

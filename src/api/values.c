@@ -2,7 +2,6 @@
 #include "api/handle.h"
 
 #include "api/arrays.h"
-#include "io/models/builder.h"
 
 typedef struct {
     const char *key;
@@ -85,11 +84,11 @@ static bool are_sound(const ModelVector *vector, int count, const double *values
                             : values_are_finite(vector->name, count, values, error);
 }
 
-static void store(Model *model, const ModelVector *vector, int count, const int32_t *which,
-                  const double *values) {
-    double *own = values_of(model, vector);
+static void store(perigee_solver *solver, const ModelVector *vector, int count,
+                  const int32_t *which, const double *values) {
+    double *own = values_of(&solver->model, vector);
     for (int k = 0; values && k < count; k++)
-        own[which ? which[k] : k] = vector->is_bound ? bound_value(values[k]) : values[k];
+        own[which ? which[k] : k] = vector->is_bound ? solver_bound(solver, values[k]) : values[k];
 }
 
 static bool set_integer_marks(Model *model, int count, const int32_t *which, const double *values,
@@ -107,8 +106,10 @@ static bool set_integer_marks(Model *model, int count, const int32_t *which, con
     return true;
 }
 
-static bool set_values(Model *model, const char *key, int count, const int32_t *which,
-                       const double *values, Error *error) {
+static bool set_values(perigee_solver *solver, const char *key, int count, const int32_t *which,
+                       const double *values) {
+    Model *model = &solver->model;
+    Error *error = &solver->error;
     if (!key || count < 0 || (count > 0 && !values))
         return FAIL_USAGE(error, "the key or the values are NULL, or their count is negative");
     const ModelVector *vector = find_vector(key);
@@ -127,15 +128,14 @@ static bool set_values(Model *model, const char *key, int count, const int32_t *
         return set_integer_marks(model, count, which, values, error);
     if (!are_sound(vector, count, values, error))
         return false;
-    store(model, vector, count, which, values);
+    store(solver, vector, count, which, values);
     return true;
 }
 
 perigee_error perigee_set_values(perigee_solver *solver, const char *key, int32_t count,
                                  const int32_t *which, const double *values) {
-    return solver_verdict(solver,
-                          solver_has_model(solver) && set_values(&solver->model, key, count, which,
-                                                                 values, &solver->error));
+    return solver_verdict(solver, solver_has_model(solver) &&
+                                      set_values(solver, key, count, which, values));
 }
 
 /* Whole vectors that are neighbours in the table; each may be NULL. */
@@ -148,8 +148,8 @@ static perigee_error set_whole(perigee_solver *solver, int first, const double *
     if (!are_sound(vector, count, one, &solver->error) ||
         !are_sound(vector + 1, count, next, &solver->error))
         return PERIGEE_BAD_ARGUMENT;
-    store(&solver->model, vector, count, NULL, one);
-    store(&solver->model, vector + 1, count, NULL, next);
+    store(solver, vector, count, NULL, one);
+    store(solver, vector + 1, count, NULL, next);
     return PERIGEE_OK;
 }
 

@@ -5,6 +5,7 @@
 #include "base/precision.h"
 #include <assert.h>
 #include <math.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 #ifdef __GNUC__
@@ -49,6 +50,13 @@ static inline double smaller(double a, double b) {
 }
 static inline double clamp(double value, double low, double high) {
     return smaller(high, larger(low, value));
+}
+/* sum + term, for numbers of a model. `size` is the sum of the sizes of all the terms so far.
+ * Decimals such as -0.7 - 0.2 + 0.9 cancel but for their rounding, and what is left must not pass
+ * for a coefficient. Whole numbers that a double holds have no rounding. */
+static inline double add_datum(double sum, double term, double size) {
+    bool is_whole = sum == rint(sum) && term == rint(term) && size < 0x1p53;
+    return !is_whole && fabs(sum + term) < ROUNDING * size && isfinite(size) ? 0 : sum + term;
 }
 /* Keeps the larger, and a NaN for good. */
 static inline void raise_to(double *worst, double value) {

@@ -43,7 +43,7 @@ static bool audit(const Options *options, const Model *model, StoredSolution *st
                error_locate(error, text_name(options->files[0]), 0);
     stored->solution.exact = (ExactAnswer){0}; /* it is not shown unless it is checked */
     return complete(model, stored, warnings, error) &&
-           audit_solution(model, solve.tolerance, &stored->solution, findings, warnings, error);
+           audit_solution(model, &solve, &stored->solution, findings, warnings, error);
 }
 
 int command_check(const Options *options, Output *output) {

@@ -3,9 +3,6 @@
 #include "base/limits.h"
 #include "base/machine.h"
 
-const char *const command_names[COMMANDS] = {"solve", "nnls",    "lcp",     "ldp",
-                                             "check", "convert", "generate"};
-
 /* A value from the command line ends its argument, so it is a string. */
 static bool read_text(const OptionSpec *spec, Span value, void *field, Error *error) {
     (void)spec, (void)error;

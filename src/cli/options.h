@@ -49,8 +49,6 @@ typedef struct {
 /* Those of a solve, and the command line's own. */
 enum { OPTION_TABLES = 2 };
 extern const OptionSpec *const option_tables[OPTION_TABLES];
-extern const char *const command_names[COMMANDS];
-
 /* False with a usage error. The order of argv is changed. */
 bool options_parse(Options *options, int argc, char **argv, Error *error);
 

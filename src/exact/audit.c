@@ -20,16 +20,14 @@ static void parse_fraction(const char *text, mpq_t number) {
 }
 
 /* With room for `length` entries, of which the texts give the first `count`. */
-static Fractions parse_columns(const char **texts, int count, int length) {
+static mpq_t *parse_columns(const char **texts, int count, int length) {
     mpq_t *numbers = rationals_create((size_t)length);
     for (int j = 0; j < count; j++)
         parse_fraction(texts[j], numbers[j]);
-    Fractions vector = fractions_of(length, numbers);
-    rationals_free(numbers, (size_t)length);
-    return vector;
+    return numbers;
 }
 
-static Fractions parse_rows(const RationalLp *lp, const char **texts, int sign) {
+static mpq_t *parse_rows(const RationalLp *lp, const char **texts, int sign) {
     mpq_t *numbers = rationals_create((size_t)lp->rows);
     for (int i = 0; i < lp->rows; i++) {
         parse_fraction(texts[i], numbers[i]);
@@ -37,9 +35,7 @@ static Fractions parse_rows(const RationalLp *lp, const char **texts, int sign) 
         if (sign < 0)
             mpq_neg(numbers[i], numbers[i]);
     }
-    Fractions vector = fractions_of(lp->rows, numbers);
-    rationals_free(numbers, (size_t)lp->rows);
-    return vector;
+    return numbers;
 }
 
 /* False if a part that the status needs is missing. */
@@ -70,6 +66,15 @@ static bool states_its_objective(const RationalLp *lp, const Proof *proof, const
     return mpq_equal(stated, objective);
 }
 
+/* A point that is whole in the integer columns proves the same of the model as of its relaxation.
+ */
+static ProofFault check_integers(const Model *model, const Proof *proof) {
+    for (int j = 0; model->integer && proof->x && j < model->cols; j++)
+        if (model->integer[j] && !mpz_divisible_p(mpq_numref(proof->x[j]), mpq_denref(proof->x[j])))
+            return (ProofFault){"is an integer column, and its value is not whole", j};
+    return (ProofFault){NULL, -1};
+}
+
 static void audit(void *argument) {
     Audit *self = argument;
     const Model *model = self->model;
@@ -80,6 +85,8 @@ static void audit(void *argument) {
         return;
     }
     ProofFault fault = proof_check(&lp, &proof);
+    if (!fault.what)
+        fault = check_integers(model, &proof);
     int v = fault.variable;
     if (fault.what && v >= lp.cols) {
         SAY("the proof fails: row '%.80s' %s", names_get(&model->row_names, v - lp.cols),

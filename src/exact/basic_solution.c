@@ -1,17 +1,25 @@
 /* A row whose activity is basic constrains nothing, and has no dual. So the equations are those of
- * the other rows, in the basic columns, and one set of factors serves x and y. */
+ * the other rows, in the basic columns. The values follow block by block from the first, and the
+ * duals from the last, and one set of factors serves both. */
 #include "exact/basic_solution.h"
 
+#include "exact/blocks.h"
 #include "exact/lifting.h"
 
 /* The largest primes below 2^61. One may divide the determinant by chance, but hardly all. */
 static const Residue primes[] = {(1UL << 61) - 1, (1UL << 61) - 31, (1UL << 61) - 45};
 
 typedef struct {
-    int *row, *col; /* in the LP, of each equation and each unknown */
-    int *equation;  /* of each row of the LP, or -1 */
+    int size;
+    const int *row, *col; /* in the LP */
+    mpz_srcptr pivot;     /* of a block of size 1, which needs no factors */
     IntegerMatrix matrix;
     ModularLu lu;
+} Block;
+
+typedef struct {
+    BasisBlocks order;
+    Block *block;
 } Equations;
 
 static unsigned char possible_status(const RationalLp *lp, int v, BasisStatus wanted) {
@@ -20,120 +28,139 @@ static unsigned char possible_status(const RationalLp *lp, int v, BasisStatus wa
     return lp->has_lower[v] ? BASIS_LOWER : BASIS_ZERO;
 }
 
-static Equations gather_equations(const RationalLp *lp, const unsigned char *basis) {
-    Equations self = {ALLOCATE(int, lp->rows), ALLOCATE(int, lp->rows), ALLOCATE(int, lp->rows)};
-    int rows = 0, cols = 0;
-    Offset entries = 0;
-    for (int i = 0; i < lp->rows; i++) {
-        self.equation[i] = basis[lp->cols + i] == BASIS_BASIC ? -1 : rows;
-        if (self.equation[i] >= 0)
-            self.row[rows++] = i;
-    }
-    for (int j = 0; j < lp->cols; j++)
-        if (basis[j] == BASIS_BASIC) {
-            self.col[cols++] = j;
-            entries += lp->start[j + 1] - lp->start[j];
-        }
-    assert(rows == cols);
-    IntegerMatrix *matrix = &self.matrix;
-    *matrix = (IntegerMatrix){cols, ALLOCATE(Offset, cols + 1), ALLOCATE(int, entries),
-                              ALLOCATE(mpz_srcptr, entries)};
-    entries = 0;
-    for (int k = 0; k < cols; matrix->start[++k] = entries)
-        for (Offset p = lp->start[self.col[k]]; p < lp->start[self.col[k] + 1]; p++)
-            if (self.equation[lp->index[p]] >= 0) {
-                matrix->index[entries] = self.equation[lp->index[p]];
-                matrix->entry[entries++] = lp->entry[p];
-            }
-    return self;
+static mpz_srcptr find_entry(const RationalLp *lp, int i, int j) {
+    for (Offset p = lp->start[j]; p < lp->start[j + 1]; p++)
+        if (lp->index[p] == i)
+            return lp->entry[p];
+    return NULL;
 }
 
-static void equations_free(Equations *self) {
-    void *arrays[] = {self->row,          self->col,          self->equation,
-                      self->matrix.start, self->matrix.index, (void *)self->matrix.entry};
-    for (int k = 0; k < COUNT_OF(arrays); k++)
-        arena_release(arrays[k]);
-    modular_lu_free(&self->lu);
+/* `equation` is scratch for each row, and all 0 between calls. */
+static IntegerMatrix gather_matrix(const RationalLp *lp, const Block *block, int *equation) {
+    Offset entries = 0;
+    for (int k = 0; k < block->size; k++) {
+        equation[block->row[k]] = k + 1;
+        entries += lp->start[block->col[k] + 1] - lp->start[block->col[k]];
+    }
+    IntegerMatrix matrix = {block->size, ALLOCATE(Offset, block->size + 1), ALLOCATE(int, entries),
+                            ALLOCATE(mpz_srcptr, entries)};
+    entries = 0;
+    for (int k = 0; k < block->size; matrix.start[++k] = entries)
+        for (Offset p = lp->start[block->col[k]]; p < lp->start[block->col[k] + 1]; p++)
+            if (equation[lp->index[p]] > 0) {
+                matrix.index[entries] = equation[lp->index[p]] - 1;
+                matrix.entry[entries++] = lp->entry[p];
+            }
+    for (int k = 0; k < block->size; k++)
+        equation[block->row[k]] = 0;
+    return matrix;
 }
 
 /* A basis can be singular in decimals and not in doubles. Then each column that depends on the
- * others gives its place to a row that got no pivot. */
+ * others gives its place to a row that got no pivot, and this is false. */
+static bool factor_block(const RationalLp *lp, Block *block, int *equation, unsigned char *basis) {
+    if (block->size == 1 && (block->pivot = find_entry(lp, block->row[0], block->col[0])) != NULL)
+        return true;
+    const ModularLu *lu = &block->lu;
+    block->matrix = gather_matrix(lp, block, equation);
+    block->lu = modular_lu_factor(&block->matrix, primes[0]);
+    for (int k = 1; k < COUNT_OF(primes) && lu->rank < lu->size; k++) {
+        modular_lu_free(&block->lu);
+        block->lu = modular_lu_factor(&block->matrix, primes[k]);
+    }
+    for (int k = lu->rank; k < lu->size; k++) {
+        int j = block->col[lu->col[k]];
+        basis[j] = possible_status(lp, j, BASIS_LOWER);
+        basis[lp->cols + block->row[lu->row[k]]] = BASIS_BASIC;
+    }
+    return lu->rank == lu->size;
+}
+
+static void equations_free(Equations *self) {
+    for (Block *block = self->block; block < self->block + self->order.count; block++) {
+        if (block->pivot)
+            continue;
+        arena_release(block->matrix.start);
+        arena_release(block->matrix.index);
+        arena_release((void *)block->matrix.entry);
+        modular_lu_free(&block->lu);
+    }
+    arena_release(self->block);
+    blocks_free(&self->order);
+}
+
 static Equations factor_basis(const RationalLp *lp, unsigned char *basis) {
-    for (int attempt = 0;; attempt++) {
-        Equations self = gather_equations(lp, basis);
-        const ModularLu *lu = &self.lu;
-        self.lu =
-            modular_lu_factor(&self.matrix, primes[smaller_int(attempt, COUNT_OF(primes) - 1)]);
-        if (lu->rank == lu->size)
-            return self;
-        for (int k = lu->rank; attempt >= COUNT_OF(primes) - 1 && k < lu->size; k++) {
-            int j = self.col[lu->col[k]];
-            basis[j] = possible_status(lp, j, BASIS_LOWER);
-            basis[lp->cols + self.row[lu->row[k]]] = BASIS_BASIC;
+    for (;;) {
+        BasisBlocks order = blocks_of_basis(lp, basis);
+        Equations self = {order, ALLOCATE(Block, order.count)};
+        int *equation = ALLOCATE(int, lp->rows);
+        bool is_regular = true;
+        for (int b = 0; b < order.count; b++) {
+            int first = order.start[b];
+            self.block[b] =
+                (Block){order.start[b + 1] - first, order.row + first, order.col + first};
+            is_regular &= factor_block(lp, &self.block[b], equation, basis);
         }
+        arena_release(equation);
+        if (is_regular)
+            return self;
         equations_free(&self);
     }
 }
 
-static mpq_srcptr nonbasic_value(const RationalLp *lp, const unsigned char *basis, int v) {
-    if (basis[v] != BASIS_LOWER && basis[v] != BASIS_UPPER)
-        return NULL;
-    mpq_srcptr bound = basis[v] == BASIS_LOWER ? lp->lower[v] : lp->upper[v];
-    return mpq_sgn(bound) != 0 ? bound : NULL;
-}
-
-/* With 0 for each basic variable. */
-static Fractions nonbasic_values(const RationalLp *lp, const unsigned char *basis) {
-    Fractions x = fractions_create(lp->cols + lp->rows);
-    for (int v = 0; v < x.count; v++) {
-        mpq_srcptr value = nonbasic_value(lp, basis, v);
-        if (value && !mpz_divisible_p(x.denominator, mpq_denref(value)))
-            mpz_lcm(x.denominator, x.denominator, mpq_denref(value));
+/* Solves the block, or its transpose, for this right-hand side, which it overwrites. Unknown k goes
+ * to its column, or its row, in `solution`. */
+static void solve_block(const Block *block, bool is_transposed, mpq_t *rhs, mpq_t *solution) {
+    const int *place = is_transposed ? block->row : block->col;
+    if (block->pivot) {
+        rational_divide(rhs[0], block->pivot);
+        mpq_set(solution[place[0]], rhs[0]);
+        return;
     }
-    for (int v = 0; v < x.count; v++) {
-        mpq_srcptr value = nonbasic_value(lp, basis, v);
-        if (!value)
+    Fractions b = fractions_of(block->size, rhs);
+    Fractions x = (is_transposed ? lift_transposed_solution
+                                 : lift_solution)(&block->matrix, &block->lu, b.numerator);
+    mpz_mul(x.denominator, x.denominator, b.denominator);
+    for (int k = 0; k < block->size; k++) {
+        if (mpz_sgn(x.numerator[k]) == 0)
             continue;
-        mpz_divexact(x.numerator[v], x.denominator, mpq_denref(value));
-        mpz_mul(x.numerator[v], x.numerator[v], mpq_numref(value));
+        mpz_swap(mpq_numref(solution[place[k]]), x.numerator[k]);
+        mpq_set_den(solution[place[k]], x.denominator);
+    }
+    fractions_free(&x);
+    fractions_free(&b);
+}
+
+/* The unknowns that are yet to be found are 0, so whole rows and columns can be multiplied. */
+static mpq_t *solve_for_values(const RationalLp *lp, const unsigned char *basis,
+                               const Equations *self, mpq_t *rhs, RationalSum *sum) {
+    mpq_t *x = rationals_create((size_t)lp->cols + (size_t)lp->rows);
+    for (int v = 0; v < lp->cols + lp->rows; v++)
+        if (basis[v] == BASIS_LOWER || basis[v] == BASIS_UPPER)
+            mpq_set(x[v], basis[v] == BASIS_LOWER ? lp->lower[v] : lp->upper[v]);
+    for (const Block *block = self->block; block < self->block + self->order.count; block++) {
+        for (int k = 0; k < block->size; k++) {
+            rational_row_product(lp, block->row[k], x, sum, rhs[k]);
+            mpq_neg(rhs[k], rhs[k]);
+            rational_add(rhs[k], 1, x[lp->cols + block->row[k]]);
+        }
+        solve_block(block, false, rhs, x);
     }
     return x;
 }
 
-static Fractions solve_for_values(const RationalLp *lp, const unsigned char *basis,
-                                  const Equations *self) {
-    int size = self->matrix.size;
-    Fractions x = nonbasic_values(lp, basis);
-    mpz_t *rhs = integers_create((size_t)size);
-    for (int k = 0; k < size; k++)
-        mpz_swap(rhs[k], x.numerator[lp->cols + self->row[k]]);
-    for (int j = 0; j < lp->cols; j++)
-        for (Offset p = lp->start[j]; mpz_sgn(x.numerator[j]) != 0 && p < lp->start[j + 1]; p++)
-            if (self->equation[lp->index[p]] >= 0)
-                mpz_submul(rhs[self->equation[lp->index[p]]], lp->entry[p], x.numerator[j]);
-    Fractions basic = lift_solution(&self->matrix, &self->lu, rhs);
-    mpz_mul(x.denominator, x.denominator, basic.denominator);
-    for (int j = 0; j < lp->cols; j++)
-        mpz_mul(x.numerator[j], x.numerator[j], basic.denominator);
-    for (int k = 0; k < size; k++)
-        mpz_swap(x.numerator[self->col[k]], basic.numerator[k]);
-    fractions_free(&basic);
-    integers_free(rhs, (size_t)size);
-    return x;
-}
-
-static Fractions solve_for_duals(const RationalLp *lp, const Equations *self) {
-    int size = self->matrix.size;
-    mpz_t *rhs = integers_create((size_t)size);
-    for (int k = 0; k < size; k++)
-        mpz_set(rhs[k], lp->cost.numerator[self->col[k]]);
-    Fractions y = fractions_create(lp->rows);
-    Fractions active = lift_transposed_solution(&self->matrix, &self->lu, rhs);
-    mpz_mul(y.denominator, active.denominator, lp->cost.denominator);
-    for (int k = 0; k < size; k++)
-        mpz_swap(y.numerator[self->row[k]], active.numerator[k]);
-    fractions_free(&active);
-    integers_free(rhs, (size_t)size);
+static mpq_t *solve_for_duals(const RationalLp *lp, const Equations *self, mpq_t *rhs,
+                              RationalSum *sum) {
+    mpq_t *y = rationals_create((size_t)lp->rows);
+    for (int b = self->order.count - 1; b >= 0; b--) {
+        const Block *block = &self->block[b];
+        for (int k = 0; k < block->size; k++) {
+            rational_column_product(lp, block->col[k], y, sum, rhs[k]);
+            mpq_neg(rhs[k], rhs[k]);
+            rational_add(rhs[k], 1, lp->cost[block->col[k]]);
+        }
+        solve_block(block, true, rhs, y);
+    }
     return y;
 }
 
@@ -142,8 +169,13 @@ Proof basic_solution(const RationalLp *lp, unsigned char *basis) {
         if (basis[v] != BASIS_BASIC)
             basis[v] = possible_status(lp, v, basis[v]);
     Equations equations = factor_basis(lp, basis);
-    Proof proof = {STATUS_OPTIMAL, .x = solve_for_values(lp, basis, &equations),
-                   .y = solve_for_duals(lp, &equations)};
+    RationalSum sum = {0};
+    mpq_t *rhs = rationals_create((size_t)lp->rows);
+    Proof proof = {STATUS_OPTIMAL};
+    proof.x = solve_for_values(lp, basis, &equations, rhs, &sum);
+    proof.y = solve_for_duals(lp, &equations, rhs, &sum);
+    rationals_free(rhs, (size_t)lp->rows);
+    rational_sum_free(&sum);
     equations_free(&equations);
     return proof;
 }

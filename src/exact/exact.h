@@ -34,4 +34,7 @@ bool exact_prove(const Model *model, FloatingPoint floating, bool wants_vectors,
 bool exact_audit(const Model *model, Team *team, Solution *solution, Findings *findings,
                  bool *is_proof, Error *error);
 
+/* Appends the value of each note, as p or p/q. False with an error. */
+bool exact_list_notes(const Decimals *decimals, Names *texts, Error *error);
+
 #endif

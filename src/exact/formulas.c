@@ -1,6 +1,7 @@
 #include "exact/formulas.h"
 
 #include "base/limits.h"
+#include "exact/exact.h"
 #include <stdlib.h>
 
 /* digits / 10^places in lowest terms, for up to 19 places. Only 2 and 5 can cancel. */
@@ -54,6 +55,15 @@ static void parse_decimal(const char *text, mpq_t number) {
     mpq_canonicalize(number);
 }
 
+static void parse_text(const char *text, mpq_t number) {
+    if (!strchr(text, '/')) {
+        parse_decimal(text, number);
+        return;
+    }
+    mpq_set_str(number, text, 10);
+    mpq_canonicalize(number);
+}
+
 void formulas_evaluate(const Formulas *formulas, Decimal decimal, mpq_t number) {
     if (decimal.formula == 0) {
         if (fabs(decimal.value) < 1e18 && decimal.value == floor(decimal.value))
@@ -65,7 +75,7 @@ void formulas_evaluate(const Formulas *formulas, Decimal decimal, mpq_t number) 
     int k = abs(decimal.formula) - 1;
     const Formula *formula = &formulas->decimals->formula[k];
     if (formula->kind == FORMULA_TEXT)
-        parse_decimal(formulas->decimals->texts + formula->text, number);
+        parse_text(formulas->decimals->texts + formula->text, number);
     else
         mpq_set(number, formulas->result[k]);
     if (decimal.formula < 0)
@@ -108,4 +118,26 @@ Formulas formulas_of(const Decimals *decimals) {
         calculate(formula->kind, formulas.result[k], operand);
     }
     return formulas;
+}
+
+typedef struct {
+    const Decimals *decimals;
+    Names *texts;
+} Listing;
+
+static void list_notes(void *argument) {
+    const Listing *self = argument;
+    Formulas formulas = formulas_of(self->decimals);
+    mpq_t number;
+    mpq_init(number);
+    for (size_t k = 0; k < self->decimals->notes; k++) {
+        formulas_evaluate(&formulas, self->decimals->note[k].number, number);
+        char *text = ALLOCATE(char, bits_of(mpq_numref(number)) + bits_of(mpq_denref(number)) + 3);
+        arena_require(names_append(self->texts, span_of(mpq_get_str(text, 10, number))));
+        arena_release(text);
+    }
+}
+
+bool exact_list_notes(const Decimals *decimals, Names *texts, Error *error) {
+    return arena_run(list_notes, &(Listing){decimals, texts}, NULL, error);
 }

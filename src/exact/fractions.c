@@ -23,9 +23,90 @@ mpq_t *rationals_create(size_t count) {
 }
 
 void rationals_free(mpq_t *rationals, size_t count) {
-    for (size_t k = 0; k < count; k++)
+    for (size_t k = 0; rationals && k < count; k++)
         mpq_clear(rationals[k]);
     arena_release(rationals);
+}
+
+void rational_add(mpq_t sum, int sign, const mpq_t term) {
+    mpz_ptr numerator = mpq_numref(sum), denominator = mpq_denref(sum);
+    if (mpq_sgn(term) == 0)
+        return;
+    if (mpq_sgn(sum) == 0)
+        mpz_set(denominator, mpq_denref(term));
+    if (mpz_cmp(denominator, mpq_denref(term)) == 0) {
+        (sign > 0 ? mpz_add : mpz_sub)(numerator, numerator, mpq_numref(term));
+    } else {
+        mpz_t common, factor;
+        mpz_inits(common, factor, NULL);
+        mpz_gcd(common, denominator, mpq_denref(term));
+        mpz_divexact(factor, mpq_denref(term), common);
+        mpz_divexact(common, denominator, common);
+        mpz_mul(numerator, numerator, factor);
+        mpz_mul(denominator, denominator, factor);
+        (sign > 0 ? mpz_addmul : mpz_submul)(numerator, mpq_numref(term), common);
+        arena_poll(product_work(factor));
+        mpz_clears(common, factor, NULL);
+    }
+    if (mpq_sgn(sum) == 0)
+        mpz_set_ui(denominator, 1);
+    arena_poll(20 + 2 * (double)mpz_size(denominator));
+}
+
+void rational_divide(mpq_t number, const mpz_t divisor) {
+    mpz_t common;
+    mpz_init(common);
+    mpz_gcd(common, mpq_numref(number), divisor);
+    if (mpz_sgn(divisor) < 0)
+        mpz_neg(common, common);
+    mpz_divexact(mpq_numref(number), mpq_numref(number), common);
+    mpz_divexact(common, divisor, common);
+    mpz_mul(mpq_denref(number), mpq_denref(number), common);
+    mpz_clear(common);
+}
+
+static void merge_last_two(RationalSum *sum) {
+    sum->depth--;
+    rational_add(sum->partial[sum->depth - 1], 1, sum->partial[sum->depth]);
+}
+
+/* The partial sums are like the ones of the count of terms in binary. */
+void rational_sum_add(RationalSum *sum, const mpz_t numerator, mpz_srcptr denominator,
+                      const mpq_t value) {
+    if (mpz_sgn(numerator) == 0 || mpq_sgn(value) == 0)
+        return;
+    if (!denominator && sum->depth > 0 &&
+        mpz_cmp(mpq_denref(sum->partial[sum->depth - 1]), mpq_denref(value)) == 0) {
+        mpz_addmul(mpq_numref(sum->partial[sum->depth - 1]), numerator, mpq_numref(value));
+        arena_poll(5 + (double)mpz_size(mpq_denref(value)));
+        return;
+    }
+    if (sum->depth == sum->initialised)
+        mpq_init(sum->partial[sum->initialised++]);
+    mpq_ptr term = sum->partial[sum->depth++];
+    mpz_mul(mpq_numref(term), numerator, mpq_numref(value));
+    if (denominator)
+        mpz_mul(mpq_denref(term), denominator, mpq_denref(value));
+    else
+        mpz_set(mpq_denref(term), mpq_denref(value));
+    for (size_t count = ++sum->terms; count % 2 == 0; count /= 2)
+        merge_last_two(sum);
+}
+
+void rational_sum_take(RationalSum *sum, mpq_t total) {
+    while (sum->depth > 1)
+        merge_last_two(sum);
+    if (sum->depth == 1 && mpq_sgn(sum->partial[0]) != 0)
+        mpq_set(total, sum->partial[0]);
+    else
+        mpq_set_ui(total, 0, 1);
+    sum->depth = 0;
+    sum->terms = 0;
+}
+
+void rational_sum_free(RationalSum *sum) {
+    for (int k = 0; k < sum->initialised; k++)
+        mpq_clear(sum->partial[k]);
 }
 
 Fractions fractions_create(int count) {

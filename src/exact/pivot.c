@@ -22,14 +22,14 @@ static RatioTest ratio_test_start(void) {
     return test;
 }
 
-/* The room is in test->ratio; a negative one counts as none. The rate is a fraction. */
-static void show_room(RatioTest *test, Move move, const mpz_t rate, const mpz_t denominator) {
+/* The room is in test->ratio; a negative one counts as none. */
+static void show_room(RatioTest *test, Move move, const mpq_t rate) {
     if (mpq_sgn(test->ratio) < 0)
         mpq_set_ui(test->ratio, 0, 1);
-    mpz_mul(mpq_numref(test->ratio), mpq_numref(test->ratio), denominator);
-    mpz_mul(mpq_denref(test->ratio), mpq_denref(test->ratio), rate);
+    mpz_mul(mpq_numref(test->ratio), mpq_numref(test->ratio), mpq_denref(rate));
+    mpz_mul(mpq_denref(test->ratio), mpq_denref(test->ratio), mpq_numref(rate));
     mpz_abs(mpq_denref(test->ratio), mpq_denref(test->ratio));
-    arena_poll(4 * product_work(denominator));
+    arena_poll(4 * product_work(mpq_denref(rate)));
     if (test->blocker.variable >= 0 && mpq_cmp(test->ratio, test->least) >= 0)
         return;
     test->blocker = move;
@@ -42,18 +42,19 @@ static Move ratio_test_end(RatioTest *test) {
 }
 
 /* How far a variable can move before it is on a bound. False if it has none that way. */
-static bool find_room(const RationalLp *lp, const Fractions *x, Move move, mpq_t room) {
+static bool find_room(const RationalLp *lp, mpq_t *x, Move move, mpq_t room) {
     mpq_srcptr bound = rational_bound_facing(lp, move.variable, -move.sign);
     if (!bound)
         return false;
-    distance_from_bound(x, move.variable, bound, mpq_numref(room));
-    mpz_mul_si(mpq_numref(room), mpq_numref(room), -move.sign);
-    mpz_mul(mpq_denref(room), x->denominator, mpq_denref(bound));
+    mpq_set(room, bound);
+    rational_add(room, -1, x[move.variable]);
+    if (move.sign < 0)
+        mpq_neg(room, room);
     return true;
 }
 
 /* The sign of that room, which is 1 if it is endless. */
-static int sign_of_room(const RationalLp *lp, const Fractions *x, Move move) {
+static int sign_of_room(const RationalLp *lp, mpq_t *x, Move move) {
     mpq_t room;
     mpq_init(room);
     int sign = find_room(lp, x, move, room) ? mpq_sgn(room) : 1;
@@ -61,23 +62,19 @@ static int sign_of_room(const RationalLp *lp, const Fractions *x, Move move) {
     return sign;
 }
 
-static mpz_srcptr denominator_of_dual(const RationalLp *lp, const Proof *proof, int v) {
-    return v < lp->cols ? proof->z.denominator : proof->y.denominator;
-}
-
 /* Its duals are the rates at which the basic variable v follows each nonbasic one. */
 static Proof tableau_row(const RationalLp *lp, unsigned char *basis, int v) {
     RationalLp priced = *lp;
-    priced.cost = fractions_create(lp->cols);
+    priced.cost = rationals_create((size_t)lp->cols);
     if (v < lp->cols)
-        mpz_set_ui(priced.cost.numerator[v], 1);
+        mpq_set_ui(priced.cost[v], 1, 1);
     for (int j = 0; v >= lp->cols && j < lp->cols; j++)
         for (Offset p = lp->start[j]; p < lp->start[j + 1]; p++)
             if (lp->index[p] == v - lp->cols)
-                mpz_set(priced.cost.numerator[j], lp->entry[p]);
+                mpq_set_z(priced.cost[j], lp->entry[p]);
     Proof row = basic_solution(&priced, basis);
     proof_check(&priced, &row);
-    fractions_free(&priced.cost);
+    rationals_free(priced.cost, (size_t)lp->cols);
     return row;
 }
 
@@ -103,14 +100,15 @@ static bool take_dual_step(const RationalLp *lp, const Proof *point, Move leavin
     Proof row = tableau_row(lp, basis, leaving.variable);
     RatioTest test = ratio_test_start();
     for (int v = 0; v < lp->cols + lp->rows; v++) {
-        Move move = {v, leaving.sign * mpz_sgn(proof_dual(lp, &row, v))};
-        if (move.sign == 0 || basis[v] == BASIS_BASIC || sign_of_room(lp, &point->x, move) <= 0)
+        Move move = {v, leaving.sign * mpq_sgn(proof_dual(lp, &row, v))};
+        if (move.sign == 0 || basis[v] == BASIS_BASIC || sign_of_room(lp, point->x, move) <= 0)
             continue;
-        mpz_mul_si(mpq_numref(test.ratio), proof_dual(lp, point, v), move.sign);
-        mpq_set_den(test.ratio, denominator_of_dual(lp, point, v));
-        show_room(&test, move, proof_dual(lp, &row, v), denominator_of_dual(lp, &row, v));
+        mpq_set(test.ratio, proof_dual(lp, point, v));
+        if (move.sign < 0)
+            mpq_neg(test.ratio, test.ratio);
+        show_room(&test, move, proof_dual(lp, &row, v));
     }
-    proof_free(&row);
+    proof_free(lp, &row);
     Move entering = ratio_test_end(&test);
     if (entering.variable < 0)
         return false;
@@ -125,11 +123,11 @@ static bool take_primal_step(const RationalLp *lp, const Proof *point, Move ente
     Proof column = tableau_column(lp, basis, entering);
     RatioTest test = ratio_test_start();
     for (int v = 0; v < lp->cols + lp->rows; v++) {
-        Move move = {v, mpz_sgn(column.x.numerator[v])};
-        if (move.sign != 0 && find_room(lp, &point->x, move, test.ratio))
-            show_room(&test, move, column.x.numerator[v], column.x.denominator);
+        Move move = {v, mpq_sgn(column.x[v])};
+        if (move.sign != 0 && find_room(lp, point->x, move, test.ratio))
+            show_room(&test, move, column.x[v]);
     }
-    proof_free(&column);
+    proof_free(lp, &column);
     Move leaving = ratio_test_end(&test);
     if (leaving.variable < 0)
         return false;
@@ -141,11 +139,11 @@ static bool take_primal_step(const RationalLp *lp, const Proof *point, Move ente
 bool exact_pivot(const RationalLp *lp, const Proof *point, unsigned char *basis) {
     for (int v = 0; v < lp->cols + lp->rows; v++)
         for (int sign = -1; sign <= 1; sign += 2)
-            if (sign_of_room(lp, &point->x, (Move){v, sign}) < 0)
+            if (sign_of_room(lp, point->x, (Move){v, sign}) < 0)
                 return take_dual_step(lp, point, (Move){v, -sign}, basis);
     for (int v = 0; v < lp->cols + lp->rows; v++) {
-        Move gainful = {v, -mpz_sgn(proof_dual(lp, point, v))};
-        if (gainful.sign != 0 && sign_of_room(lp, &point->x, gainful) > 0)
+        Move gainful = {v, -mpq_sgn(proof_dual(lp, point, v))};
+        if (gainful.sign != 0 && sign_of_room(lp, point->x, gainful) > 0)
             return take_primal_step(lp, point, gainful, basis);
     }
     return false;

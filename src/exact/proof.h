@@ -6,14 +6,14 @@
 #include "exact/rational_lp.h"
 #include "model/solution.h"
 
-/* What a status does not need is zeroed. */
+/* What a status does not need is NULL. */
 typedef struct {
     Status status;
     /* For each variable. The checker computes the rows' entries from the columns'. */
-    Fractions x, direction;
+    mpq_t *x, *direction;
     /* For each row: its dual, or for STATUS_INFEASIBLE its weight in a Farkas vector. */
-    Fractions y;
-    Fractions z; /* for each column; the checker computes it from y */
+    mpq_t *y;
+    mpq_t *z; /* for each column; the checker computes it from y */
 } Proof;
 
 typedef struct {
@@ -23,16 +23,14 @@ typedef struct {
 
 /* The first fault of a proof of that status. */
 ProofFault proof_check(const RationalLp *lp, Proof *proof);
-void proof_free(Proof *proof);
+void proof_free(const RationalLp *lp, Proof *proof);
 
-/* The numerator of a column's z, or of a row's y. */
-static inline mpz_srcptr proof_dual(const RationalLp *lp, const Proof *proof, int v) {
-    return v < lp->cols ? proof->z.numerator[v] : proof->y.numerator[v - lp->cols];
+/* A column's z, or a row's y. */
+static inline mpq_srcptr proof_dual(const RationalLp *lp, const Proof *proof, int v) {
+    return v < lp->cols ? proof->z[v] : proof->y[v - lp->cols];
 }
 
 /* cost'x, in lowest terms. */
-void rational_cost(const RationalLp *lp, const Fractions *x, mpq_t cost);
-/* The numerator of x[v] - bound, whose denominator is the product of theirs. */
-void distance_from_bound(const Fractions *x, int v, mpq_srcptr bound, mpz_t distance);
+void rational_cost(const RationalLp *lp, mpq_t *x, mpq_t cost);
 
 #endif

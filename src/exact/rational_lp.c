@@ -1,70 +1,62 @@
 #include "exact/rational_lp.h"
 
 #include "exact/formulas.h"
+#include "model/edit.h"
 
-/* The caller of the library may have changed a number since the file was read. */
-static void set_number(mpq_t number, const Formulas *formulas, double value, const Decimal *read) {
-    if (read && read->value == value)
-        formulas_evaluate(formulas, *read, number);
-    else
-        mpq_set_d(number, value);
+static void take_number(mpq_t number, const Model *model, const Formulas *formulas, Place place) {
+    formulas_evaluate(formulas, model_number_at(model, place), number);
 }
 
-/* The entries of A by columns, where several may share a place. */
-static DecimalEntry *list_entries(const Model *model, Offset *start) {
+/* An entry may be 0 as a double, and so missing from A, and still not be 0. */
+static bool is_hidden_entry(const Model *model, Note note) {
+    return note.place.row != NO_INDEX && note.place.col != NO_INDEX && note.number.value == 0 &&
+           model_value_at(model, note.place) == 0;
+}
+
+/* The entries of A by columns. */
+static Note *list_entries(const Model *model, Offset *start) {
     const Decimals *decimals = model->decimals;
     const Sparse *a = &model->a;
-    DecimalEntry *listed =
-        ALLOCATE(DecimalEntry, decimals ? decimals->entries : (size_t)sparse_count(a));
-    if (!decimals) {
-        memcpy(start, a->start, ((size_t)a->cols + 1) * sizeof *start);
-        for (int j = 0; j < a->cols; j++)
-            for (Offset p = a->start[j]; p < a->start[j + 1]; p++)
-                listed[p] = (DecimalEntry){a->index[p], j, decimal_of(a->value[p])};
-        return listed;
+    size_t notes = decimals ? decimals->notes : 0, hidden = 0, k = 0;
+    for (size_t each = 0; each < notes; each++)
+        hidden += is_hidden_entry(model, decimals->note[each]);
+    Note *listed = ALLOCATE(Note, (size_t)sparse_count(a) + hidden);
+    for (int j = 0; j < a->cols; j++) {
+        Offset end = start[j];
+        for (Offset p = a->start[j]; p < a->start[j + 1]; p++) {
+            Place place = {NUMBER_COEFFICIENT, a->index[p], j};
+            listed[end++] = (Note){place, .number = decimals_find(decimals, place, a->value[p])};
+        }
+        for (; hidden > 0 && k < notes && decimals->note[k].place.col <= j; k++)
+            if (is_hidden_entry(model, decimals->note[k]))
+                listed[end++] = decimals->note[k];
+        start[j + 1] = end;
     }
-    for (size_t k = 0; k < decimals->entries; k++)
-        start[decimals->entry[k].col]++;
-    for (int j = 0; j < a->cols; j++)
-        start[j + 1] += start[j];
-    for (size_t k = decimals->entries; k-- > 0;)
-        listed[--start[decimals->entry[k].col]] = decimals->entry[k];
     return listed;
 }
 
-/* Adds up the entries of each place, and leaves out zeros. Returns their denominators. */
+/* Leaves out zeros, and returns the denominators of the others. */
 static mpz_t *take_entries(RationalLp *lp, const Model *model, const Formulas *formulas) {
     Offset *first = ALLOCATE(Offset, lp->cols + 1), count = 0;
-    DecimalEntry *listed = list_entries(model, first);
+    Note *listed = list_entries(model, first);
     mpz_t *denominator = integers_create((size_t)first[lp->cols]);
-    mpq_t *column = rationals_create((size_t)lp->rows), term;
-    mpq_init(term);
+    mpq_t entry;
+    mpq_init(entry);
     lp->start = ALLOCATE(Offset, lp->cols + 1);
     lp->index = ALLOCATE(int, first[lp->cols]);
     lp->entry = integers_create((size_t)first[lp->cols]);
-    for (int j = 0; j < lp->cols; lp->start[++j] = count) {
+    for (int j = 0; j < lp->cols; lp->start[++j] = count)
         for (Offset p = first[j]; p < first[j + 1]; p++) {
-            mpq_ptr sum = column[listed[p].row];
-            formulas_evaluate(formulas, listed[p].number, term);
-            if (mpq_sgn(sum) == 0)
-                mpq_swap(sum, term);
-            else
-                mpq_add(sum, sum, term);
-            arena_poll(product_work(mpq_denref(sum)));
-        }
-        for (Offset p = first[j]; p < first[j + 1]; p++) {
-            mpq_ptr sum = column[listed[p].row];
-            if (mpq_sgn(sum) == 0)
+            formulas_evaluate(formulas, listed[p].number, entry);
+            arena_poll(product_work(mpq_denref(entry)));
+            if (mpq_sgn(entry) == 0)
                 continue;
-            lp->index[count] = listed[p].row;
-            mpz_set(lp->entry[count], mpq_numref(sum));
-            if (mpz_cmp_ui(mpq_denref(sum), 1) != 0)
-                mpz_set(denominator[count], mpq_denref(sum));
-            mpq_set_ui(sum, 0, 1);
+            lp->index[count] = listed[p].place.row;
+            mpz_set(lp->entry[count], mpq_numref(entry));
+            if (mpz_cmp_ui(mpq_denref(entry), 1) != 0)
+                mpz_set(denominator[count], mpq_denref(entry));
             count++;
         }
-    }
-    rationals_free(column, (size_t)lp->rows);
     arena_release(listed);
     arena_release(first);
     return denominator;
@@ -91,6 +83,36 @@ static void scale_rows(RationalLp *lp, mpz_t *denominator) {
     integers_free(denominator, (size_t)count);
 }
 
+static void index_rows(RationalLp *lp) {
+    Offset count = lp->start[lp->cols];
+    lp->row_start = ALLOCATE(Offset, lp->rows + 1);
+    lp->row_place = ALLOCATE(Offset, count);
+    lp->row_index = ALLOCATE(int, count);
+    for (Offset p = 0; p < count; p++)
+        lp->row_start[lp->index[p]]++;
+    for (int i = 0; i < lp->rows; i++)
+        lp->row_start[i + 1] += lp->row_start[i];
+    for (int j = lp->cols - 1; j >= 0; j--)
+        for (Offset p = lp->start[j]; p < lp->start[j + 1]; p++) {
+            Offset q = --lp->row_start[lp->index[p]];
+            lp->row_index[q] = j;
+            lp->row_place[q] = p;
+        }
+}
+
+void rational_row_product(const RationalLp *lp, int i, mpq_t *x, RationalSum *sum, mpq_t product) {
+    for (Offset q = lp->row_start[i]; q < lp->row_start[i + 1]; q++)
+        rational_sum_add(sum, lp->entry[lp->row_place[q]], NULL, x[lp->row_index[q]]);
+    rational_sum_take(sum, product);
+}
+
+void rational_column_product(const RationalLp *lp, int j, mpq_t *y, RationalSum *sum,
+                             mpq_t product) {
+    for (Offset p = lp->start[j]; p < lp->start[j + 1]; p++)
+        rational_sum_add(sum, lp->entry[p], NULL, y[lp->index[p]]);
+    rational_sum_take(sum, product);
+}
+
 static void create_bounds(RationalLp *lp) {
     size_t size = (size_t)lp->cols + (size_t)lp->rows;
     lp->lower = rationals_create(size);
@@ -101,7 +123,6 @@ static void create_bounds(RationalLp *lp) {
 
 static void take_bound(RationalLp *lp, const Model *model, const Formulas *formulas, int v,
                        bool is_upper) {
-    const Decimals *decimals = model->decimals;
     double value = is_upper ? model_upper(model, v) : model_lower(model, v);
     mpq_ptr bound = is_upper ? lp->upper[v] : lp->lower[v];
     int i = v - lp->cols;
@@ -109,12 +130,9 @@ static void take_bound(RationalLp *lp, const Model *model, const Formulas *formu
         lp->has_crossed_bounds |= is_upper == (value < 0);
         return;
     }
-    const Decimal *read = NULL;
-    if (decimals && i < 0)
-        read = is_upper ? &decimals->upper[v] : &decimals->lower[v];
-    else if (decimals)
-        read = is_upper ? &decimals->row_upper[i] : &decimals->row_lower[i];
-    set_number(bound, formulas, value, read);
+    Place place = {is_upper ? NUMBER_UPPER : NUMBER_LOWER, i < 0 ? NO_INDEX : i,
+                   i < 0 ? v : NO_INDEX};
+    take_number(bound, model, formulas, place);
     *(is_upper ? &lp->has_upper[v] : &lp->has_lower[v]) = true;
     if (i >= 0) {
         mpz_mul(mpq_numref(bound), mpq_numref(bound), lp->row_scale[i]);
@@ -124,23 +142,21 @@ static void take_bound(RationalLp *lp, const Model *model, const Formulas *formu
 }
 
 static void take_objective(RationalLp *lp, const Model *model, const Formulas *formulas) {
-    const Decimals *decimals = model->decimals;
-    mpq_t *cost = rationals_create((size_t)lp->cols);
+    mpq_t *cost = lp->cost = rationals_create((size_t)lp->cols);
     for (int j = 0; j < lp->cols; j++) {
-        set_number(cost[j], formulas, model->cost[j], decimals ? &decimals->cost[j] : NULL);
+        take_number(cost[j], model, formulas, (Place){NUMBER_COEFFICIENT, NO_INDEX, j});
         if (model->sense == MAXIMISE)
             mpq_neg(cost[j], cost[j]);
     }
-    lp->cost = fractions_of(lp->cols, cost);
-    rationals_free(cost, (size_t)lp->cols);
     mpq_init(lp->constant);
-    set_number(lp->constant, formulas, model->constant, decimals ? &decimals->constant : NULL);
+    take_number(lp->constant, model, formulas, (Place){NUMBER_COEFFICIENT, NO_INDEX, NO_INDEX});
 }
 
 RationalLp rational_lp_of(const Model *model) {
     RationalLp lp = {model->rows, model->cols, .sense = model->sense};
     Formulas formulas = formulas_of(model->decimals);
     scale_rows(&lp, take_entries(&lp, model, &formulas));
+    index_rows(&lp);
     take_objective(&lp, model, &formulas);
     create_bounds(&lp);
     for (int v = 0; v < lp.cols + lp.rows; v++) {
@@ -173,7 +189,7 @@ static void add_elastic_columns(RationalLp *elastic, const RationalLp *lp) {
                 continue;
             elastic->index[p] = i;
             mpz_mul_si(elastic->entry[p], largest[i], sign);
-            mpz_set_ui(elastic->cost.numerator[j], 1);
+            mpq_set_ui(elastic->cost[j], 1, 1);
             elastic->has_lower[j] = true;
             elastic->start[++j] = ++p;
         }
@@ -190,7 +206,7 @@ RationalLp rational_elastic_lp(const RationalLp *lp) {
                           ALLOCATE(int, count + (size_t)sides),
                           integers_create(count + (size_t)sides),
                           lp->row_scale,
-                          fractions_create(n + sides),
+                          rationals_create((size_t)n + (size_t)sides),
                           MINIMISE};
     mpq_init(elastic.constant);
     memcpy(elastic.start, lp->start, ((size_t)n + 1) * sizeof *lp->start);
@@ -205,6 +221,7 @@ RationalLp rational_elastic_lp(const RationalLp *lp) {
         mpq_set(elastic.upper[own], lp->upper[v]);
     }
     add_elastic_columns(&elastic, lp);
+    index_rows(&elastic);
     return elastic;
 }
 
@@ -236,7 +253,7 @@ void rational_lp_round(const RationalLp *lp, Model *model) {
     mpz_init(scratch);
     arena_require(model_create(model, lp->rows, lp->cols, (size_t)lp->start[lp->cols], 0));
     for (int j = 0; j < lp->cols; j++) {
-        model->cost[j] = fraction_to_double(lp->cost.numerator[j], lp->cost.denominator, 0);
+        model->cost[j] = rational_to_double(lp->cost[j]);
         sparse_open_column(&model->a, j);
         for (Offset p = lp->start[j]; p < lp->start[j + 1]; p++)
             sparse_append(&model->a, j, lp->index[p],

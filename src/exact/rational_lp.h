@@ -14,12 +14,15 @@ typedef struct {
     int *index;
     mpz_t *entry;
     mpz_t *row_scale;
-    Fractions cost;
+    mpq_t *cost;
     int sense; /* the model's objective is constant + sense cost'x */
     mpq_t constant;
     mpq_t *lower, *upper; /* of each variable, where it has them */
     bool *has_lower, *has_upper;
     bool has_crossed_bounds;
+    /* The entries of A again, by rows: the column of each, and its place in `entry`. */
+    Offset *row_start, *row_place;
+    int *row_index;
 } RationalLp;
 
 /* With the model's decimals if it has them, and otherwise with its doubles. */
@@ -34,6 +37,11 @@ RationalLp rational_recession_lp(const RationalLp *lp);
 /* The nearest LP in doubles, with the rows unscaled. It belongs to the caller even if the work is
  * abandoned. */
 void rational_lp_round(const RationalLp *lp, Model *model);
+
+/* Row i of A times x, and column j times y. `sum` is scratch. */
+void rational_row_product(const RationalLp *lp, int i, mpq_t *x, RationalSum *sum, mpq_t product);
+void rational_column_product(const RationalLp *lp, int j, mpq_t *y, RationalSum *sum,
+                             mpq_t product);
 
 /* The bound that a dual of this sign belongs to, or NULL if there is none. */
 static inline mpq_srcptr rational_bound_facing(const RationalLp *lp, int v, int sign) {

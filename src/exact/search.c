@@ -33,19 +33,19 @@ static void begin_in_doubles(Search *self, const RationalLp *lp, unsigned char *
 }
 
 /* The bound less the value, in the units of the model. */
-static double room_to_bound(const RationalLp *lp, const Fractions *x, int v, int sign) {
+static double room_to_bound(const RationalLp *lp, mpq_t *x, int v, int sign) {
     mpq_srcptr bound = rational_bound_facing(lp, v, sign);
     if (!bound)
         return sign > 0 ? -INFINITY : INFINITY;
-    mpz_t distance, denominator;
-    mpz_inits(distance, denominator, NULL);
-    distance_from_bound(x, v, bound, distance);
-    mpz_mul(denominator, x->denominator, mpq_denref(bound));
+    mpq_t room;
+    mpq_init(room);
+    mpq_set(room, bound);
+    rational_add(room, -1, x[v]);
     if (v >= lp->cols)
-        mpz_mul(denominator, denominator, lp->row_scale[v - lp->cols]);
-    double room = -fraction_to_double(distance, denominator, 0);
-    mpz_clears(distance, denominator, NULL);
-    return room;
+        mpz_mul(mpq_denref(room), mpq_denref(room), lp->row_scale[v - lp->cols]);
+    double rounded = rational_to_double(room);
+    mpq_clear(room);
+    return rounded;
 }
 
 static void correct_basis(Search *self, const RationalLp *lp, const Proof *proof,
@@ -54,8 +54,8 @@ static void correct_basis(Search *self, const RationalLp *lp, const Proof *proof
     double *numbers = ALLOCATE(double, 3 * size);
     Correction correction = {numbers, numbers + size, numbers + 2 * size};
     for (int v = 0; v < lp->cols + lp->rows; v++) {
-        correction.lower[v] = room_to_bound(lp, &proof->x, v, 1);
-        correction.upper[v] = room_to_bound(lp, &proof->x, v, -1);
+        correction.lower[v] = room_to_bound(lp, proof->x, v, 1);
+        correction.upper[v] = room_to_bound(lp, proof->x, v, -1);
     }
     answer_round_duals(lp, proof, correction.cost, correction.cost + lp->cols);
     if (self->original != lp)
@@ -86,7 +86,7 @@ static bool refine(Search *self, const RationalLp *lp, unsigned char *basis, Pro
                 memcpy(basis, before, size);
         }
         bool goes_on = doubles_help || exact_pivot(lp, proof, basis);
-        proof_free(proof);
+        proof_free(lp, proof);
         if (!goes_on)
             return false;
     }
@@ -129,7 +129,7 @@ static bool prove_with_given_ray(Search *self, const RationalLp *lp) {
         mpq_set_d(weight[i], ray[i]);
         mpz_mul(mpq_denref(weight[i]), mpq_denref(weight[i]), lp->row_scale[i]);
     }
-    Proof proof = {STATUS_INFEASIBLE, .y = fractions_of(lp->rows, weight)};
+    Proof proof = {STATUS_INFEASIBLE, .y = weight};
     return accept_if_proof(self, lp, proof);
 }
 
@@ -146,14 +146,13 @@ static unsigned char *basis_from_elastic(const RationalLp *lp, const RationalLp 
 }
 
 static bool prove_unbounded(Search *self, const RationalLp *lp, const RationalLp *cone,
-                            const Fractions *feasible) {
+                            mpq_t *feasible) {
     Proof best;
     if (!solve_auxiliary(self, cone, &best))
         return false;
-    Proof proof = {STATUS_UNBOUNDED, fractions_create(lp->cols + lp->rows), best.x};
-    mpz_set(proof.x.denominator, feasible->denominator);
+    Proof proof = {STATUS_UNBOUNDED, rationals_create((size_t)lp->cols + (size_t)lp->rows), best.x};
     for (int j = 0; j < lp->cols; j++)
-        mpz_set(proof.x.numerator[j], feasible->numerator[j]);
+        mpq_set(proof.x[j], feasible[j]);
     return accept_if_proof(self, lp, proof);
 }
 
@@ -172,7 +171,7 @@ static void search(void *argument) {
         return;
 
     const RationalLp cone = rational_recession_lp(&lp);
-    if (!prove_unbounded(self, &lp, &cone, &least_violation.x))
+    if (!prove_unbounded(self, &lp, &cone, least_violation.x))
         prove_optimum(self, &lp, basis_from_elastic(&lp, &elastic, basis));
 }
 

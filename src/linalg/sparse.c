@@ -201,8 +201,8 @@ void sparse_largest_in_rows(const Sparse *a, double *largest) {
         largest[a->index[p]] = larger(largest[a->index[p]], fabs(a->value[p]));
 }
 
-/* `place` is scratch for one Offset a row. */
-static void add_repeats(Sparse *a, Offset *place, Repeats *repeats) {
+/* `place` and `size` are scratch for each row. */
+static void add_repeats(Sparse *a, Offset *place, double *size, Repeats *repeats) {
     for (int i = 0; i < a->rows; i++)
         place[i] = -1;
     Offset kept = 0, p = 0;
@@ -211,11 +211,13 @@ static void add_repeats(Sparse *a, Offset *place, Repeats *repeats) {
         for (; p < a->start[j + 1]; p++) {
             int i = a->index[p];
             if (place[i] >= first) {
-                a->value[place[i]] += a->value[p];
+                size[i] += fabs(a->value[p]);
+                a->value[place[i]] = add_datum(a->value[place[i]], a->value[p], size[i]);
                 if (repeats->count++ == 0)
                     repeats->example = (Triplet){i, j, a->value[p]};
             } else {
                 place[i] = kept;
+                size[i] = fabs(a->value[p]);
                 a->index[kept] = i;
                 a->value[kept++] = a->value[p];
             }
@@ -238,11 +240,13 @@ static void drop_zeros(Sparse *a) {
 
 bool sparse_tidy(Sparse *a, Repeats *repeats, Pool *pool) {
     Offset *place = NEW_UNSET(pool, Offset, a->rows);
+    double *size = NEW_UNSET(pool, double, a->rows);
     Repeats found = {0};
-    if (!place)
+    if (!place || !size)
         return false;
-    add_repeats(a, place, &found);
+    add_repeats(a, place, size, &found);
     drop_zeros(a);
+    pool_release(pool, size);
     pool_release(pool, place);
     if (repeats)
         *repeats = found;
@@ -250,14 +254,15 @@ bool sparse_tidy(Sparse *a, Repeats *repeats, Pool *pool) {
 }
 
 /* How much of the difference between an entry and its mirror image rounding explains. A sum of
- * products is rounded beside its terms, which in a semidefinite matrix the diagonal bounds. */
-static Asymmetry asymmetry_of(const Sparse *m, Triplet entry, double mirror) {
+ * products is rounded beside its terms, which in a semidefinite matrix the diagonal bounds. A row
+ * that has cancelled to nothing, as in a projector, has the noise of the largest entry. */
+static Asymmetry asymmetry_of(const Sparse *m, Triplet entry, double mirror, double largest) {
     double difference = fabs(entry.value - mirror);
     if (difference <= NINE_DIGITS * fabs(entry.value))
         return ASYMMETRY_NONE;
-    double terms =
-        sqrt(fabs(sparse_diagonal(m, entry.row))) * sqrt(fabs(sparse_diagonal(m, entry.col)));
-    if (difference <= NOISE * terms)
+    double one = fabs(sparse_diagonal(m, entry.row)), other = fabs(sparse_diagonal(m, entry.col));
+    double terms = sqrt(one) * sqrt(other);
+    if (difference <= NOISE * (smaller(one, other) <= NOISE * largest ? largest : terms))
         return ASYMMETRY_NONE;
     return difference <= SINGLE_PRECISION * larger(terms, fabs(entry.value)) ? ASYMMETRY_SLIGHT
                                                                              : ASYMMETRY_PLAIN;
@@ -270,12 +275,13 @@ bool sparse_symmetrise(Sparse *h, const Sparse *m, MirrorFault *fault, Pool *poo
         !sparse_create(h, m->rows, m->cols, (size_t)sparse_count(m), pool))
         return false;
     *fault = (MirrorFault){ASYMMETRY_NONE};
+    double largest = sparse_largest(m);
     for (int j = 0; j < m->cols && fault->kind != ASYMMETRY_PLAIN; j++) {
         sparse_add_column(&transpose, j, 1, mirror);
         sparse_open_column(h, j);
         for (Offset p = m->start[j]; p < m->start[j + 1]; p++) {
             Triplet entry = {m->index[p], j, m->value[p]};
-            Asymmetry kind = asymmetry_of(m, entry, mirror[entry.row]);
+            Asymmetry kind = asymmetry_of(m, entry, mirror[entry.row], largest);
             if (kind > fault->kind)
                 *fault = (MirrorFault){kind, entry, mirror[entry.row]};
             if (mirror[entry.row] != 0)

@@ -136,7 +136,8 @@ typedef struct {
     Triplet example;
 } Repeats;
 
-/* Adds repeated entries together and leaves out zeros, in place. `repeats` may be NULL. */
+/* Adds repeated entries together, by add_datum, and leaves out zeros, in place. `repeats` may be
+ * NULL. */
 bool sparse_tidy(Sparse *a, Repeats *repeats, Pool *pool);
 
 /* None that the digits of a file do not explain; what single precision does; and more. */

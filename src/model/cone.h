@@ -1,4 +1,4 @@
-/* The cone of an nnls problem, min |Ax - b| over x >= 0, and the checker for its fits. */
+/* The cone of an nnls problem, min |Ax - b| over x >= 0. */
 #ifndef PERIGEE_MODEL_CONE_H
 #define PERIGEE_MODEL_CONE_H
 
@@ -27,33 +27,5 @@ static inline Box cone_box(const Cone *cone, double unit) {
 /* Scales `a` in place and keeps pointing to its arrays. The bounds are x >= 0. */
 bool cone_create(Cone *cone, Matrix a);
 void cone_free(Cone *cone);
-
-/* For `count` right-hand sides: residual = b - Ax and gradient = -A' residual. */
-void cone_evaluate(const Cone *cone, int count, const double *b, const double *x, double *residual,
-                   double *gradient);
-
-/* Under a sum: takes from the gradient the multiple of the sum's own that best explains it. */
-void cone_remove_multiplier(const Cone *cone, double unit, const double *x, double *gradient);
-
-typedef struct {
-    double distance;
-    double size;         /* of the terms that the residual is summed from: |b| + |x| */
-    Residuals residuals; /* see docs/verification.md */
-    double slope;        /* the largest gradient that should be 0, in the user's units */
-} FitVerdict;
-
-/* Measures one fit, from what cone_evaluate found. The user's b was multiplied by `unit`. */
-FitVerdict cone_check(const Cone *cone, const double *b, double unit, const double *x,
-                      const double *residual, const double *gradient);
-/* The worst measure as a multiple of what the tolerance allows: optimal needs at most 1. */
-double fit_score(FitVerdict verdict, Tolerance tolerance);
-/* Whether one fit is nearer than the other by more than the tolerance, and than rounding. */
-bool fit_is_nearer(FitVerdict one, FitVerdict other, Tolerance tolerance);
-
-/* Between nearly dependent columns a tiny gradient can hide a large gain. This looks for one, by an
- * orthogonal factorisation of the columns that are in use or in doubt, and says whether it found a
- * nearer fit. It finds none where that factor would be too large. False when memory runs out. */
-bool cone_seek_nearer(const Cone *cone, const double *b, double unit, const double *x,
-                      const double *gradient, FitVerdict verdict, Tolerance tolerance, bool *found);
 
 #endif

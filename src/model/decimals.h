@@ -1,9 +1,14 @@
-/* The numbers of a model as its file has them, for exact proofs. A reader computes with doubles as
- * always, and beside each keeps the formula that gives it from the decimals of the file. Nothing is
- * evaluated here. Wherever a Decimals is taken, NULL means that only the doubles are wanted. */
+/* The numbers of a model as its file or its caller gave them, for exact proofs. All code computes
+ * with doubles as always, and beside each that is not exact a note keeps the formula that gives it.
+ * Nothing is evaluated here. Wherever a Decimals is taken, NULL means that only doubles are wanted.
+ *
+ * A note holds only while the model has the double that it was made for. So a change of a number
+ * needs no care, and undoing it brings the note back. A change of the rows or columns goes through
+ * model_edit, which renumbers the notes. */
 #ifndef PERIGEE_MODEL_DECIMALS_H
 #define PERIGEE_MODEL_DECIMALS_H
 
+#include "base/compiler.h"
 #include "base/pool.h"
 #include "base/span.h"
 #include <math.h>
@@ -18,35 +23,54 @@ typedef enum { FORMULA_TEXT, FORMULA_SUM, FORMULA_PRODUCT, FORMULA_QUOTIENT } Fo
 typedef struct {
     FormulaKind kind;
     union {
-        size_t text;        /* where it begins in Decimals.texts; it has no sign */
+        size_t text;        /* where it begins in Decimals.texts; a decimal or p/q, with no sign */
         Decimal operand[2]; /* their formulas come before this one */
     };
 } Formula;
 
+typedef enum { NUMBER_COEFFICIENT, NUMBER_LOWER, NUMBER_UPPER } NumberKind;
+
+/* Where a number is in a model. A cost and a column's bound have no row, a row's side has no
+ * column, and the constant has neither. */
+enum { NO_INDEX = -1 };
 typedef struct {
+    NumberKind kind;
     int row, col;
+} Place;
+
+typedef struct {
+    Place place;
+    bool is_term; /* it is added to the earlier ones of its place, and does not replace them */
+    size_t order; /* in which the notes were made */
     Decimal number;
-} DecimalEntry;
+} Note;
 
 typedef struct {
     Pool pool;
     Formula *formula;
     char *texts; /* each ends with a null character */
     size_t formulas, formula_capacity, text_size, text_capacity;
-
-    /* The model's numbers. One that the model's double no longer equals was changed since. */
-    Decimal constant, *cost, *lower, *upper, *row_lower, *row_upper;
-    DecimalEntry *entry; /* of A, in any order; those in one place add up */
-    size_t entries, entry_capacity;
+    Note *note;
+    size_t notes, note_capacity;
+    size_t settled;    /* the first so many notes are in the order of their places */
     bool is_quadratic; /* even if the doubles of H cancel */
 } Decimals;
 
-/* When memory runs out these two mark the pool, and return the double alone. */
+/* When memory runs out these mark the pool, and those with a result return the double alone. */
 
 /* `value` is what the text reads as. */
 Decimal decimals_add_text(Decimals *decimals, Span text, double value);
+/* The text is p or p/q, and stands for `value` whatever that is. */
+Decimal decimals_add_fraction(Decimals *decimals, Span text, double value);
 Decimal decimals_add_formula(Decimals *decimals, FormulaKind kind, Decimal a, Decimal b,
                              double value);
+void decimals_add_note(Decimals *decimals, Place place, Decimal number, bool is_term);
+
+/* Leaves one note for each place that needs one, in the order of the places. A note that sums
+ * several terms keeps `is_term`. */
+void decimals_settle(Decimals *decimals);
+/* The number that a model's double at this place stands for, by the notes that are settled. */
+Decimal decimals_find(const Decimals *decimals, Place place, double value);
 
 static inline Decimal decimal_of(double value) {
     return (Decimal){value, 0};
@@ -67,7 +91,8 @@ static inline Decimal decimal_formula(Decimals *decimals, FormulaKind kind, Deci
 }
 
 static inline Decimal decimal_sum(Decimals *decimals, Decimal a, Decimal b) {
-    return decimal_formula(decimals, FORMULA_SUM, a, b, a.value + b.value);
+    return decimal_formula(decimals, FORMULA_SUM, a, b,
+                           add_datum(a.value, b.value, fabs(a.value) + fabs(b.value)));
 }
 
 static inline Decimal decimal_difference(Decimals *decimals, Decimal a, Decimal b) {

@@ -80,51 +80,27 @@ static char *copy_text(Pool *pool, const char *text) {
     return text ? pool_string(pool, text, strlen(text)) : NULL;
 }
 
-/* The decimals of a new variable are 0, which stand for any double that is put there later. */
-static Decimal *renumber_decimals(Pool *pool, const Decimal *old, const int *place, int count,
-                                  int offset, int new_count) {
-    Decimal *numbers = NEW(pool, Decimal, new_count);
-    for (int k = 0; numbers && k < count; k++)
-        if (place[k] >= 0)
-            numbers[place[k] - offset] = old[k];
-    return numbers;
-}
-
-static void list_doubles(Decimals *decimals, const Sparse *a, int first_row, int first_col) {
-    for (int j = 0; j < a->cols; j++)
-        for (Offset p = a->start[j]; p < a->start[j + 1]; p++)
-            decimals->entry[decimals->entries++] =
-                (DecimalEntry){first_row + a->index[p], first_col + j, decimal_of(a->value[p])};
-}
-
+/* The rows and columns keep their order, and so the notes stay settled. */
 static bool edit_decimals(Decimals *edited, const Model *model, const Edit *edit) {
     const Decimals *old = model->decimals;
-    const int *row_place = edit->place + model->cols;
     Pool *pool = &edited->pool;
-    int n = model->cols, m = model->rows;
     *edited = *old;
     *pool = (Pool){0};
     edited->formula = COPY(pool, old->formula, edited->formula_capacity = old->formulas);
     edited->texts = COPY(pool, old->texts, edited->text_capacity = old->text_size);
-    edited->cost = renumber_decimals(pool, old->cost, edit->place, n, 0, edit->cols);
-    edited->lower = renumber_decimals(pool, old->lower, edit->place, n, 0, edit->cols);
-    edited->upper = renumber_decimals(pool, old->upper, edit->place, n, 0, edit->cols);
-    edited->row_lower =
-        renumber_decimals(pool, old->row_lower, row_place, m, edit->cols, edit->rows);
-    edited->row_upper =
-        renumber_decimals(pool, old->row_upper, row_place, m, edit->cols, edit->rows);
-    edited->entry_capacity = old->entries + (edit->block ? (size_t)sparse_count(edit->block) : 0);
-    edited->entry = NEW_UNSET(pool, DecimalEntry, edited->entry_capacity);
-    if (pool->failed)
-        return false;
-    edited->entries = 0;
-    for (const DecimalEntry *entry = old->entry; entry < old->entry + old->entries; entry++)
-        if (row_place[entry->row] >= 0 && edit->place[entry->col] >= 0)
-            edited->entry[edited->entries++] = (DecimalEntry){
-                row_place[entry->row] - edit->cols, edit->place[entry->col], entry->number};
-    if (edit->block)
-        list_doubles(edited, edit->block, edit->first_row, edit->first_col);
-    return true;
+    edited->note = NEW_UNSET(pool, Note, edited->note_capacity = old->notes);
+    edited->notes = 0;
+    for (size_t k = 0; k < old->notes && !pool->failed; k++) {
+        Place place = old->note[k].place;
+        if (place.col != NO_INDEX && (place.col = edit->place[place.col]) < 0)
+            continue;
+        if (place.row != NO_INDEX &&
+            (place.row = edit->place[model->cols + place.row] - edit->cols) < 0)
+            continue;
+        decimals_add_note(edited, place, old->note[k].number, false);
+    }
+    edited->settled = edited->notes;
+    return !pool->failed;
 }
 
 bool model_edit(Model *edited, const Model *model, const Edit *edit) {
@@ -148,16 +124,40 @@ bool model_edit(Model *edited, const Model *model, const Edit *edit) {
            (!model->decimals || edit_decimals(edited->decimals, model, edit));
 }
 
-bool decimals_take_matrix(Decimals *decimals, const Sparse *a) {
-    Pool pool = {0};
-    DecimalEntry *entry = NEW_UNSET(&pool, DecimalEntry, sparse_count(a));
-    if (!entry)
-        return false;
-    pool_absorb(&decimals->pool, &pool);
-    pool_release(&decimals->pool, decimals->entry);
-    decimals->entry = entry;
-    decimals->entries = 0;
-    decimals->entry_capacity = (size_t)sparse_count(a);
-    list_doubles(decimals, a, 0, 0);
-    return true;
+/* Of any number but an entry of A. */
+static double *address_of(const Model *model, Place place) {
+    assert(place.row == NO_INDEX || place.col == NO_INDEX);
+    if (place.kind == NUMBER_COEFFICIENT)
+        return place.col == NO_INDEX ? (double *)&model->constant : &model->cost[place.col];
+    if (place.row == NO_INDEX)
+        return &(place.kind == NUMBER_LOWER ? model->lower : model->upper)[place.col];
+    return &(place.kind == NUMBER_LOWER ? model->row_lower : model->row_upper)[place.row];
+}
+
+double model_value_at(const Model *model, Place place) {
+    if (place.row != NO_INDEX && place.col != NO_INDEX)
+        return packed_entry(sparse_column(&model->a, place.col), place.row);
+    return *address_of(model, place);
+}
+
+Decimal model_number_at(const Model *model, Place place) {
+    return decimals_find(model->decimals, place, model_value_at(model, place));
+}
+
+void model_set_number(Model *model, Place place, Decimal number) {
+    *address_of(model, place) = number.value;
+    if (model->decimals)
+        decimals_add_note(model->decimals, place, number, false);
+}
+
+/* The doubles of repeated entries were added up apart from their notes. */
+bool model_settle_decimals(Model *model) {
+    Decimals *decimals = model->decimals;
+    if (!decimals)
+        return true;
+    decimals_settle(decimals);
+    for (Note *note = decimals->note; note < decimals->note + decimals->notes; note++)
+        if (note->is_term)
+            note->number.value = model_value_at(model, note->place);
+    return !decimals->pool.failed;
 }

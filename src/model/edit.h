@@ -1,5 +1,5 @@
-/* A model with other rows and columns. It is made beside the old one, so that an edit which fails
- * leaves that as it was. */
+/* Changes of a model, which its decimals follow. One with other rows and columns is made beside the
+ * old one, so that an edit which fails leaves that as it was. */
 #ifndef PERIGEE_MODEL_EDIT_H
 #define PERIGEE_MODEL_EDIT_H
 
@@ -24,7 +24,13 @@ bool edit_plan(Edit *edit, const Model *model, const bool *is_removed, int more_
  * result in either case. */
 bool model_edit(Model *edited, const Model *model, const Edit *edit);
 
-/* For a model that is given another A, whose doubles then stand for themselves in a proof. */
-bool decimals_take_matrix(Decimals *decimals, const Sparse *a);
+/* A model's numbers by their places, with their decimals if it keeps those. */
+
+double model_value_at(const Model *model, Place place);
+Decimal model_number_at(const Model *model, Place place);
+/* For any number but an entry of A. Its decimals are found once they have been settled. */
+void model_set_number(Model *model, Place place, Decimal number);
+/* False if memory has run out for some note. */
+bool model_settle_decimals(Model *model);
 
 #endif

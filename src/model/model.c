@@ -60,10 +60,38 @@ double model_largest_cost(const Model *model) {
     return larger(vector_largest(model->cols, model->cost), sparse_largest(&model->h));
 }
 
+static double unit_of(double largest) {
+    return largest > 0 ? smaller(1, largest) : 1;
+}
+
+double model_objective_unit(const Model *model) {
+    return unit_of(model_largest_cost(model));
+}
+
+void model_row_units(const Model *model, double *unit) {
+    sparse_largest_in_rows(&model->a, unit);
+    for (int i = 0; i < model->rows; i++)
+        unit[i] = unit_of(unit[i]);
+}
+
 void model_reduced_costs(const Model *model, const double *x, const double *y, double *z) {
     vector_copy(model->cols, model->cost, z);
     sparse_add_transposed_product(&model->h, 1, x, z);
     sparse_add_transposed_product(&model->a, -1, y, z);
+}
+
+double bound_as_meant(double number, bool is_for_proof, Warnings *warnings, const char *file,
+                      long line) {
+    bool is_between = fabs(number) > INFINITE_BOUND && fabs(number) < LARGER_INFINITE_BOUND;
+    if (fabs(number) < INFINITE_BOUND || (is_between && is_for_proof))
+        return number;
+    if (is_between)
+        warn_at(
+            warnings, file, line,
+            "%g is taken for infinite, as is every bound or side of 1e20 or more; if the number "
+            "is meant, state the model in larger units",
+            number);
+    return copysign(INFINITY, number);
 }
 
 int model_crossed_bounds(const Model *model) {

@@ -7,12 +7,14 @@
 #ifndef PERIGEE_MODEL_MODEL_H
 #define PERIGEE_MODEL_MODEL_H
 
+#include "base/error.h"
 #include "base/names.h"
 #include "linalg/sparse.h"
 #include "model/decimals.h"
 
-/* A bound of this size or more in a file is infinite. */
+/* The two usual spellings of an infinite bound. */
 #define INFINITE_BOUND 1e20
+#define LARGER_INFINITE_BOUND 1e30
 
 /* From this size a bound is likely to stand for infinity. */
 #define FAR_BOUND 1e8
@@ -35,7 +37,7 @@ typedef struct {
     char *name, *objective_name;
     Names row_names, col_names;
     bool *integer;
-    Decimals *decimals; /* NULL unless it was read for an exact proof */
+    Decimals *decimals; /* or NULL if each double stands for itself */
 } Model;
 
 /* x = col * scaled x;   scaled row = row * row;   scaled objective = objective * objective. */
@@ -70,8 +72,16 @@ void model_free(Model *model);
 double model_objective(const Model *model, const double *x);
 /* The size of the largest entry of c and H. */
 double model_largest_cost(const Model *model);
+/* The unit of the objective, or of each row: 1, or its largest coefficient if that is smaller. */
+double model_objective_unit(const Model *model);
+void model_row_units(const Model *model, double *unit);
 /* z = c + Hx - A'y */
 void model_reduced_costs(const Model *model, const double *x, const double *y, double *z);
+/* The bound that a number from a user stands for: infinity from INFINITE_BOUND on. A number between
+ * the two spellings is likely to be meant, so a proof takes it as it is, and otherwise it earns a
+ * warning. `file` may be NULL. */
+double bound_as_meant(double number, bool is_for_proof, Warnings *warnings, const char *file,
+                      long line);
 /* The first column whose bounds admit no value, or cols plus the first such row, or -1. */
 int model_crossed_bounds(const Model *model);
 /* How many integer columns are not fixed at a whole number, and the first of them. */

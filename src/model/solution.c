@@ -37,8 +37,15 @@ Solution solution_empty(void) {
 
 void solution_add_step(Solution *solution, const char *step) {
     int count = solution->step_count;
-    if (count < MAX_STEPS && (count == 0 || strcmp(solution->steps[count - 1], step) != 0))
-        solution->steps[solution->step_count++] = step;
+    if (count > 0 && strcmp(solution_step(solution, count - 1), step) == 0)
+        return;
+    if (count < FIRST_STEPS) {
+        solution->first_steps[solution->step_count++] = step;
+        return;
+    }
+    RESIZE(&solution->pool, solution->later_steps, count + 1 - FIRST_STEPS);
+    if (!solution->pool.failed)
+        solution->later_steps[solution->step_count++ - FIRST_STEPS] = step;
 }
 
 void solution_take_answer(Solution *solution, const Solution *answer) {

@@ -91,7 +91,8 @@ typedef struct {
     const char **x, **y, **col_ray, **row_ray;
 } ExactAnswer;
 
-enum { MAX_STEPS = 12 };
+/* The steps that need no memory, which are all that a fit has. */
+enum { FIRST_STEPS = 4 };
 
 typedef struct {
     Pool pool;
@@ -122,7 +123,7 @@ typedef struct {
 
     const char *method;
     Variant variant;
-    const char *steps[MAX_STEPS];
+    const char *first_steps[FIRST_STEPS], **later_steps; /* see solution_step */
     int step_count;
     long iterations;        /* of `method` */
     long factorisations;    /* by all the steps */
@@ -144,7 +145,10 @@ double residuals_worst(Residuals residuals);
 
 /* A solution with no point and no claim. */
 Solution solution_empty(void);
-/* Notes a step, unless it is the same as the last. */
+static inline const char *solution_step(const Solution *solution, int k) {
+    return k < FIRST_STEPS ? solution->first_steps[k] : solution->later_steps[k - FIRST_STEPS];
+}
+/* Notes a step, unless it is the same as the last. When memory runs out it marks the pool. */
 void solution_add_step(Solution *solution, const char *step);
 /* Takes the objective, the vectors, the basis and the proof of another, whose arrays are in this
  * one's pool. */

@@ -1,7 +1,7 @@
 #include "model/subsystem.h"
 
+#include "linalg/sum.h"
 #include "linalg/vector.h"
-#include "model/check.h"
 
 /* The weight of a variable's bound in the proof; 0 if it is only what rounding left. */
 static double weight_in_proof(const Model *model, const double *ray, int v) {

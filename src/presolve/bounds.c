@@ -27,9 +27,8 @@ static SavedLine fold_curvature(Workspace *work, int j, double value) {
         saved.length += postsolve_save(work->postsolve, (Line){&entry, 1}).length;
         if (entry.index == j)
             work->constant += 0.5 * entry.value * value * value;
-        work->cost[entry.index] += entry.value * value;
+        add_to_cost(work, entry.index, entry.value * value);
         work->curved[entry.index]--;
-        work->col[entry.index].changed = true;
     }
     return saved;
 }

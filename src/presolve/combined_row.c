@@ -47,7 +47,7 @@ static void fill_columns(Model *combined, const Model *model, const Combination 
         for (Offset p = a->start[j]; p < a->start[j + 1]; p++)
             if (a->index[p] != it->row)
                 sparse_append(&combined->a, j, a->index[p], a->value[p]);
-        if (sum_value(entry) != 0)
+        if (fabs(sum_value(entry)) > LAST_DIGIT * entry.size)
             sparse_append(&combined->a, j, it->row, sum_value(entry));
         sparse_open_column(&combined->h, j);
         for (Offset p = model->h.start[j]; p < model->h.start[j + 1]; p++)

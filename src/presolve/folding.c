@@ -48,19 +48,38 @@ static bool number_classes(Classes *classes, int members, const int *colour, int
     return !pool->failed;
 }
 
-/* Adds up the columns of each class. Of the rows it adds up those of each class too, or it takes
- * only the first. */
+/* Adds up the columns of each class, in the first row of each class. */
 static bool fold_matrix(Sparse *folded, const Sparse *a, const Classes *rows,
-                        const Classes *columns, bool adds_rows, Pool *pool) {
+                        const Classes *columns, Pool *pool) {
     Triplets list = {0};
     for (int j = 0; j < a->cols && !list.pool.failed; j++)
         for (Offset p = a->start[j]; p < a->start[j + 1]; p++) {
             int i = rows->class_of[a->index[p]];
-            if (adds_rows || rows->first[i] == a->index[p])
+            if (rows->first[i] == a->index[p])
                 triplets_add(&list, i, columns->class_of[j], a->value[p]);
         }
     bool done = !list.pool.failed &&
                 sparse_from_triplets(folded, rows->count, columns->count, &list, NULL, pool);
+    pool_free(&list.pool);
+    return done;
+}
+
+/* The rows of a class are added up too. They are all alike, so a product takes the place of a long
+ * sum, whose rounding could pass for curvature. One triangle gives the other. */
+static bool fold_hessian(Sparse *folded, const Sparse *h, const Classes *columns, Pool *pool) {
+    Triplets list = {0};
+    Sparse firsts;
+    bool done = fold_matrix(&firsts, h, columns, columns, &list.pool);
+    for (int j = 0; done && j < firsts.cols; j++)
+        for (Offset p = firsts.start[j]; p < firsts.start[j + 1]; p++) {
+            int i = firsts.index[p];
+            if (i >= j)
+                triplets_add(&list, i, j, columns->size[i] * firsts.value[p]);
+            if (i > j)
+                triplets_add(&list, j, i, columns->size[i] * firsts.value[p]);
+        }
+    done = done && !list.pool.failed &&
+           sparse_from_triplets(folded, columns->count, columns->count, &list, NULL, pool);
     pool_free(&list.pool);
     return done;
 }
@@ -79,8 +98,8 @@ static bool fold_model(Model *folded, const Model *model, const Folding *folding
         folded->row_lower[c] = model->row_lower[rows->first[c]];
         folded->row_upper[c] = model->row_upper[rows->first[c]];
     }
-    return fold_matrix(&folded->a, &model->a, rows, columns, false, &folded->pool) &&
-           fold_matrix(&folded->h, &model->h, columns, columns, true, &folded->pool);
+    return fold_matrix(&folded->a, &model->a, rows, columns, &folded->pool) &&
+           fold_hessian(&folded->h, &model->h, columns, &folded->pool);
 }
 
 static bool fold(Chain *chain, const int *colour, int colours) {

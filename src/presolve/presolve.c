@@ -1,5 +1,6 @@
 #include "presolve/presolve.h"
 
+#include "linalg/vector.h"
 #include "presolve/reductions.h"
 
 enum { MAX_ROUNDS = 4, MAX_SWEEPS = 40 };
@@ -63,6 +64,15 @@ static void back(const void *postsolve, PrimalDual point) {
     postsolve_point(postsolve, (Point){point.x, point.y, point.z, point.is_ray});
 }
 
+/* A long chain of substitutions can multiply a number beyond what a double holds. */
+static bool has_overflowed(const Model *model) {
+    for (int v = 0; v < model->cols + model->rows; v++)
+        if (!(model_lower(model, v) <= model_upper(model, v)))
+            return true;
+    return model_crossed_bounds(model) >= 0 || !isfinite(model->constant) ||
+           !vector_is_finite(model->cols, model->cost) || !sparse_is_finite(&model->a);
+}
+
 PresolveResult transform_presolve(Chain *chain, Team *team) {
     const Model *model = &chain->model;
     assert(model->sense == MINIMISE);
@@ -80,6 +90,10 @@ PresolveResult transform_presolve(Chain *chain, Team *team) {
                 !work.pool.failed && !postsolve->pool.failed;
     pool_free(&work.pool);
     pool_absorb(&chain->pool, &postsolve->pool);
+    if (done && has_overflowed(&reduced)) {
+        model_free(&reduced);
+        return PRESOLVE_REDUCED; /* by nothing */
+    }
     chain_replace_model(chain, &reduced);
     chain_push(chain, (Transform){back, NULL, postsolve});
     chain->needs_reduced_costs = true;

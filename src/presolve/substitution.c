@@ -19,13 +19,8 @@ static void transfer_cost(Workspace *work, int i, int j, double pivot) {
     if (factor == 0)
         return;
     Line row = live_row(work, i);
-    for (int p = 0; p < row.length; p++) {
-        int k = row.entry[p].index;
-        double change = factor * row.entry[p].value;
-        work->cost[k] =
-            fabs(work->cost[k] - change) <= NOISE * fabs(change) ? 0 : work->cost[k] - change;
-        work->col[k].changed = true;
-    }
+    for (int p = 0; p < row.length; p++)
+        add_to_cost(work, row.entry[p].index, -factor * row.entry[p].value);
     work->budget -= row.length;
     work->constant += factor * work->row_lower[i];
 }

@@ -8,6 +8,8 @@
 #define HUGE_COST 1e15
 /* Bounds within this factor of one that matters are likely to matter too. */
 #define SAME_ORDER 100
+/* The part of the tolerance that a widened row takes. The rest is for the errors of the method. */
+#define WIDENING 0.9
 
 typedef bool EntryTest(const Model *model, int j, Offset p, const double *largest);
 
@@ -89,6 +91,28 @@ bool transform_admit(Chain *chain, const double *x) {
         else
             model_set_bounds(model, v, smaller(lower, value), larger(upper, value));
     }
+    pool_release(&chain->pool, row);
+    return true;
+}
+
+bool transform_widen(Chain *chain, const double *x, double tolerance) {
+    Model *model = &chain->model;
+    Sum *row = NEW_UNSET(&chain->pool, Sum, model->rows);
+    double *unit = NEW_UNSET(&chain->pool, double, model->rows);
+    if (chain->pool.failed || !chain_own_model(chain))
+        return false;
+    sum_rows(&model->a, x, row);
+    model_row_units(model, unit);
+    for (int i = 0; i < model->rows; i++) {
+        double violation =
+            larger(-sum_less(row[i], model->row_lower[i]), sum_less(row[i], model->row_upper[i]));
+        if (violation <= ROUNDING * row[i].size)
+            continue;
+        double width = larger(violation, WIDENING * tolerance * unit[i]);
+        model->row_lower[i] -= width;
+        model->row_upper[i] += width;
+    }
+    pool_release(&chain->pool, unit);
     pool_release(&chain->pool, row);
     return true;
 }

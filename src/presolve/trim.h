@@ -30,5 +30,8 @@ bool transform_trim(Chain *chain, Horizon *horizon);
 
 /* Moves the bounds and sides that x violates as far as x. An equation stays one. */
 bool transform_admit(Chain *chain, const double *x);
+/* Widens each row that x violates, to as much on either side as this tolerance allows. If the row
+ * is nearly a sum of others it then binds nowhere, where moving it would leave it a huge dual. */
+bool transform_widen(Chain *chain, const double *x, double tolerance);
 
 #endif

@@ -39,6 +39,7 @@ bool workspace_create(Workspace *work, const Model *model, Postsolve *postsolve)
     work->activity = NEW_UNSET(pool, Activity, m);
     work->shift = NEW(pool, Shift, m);
     work->cost = COPY(pool, model->cost, n);
+    work->cost_size = NEW(pool, double, n);
     work->lower = COPY(pool, model->lower, n);
     work->upper = COPY(pool, model->upper, n);
     work->row_lower = COPY(pool, model->row_lower, m);
@@ -190,6 +191,13 @@ void set_row_bounds(Workspace *work, int i, double lower, double upper) {
 /* a - b, or 0 where they cancel but for rounding. */
 static double difference(double a, double b) {
     return fabs(a - b) <= NOISE * fabs(b) ? 0 : a - b;
+}
+
+void add_to_cost(Workspace *work, int j, double change) {
+    work->cost_size[j] += fabs(change);
+    double cost = difference(work->cost[j], -change);
+    work->cost[j] = cost == 0 ? 0 : add_datum(work->cost[j], change, work->cost_size[j]);
+    work->col[j].changed = true;
 }
 
 /* What is left of a side that cancels but for the rounding of its data is zero. */

@@ -58,8 +58,9 @@ typedef struct {
     Activity *activity;
     Shift *shift;
     double constant, *cost, *lower, *upper, *row_lower, *row_upper;
-    int *curved;  /* the live entries in each column of H */
-    Entry *spare; /* room for lines that grow */
+    double *cost_size; /* the sum of the sizes of what has been added to each cost */
+    int *curved;       /* the live entries in each column of H */
+    Entry *spare;      /* room for lines that grow */
     size_t spare_count;
     int *place; /* scratch, all -1 between uses; as long as the larger dimension */
     long reductions;
@@ -117,6 +118,8 @@ void remove_row(Workspace *work, int i);
 void remove_column(Workspace *work, int j);
 void set_bounds(Workspace *work, int j, double lower, double upper);
 void set_row_bounds(Workspace *work, int i, double lower, double upper);
+/* What is left of a cost that cancels but for the rounding of its terms is 0. */
+void add_to_cost(Workspace *work, int j, double change);
 /* Moves the term a x from the activity of row i to its sides, without rounding. */
 void shift_row(Workspace *work, int i, double a, double x);
 /* Row i += factor times a line, which must not be row i itself. */

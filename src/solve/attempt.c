@@ -3,17 +3,22 @@
 #include "linalg/blas_setup.h"
 #include "presolve/combined_row.h"
 #include "presolve/folding.h"
+#include "presolve/origin.h"
 #include "presolve/presolve.h"
 #include "presolve/scaling.h"
 #include "solve/catalogue.h"
 #include "solve/crossover.h"
 #include "solve/race.h"
+#include "solve/rounded_data.h"
 #include "solve/series.h"
 #include "solve/simplex_method.h"
 #include <limits.h>
 
 /* A model with fewer entries is solved before a search for symmetry could repay itself. */
 #define WORTH_COLOURING 1e4
+/* With the origin at an optimum, a method measures its gap beside this part of the usual unit. So
+ * it resolves terms of the objective whose weight is that much below the largest. */
+#define FINER_UNIT 1e-6
 
 typedef struct {
     Solve *solve;
@@ -51,7 +56,7 @@ static bool report(Run *run, const Iterate *iterate) {
     self->work += iterate->work;
     race_count(&self->race, iterate->work);
     bool is_spent = self->plan.most_work > 0 && self->work > self->plan.most_work;
-    return budget_spend(solve->budget, self->plan.method, &shown) && !solve->referee.failed &&
+    return budget_spend(solve->budget, self->plan.method, &shown) && !solve_has_failed(solve) &&
            !is_spent && !race_is_won_by_simplex(&self->race, false);
 }
 
@@ -63,38 +68,40 @@ static bool has_lost_race(Attempt *self) {
 
 static bool offer(Run *run, const double *x, const double *y) {
     Attempt *self = run->dispatcher;
-    Referee *referee = &self->solve->referee;
+    Solve *solve = self->solve;
     if (has_lost_race(self))
         return true;
     PrimalDual point = take_back(self, x, y, false);
     if (self->plan.goal)
-        return self->plan.goal(self->solve, point.x, point.y);
-    bool accepted = referee_judge_point(referee, point.x, point.y);
-    run->is_doubted = referee_has_doubts(referee);
-    solve_is_cut_off(self->solve);
-    return accepted;
+        return self->plan.goal(solve, point.x, point.y);
+    const Candidate *best = referee_best(solve->referee);
+    bool is_accepted = solve_offer_point(solve, point.x, point.y) && best->score <= solve->aim;
+    run->is_doubted = referee_suspects_violation(solve->referee) ||
+                      (best->is_in_doubt && solve->is_auto && solve->wants_finish);
+    solve_is_cut_off(solve);
+    return is_accepted;
 }
 
 /* An auxiliary LP always has an optimum, so any ray of it is an illusion. */
-static bool offer_ray(Attempt *self, RayKind kind, const double *x, const double *y) {
+static bool take_ray(Attempt *self, RayKind kind, const double *x, const double *y) {
     if (self->plan.goal)
         return false;
     if (has_lost_race(self))
         return true;
     PrimalDual ray = take_back(self, x, y, true);
-    return referee_judge_ray(&self->solve->referee, kind, kind == RAY_FARKAS ? ray.y : ray.x);
+    return offer_ray(&self->solve->rays, kind, kind == RAY_FARKAS ? ray.y : ray.x);
 }
 
 static bool offer_farkas(Run *run, const double *y) {
-    return offer_ray(run->dispatcher, RAY_FARKAS, NULL, y);
+    return take_ray(run->dispatcher, RAY_FARKAS, NULL, y);
 }
 
 static bool offer_direction(Run *run, const double *x, const double *d) {
     Attempt *self = run->dispatcher;
-    if (!offer_ray(self, RAY_DIRECTION, d, NULL))
+    if (!take_ray(self, RAY_DIRECTION, d, NULL))
         return false;
     if (!has_lost_race(self))
-        referee_judge_feasible(&self->solve->referee, take_back(self, x, NULL, false).x);
+        referee_judge_feasible(self->solve->referee, take_back(self, x, NULL, false).x);
     return true;
 }
 
@@ -128,8 +135,11 @@ static bool is_worth_presolving(const Model *model) {
 static PresolveResult reduce(Attempt *self) {
     Solve *solve = self->solve;
     note_step(self, "presolve");
+    int transforms = self->chain.count;
     if (sparse_count(&self->chain.model.a) >= WORTH_COLOURING && !transform_fold(&self->chain))
         return PRESOLVE_FAILED;
+    if (self->chain.count > transforms && !self->plan.goal)
+        log_size(solve->options, "folded", &self->chain.model);
     PresolveResult result = transform_presolve(&self->chain, &solve->team);
     if (result == PRESOLVE_REDUCED && !self->plan.goal) {
         solve->solution->presolved = model_size(&self->chain.model);
@@ -144,15 +154,16 @@ static PresolveResult transform(Attempt *self) {
     Solve *solve = self->solve;
     Chain *chain = &self->chain;
     Plan plan = self->plan;
-    const Referee *referee = &solve->referee;
-    if (referee->is_rounded && !plan.goal && !transform_admit(chain, referee->feasible))
+    const Candidate *best = referee_best(solve->referee);
+    if (!plan.goal && !admit_rounded_data(solve, chain))
         return PRESOLVE_FAILED;
     if (!transform_minimise(chain) ||
         (solve->is_tuned && !plan.goal && !transform_trim(chain, &solve->horizon)))
         return PRESOLVE_FAILED;
-    int row =
-        plan.combines_rows ? find_dependent_row(plan.model, referee->best_x, referee->best_y) : -1;
-    if (row >= 0 && !transform_combined_row(chain, row, referee->best_y))
+    if (plan.origin && !transform_origin(chain, plan.origin))
+        return PRESOLVE_FAILED;
+    int row = plan.combines_rows ? find_dependent_row(plan.model, best->x, best->y) : -1;
+    if (row >= 0 && !transform_combined_row(chain, row, best->y))
         return PRESOLVE_FAILED;
     if (uses_presolve(solve, plan.method) && !plan.start_x && is_worth_presolving(plan.model)) {
         PresolveResult result = reduce(self);
@@ -223,8 +234,10 @@ static Outcome run_method(Attempt *self) {
     Plan plan = self->plan;
     Run run = run_with_options(solve->options, solve->error);
     run.named = plan.goal || solve->is_tuned ? NULL : solve->model;
-    run.tolerance *= plan.goal ? 1 : solve->referee.aim;
-    run.objective_unit = objective_unit_of(plan.model) * fabs(chain->objective_factor);
+    run.tolerance *= plan.goal ? 1 : solve->aim;
+    run.objective_unit = model_objective_unit(plan.model) * fabs(chain->objective_factor);
+    if (plan.origin)
+        run.objective_unit *= FINER_UNIT;
     run.constant = chain->constant * chain->objective_factor;
     if (!plan.goal)
         run.cutoff = (solve->options->cutoff - chain->constant) * chain->objective_factor;
@@ -269,7 +282,7 @@ static Outcome transform_and_run(Attempt *self) {
     if (result == PRESOLVE_REDUCED)
         return run_method(self);
     RayKind kind = result == PRESOLVE_INFEASIBLE ? RAY_FARKAS : RAY_DIRECTION;
-    return offer_ray(self, kind, NULL, NULL) ? OUTCOME_ACCEPTED : OUTCOME_STALLED;
+    return take_ray(self, kind, NULL, NULL) ? OUTCOME_ACCEPTED : OUTCOME_STALLED;
 }
 
 Outcome attempt(Solve *solve, Plan plan) {
@@ -277,8 +290,8 @@ Outcome attempt(Solve *solve, Plan plan) {
         return OUTCOME_STOPPED;
     Attempt self = {solve, plan};
     long before = solve->budget->iterations;
-    referee_expect_new_rays(&solve->referee);
-    solve->referee.most_flops = solve->most_flops;
+    solve->rays =
+        (RaySource){solve->model, solve->referee, solve->error, &solve->team, solve->most_flops};
     chain_start(&self.chain, plan.model);
     Outcome outcome = transform_and_run(&self);
     chain_free(&self.chain);

@@ -17,6 +17,7 @@ typedef struct {
     bool is_polishing;               /* see Run */
     Series *series;                  /* where work on the matrices is kept, or NULL */
     const char *event;               /* for the first line of its log, or NULL */
+    const double *origin;            /* or NULL; see transform_origin */
     bool combines_rows;
     double most_work; /* as Iterate counts it; 0 for no limit */
 } Plan;

@@ -1,25 +1,33 @@
 #include "solve/audit.h"
 
+#include "check/bound.h"
+#include "check/remarks.h"
 #include "linalg/blas_setup.h"
 #include "linalg/vector.h"
 #include "model/convexity.h"
-#include "model/hidden_gain.h"
-#include "solve/referee.h"
+#include "model/curvature.h"
+#include "solve/dispatch.h"
+#include "solve/ray_offer.h"
 #include <stdio.h>
 
 /* Some solvers write their objective with ten digits. */
 #define STATED_OBJECTIVE_ERROR 1e-9
-
+/* A stored ray may be as rough as its solver's tolerance, which is seldom looser than this. */
 #define STORED_RAY_ERROR 1e-5
+/* A second or so, which is what a warning may cost. */
+#define CHEAP_FLOPS 2e10
 
 typedef struct {
     const Model *model;
     Tolerance tolerance;
+    Budget budget;
     Solution *solution;
     Findings *findings;
     Warnings *warnings;
     Error *error;
-    Referee referee; /* for rays, and for its checker */
+    Checker checker;
+    RaySource rays; /* with the referee */
+    Evidence evidence;
 } Audit;
 
 /* Keeps the list in order, the worst first. */
@@ -42,7 +50,7 @@ static void note_violations(Audit *audit, const char *kind, const double *amount
 static bool has_integral_columns(Audit *audit) {
     const Model *model = audit->model;
     const double *x = audit->solution->x;
-    double *distance = audit->referee.checker.dual_error;
+    double *distance = audit->checker.dual_error;
 
     for (int v = 0; v < model->cols + model->rows; v++)
         distance[v] =
@@ -51,25 +59,21 @@ static bool has_integral_columns(Audit *audit) {
     return vector_largest(model->cols, distance) <= audit->tolerance.relative;
 }
 
-/* A stored ray may be as rough as its solver's tolerance, so the referee sharpens it first. */
 static bool is_proof(Audit *audit, RayKind kind, const double *ray) {
-    return check_ray(&audit->referee.checker, kind, ray).error <=
+    return check_ray(&audit->checker, kind, ray).error <=
                larger(audit->tolerance.relative, STORED_RAY_ERROR) &&
-           referee_judge_ray(&audit->referee, kind, ray);
+           offer_ray(&audit->rays, kind, ray);
 }
 
 /* Measures the point, and says what is wrong with it unless it is feasible with the objective that
  * it states. */
 static bool is_sound_point(Audit *audit, Verdict *verdict) {
-    Checker *checker = &audit->referee.checker;
+    Checker *checker = &audit->checker;
     Solution *solution = audit->solution;
     Tolerance tolerance = audit->tolerance;
     const double *y = solution->z ? solution->y : NULL;
     double claimed = solution->objective;
     *verdict = check_point(checker, solution->x, y, solution->z);
-    if (y && verdict_score(*verdict, tolerance) <= 1 &&
-        !charge_hidden_gain(checker, solution->x, y, solution->z, tolerance, verdict))
-        audit->referee.failed = !out_of_memory(audit->error);
     solution->objective = verdict->objective;
     solution->residuals = verdict->relative;
     solution->activity = COPY(&solution->pool, checker->activity, audit->model->rows);
@@ -77,14 +81,15 @@ static bool is_sound_point(Audit *audit, Verdict *verdict) {
     if (y)
         note_violations(audit, "dual", checker->dual_error);
     bool is_integral = has_integral_columns(audit);
-    if (verdict_is_feasible(*verdict, tolerance) && verdict_is_suspect(*verdict, tolerance))
+    if (verdict_is_feasible(*verdict, tolerance) &&
+        verdict_has_large_violation(*verdict, tolerance))
         warn_of_violation(audit->model, *verdict, audit->warnings);
 
     double allowed = larger(tolerance.relative, STATED_OBJECTIVE_ERROR) *
                          (checker->objective_unit + fabs(claimed)) +
-                     verdict->objective_rounding;
+                     verdict->objective_rounding + ROUNDING * fabs(audit->model->constant);
     if (verdict->relative.primal <= tolerance.relative &&
-        verdict->plain_violation > SUSPECT_VIOLATION * tolerance.relative)
+        verdict->plain_violation > SUSPECT * tolerance.relative)
         SAY(audit,
             "the point violates a row or a bound by %.2g, which is small only beside its large "
             "terms",
@@ -99,36 +104,87 @@ static bool is_sound_point(Audit *audit, Verdict *verdict) {
     return false;
 }
 
+/* Where the duals have errors in columns with much room, only a solve can tell what those are
+ * worth. If that solve settles nothing, the point is judged as one of its own would be. */
+static bool compare_with_solve(Audit *audit, Verdict verdict, Convexity convexity) {
+    const Model *model = audit->model;
+    const Solution *given = audit->solution;
+    Referee *referee = audit->rays.referee;
+    Problem problem = {model, model_is_quadratic(model) ? PROBLEM_QP : PROBLEM_LP,
+                       convexity == STRICTLY_CONVEX};
+    Solution reference = solution_empty();
+    bool done = reference_solve(problem, &audit->budget, given->x, &reference, audit->error);
+    if (done && reference.status == STATUS_OPTIMAL) {
+        audit->evidence.has_optimum = referee_matches(referee, verdict, reference.x);
+        SAY(audit,
+            "the point is feasible, but the errors of its duals have so much room that the "
+            "objective can improve to %.15g",
+            reference.objective);
+    } else if (done && reference.status == STATUS_UNBOUNDED) {
+        SAY(audit, "the point is feasible, but the errors of its duals have so much room that the "
+                   "objective is unbounded");
+    } else if (done) {
+        audit->evidence.has_optimum = audit->budget.limit == STATUS_INACCURATE &&
+                                      referee_judge_point(referee, given->x, given->y);
+        SAY(audit, "the point is feasible, but its duals leave a doubt that no solve removed");
+    }
+    solution_free(&reference);
+    return done;
+}
+
+/* For a point whose residuals pass. They are relative to terms that the file chooses, so the duals
+ * must also prove a bound that the objective meets. */
+static bool check_optimality(Audit *audit, Verdict verdict) {
+    const Solution *given = audit->solution;
+    Convexity convexity;
+    if (!convexity_of_model(audit->model, &convexity, audit->warnings, audit->error))
+        return false;
+    if (convexity == NOT_CONVEX) {
+        audit->evidence.claims_only_feasible = true;
+        SAY(audit, "the point is feasible and stationary, but the objective is nonconvex, so it "
+                   "need not be optimal");
+        return true;
+    }
+    BoundProver prover = {0};
+    double gain;
+    bool done = prove_gain(&prover, &audit->checker, given->x, given->y, &gain) ||
+                out_of_memory(audit->error);
+    bound_prover_free(&prover);
+    if (done && verdict_allows_gain(verdict, audit->tolerance, gain))
+        audit->evidence.has_optimum = true;
+    else if (!done || !compare_with_solve(audit, verdict, convexity))
+        return false;
+    if (!audit->evidence.has_optimum)
+        return true;
+    SAY(audit, "the point is feasible, and its duals prove it optimal");
+    double curvature = 0;
+    if (!verdict_is_on_active_set(verdict) &&
+        !least_curvature(audit->model, CHEAP_FLOPS, NULL, &curvature, audit->error))
+        return false;
+    if (verdict_distance(verdict, curvature) > FAR_OFF)
+        warn_of_distance(verdict_distance(verdict, curvature), audit->warnings);
+    return true;
+}
+
 static bool check_values(Audit *audit) {
     const Solution *solution = audit->solution;
-    Evidence *evidence = &audit->referee.evidence;
+    Evidence *evidence = &audit->evidence;
     Verdict verdict;
-    Convexity convexity;
-    *evidence = (Evidence){INFINITY};
     if (!(evidence->has_feasible = is_sound_point(audit, &verdict)))
         return true;
     if (solution->status == STATUS_UNBOUNDED && solution->col_ray) {
-        SAY(audit, is_proof(audit, RAY_DIRECTION, solution->col_ray)
-                       ? "the point and the ray prove it"
-                       : "the ray does not prove the model unbounded");
+        evidence->has_direction = is_proof(audit, RAY_DIRECTION, solution->col_ray);
+        SAY(audit, evidence->has_direction ? "the point and the ray prove it"
+                                           : "the ray does not prove the model unbounded");
     } else if (!solution->y || !solution->z) {
         evidence->claims_only_feasible = true;
         SAY(audit, "the solution has no duals, so its feasibility and objective are checked, and "
                    "its optimality is not");
-    } else if ((evidence->score = verdict_score(verdict, audit->tolerance)) > 1) {
-        SAY(audit, verdict.hidden_gap > 0
-                       ? "the point is feasible, but a column with a tiny error in its dual has so "
-                         "much room that the objective may improve"
-                       : "the point is feasible, but its duals do not prove it optimal to within "
-                         "the tolerance");
-    } else if (!convexity_of_model(audit->model, &convexity, audit->warnings, audit->error)) {
-        return false;
-    } else if (convexity == NOT_CONVEX) {
-        evidence->claims_only_feasible = true;
-        SAY(audit, "the point is feasible and stationary, but the objective is nonconvex, so it "
-                   "need not be optimal");
+    } else if (verdict_score(verdict, audit->tolerance) > 1) {
+        SAY(audit, "the point is feasible, but its duals do not prove it optimal to within the "
+                   "tolerance");
     } else {
-        SAY(audit, "the point is feasible, and its duals prove it optimal");
+        return check_optimality(audit, verdict);
     }
     return true;
 }
@@ -136,7 +192,9 @@ static bool check_values(Audit *audit) {
 /* The referee has seen any crossed bounds already. */
 static void check_infeasibility(Audit *audit) {
     const double *ray = audit->solution->row_ray;
-    if (audit->referee.evidence.has_farkas || (ray && is_proof(audit, RAY_FARKAS, ray)))
+    audit->evidence.has_farkas = referee_evidence(audit->rays.referee).has_farkas ||
+                                 (ray && is_proof(audit, RAY_FARKAS, ray));
+    if (audit->evidence.has_farkas)
         SAY(audit, "the ray, or a pair of crossed bounds, proves it");
     else if (ray)
         SAY(audit, "the ray does not prove the model infeasible");
@@ -144,19 +202,24 @@ static void check_infeasibility(Audit *audit) {
         SAY(audit, "the file says infeasible, and has no ray by which to check that");
 }
 
-bool audit_solution(const Model *model, Tolerance tolerance, Solution *solution, Findings *findings,
-                    Warnings *warnings, Error *error) {
-    Audit audit = {model, tolerance, solution, findings, warnings, error};
+bool audit_solution(const Model *model, const SolveOptions *options, Solution *solution,
+                    Findings *findings, Warnings *warnings, Error *error) {
+    Audit audit = {model, options->tolerance, budget_start(options), solution, findings, warnings,
+                   error};
+    Referee *referee = referee_create(model, options->tolerance);
+    audit.rays = (RaySource){model, referee, error};
     *findings = (Findings){0};
     solution->basis = NULL; /* the verdict rests on the vectors alone */
-    bool done =
-        blas_start(1, error) && referee_create(&audit.referee, model, tolerance, NULL, error);
+    bool done = ((referee && checker_create(&audit.checker, model)) || out_of_memory(error)) &&
+                blas_start(1, error);
     if (done && solution->status == STATUS_INFEASIBLE && (solution->row_ray || !solution->x))
         check_infeasibility(&audit);
     else if (done)
         done = check_values(&audit);
-    referee_rule(audit.referee.evidence, PROBLEM_LP, STATUS_INACCURATE, solution);
-    done = done && !audit.referee.failed && (!solution->pool.failed || out_of_memory(error));
-    referee_free(&audit.referee);
+    referee_rule(audit.evidence, PROBLEM_LP, audit.budget.limit, solution);
+    done = done && !audit.rays.has_failed &&
+           (!(solution->pool.failed || referee_has_failed(referee)) || out_of_memory(error));
+    checker_free(&audit.checker);
+    referee_free(referee);
     return done;
 }

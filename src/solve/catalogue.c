@@ -40,10 +40,12 @@ void suggest_general_methods(ProblemClass problem, Error *error) {
 const char *parameter_scope(const Parameter *parameter) {
     static const char *const scopes[(TUNED | PAPER) + 1] = {
         [TUNED] = "the tuned variant",
+        [TUNED_MODEL] = "the tuned variant, outside nnls",
         [PAPER] = "the paper variant",
         [PAPER_NNLS] = "the paper variant of nnls",
         [PAPER_MODEL] = "the paper variant, outside nnls",
         [TUNED_MODEL | PAPER] = "all but the tuned variant of nnls"};
+    assert(scopes[parameter->heeded_by] || parameter->heeded_by == (TUNED | PAPER));
     return scopes[parameter->heeded_by];
 }
 

@@ -14,21 +14,27 @@ static Outcome solve_auxiliary(Solve *solve, Model *lp, bool is_built, Goal *goa
 
 /* The elastic LP begins with the model's columns, and has its rows. */
 static bool settles_feasibility(Solve *solve, const double *x, const double *y) {
-    Referee *referee = &solve->referee;
+    Referee *referee = solve->referee;
     return (referee_judge_feasible(referee, x) && referee_is_amply_feasible(referee)) ||
-           referee_judge_ray(referee, RAY_FARKAS, y);
+           offer_ray(&solve->rays, RAY_FARKAS, y);
 }
 
 static bool proves_infeasible(Solve *solve, const double *x, const double *y) {
     (void)x;
-    Referee *referee = &solve->referee;
-    elastic_worst_duals(solve->model, referee->ray[RAY_FARKAS], y, referee->y);
-    return referee_judge_ray(referee, RAY_FARKAS, referee->y);
+    Pool pool = {0};
+    double *weight = NEW_UNSET(&pool, double, solve->model->rows);
+    if (weight)
+        elastic_worst_duals(solve->model, referee_farkas(solve->referee), y, weight);
+    else
+        solve->rays.has_failed = !out_of_memory(solve->error);
+    bool is_proof = weight && offer_ray(&solve->rays, RAY_FARKAS, weight);
+    pool_free(&pool);
+    return is_proof;
 }
 
 static bool proves_unbounded(Solve *solve, const double *x, const double *y) {
     (void)y;
-    return referee_judge_ray(&solve->referee, RAY_DIRECTION, x);
+    return offer_ray(&solve->rays, RAY_DIRECTION, x);
 }
 
 static int count_nonzeros(int n, const double *x) {
@@ -43,14 +49,14 @@ static Outcome propagate_bounds(Solve *solve, const Model *model) {
     Pool pool = {0};
     const double *ray = uses_presolve(solve, solve->method) ? propagation_ray(model, &pool) : NULL;
     Outcome outcome = pool.failed ? outcome_out_of_memory(solve->error) : OUTCOME_STALLED;
-    if (ray && referee_judge_ray(&solve->referee, RAY_FARKAS, ray))
+    if (ray && offer_ray(&solve->rays, RAY_FARKAS, ray))
         outcome = OUTCOME_ACCEPTED;
     pool_free(&pool);
     return outcome;
 }
 
 static Outcome settle_feasibility(Solve *solve, const Model *model) {
-    const double *farkas = solve->referee.ray[RAY_FARKAS];
+    const double *farkas = referee_farkas(solve->referee);
     Model lp;
     Outcome outcome = propagate_bounds(solve, model);
     if (outcome != OUTCOME_STALLED)
@@ -58,7 +64,7 @@ static Outcome settle_feasibility(Solve *solve, const Model *model) {
     outcome = solve_auxiliary(solve, &lp, elastic_sum(model, true, &lp), settles_feasibility,
                               "seeking a feasible point");
     /* That ray blames every conflict at once, and one of them is easier to understand. */
-    if (outcome == OUTCOME_ACCEPTED && solve->referee.evidence.has_farkas &&
+    if (outcome == OUTCOME_ACCEPTED && referee_evidence(solve->referee).has_farkas &&
         count_nonzeros(model->rows, farkas) > 2)
         return solve_auxiliary(solve, &lp, elastic_worst(model, farkas, &lp), proves_infeasible,
                                "narrowing the conflict");
@@ -66,12 +72,12 @@ static Outcome settle_feasibility(Solve *solve, const Model *model) {
 }
 
 static Outcome seek_rays(Solve *solve, const Model *model, bool may_be_unbounded) {
-    const Evidence *evidence = &solve->referee.evidence;
     Model lp;
-    Outcome outcome = referee_is_amply_feasible(&solve->referee) ? OUTCOME_ACCEPTED
-                                                                 : settle_feasibility(solve, model);
-    if (outcome != OUTCOME_FAILED && may_be_unbounded && evidence->has_feasible &&
-        !evidence->has_farkas && !evidence->has_direction)
+    Outcome outcome = referee_is_amply_feasible(solve->referee) ? OUTCOME_ACCEPTED
+                                                                : settle_feasibility(solve, model);
+    Evidence evidence = referee_evidence(solve->referee);
+    if (outcome != OUTCOME_FAILED && may_be_unbounded && evidence.has_feasible &&
+        !evidence.has_farkas && !evidence.has_direction)
         return solve_auxiliary(solve, &lp, recession_lp(model, &lp), proves_unbounded,
                                "seeking an unbounded direction");
     return outcome;

@@ -4,7 +4,7 @@
 #include "model/subsystem.h"
 #include "model/tidy.h"
 #include "solve/dispatch.h"
-#include "solve/referee.h"
+#include "solve/ray_offer.h"
 #include "solve/timed_simplex.h"
 #include "vertex/crash.h"
 #include "vertex/iis.h"
@@ -76,21 +76,20 @@ static Outcome find_weights(const Search *self, const Model *lp, const unsigned 
 static Outcome verify(const Model *model, BoundSides members, const double *row_weight,
                       Error *error) {
     Model part;
-    Referee referee = {0};
-    Outcome outcome = OUTCOME_FAILED;
-    if ((subsystem_create(&part, model, members) || out_of_memory(error)) &&
-        referee_create(&referee, &part, solve_defaults().tolerance, NULL, error)) {
-        for (int k = 0, row = 0; k < members.count; k++)
-            if (members.side[k].variable >= model->cols)
-                referee.y[row++] = row_weight[members.side[k].variable - model->cols];
-        if (referee_judge_ray(&referee, RAY_FARKAS, referee.y))
-            outcome = OUTCOME_ACCEPTED;
-        else if (!referee.failed)
-            outcome = OUTCOME_STALLED;
-    }
-    referee_free(&referee);
+    bool is_built = subsystem_create(&part, model, members);
+    double *weight = NEW_UNSET(&part.pool, double, members.count);
+    Referee *referee =
+        is_built && weight ? referee_create(&part, solve_defaults().tolerance) : NULL;
+    RaySource source = {&part, referee, error};
+    Outcome outcome = referee ? OUTCOME_STALLED : outcome_out_of_memory(error);
+    for (int k = 0, row = 0; referee && k < members.count; k++)
+        if (members.side[k].variable >= model->cols)
+            weight[row++] = row_weight[members.side[k].variable - model->cols];
+    if (referee && offer_ray(&source, RAY_FARKAS, weight))
+        outcome = OUTCOME_ACCEPTED;
+    referee_free(referee);
     model_free(&part);
-    return outcome;
+    return source.has_failed ? OUTCOME_FAILED : outcome;
 }
 
 static Outcome adopt_conflict(const Search *self, const double *col_weight,

@@ -20,6 +20,10 @@ bool dispatch(Problem problem, Budget *budget, Solution *solution, Warnings *war
  * Free the vertex in either case. */
 bool inner_solve(const Model *lp, const Budget *outer, const unsigned char *start,
                  long most_iterations, Solution *vertex, Status *limit, Error *error);
+/* The solve on which a point of another is tested: on `auto`, at the same tolerance, and from that
+ * point if the model is an LP. False for an error. Free the reference in either case. */
+bool reference_solve(Problem problem, Budget *outer, const double *x, Solution *reference,
+                     Error *error);
 /* The name of step k of those that it may take, or NULL after the last. */
 const char *dispatch_step_name(int k);
 

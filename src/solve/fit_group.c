@@ -5,6 +5,7 @@
 #include "solve/fit_group.h"
 
 #include "base/machine.h"
+#include "check/referee.h"
 #include "linalg/blas_setup.h"
 #include "linalg/dense.h"
 #include "linalg/vector.h"
@@ -12,7 +13,6 @@
 #include "solve/budget.h"
 #include "solve/catalogue.h"
 #include "solve/fit_as_qp.h"
-#include "solve/referee.h"
 
 enum { BLOCK_SIDES = 64, BLOCKS_A_THREAD = 12, BATCH_BYTES = 64 << 20 };
 
@@ -191,7 +191,7 @@ static bool retry_unfinished(Fit *fit, Error *error) {
         return true;
     for (int k = 0; k < fit->count; k++) {
         Side *side = &fit->side[k];
-        if (side->best.evidence.score <= 1 || side->budget.limit != STATUS_INACCURATE)
+        if (side->best.score <= 1 || side->budget.limit != STATUS_INACCURATE)
             continue;
         if (!fit->second.method &&
             !start_engine(&fit->second, second_choice_for_cone(&fit->cone, fit->first.method), fit,
@@ -236,7 +236,7 @@ static Solution finish_side(Fit *fit, int k) {
     units_back(&units, (PrimalDual){solution.x, solution.y, solution.z});
     /* A fit that passes may still be too large for a double in the user's units. */
     bool is_finite = vector_is_finite(n, solution.x);
-    referee_rule(is_finite ? side->best.evidence : (Evidence){INFINITY}, PROBLEM_NNLS,
+    referee_rule((Evidence){.has_optimum = is_finite && side->best.score <= 1}, PROBLEM_NNLS,
                  side->budget.limit, &solution);
     extended_fit_restore(&fit->extended, fit->group.b, column_in_b(fit, k), &solution);
     return solution;

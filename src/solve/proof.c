@@ -1,9 +1,9 @@
 #include "solve/proof.h"
 
 #include "base/machine.h"
+#include "check/referee.h"
 #include "exact/exact.h"
 #include "solve/dispatch.h"
-#include "solve/referee.h"
 #include "solve/timed_simplex.h"
 #include <limits.h>
 
@@ -58,9 +58,10 @@ static bool correct(void *owner, Correction correction, unsigned char *basis) {
 }
 
 static void rule_on_proof(Status proved, Status limit, Solution *solution) {
-    Evidence evidence = {
-        proved == STATUS_OPTIMAL ? 0 : INFINITY, .has_farkas = proved == STATUS_INFEASIBLE,
-        .has_direction = proved == STATUS_UNBOUNDED, .has_feasible = proved == STATUS_UNBOUNDED};
+    Evidence evidence = {.has_optimum = proved == STATUS_OPTIMAL,
+                         .has_farkas = proved == STATUS_INFEASIBLE,
+                         .has_direction = proved == STATUS_UNBOUNDED,
+                         .has_feasible = proved == STATUS_UNBOUNDED};
     referee_rule(evidence, PROBLEM_LP, limit, solution);
     if (proved == STATUS_INACCURATE)
         solution_drop_certificates(solution);

@@ -26,6 +26,9 @@ static const Way slight = {{1e-9, 1e-9}, FORM_CHEAPEST, 6, 3, true};
 /* It still holds back a step along which the curvature is less, as in a least-squares fit of
  * condition 1e5. Only the whole system has the digits to do without it. */
 static const Way negligible = {{1e-15, 1e-9}, FORM_WHOLE, 6, 3, true};
+/* It also holds back the duals of rows that are nearly dependent, as second differences are. A Q A'
+ * has the digits to do without it only if Q is moderate, and so the columns' term is firm. */
+static const Way for_rows = {{1e-5, 1e-15}, FORM_CHEAPEST, 3, 3, true};
 /* At a degenerate optimum a wrong guess sends the point or the duals far off, and the guesses go
  * round in circles. A firm term keeps them near. */
 static const Way firm = {{1e-5, 1e-5}, FORM_CHEAPEST, 16, 1, false};
@@ -34,11 +37,14 @@ static const Way firm = {{1e-5, 1e-5}, FORM_CHEAPEST, 16, 1, false};
 #define LAST_DIGITS 1e-15
 /* Equations without a solution send the point off; it is given up at this many times its size. */
 #define FARTHEST 1e6
+/* What the last step may leave of a dual that should be 0, as a part of the largest. */
+#define LEAST_NOISE 1e-18
 
 typedef struct {
     Solve *solve;
     Chain chain;        /* its pool has the arrays below */
-    const Model *model; /* the chain's: a minimisation, trimmed and scaled */
+    const Model *model; /* the chain's: a minimisation, scaled */
+    Chain trimmed;      /* the same without residues, which the equations would take for pivots */
     Scaling scaling;
     double *x, *y;
     double *level; /* at which each variable is held, or NaN */
@@ -46,7 +52,10 @@ typedef struct {
     PrimalDual offered;
     Way way;
     const double *start_x, *start_y;
-    bool is_finish;    /* the best point is optimal already */
+    bool is_finish;     /* the best point is optimal already */
+    bool forgets_duals; /* which may be huge and cancel; steps from 0 find the least that will do */
+    bool is_settled;    /* the last round changed no level */
+    bool began_optimal;
     bool is_refused;   /* the factor of the last equations */
     bool is_held_back; /* their columns were left with more than rounding */
 } Refiner;
@@ -94,10 +103,11 @@ static void guess_levels(Refiner *self) {
     }
 }
 
-/* Returns how many variables changed sides. */
-static int correct_levels(Refiner *self) {
+/* Returns how many variables it held or let go, and counts the latter too. */
+static int correct_levels(Refiner *self, int *releases) {
     const Model *model = self->model;
     int changes = 0;
+    double least_dual = LEAST_NOISE * larger(1, vector_largest(model->rows, self->y));
     sum_rows(&model->a, self->x, self->row);
     for (int v = 0; v < model->cols + model->rows; v++) {
         double lower = model_lower(model, v), upper = model_upper(model, v);
@@ -107,9 +117,10 @@ static int correct_levels(Refiner *self) {
             changes++;
         } else if (!isnan(level) && lower < upper) {
             Sum dual = v < model->cols ? reduced_cost(self, v) : (Sum){self->y[v - model->cols]};
-            if ((level == lower ? -1 : 1) * sum_value(dual) > CANCELLATION * dual.size) {
+            if ((level == lower ? -1 : 1) * sum_value(dual) > ROUNDING * dual.size + least_dual) {
                 self->level[v] = NAN;
                 changes++;
+                ++*releases;
             }
         }
     }
@@ -149,7 +160,7 @@ static bool gather_equations(Refiner *self, Equations *equations, int *place) {
         equations->origin[place[v] + (v < n ? 0 : cols)] = v;
         if (v >= n)
             continue;
-        append_kept(&part->a, place[v], &model->a, v, place + n);
+        append_kept(&part->a, place[v], &self->trimmed.model.a, v, place + n);
         append_kept(&part->h, place[v], &model->h, v, place);
     }
     return !part->pool.failed &&
@@ -221,7 +232,7 @@ static bool take_steps(Refiner *self, Equations *equations) {
         take_step(self, equations);
     }
     self->is_held_back = vector_largest(equations->chain.model.cols, equations->rhs) >
-                         CANCELLATION * equations->column_terms;
+                         ROUNDING * equations->column_terms;
     return !equations->newton.failed || out_of_memory(self->solve->error);
 }
 
@@ -239,29 +250,42 @@ static bool solve_equations(Refiner *self) {
     return done;
 }
 
-/* Values below `noise` of the largest go as zeros, unless they are held. */
-static bool offer(Refiner *self, double noise) {
+/* Values below `noise` of the largest go as zeros, unless they are on a bound. */
+static void take_back(Refiner *self, double noise) {
     const Model *model = self->model;
-    Referee *referee = &self->solve->referee;
     double least_x = noise * larger(1, vector_largest(model->cols, self->x)),
            least_y = noise * larger(1, vector_largest(model->rows, self->y));
-    for (int j = 0; j < model->cols; j++)
-        self->offered.x[j] = fabs(self->x[j]) > least_x || !isnan(self->level[j]) ? self->x[j] : 0;
+    for (int j = 0; j < model->cols; j++) {
+        bool is_on_bound = self->x[j] == model->lower[j] || self->x[j] == model->upper[j];
+        self->offered.x[j] = fabs(self->x[j]) > least_x || is_on_bound ? self->x[j] : 0;
+    }
     for (int i = 0; i < model->rows; i++)
         self->offered.y[i] = fabs(self->y[i]) > least_y ? self->y[i] : 0;
     chain_back(&self->chain, self->offered);
-    if (self->is_finish)
-        return referee_judge_projection(referee, self->offered.x, self->offered.y);
-    return referee_judge_point(referee, self->offered.x, self->offered.y) &&
-           !referee_has_doubts(referee);
+}
+
+/* A finish must end on the active set. A stalled point needs only to pass. */
+static bool offer(Refiner *self, double noise, bool is_accurate) {
+    Referee *referee = self->solve->referee;
+    PrimalDual point = self->offered;
+    take_back(self, noise);
+    bool is_accepted =
+        referee_judge_active_set(referee, point.x, point.y, is_accurate) ||
+        (!self->is_finish && (referee_judge_point(referee, point.x, point.y) ||
+                              (!self->began_optimal && referee_status(referee) == STATUS_OPTIMAL)));
+    return is_accepted && (self->is_finish || !referee_suspects_violation(referee));
 }
 
 static bool set_up(Refiner *self) {
     Chain *chain = &self->chain;
     int n = self->model->cols, m = self->model->rows;
-    const double *x = self->solve->referee.best_x, *y = self->solve->referee.best_y;
-    if (!transform_minimise(chain) ||
-        !transform_trim(chain, &(Horizon){self->solve->horizon.now}) ||
+    const Candidate *best = referee_best(self->solve->referee);
+    const double *x = best->x, *y = best->y;
+    self->forgets_duals = verdict_is_fragile(best->verdict, self->solve->options->tolerance);
+    Horizon horizon = {self->solve->horizon.now};
+    if (!transform_minimise(&self->trimmed) || !transform_trim(&self->trimmed, &horizon) ||
+        !transform_scale(&self->trimmed, &self->scaling, &chain->pool) ||
+        !transform_minimise(chain) || !transform_fixed_terms(chain) ||
         !transform_scale(chain, &self->scaling, &chain->pool) || !chain_take_start(chain, &x, &y))
         return false;
     self->start_x = COPY(&chain->pool, x, n);
@@ -275,21 +299,32 @@ static bool set_up(Refiner *self) {
     return !chain->pool.failed;
 }
 
+static void start_afresh(Refiner *self) {
+    vector_copy(self->model->cols, self->start_x, self->x);
+    vector_copy(self->model->rows, self->start_y, self->y);
+    guess_levels(self);
+    if (self->forgets_duals)
+        vector_fill(self->model->rows, 0, self->y);
+}
+
+/* Goes on from the last guess if that needed no change. */
 static Outcome refine(Refiner *self, Way way) {
     int n = self->model->cols, last_changes = INT_MAX;
+    double limit = FARTHEST * (1 + vector_largest(n, self->start_x));
     self->way = way;
-    vector_copy(n, self->start_x, self->x);
-    vector_copy(self->model->rows, self->start_y, self->y);
-    double limit = FARTHEST * (1 + vector_largest(n, self->x));
-    guess_levels(self);
+    if (!self->is_settled)
+        start_afresh(self);
+    self->is_settled = false;
     for (int round = 0; round < way.rounds; round++) {
         if (!solve_equations(self))
             return self->is_refused ? OUTCOME_STALLED : OUTCOME_FAILED;
         if (vector_largest(n, self->x) > limit)
             break;
-        if (offer(self, NOISE) || offer(self, 0))
+        int releases = 0, changes = correct_levels(self, &releases);
+        self->is_settled = changes == 0;
+        bool is_accurate = releases == 0 && !self->is_held_back;
+        if (offer(self, NOISE, is_accurate) || offer(self, 0, is_accurate))
             return OUTCOME_ACCEPTED;
-        int changes = correct_levels(self);
         /* The guesses get worse, and a finish has a good answer to fall back on. */
         if (changes == 0 || (self->is_finish && changes / 2 > larger_int(last_changes, 10)))
             break;
@@ -307,15 +342,21 @@ static Outcome try_ways(Refiner *self) {
         if (further != OUTCOME_STALLED)
             return further;
     }
-    return outcome == OUTCOME_STALLED ? refine(self, firm) : outcome;
+    if (outcome == OUTCOME_STALLED && !self->is_settled)
+        outcome = refine(self, firm);
+    if (outcome == OUTCOME_STALLED && self->is_settled)
+        outcome = refine(self, for_rows);
+    return outcome;
 }
 
 static Outcome run(Solve *solve, bool is_finish) {
     Refiner self = {solve, .model = &self.chain.model, .is_finish = is_finish};
+    self.began_optimal = referee_status(solve->referee) == STATUS_OPTIMAL;
     chain_start(&self.chain, solve->model);
+    chain_start(&self.trimmed, solve->model);
     Outcome outcome = set_up(&self) ? try_ways(&self) : outcome_out_of_memory(solve->error);
+    chain_free(&self.trimmed);
     chain_free(&self.chain);
-    solve->is_on_active_set = outcome == OUTCOME_ACCEPTED;
     return outcome;
 }
 

@@ -9,6 +9,8 @@ bool is_barely_infeasible(const Solve *solve);
 /* The LP whose optimum begins with the point that violates the rows least. If the referee admits
  * that point, the solve is open again, and the methods get a model that admits it too. False when
  * memory runs out; free the LP in either case. */
-bool least_violation_lp(const Checker *checker, Model *lp);
+bool least_violation_lp(const Model *model, Model *lp);
+/* Changes the model in the chain so that it admits that point, if the referee does. */
+bool admit_rounded_data(const Solve *solve, Chain *chain);
 
 #endif

@@ -21,8 +21,8 @@ void series_drop_simplex(Series *series) {
 }
 
 static void drop_referee(Series *series) {
-    referee_free(&series->referee);
-    series->referee = (Referee){0};
+    referee_free(series->referee);
+    series->referee = NULL;
 }
 
 void series_drop_work(Series *series) {

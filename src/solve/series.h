@@ -4,9 +4,9 @@
 #ifndef PERIGEE_SOLVE_SERIES_H
 #define PERIGEE_SOLVE_SERIES_H
 
+#include "check/referee.h"
 #include "model/convexity.h"
 #include "model/edit.h"
-#include "solve/referee.h"
 #include "solve/timed_simplex.h"
 
 /* One method's cache, with the matrices and the scaling that it holds for. */
@@ -32,7 +32,7 @@ struct Series {
     bool has_simplex; /* which is at `basis`, with its factors; it may lack the newest rows and
                          columns */
     TimedSimplex simplex;
-    Referee referee;  /* of the last solve, for its arrays; or zeroed */
+    Referee *referee; /* of the last solve, for its arrays; or NULL */
     double cold_work; /* of the last solve from nothing, as simplex_work counts; or 0 */
     int warm_losses;  /* warm starts that were given up, less those that have won since */
 };

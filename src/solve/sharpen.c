@@ -132,9 +132,8 @@ static bool zero_held_tests(Sharpener *self, Error *error) {
     return done;
 }
 
-bool sharpen_ray(const Checker *checker, RayKind kind, double *ray, double most_flops, Team *team,
+bool sharpen_ray(const Model *model, RayKind kind, double *ray, double most_flops, Team *team,
                  Error *error) {
-    const Model *model = checker->model;
     Sharpener self = {
         .model = model,
         .kind = kind,
@@ -144,7 +143,7 @@ bool sharpen_ray(const Checker *checker, RayKind kind, double *ray, double most_
         .tests = kind == RAY_FARKAS ? model->cols : model->rows + model->cols};
     self.is_held = NEW(&self.pool, bool, self.tests);
     Sparse a;
-    if (matrix_without_residues(checker, &a, &self.pool) && kind == RAY_DIRECTION)
+    if (matrix_without_residues(model, &a, &self.pool) && kind == RAY_DIRECTION)
         sparse_transpose(&self.lines, &a, &self.pool);
     else
         self.lines = a;

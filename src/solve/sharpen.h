@@ -4,12 +4,12 @@
 
 #include "base/error.h"
 #include "base/team.h"
-#include "model/ray.h"
+#include "check/ray.h"
 
 /* Changes each entry by the least part of itself that makes the sums which are wrong, or nearly
  * zero, exactly zero. Zeros stay, and no sign changes. It does nothing that would take a factor of
  * more than `most_flops`, unless that is 0. False for an error, or a stop. */
-bool sharpen_ray(const Checker *checker, RayKind kind, double *ray, double most_flops, Team *team,
+bool sharpen_ray(const Model *model, RayKind kind, double *ray, double most_flops, Team *team,
                  Error *error);
 
 /* Rescales the ray to whole numbers, if its entries are nearly in the ratios of small ones. Such a

@@ -67,7 +67,8 @@ bool solve_model(const Model *model, const SolveOptions *options, Solution *solu
     done = done && dispatch(problem, &budget, solution, warnings, error) &&
            (!options->exact ||
             prove_exactly(model, &budget, solution, warnings, lasting_warnings, error)) &&
-           analyse(model, &budget, solution, warnings, error);
+           analyse(model, &budget, solution, warnings, error) &&
+           (!solution->pool.failed || out_of_memory(error));
     if (done && options->relax)
         note_integrality(model, options->tolerance, solution);
     if (done)

@@ -68,7 +68,7 @@ static void offer_basic_point(Solve *solve, TimedSimplex *timed) {
     simplex_compute_values(&timed->simplex);
     simplex_compute_duals(&timed->simplex);
     vertex_read_point(&timed->simplex, false, timed->x, timed->y);
-    referee_judge_point(&solve->referee, timed->x, timed->y);
+    solve_offer_point(solve, timed->x, timed->y);
 }
 
 static End take_steps(WarmStart *self, TimedSimplex *timed) {

@@ -7,6 +7,7 @@
 #include "io/tables/table_align.h"
 #include "io/tables/table_files.h"
 #include "linalg/vector.h"
+#include "model/edit.h"
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -35,8 +36,10 @@ static bool read_and_rewrite(ModelReader *read, const void *bytes, size_t size) 
     Model model, copy;
     Error error;
     if (read_model(&model, read, bytes, size, true, &error))
-        for (int j = 0; j < model.cols; j++)
-            require(model.decimals->cost[j].value == model.cost[j], "a cost lost its decimals");
+        for (size_t k = 0; k < model.decimals->notes; k++)
+            require(model_value_at(&model, model.decimals->note[k].place) ==
+                        model.decimals->note[k].number.value,
+                    "a number lost its decimals");
     model_free(&model);
     bool done = read_model(&model, read, bytes, size, false, &error);
     for (int v = 0; done && v < model.cols + model.rows; v++)

@@ -3,6 +3,7 @@
 #include "base/limits.h"
 #include "io/models/portable.h"
 #include "linalg/vector.h"
+#include "model/edit.h"
 
 bool builder_start(Builder *builder, Model *model, const Text *text, Reading reading) {
     *model = (Model){.sense = MINIMISE};
@@ -13,8 +14,11 @@ bool builder_start(Builder *builder, Model *model, const Text *text, Reading rea
     return !model->pool.failed || builder_out_of_memory(builder);
 }
 
-double bound_value(double value) {
-    return fabs(value) >= INFINITE_BOUND ? copysign(INFINITY, value) : value;
+Decimal builder_bound(Builder *builder, Decimal number) {
+    double bound = bound_as_meant(number.value, builder->reading.keeps_decimals,
+                                  builder->reading.warnings, builder->file, builder->line);
+    builder->has_huge_bound |= bound != number.value;
+    return bound == number.value ? number : decimal_of(bound);
 }
 
 bool builder_out_of_memory(Builder *builder) {
@@ -35,11 +39,6 @@ static bool grow_columns(Builder *builder) {
     RESIZE(&model->pool, model->upper, capacity);
     RESIZE(&model->pool, model->integer, capacity);
     RESIZE(&model->pool, builder->column_marks, capacity);
-    if (builder->decimals) {
-        RESIZE(&builder->decimals->pool, builder->decimals->cost, capacity);
-        RESIZE(&builder->decimals->pool, builder->decimals->lower, capacity);
-        RESIZE(&builder->decimals->pool, builder->decimals->upper, capacity);
-    }
     return has_memory(builder);
 }
 
@@ -49,10 +48,6 @@ static bool grow_rows(Builder *builder) {
     RESIZE(&model->pool, model->row_lower, capacity);
     RESIZE(&model->pool, model->row_upper, capacity);
     RESIZE(&model->pool, builder->row_marks, capacity);
-    if (builder->decimals) {
-        RESIZE(&builder->decimals->pool, builder->decimals->row_lower, capacity);
-        RESIZE(&builder->decimals->pool, builder->decimals->row_upper, capacity);
-    }
     return has_memory(builder);
 }
 
@@ -66,11 +61,8 @@ int builder_column(Builder *builder, Span name) {
                  BAD_INPUT(builder, "more columns than the limit of %d", MAX_DIMENSION));
     if (!room || ((size_t)j == builder->col_capacity && !grow_columns(builder)))
         return -1;
-    model->cost[j] = 0;
-    if (builder->decimals)
-        builder->decimals->cost[j] = decimal_of(0);
-    builder_set_lower(builder, j, decimal_of(0));
-    builder_set_upper(builder, j, decimal_of(INFINITY));
+    model->cost[j] = model->lower[j] = 0;
+    model->upper[j] = INFINITY;
     model->integer[j] = false;
     builder->column_marks[j] = 0;
     return model->cols++;
@@ -83,7 +75,7 @@ int builder_row(Builder *builder) {
         i < MAX_DIMENSION || BAD_INPUT(builder, "more rows than the limit of %d", MAX_DIMENSION);
     if (!room || ((size_t)i == builder->row_capacity && !grow_rows(builder)))
         return -1;
-    builder_set_sides(builder, i, decimal_of(0), decimal_of(0));
+    model->row_lower[i] = model->row_upper[i] = 0;
     builder->row_marks[i] = 0;
     return model->rows++;
 }
@@ -112,13 +104,8 @@ bool builder_keep_text(Builder *builder, Span text, Decimal *number) {
 }
 
 bool builder_add_entry(Builder *builder, int row, int col, Decimal number) {
-    Decimals *decimals = builder->decimals;
-    if (decimals) {
-        if (!RESERVE(&decimals->pool, decimals->entry, decimals->entry_capacity,
-                     decimals->entries + 1))
-            return builder_out_of_memory(builder);
-        decimals->entry[decimals->entries++] = (DecimalEntry){row, col, number};
-    }
+    if (builder->decimals)
+        decimals_add_note(builder->decimals, (Place){NUMBER_COEFFICIENT, row, col}, number, true);
     return triplets_add(&builder->a, row, col, number.value) || builder_out_of_memory(builder);
 }
 
@@ -129,37 +116,28 @@ bool builder_add_quadratic(Builder *builder, int row, int col, Decimal number) {
 }
 
 void builder_add_cost(Builder *builder, int j, Decimal number) {
-    Decimals *decimals = builder->decimals;
-    builder->model->cost[j] += number.value;
-    if (decimals)
-        decimals->cost[j] = decimal_sum(decimals, decimals->cost[j], number);
+    double *cost = &builder->model->cost[j];
+    *cost = *cost == 0 ? number.value : decimal_sum(NULL, decimal_of(*cost), number).value;
+    if (builder->decimals)
+        decimals_add_note(builder->decimals, (Place){NUMBER_COEFFICIENT, NO_INDEX, j}, number,
+                          true);
 }
 
 void builder_set_constant(Builder *builder, Decimal number) {
-    builder->model->constant = number.value;
-    if (builder->decimals)
-        builder->decimals->constant = number;
+    model_set_number(builder->model, (Place){NUMBER_COEFFICIENT, NO_INDEX, NO_INDEX}, number);
 }
 
 void builder_set_lower(Builder *builder, int j, Decimal number) {
-    builder->model->lower[j] = number.value;
-    if (builder->decimals)
-        builder->decimals->lower[j] = number;
+    model_set_number(builder->model, (Place){NUMBER_LOWER, NO_INDEX, j}, number);
 }
 
 void builder_set_upper(Builder *builder, int j, Decimal number) {
-    builder->model->upper[j] = number.value;
-    if (builder->decimals)
-        builder->decimals->upper[j] = number;
+    model_set_number(builder->model, (Place){NUMBER_UPPER, NO_INDEX, j}, number);
 }
 
 void builder_set_sides(Builder *builder, int i, Decimal lower, Decimal upper) {
-    builder->model->row_lower[i] = lower.value;
-    builder->model->row_upper[i] = upper.value;
-    if (builder->decimals) {
-        builder->decimals->row_lower[i] = lower;
-        builder->decimals->row_upper[i] = upper;
-    }
+    model_set_number(builder->model, (Place){NUMBER_LOWER, i, NO_INDEX}, lower);
+    model_set_number(builder->model, (Place){NUMBER_UPPER, i, NO_INDEX}, upper);
 }
 
 bool builder_name(Builder *builder, char **name, Span text) {
@@ -241,8 +219,32 @@ static bool make_h(Builder *builder, QuadraticForm form, bool repeats_are_odd) {
     return symmetrise(builder, form, &given, pool);
 }
 
+/* A side of 1e20 that a row must reach leaves no point at all, which is seldom what was meant. */
+static bool check_huge_bounds(Builder *builder) {
+    const Model *model = builder->model;
+    for (int v = 0; builder->has_huge_bound && v < model->cols + model->rows; v++) {
+        if (model_lower(model, v) < INFINITY && model_upper(model, v) > -INFINITY)
+            continue;
+        if (builder->reading.keeps_decimals)
+            return BAD_INPUT(builder,
+                             "a bound or side that must be reached is 1e20, or 1e30 or more, "
+                             "which is infinite and beyond the limit of --exact");
+        WARN(builder, "a bound or side of 1e20 or more is infinite, so no point can reach it");
+        break;
+    }
+    return true;
+}
+
+static void release_marks(Builder *builder) {
+    pool_release(&builder->model->pool, builder->column_marks);
+    pool_release(&builder->model->pool, builder->row_marks);
+    builder->column_marks = builder->row_marks = NULL;
+}
+
 /* An edit can add `y[1]` to a file of ours that has the same name as `y~5B1~5D`. */
 static bool restore_portable(Builder *builder) {
+    release_marks(builder);
+    builder->decimals = NULL; /* the model is made anew */
     if (!portable_restore(builder->model))
         return builder_out_of_memory(builder);
     const Names *lists[] = {&builder->model->row_names, &builder->model->col_names};
@@ -273,7 +275,9 @@ bool builder_finish(Builder *builder, QuadraticForm form, bool repeats_are_odd) 
              "column %.80s",
              repeats.count, names_get(&model->row_names, repeats.example.row),
              names_get(&model->col_names, repeats.example.col));
-    if (!has_memory(builder) || !make_h(builder, form, repeats_are_odd))
+    model_settle_decimals(model);
+    if (!has_memory(builder) || !check_huge_bounds(builder) ||
+        !make_h(builder, form, repeats_are_odd))
         return false;
     if (!isfinite(model->constant) || !vector_is_finite(model->cols, model->cost) ||
         !sparse_is_finite(&model->a) || !sparse_is_finite(&model->h))
@@ -284,6 +288,5 @@ bool builder_finish(Builder *builder, QuadraticForm form, bool repeats_are_odd) 
 void builder_free(Builder *builder) {
     pool_free(&builder->a.pool);
     pool_free(&builder->h.pool);
-    pool_release(&builder->model->pool, builder->column_marks);
-    pool_release(&builder->model->pool, builder->row_marks);
+    release_marks(builder);
 }

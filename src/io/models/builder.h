@@ -14,7 +14,8 @@ typedef struct {
     Triplets h; /* entries of H as the file gave them; see builder_finish */
     unsigned char *column_marks, *row_marks; /* for the reader's use; they start at 0 */
     size_t col_capacity, row_capacity;
-    bool is_portable; /* the file is one of ours; see portable.h */
+    bool has_huge_bound; /* which was taken for infinite */
+    bool is_portable;    /* the file is one of ours; see portable.h */
 } Builder;
 
 #define BAD_INPUT(builder, ...)                                                                    \
@@ -40,6 +41,9 @@ static inline bool builder_number(Builder *builder, Span text, double value, Dec
     return !builder->decimals || builder_keep_text(builder, text, number);
 }
 
+/* The bound that a number stands for; see bound_as_meant. */
+Decimal builder_bound(Builder *builder, Decimal number);
+
 /* Each number of the model is given through one of these, so that its decimals follow it. */
 bool builder_add_entry(Builder *builder, int row, int col, Decimal number);
 bool builder_add_quadratic(Builder *builder, int row, int col, Decimal number);
@@ -59,12 +63,5 @@ typedef enum {
 bool builder_finish(Builder *builder, QuadraticForm form, bool repeats_are_odd);
 /* Frees what is not part of the model. */
 void builder_free(Builder *builder);
-
-/* Takes a bound of 1e20 or more for infinite. */
-double bound_value(double value);
-
-static inline Decimal bound_decimal(Decimal number) {
-    return isinf(bound_value(number.value)) ? decimal_of(bound_value(number.value)) : number;
-}
 
 #endif

@@ -79,7 +79,7 @@ static bool read_value(Reader *reader, Decimal *value) {
         return expected(reader, "a number");
     if (at(reader, TOKEN_NUMBER) && !number_here(reader, &size))
         return false;
-    *value = bound_decimal(decimal_signed(sign, size));
+    *value = builder_bound(&reader->builder, decimal_signed(sign, size));
     advance(reader);
     return true;
 }

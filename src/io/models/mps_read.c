@@ -239,7 +239,7 @@ static bool read_sides(Reader *reader, Set *set, Decimal *values) {
                 WARN(&reader->builder,
                      "row '%.*s' is given a second value, which replaces the first",
                      QUOTED(reader->field[k]));
-            values[row] = bound_decimal(number);
+            values[row] = builder_bound(&reader->builder, number);
         }
     }
     return true;
@@ -297,7 +297,7 @@ static bool read_bound(Reader *reader) {
     if (2 + named < reader->fields && !read_number(reader, field[2 + named], true, &number))
         return false;
     if (is_first_set(reader, &reader->bound_set, named ? field[1] : span_of("")))
-        apply_bound(reader, (BoundType)type, j, bound_decimal(number));
+        apply_bound(reader, (BoundType)type, j, builder_bound(&reader->builder, number));
     return true;
 }
 
@@ -447,8 +447,18 @@ static bool read_line(Reader *reader, Span line) {
     return read_data(reader, line);
 }
 
+/* The side that a range gives is the double nearest to the sum of the decimals, so that 0.1 + 0.2
+ * is 0.3 when the model is written again. Our own files count on the sum of the doubles. */
+static Decimal far_side(Builder *builder, Decimal rhs, Decimal width) {
+    Decimal side =
+        decimal_formula(builder->decimals, FORMULA_SUM, rhs, width, rhs.value + width.value);
+    char text[NUMBER_SUM_SIZE];
+    if (!builder->is_portable && number_format_sum(rhs.value, width.value, text))
+        number_parse(span_of(text), &side.value);
+    return side;
+}
+
 static void finish_row(Reader *reader, int i) {
-    Decimals *decimals = reader->builder.decimals;
     int type = reader->builder.row_marks[i];
     Decimal rhs = isnan(reader->rhs[i].value) ? decimal_of(0) : reader->rhs[i];
     Decimal lower = type == 'L' ? decimal_of(-INFINITY) : rhs;
@@ -457,12 +467,12 @@ static void finish_row(Reader *reader, int i) {
     if (!isnan(range) && isfinite(rhs.value)) {
         Decimal width = decimal_signed(range, reader->range[i]);
         if (type == 'L' || (type == 'E' && range < 0))
-            lower = decimal_difference(decimals, rhs, width);
+            lower = far_side(&reader->builder, rhs, decimal_signed(-1, width));
         else
-            upper = decimal_sum(decimals, rhs, width);
-        /* To a proof, as to any other reader of the file, our comment is only a comment. */
-        if (!decimals && fabs(exact_upper - upper.value) <= ROUNDING * fabs(range) &&
-            isfinite(range))
+            upper = far_side(&reader->builder, rhs, width);
+        /* The comment gives only the double. A proof adds up the decimals, as any reader would. */
+        if (isfinite(range) &&
+            fabs(exact_upper - upper.value) <= ROUNDING * (fabs(range) + fabs(rhs.value)))
             upper.value = exact_upper;
     }
     builder_set_sides(&reader->builder, i, lower, upper);

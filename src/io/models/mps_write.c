@@ -2,26 +2,13 @@
 #include "io/models/formats.h"
 
 #include "io/models/portable.h"
+#include "io/text/number.h"
 #include <math.h>
 
-/* A row as MPS holds it. `range` is NaN where there is none. */
-typedef struct {
-    char type;
-    double rhs, range;
-    bool exact;
-} RowForm;
-
-static RowForm row_form(double lower, double upper) {
+static char row_type(double lower, double upper) {
     if (lower == upper)
-        return (RowForm){'E', lower, NAN, true};
-    if (lower == -INFINITY)
-        return (RowForm){'L', upper, NAN, true};
-    if (upper == INFINITY)
-        return (RowForm){'G', lower, NAN, true};
-    double range = upper - lower;
-    if (lower + range != upper && upper - range == lower)
-        return (RowForm){'L', upper, range, true};
-    return (RowForm){'G', lower, range, lower + range == upper};
+        return 'E';
+    return lower == -INFINITY ? 'L' : 'G';
 }
 
 static void write_field(Sink *sink, const Names *names, int k) {
@@ -69,10 +56,29 @@ static void write_columns(Sink *sink, const Model *model) {
     end_with_cost(sink, model, model->constant);
 }
 
+/* The range is the exact difference of the decimals, so that a proof has the same row. Where the
+ * sum of the doubles then misses the upper side, a comment gives that. */
+static void write_range(Sink *sink, const Model *model, int i) {
+    double lower = model->row_lower[i], upper = model->row_upper[i], range = upper - lower;
+    char text[NUMBER_SUM_SIZE];
+    sink_text(sink, " RANGE");
+    write_field(sink, &model->row_names, i);
+    if (number_format_sum(upper, -lower, text) && number_parse(span_of(text), &range))
+        sink_format(sink, " %s\n", text);
+    else
+        end_with_value(sink, range);
+    if (lower + range == upper)
+        return;
+    sink_text(sink, EXACT_UPPER);
+    write_field(sink, &model->row_names, i);
+    end_with_value(sink, upper);
+}
+
 static void write_sides(Sink *sink, const Model *model) {
     sink_text(sink, "RHS\n");
     for (int i = 0; i < model->rows; i++) {
-        double rhs = row_form(model->row_lower[i], model->row_upper[i]).rhs;
+        double lower = model->row_lower[i], upper = model->row_upper[i];
+        double rhs = row_type(lower, upper) == 'L' ? upper : lower;
         if (rhs == 0)
             continue;
         sink_text(sink, " RHS");
@@ -81,18 +87,12 @@ static void write_sides(Sink *sink, const Model *model) {
     }
     const char *heading = "RANGES\n";
     for (int i = 0; i < model->rows; i++) {
-        RowForm form = row_form(model->row_lower[i], model->row_upper[i]);
-        if (isnan(form.range))
+        if (row_type(model->row_lower[i], model->row_upper[i]) != 'G' ||
+            model->row_upper[i] == INFINITY)
             continue;
-        sink_format(sink, "%s RANGE", heading);
+        sink_text(sink, heading);
         heading = "";
-        write_field(sink, &model->row_names, i);
-        end_with_value(sink, form.range);
-        if (form.exact)
-            continue;
-        sink_text(sink, EXACT_UPPER);
-        write_field(sink, &model->row_names, i);
-        end_with_value(sink, model->row_upper[i]);
+        write_range(sink, model, i);
     }
 }
 
@@ -154,7 +154,7 @@ void mps_write(Sink *sink, const Model *model) {
     portable_write_objective_name(sink, model, NAMES_FOR_MPS);
     sink_char(sink, '\n');
     for (int i = 0; i < model->rows; i++) {
-        sink_format(sink, " %c", row_form(model->row_lower[i], model->row_upper[i]).type);
+        sink_format(sink, " %c", row_type(model->row_lower[i], model->row_upper[i]));
         write_field(sink, &model->row_names, i);
         sink_char(sink, '\n');
     }

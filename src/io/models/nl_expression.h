@@ -5,7 +5,10 @@
 #include "io/models/nl_scanner.h"
 
 /* number x[row] x[col] with row <= col, where x[n] stands for 1 and n is the number of columns. */
-typedef DecimalEntry Term;
+typedef struct {
+    int row, col;
+    Decimal number;
+} Term;
 
 typedef struct {
     Pool pool;

@@ -218,8 +218,8 @@ static bool read_bounds(Reader *reader, int first, int count) {
         if ((kind != UPPER && kind != NONE && !nl_decimal(&reader->scanner, 'n', &lower)) ||
             (kind <= UPPER && !nl_decimal(&reader->scanner, 'n', &upper)))
             return false;
-        lower = bound_decimal(lower);
-        upper = kind == FIXED ? lower : bound_decimal(upper);
+        lower = builder_bound(expander->builder, lower);
+        upper = kind == FIXED ? lower : builder_bound(expander->builder, upper);
         if (v < reader->model->cols) {
             builder_set_lower(expander->builder, v, lower);
             builder_set_upper(expander->builder, v, upper);
@@ -296,7 +296,7 @@ static bool finish(Reader *reader) {
             return BAD("the constant in constraint %d is not finite", i + 1);
         Decimal lower = decimal_difference(builder->decimals, reader->lower[i], reader->shift[i]);
         Decimal upper = decimal_difference(builder->decimals, reader->upper[i], reader->shift[i]);
-        builder_set_sides(builder, i, bound_decimal(lower), bound_decimal(upper));
+        builder_set_sides(builder, i, builder_bound(builder, lower), builder_bound(builder, upper));
     }
     builder_set_constant(builder, reader->shift[-1]);
     builder->line = 0;

@@ -2,6 +2,7 @@
 
 #include "io/models/formats.h"
 #include "io/models/mps_keywords.h"
+#include "model/edit.h"
 #include <ctype.h>
 #include <stdlib.h>
 
@@ -78,13 +79,10 @@ bool portable_is_stand_in(Span name) {
            span_is(name, IDLE_ROW);
 }
 
-/* Rebuilds the list from those of its names that are not left out. */
-static bool unescape_all(Names *names, const bool *left_out) {
+static bool unescape_all(Names *names) {
     Names plain = {0};
     bool done = true;
     for (int k = 0; done && k < names->count; k++) {
-        if (left_out && left_out[k])
-            continue;
         unescape(names->text + names->offset[k]);
         done = names_append(&plain, span_of(names_get(names, k)));
     }
@@ -93,41 +91,73 @@ static bool unescape_all(Names *names, const bool *left_out) {
     return done;
 }
 
-/* Gives the model what column j stands for, if it is a now-in and is as we wrote it. */
+/* Whether column j may be a stand-in, which is neither integer nor quadratic. */
+static bool is_plain_column(const Model *model, int j) {
+    return sparse_length(&model->h, j) == 0 && !model->integer[j];
+}
+
+static bool stands_for_constant(const Model *model, int j) {
+    return span_is(names_span(&model->col_names, j), CONSTANT_COLUMN) &&
+           sparse_length(&model->a, j) == 0 && model->lower[j] == 1 && model->upper[j] == 1;
+}
+
+static bool stands_for_range(const Model *model, int j) {
+    Packed column = sparse_column(&model->a, j);
+    return span_starts_with(names_span(&model->col_names, j), RANGE_COLUMN) && column.count == 1 &&
+           column.value[0] == -1 && model->cost[j] == 0 && model->row_lower[column.index[0]] == 0 &&
+           model->row_upper[column.index[0]] == 0;
+}
+
+/* Gives the model what column j stands for, if it is a stand-in as we wrote it. */
 static bool absorb(Model *model, int j) {
-    Span name = names_span(&model->col_names, j);
-    const Sparse *a = &model->a;
-    if (sparse_length(&model->h, j) > 0 || model->integer[j])
-        return false;
-    if (span_is(name, CONSTANT_COLUMN) && sparse_length(a, j) == 0 && model->lower[j] == 1 &&
-        model->upper[j] == 1) {
-        model->constant += model->cost[j];
+    if (is_plain_column(model, j) && stands_for_constant(model, j)) {
+        Place place = {NUMBER_COEFFICIENT, NO_INDEX, NO_INDEX};
+        Decimal cost = model_number_at(model, (Place){NUMBER_COEFFICIENT, NO_INDEX, j});
+        model_set_number(model, place,
+                         decimal_sum(model->decimals, model_number_at(model, place), cost));
         return true;
     }
-    if (!span_starts_with(name, RANGE_COLUMN) || sparse_length(a, j) != 1 ||
-        a->value[a->start[j]] != -1 || model->cost[j] != 0)
+    if (!is_plain_column(model, j) || !stands_for_range(model, j))
         return false;
-    int i = a->index[a->start[j]];
-    if (model->row_lower[i] != 0 || model->row_upper[i] != 0)
-        return false;
-    model->row_lower[i] = model->lower[j];
-    model->row_upper[i] = model->upper[j];
+    for (NumberKind kind = NUMBER_LOWER; kind <= NUMBER_UPPER; kind++)
+        model_set_number(model, (Place){kind, model->a.index[model->a.start[j]], NO_INDEX},
+                         model_number_at(model, (Place){kind, NO_INDEX, j}));
     return true;
 }
 
-bool portable_restore(Model *model) {
-    /* Stand-ins come last, so dropping them renumbers nothing. */
-    bool *absorbed = NEW(&model->pool, bool, model->cols);
-    if (!absorbed)
+static bool has_only_idle_row(const Model *model) {
+    return model->rows == 1 && span_is(names_span(&model->row_names, 0), IDLE_ROW) &&
+           sparse_count(&model->a) == 0 && model->row_lower[0] <= 0 && model->row_upper[0] >= 0;
+}
+
+/* Stand-in columns come last. */
+static bool remove_stand_ins(Model *model, Pool *pool) {
+    bool *is_removed = NEW(pool, bool, model->cols + model->rows);
+    if (!is_removed)
         return false;
-    while (model->cols > 0 && absorb(model, model->cols - 1))
-        absorbed[--model->cols] = true;
-    model->a.cols = model->h.cols = model->h.rows = model->cols;
-    if (model->rows == 1 && span_is(names_span(&model->row_names, 0), IDLE_ROW) &&
-        sparse_count(&model->a) == 0 && model->row_lower[0] <= 0 && model->row_upper[0] >= 0) {
-        model->rows = model->a.rows = 0;
-        names_free(&model->row_names);
-    }
+    int kept = model->cols;
+    while (kept > 0 && absorb(model, kept - 1))
+        is_removed[--kept] = true;
+    if (has_only_idle_row(model))
+        is_removed[model->cols] = true;
+    else if (kept == model->cols)
+        return true;
+    Edit edit;
+    Model edited = {0};
+    bool done = model_settle_decimals(model) && edit_plan(&edit, model, is_removed, 0, 0, pool) &&
+                model_edit(&edited, model, &edit);
+    model_free(done ? model : &edited);
+    if (done)
+        *model = edited;
+    return done;
+}
+
+bool portable_restore(Model *model) {
+    Pool pool = {0};
+    bool done = remove_stand_ins(model, &pool);
+    pool_free(&pool);
+    if (!done)
+        return false;
     if (model->objective_name && strcmp(model->objective_name, UNNAMED_OBJECTIVE) == 0)
         model->objective_name = NULL;
     if (model->objective_name)
@@ -135,5 +165,5 @@ bool portable_restore(Model *model) {
     if (strcmp(model->name, UNNAMED_MODEL) == 0)
         model->name[0] = 0;
     unescape(model->name);
-    return unescape_all(&model->row_names, NULL) && unescape_all(&model->col_names, absorbed);
+    return unescape_all(&model->row_names) && unescape_all(&model->col_names);
 }

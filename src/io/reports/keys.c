@@ -109,11 +109,15 @@ static const char *string_at(const Value *value, int k, char scratch[ERROR_TEXT_
     return ((const char *const *)value->items)[k];
 }
 
+static const char *step_at(const Value *value, int k, char scratch[ERROR_TEXT_SIZE]) {
+    (void)scratch;
+    return solution_step(value->items, k);
+}
+
 static Value steps(const Report *report, size_t unused) {
     (void)unused;
     const Solution *it = report->solution;
-    return (Value){SHAPE_LIST, it->step_count, .items = (const void *)it->steps,
-                   .text_at = string_at};
+    return (Value){SHAPE_LIST, it->step_count, .items = it, .text_at = step_at};
 }
 
 static Value inputs(const Report *report, size_t unused) {

@@ -28,9 +28,9 @@ static void write_method(Sink *sink, const Report *report) {
                 variant_name(solution->variant), solution->iterations,
                 solution->iterations == 1 ? "" : "s");
     for (int k = 0; k < solution->step_count &&
-                    (solution->step_count > 1 || solution->steps[0] != solution->method);
+                    (solution->step_count > 1 || solution_step(solution, 0) != solution->method);
          k++)
-        sink_format(sink, "%s%s", k == 0 ? "; steps: " : ", ", solution->steps[k]);
+        sink_format(sink, "%s%s", k == 0 ? "; steps: " : ", ", solution_step(solution, k));
     if (solution->pivots > 0 && strcmp(solution->method, "simplex") != 0)
         sink_format(sink, " (%ld pivot%s)", solution->pivots, solution->pivots == 1 ? "" : "s");
     sink_text(sink, "\ntime       ");

@@ -265,24 +265,13 @@ typedef struct {
     size_t filled;
 } ExactPart;
 
-/* p or p/q in decimal digits, where q is not 0. */
-static bool is_fraction(const char *text) {
-    text += *text == '-';
-    size_t digits = strspn(text, "0123456789");
-    if (digits == 0 || text[digits] != '/')
-        return digits > 0 && !text[digits];
-    text += digits + 1;
-    digits = strspn(text, "0123456789");
-    return !text[digits] && strspn(text, "0") < digits;
-}
-
 static bool read_fraction(Parser *parser, const char **fraction) {
     Span text = {0};
     if (!read_string(parser, &text))
         return false;
     if (!(*fraction = pool_string(&parser->stored->solution.pool, text.text, (size_t)text.length)))
         return out_of_memory_at(parser->error, parser->text->name, 0);
-    return (strlen(*fraction) == (size_t)text.length && is_fraction(*fraction)) ||
+    return (strlen(*fraction) == (size_t)text.length && number_is_fraction(*fraction)) ||
            fail(parser,
                 "an exact number must be \"p\" or \"p/q\", with whole numbers and q above 0");
 }

@@ -144,6 +144,15 @@ bool number_parse(Span span, double *value) {
     return span_is(word, "inf") || span_is(word, "infinity");
 }
 
+/* The part of the distance between two doubles that the roundings in long double leave in doubt. */
+#define ROUNDING_MARGIN 0.02
+
+static bool reads_as(uint64_t digits, int exponent, double value) {
+    char text[NUMBER_SIZE];
+    snprintf(text, sizeof text, "%llue%d", (unsigned long long)digits, exponent);
+    return strtod(text, NULL) == value;
+}
+
 /* Finds digits, below 10^17, and an exponent such that digits times 10^exponent rounds to value. */
 static uint64_t shortest_digits(double value, int *exponent) {
     int binary;
@@ -152,8 +161,9 @@ static uint64_t shortest_digits(double value, int *exponent) {
     long double scaled = times_power_of_ten(value, -*exponent);
     if (scaled >= 1e17L)
         scaled = times_power_of_ten(value, -++*exponent);
-    /* Half the distance to the nearer neighbouring double, less a margin for the roundings. */
-    double reach = 0.98 * (double)scaled / fraction * (fraction == 0.5 ? 0x1p-55 : 0x1p-54);
+    /* Half the distance to the next double. The one before a power of two is half as far. */
+    double reach = (double)scaled / fraction * 0x1p-54;
+    double sure = (1 - ROUNDING_MARGIN) * (fraction == 0.5 ? 0.5 * reach : reach);
     /* Near 2^63 a long double holds whole numbers only, so this rounds without a change of mode. */
     long double rounded = scaled + 0x1p63L;
     uint64_t digits;
@@ -162,7 +172,9 @@ static uint64_t shortest_digits(double value, int *exponent) {
     double excess = (double)(scaled - (rounded - 0x1p63L));
     for (uint64_t unit = 100; unit > 1; unit /= 10) {
         uint64_t shorter = (digits + unit / 2) / unit * unit;
-        if (fabs((double)((int64_t)shorter - (int64_t)digits) - excess) < reach)
+        double miss = fabs((double)((int64_t)shorter - (int64_t)digits) - excess);
+        if (miss < sure ||
+            (miss < (1 + ROUNDING_MARGIN) * reach && reads_as(shorter, *exponent, value)))
             return shorter;
     }
     return digits;
@@ -221,4 +233,66 @@ int number_format(double value, char text[NUMBER_SIZE]) {
         if (digits == 17 || strtod(text, NULL) == value)
             return length;
     }
+}
+
+__extension__ typedef __int128 Digits;
+
+/* digits times 10 to the power */
+typedef struct {
+    Digits digits;
+    int power;
+} Scientific;
+
+static Scientific scientific_of(double value) {
+    char text[NUMBER_SIZE];
+    const char *c = text;
+    Scientific number = {0};
+    number_format(fabs(value), text);
+    for (bool is_past_point = false; *c && *c != 'e'; c++) {
+        if (*c != '.') {
+            number.digits = 10 * number.digits + (*c - '0');
+            number.power -= is_past_point;
+        }
+        is_past_point |= *c == '.';
+    }
+    number.power += *c ? (int)strtol(c + 1, NULL, 10) : 0;
+    number.digits *= value < 0 ? -1 : 1;
+    return number;
+}
+
+bool number_format_sum(double a, double b, char text[NUMBER_SUM_SIZE]) {
+    if (!isfinite(a + b))
+        return false;
+    if (a == 0 || b == 0 || (a == rint(a) && b == rint(b) && fabs(a) + fabs(b) < 1e15))
+        return number_format(a + b, text) > 0;
+    Scientific one = scientific_of(a), other = scientific_of(b);
+    int power = one.power < other.power ? one.power : other.power;
+    if (log10(fabs(a) + fabs(b)) - power >= 36)
+        return false;
+    for (; one.power > power; one.power--)
+        one.digits *= 10;
+    for (; other.power > power; other.power--)
+        other.digits *= 10;
+    const Digits half = 1000000000000000000;
+    Digits sum = one.digits + other.digits, size = sum < 0 ? -sum : sum;
+    const char *sign = sum < 0 ? "-" : "";
+    long long high = (long long)(size / half), low = (long long)(size % half);
+    if (high > 0)
+        return snprintf(text, NUMBER_SUM_SIZE, "%s%lld%018llde%d", sign, high, low, power) > 0;
+    snprintf(text, NUMBER_SUM_SIZE, "%s%llde%d", sign, low, power);
+    /* A short decimal is the same in the usual layout. */
+    double value;
+    if (low < 1000000000000000 && number_parse(span_of(text), &value))
+        number_format(value, text);
+    return true;
+}
+
+bool number_is_fraction(const char *text) {
+    text += *text == '-';
+    size_t digits = strspn(text, "0123456789");
+    if (digits == 0 || text[digits] != '/')
+        return digits > 0 && !text[digits];
+    text += digits + 1;
+    digits = strspn(text, "0123456789");
+    return !text[digits] && strspn(text, "0") < digits;
 }

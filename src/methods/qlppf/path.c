@@ -36,8 +36,8 @@ static bool allocate(Path *path) {
     Pool *pool = &path->pool;
     int size = path->n + path->m, sides = 0;
     for (int v = 0; v < size; v++)
-        if (model_lower(path->model, v) < model_upper(path->model, v))
-            sides += isfinite(model_lower(path->model, v)) + isfinite(model_upper(path->model, v));
+        if (model_lower(path->model, v) != model_upper(path->model, v))
+            sides += !isinf(model_lower(path->model, v)) + !isinf(model_upper(path->model, v));
     path->strip = NEW_UNSET(pool, Strip, size / STRIP_LENGTH + 2);
     path->variable = NEW_UNSET(pool, int, sides);
     path->is_fixed = NEW_UNSET(pool, bool, size);

@@ -2,10 +2,10 @@
  * that meets only such rows has an error that is all of its terms too. The difference is that noise
  * can be dropped. Dropping a true dual passes the error on from column to column, and it grows on
  * the way, until it comes to the cost that it is due to. */
-#include "model/hidden_gain.h"
+#include "check/hidden_gain.h"
 
-/* So many times the tolerance may be added to a column's error by dropping noise. */
-#define DROPPED_NOISE 100
+/* A dual error below this part of its column's own size is like a slight change of the data. */
+#define SLIGHT_IMBALANCE 1e-2
 
 enum { LONGEST_PROMPT = 100 }; /* entries of a column; see Waiting */
 
@@ -25,16 +25,6 @@ typedef struct {
     bool has_cost;  /* which is more than a slight part of its terms */
 } ColumnError;
 
-/* The terms of a column whose entries stand for zeros. */
-static double residues_in(const Charge *self, int j) {
-    const Sparse *a = &self->checker->model->a;
-    double sum = 0;
-    for (Offset p = a->start[j]; p < a->start[j + 1]; p++)
-        if (fabs(a->value[p]) <= RESIDUE * self->checker->row_unit[a->index[p]])
-            sum += fabs(a->value[p] * self->y[a->index[p]]);
-    return sum;
-}
-
 VECTORISED static ColumnError error_of(const Charge *self, int j) {
     const Model *model = self->checker->model;
     Sum sum = {0};
@@ -43,13 +33,11 @@ VECTORISED static ColumnError error_of(const Charge *self, int j) {
     double gradient = fabs(sum_value(sum));
     sum_add_column(&sum, &model->a, j, -1, self->y);
     ColumnError column = {model->sense * sum_value(sum),
-                          .has_cost = gradient > SLIGHT_IMBALANCE * sum.largest};
+                          .has_cost = gradient > SLIGHT_IMBALANCE * own_size(model, j, sum)};
 
-    bool z_has_bound = isfinite(model_bound_facing(model, j, model->sense * self->z[j]));
-    double error = fabs(sum_less(sum, z_has_bound ? self->z[j] : 0));
-    double noise = DROPPED_NOISE * self->tolerance * (self->checker->objective_unit + sum.largest);
-    if (column.reduced == 0 ||
-        error <= smaller(SLIGHT_IMBALANCE * sum.largest, noise) + residues_in(self, j))
+    double error = fabs(sum_less(sum, self->z[j]));
+    double noise = SUSPECT * self->tolerance * (self->checker->objective_unit + sum.largest);
+    if (column.reduced == 0 || error <= smaller(SLIGHT_IMBALANCE * own_size(model, j, sum), noise))
         return column;
 
     double room = fabs(self->x[j] - model_bound_facing(model, j, column.reduced));
@@ -120,50 +108,32 @@ static bool drop_noise(Charge *self) {
     return true;
 }
 
-static bool has_wrong_sign(const Model *model, int i, double y) {
-    return y != 0 && isinf(model_bound_facing(model, model->cols + i, model->sense * y));
-}
-
-static bool has_doubts(const Checker *checker, const double *y) {
-    const Model *model = checker->model;
-    for (int i = 0; i < model->rows; i++)
-        if (has_wrong_sign(model, i, y[i]))
+static bool has_imbalance(const Checker *checker) {
+    for (int j = 0; j < checker->model->cols; j++)
+        if (checker->imbalance[j] > SLIGHT_IMBALANCE)
             return true;
-    return memchr(checker->is_unbalanced, true, (size_t)model->cols) != NULL;
+    return false;
 }
 
-/* A row's dual of the wrong sign is an error of its own, which is left to the row's columns. */
-static bool take_duals(Charge *self, const double *y) {
-    const Model *model = self->checker->model;
-    self->y = COPY(&self->pool, y, model->rows);
-    self->is_doubted = COPY(&self->pool, self->checker->is_unbalanced, model->cols);
-    bool doubts_all = false;
-    for (int i = 0; !self->pool.failed && i < model->rows; i++)
-        if (has_wrong_sign(model, i, y[i])) {
-            self->y[i] = 0;
-            doubts_all = true;
-        }
-    if (doubts_all)
-        memset(self->is_doubted, true, (size_t)model->cols);
-    return !self->pool.failed;
-}
-
-bool charge_hidden_gain(const Checker *checker, const double *x, const double *y, const double *z,
-                        Tolerance tolerance, Verdict *verdict) {
-    /* What the gap has to spare; one that fails anyway may still give a bound. */
-    double spare = larger(tolerance.relative - verdict->relative.gap, 0.1 * tolerance.relative) *
-                   verdict->objective_size;
+bool find_hidden_gain(const Checker *checker, const double *x, const double *y, const double *z,
+                      Tolerance tolerance, Verdict verdict, bool *is_found) {
+    const Model *model = checker->model;
+    *is_found = false;
+    if (!has_imbalance(checker))
+        return true;
+    double allowed = tolerance.relative * verdict.objective_size;
     Charge self = {.checker = checker,
                    .x = x,
                    .z = z,
                    .tolerance = tolerance.relative,
-                   .negligible = spare / (1 + checker->model->cols)};
-    double gain = has_doubts(checker, y) && take_duals(&self, y) ? total_gain(&self) : 0;
-    if (gain > spare && drop_noise(&self))
-        gain = smaller(gain, total_gain(&self));
-    /* An endless gain is shown as a gap of 1, so that the point can still be compared. */
-    verdict->hidden_gap = smaller(1, gain / verdict->objective_size);
-    verdict->relative.gap += verdict->hidden_gap;
+                   .negligible = allowed / (1 + model->cols)};
+    self.y = COPY(&self.pool, y, model->rows);
+    self.is_doubted = NEW_UNSET(&self.pool, bool, model->cols);
+    if (!self.pool.failed) {
+        for (int j = 0; j < model->cols; j++)
+            self.is_doubted[j] = checker->imbalance[j] > SLIGHT_IMBALANCE;
+        *is_found = total_gain(&self) > allowed && drop_noise(&self) && total_gain(&self) > allowed;
+    }
     bool done = !self.pool.failed;
     pool_free(&self.pool);
     return done;

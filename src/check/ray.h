@@ -3,7 +3,7 @@
 #ifndef PERIGEE_MODEL_RAY_H
 #define PERIGEE_MODEL_RAY_H
 
-#include "model/check.h"
+#include "check/point.h"
 
 /* As a part of what the ray proves. */
 #define LARGEST_RAY_ERROR 1e-8
@@ -30,9 +30,13 @@ static inline int ray_length(const Model *model, RayKind kind) {
 
 RayVerdict check_ray(Checker *checker, RayKind kind, const double *ray);
 
+/* Crossed bounds prove as much as a ray on the pair that is farthest apart. The margin is 0 if no
+ * pair is crossed. */
+RayVerdict check_crossed_bounds(const Model *model);
+
 /* A copy of A without the residues, whose share of a fault check_ray excuses. False when memory
  * runs out. */
-bool matrix_without_residues(const Checker *checker, Sparse *copy, Pool *pool);
+bool matrix_without_residues(const Model *model, Sparse *copy, Pool *pool);
 
 /* A fault that is more than rounding, however small, leaves room for a point that is far out. The
  * error depends on the units, and where they differ by 1e12 no ray in doubles may have a small one.

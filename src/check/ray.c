@@ -1,4 +1,4 @@
-#include "model/ray.h"
+#include "check/ray.h"
 
 /* What a ray proves must be this part of its largest term. Beside a big M it may be less, if it is
  * plainly more than rounding and is this much for each unit of the rows' weights. A conflict that
@@ -56,11 +56,13 @@ static double residues_in_column(const Checker *checker, int j, const double *y,
     return sum;
 }
 
-bool matrix_without_residues(const Checker *checker, Sparse *copy, Pool *pool) {
-    const Sparse *a = &checker->model->a;
-    double largest_cost = model_largest_cost(checker->model);
+bool matrix_without_residues(const Model *model, Sparse *copy, Pool *pool) {
+    const Sparse *a = &model->a;
+    const Checker *checker = &(Checker){.model = model, .row_unit = NEW(pool, double, a->rows)};
+    double largest_cost = model_largest_cost(model);
     if (!sparse_create(copy, a->rows, a->cols, (size_t)sparse_count(a), pool))
         return false;
+    model_row_units(model, checker->row_unit);
     for (int j = 0; j < a->cols; j++) {
         double unit = column_unit(checker, j, largest_cost);
         sparse_open_column(copy, j);
@@ -74,7 +76,7 @@ bool matrix_without_residues(const Checker *checker, Sparse *copy, Pool *pool) {
 /* With z = -A'y, every x has y'Ax + z'x = 0, and the bounds that y and z face put that above 0. */
 VECTORISED static RayVerdict check_farkas(const Checker *checker, const double *y) {
     const Model *model = checker->model;
-    double weights = 0, terms = 0, largest_cost = model_largest_cost(model);
+    double weights = 0, terms = 0, data = 0, largest_cost = model_largest_cost(model);
     Faults faults = {0};
     Sum least = {0};
     for (int i = 0; i < model->rows; i++) {
@@ -85,6 +87,7 @@ VECTORISED static RayVerdict check_farkas(const Checker *checker, const double *
         } else {
             sum_add_product(&least, y[i], side);
             terms += fabs(y[i] * side);
+            data += fabs(y[i] * side);
         }
     }
     for (int j = 0; j < model->cols; j++) {
@@ -93,19 +96,25 @@ VECTORISED static RayVerdict check_farkas(const Checker *checker, const double *
         double size = fabs(sum_value(z)), bound = model_bound_facing(model, j, sum_value(z));
         bool faces_far = size > 0 && bound * sum_value(z) <= -FAR_BOUND * size;
         double excused = faces_far ? residues_in_column(checker, j, y, largest_cost) : 0;
-        /* A ray that would do if the bound were infinite must do when it is merely far. */
+        /* A ray that would do if the bound were infinite must do when it is merely far. The column
+         * is then still taken to be as far out as its other bound forces it. */
         if (isinf(bound) || (faces_far && size - excused <= CANCELLATION * z.size)) {
             add_fault(&faults, size, z.size, excused);
-        } else {
+            bound = clamp(0, model->lower[j], model->upper[j]);
+        }
+        if (size > 0 && bound != 0) {
             sum_add_multiple(&least, bound, z);
             terms += size * fabs(bound);
+            data += z.size * fabs(bound);
         }
     }
     double proved = sum_value(least);
     bool is_clear = proved > larger(CLEAR_OF_TERMS * least.largest, CANCELLATION * weights);
     bool is_clear_beside_big_m =
         proved > ROUNDING * least.largest && proved > CLEAR_OF_WEIGHTS * weights;
-    RayVerdict verdict = verdict_of(faults, proved, terms, is_clear || is_clear_beside_big_m);
+    bool outlasts_rounding = proved > LAST_DIGIT * data; /* of every number that it is made of */
+    RayVerdict verdict =
+        verdict_of(faults, proved, terms, outlasts_rounding && (is_clear || is_clear_beside_big_m));
     verdict.weights = weights;
     return verdict;
 }
@@ -145,4 +154,16 @@ VECTORISED static RayVerdict check_direction(Checker *checker, const double *d) 
 
 RayVerdict check_ray(Checker *checker, RayKind kind, const double *ray) {
     return kind == RAY_FARKAS ? check_farkas(checker, ray) : check_direction(checker, ray);
+}
+
+RayVerdict check_crossed_bounds(const Model *model) {
+    RayVerdict worst = {0};
+    for (int v = 0; v < model->cols + model->rows; v++) {
+        double lower = model_lower(model, v), upper = model_upper(model, v);
+        if (lower == INFINITY || upper == -INFINITY || (lower > upper && isinf(lower - upper)))
+            return (RayVerdict){.margin = INFINITY};
+        if (lower - upper > worst.margin)
+            worst = (RayVerdict){.margin = lower - upper, fabs(lower) + fabs(upper), .weights = 1};
+    }
+    return worst;
 }

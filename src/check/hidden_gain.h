@@ -1,0 +1,13 @@
+/* Principle 2: a reduced cost of 1e-12 passes the test of the dual residual, but if it is all of
+ * its column's terms and the column has 1e14 of room, it is worth 100. */
+#ifndef PERIGEE_CHECK_HIDDEN_GAIN_H
+#define PERIGEE_CHECK_HIDDEN_GAIN_H
+
+#include "check/point.h"
+
+/* Straight after check_point, for duals of the right signs: finds whether such errors could gain
+ * more than the tolerance allows the gap. False when memory runs out. */
+bool find_hidden_gain(const Checker *checker, const double *x, const double *y, const double *z,
+                      Tolerance tolerance, Verdict verdict, bool *is_found);
+
+#endif

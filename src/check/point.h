@@ -1,0 +1,115 @@
+/* The checker for points of an LP or a QP. It sees only the model as read and the vectors that it
+ * is given. docs/verification.md defines its measures, and the three principles that the comments
+ * in this folder cite. Duals are in the model's own sense.
+ *
+ * A variable is a column, or the number of columns plus a row. */
+#ifndef PERIGEE_CHECK_POINT_H
+#define PERIGEE_CHECK_POINT_H
+
+#include "base/error.h"
+#include "linalg/sum.h"
+#include "model/model.h"
+#include "model/solution.h"
+
+/* An error of this many times the tolerance is suspect, however large the terms beside it are. */
+#define SUSPECT 100
+/* A distance from the optimum that is worth a warning. Its estimate is often a hundred times the
+ * truth. */
+#define FAR_OFF 1e-2
+/* A tenth of the complementarity is a third of the distance from the optimum. */
+#define MUCH_NEARER 0.1
+
+typedef struct {
+    Pool pool;
+    const Model *model;
+    double *row_unit, objective_unit; /* 1, or the largest coefficient if that is smaller */
+    double *fixed_size;               /* of each row: the sum of |a_ij x_j| over fixed columns */
+
+    /* What check_point found, for each variable, each row or each column: */
+    double *primal_error, *dual_error; /* relative, as in the residuals */
+    Sum *row;
+    double *activity;
+    double *imbalance; /* a column's dual error as a part of its own size; see own_size */
+} Checker;
+
+typedef struct {
+    double objective;
+    double varying;               /* the objective without its constant */
+    double objective_rounding;    /* what plain arithmetic could lose of that */
+    double objective_size;        /* what the gap is relative to */
+    Residuals relative, absolute; /* dual and gap are NaN without duals */
+    int most_violated;            /* the variable of absolute.primal */
+
+    /* Principle 1: the errors beside sizes that neither the point nor its duals can inflate. */
+    double plain_violation; /* the largest that the rounding of its terms does not explain */
+    double plain_error; /* of the duals beside the gradient, or of the gap beside the objective */
+    double fragility;   /* what rounding the data can do to Hx - A'y, beside both */
+
+    /* Principle 2: how far the point is from resting on an active set. */
+    double natural_residual; /* the largest relative violation, error, or min(|dual|, slack) */
+    double complementarity;  /* the sum of |dual| slack */
+} Verdict;
+
+/* False when memory runs out; free the checker in either case. */
+bool checker_create(Checker *checker, const Model *model);
+/* For a model with the same A. */
+void checker_renew(Checker *checker, const Model *model);
+void checker_free(Checker *checker);
+
+/* c_j + (Hx - A'y)_j */
+static ALWAYS_INLINE Sum reduced_cost_sum(const Model *model, int j, const double *x,
+                                          const double *y) {
+    Sum sum = {0};
+    sum_add(&sum, model->cost[j]);
+    sum_add_column(&sum, &model->h, j, 1, x);
+    sum_add_column(&sum, &model->a, j, -1, y);
+    return sum;
+}
+
+/* What a column's dual error must be small beside, whatever the units: the largest of its terms. If
+ * it has a cost and no curvature, then that cost, since duals that cancel can inflate the terms. */
+static ALWAYS_INLINE double own_size(const Model *model, int j, Sum reduced_cost) {
+    double cost = fabs(model->cost[j]);
+    bool has_cost = cost > NOISE * reduced_cost.largest && sparse_length(&model->h, j) == 0;
+    return has_cost ? cost : reduced_cost.largest;
+}
+
+/* Measures a point. y and z may both be NULL. */
+Verdict check_point(Checker *checker, const double *x, const double *y, const double *z);
+
+/* The worst of the three residuals and the plain violation, as a multiple of what the tolerance
+ * allows. An optimum needs at most 1. */
+double verdict_score(Verdict verdict, Tolerance tolerance);
+bool verdict_is_feasible(Verdict verdict, Tolerance tolerance);
+
+/* Whether a violation is so large that it can pass only as the rounding of large terms. */
+static inline bool verdict_has_large_violation(Verdict verdict, Tolerance tolerance) {
+    return verdict.absolute.primal > SUSPECT * tolerance.relative;
+}
+
+/* Whether the point or its duals are so large that the rounding of the data may be all that holds
+ * the optimum there. */
+static inline bool verdict_is_fragile(Verdict verdict, Tolerance tolerance) {
+    return verdict.fragility > SUSPECT * tolerance.relative;
+}
+
+/* Whether each dual belongs to a bound on which the point rests, and all errors are rounding. */
+static inline bool verdict_is_on_active_set(Verdict verdict) {
+    return verdict.natural_residual <= NOISE;
+}
+
+/* Whether the point is still optimal if another is better by so much. The residuals are backward
+ * errors, so only a suspect amount refutes the objective. */
+static inline bool verdict_allows_gain(Verdict verdict, Tolerance tolerance, double gain) {
+    return gain <= SUSPECT * tolerance.relative * verdict.objective_size;
+}
+
+/* About how far x may be from the optimum of a QP whose H has this least eigenvalue. NaN if that is
+ * 0, since the optimum then need not be unique. */
+static inline double verdict_distance(Verdict verdict, double curvature) {
+    if (curvature == 0)
+        return NAN;
+    return sqrt(2 * verdict.complementarity / curvature) + verdict.absolute.dual / curvature;
+}
+
+#endif

@@ -1,0 +1,277 @@
+/* No claim is false, whichever features meet. `make check-crossing` is the long run. */
+#include "crossing.h"
+#include "support.h"
+
+#include "linalg/vector.h"
+#include <stdio.h>
+#include <stdlib.h>
+
+typedef enum { RIGHT, UNSOLVED, FALSE_CLAIM } Grade;
+
+/* The paths that a run of the test must have seen. */
+typedef enum {
+    SAW_FOLDING,
+    SAW_BOUND,
+    SAW_CUTOFF,
+    SAW_PROOF,
+    SAW_UNIQUE_POINT,
+    SAW_SECOND_ORIGIN,
+    SIGHTS
+} Sight;
+
+typedef struct {
+    Crossing *it;
+    int *seen;
+    double objective, allowed; /* with the constant; and what rounding explains of it */
+    char fault[200];
+} Trial;
+
+#define GRADE(trial, grade, ...)                                                                   \
+    (snprintf((trial)->fault, sizeof(trial)->fault, __VA_ARGS__), grade)
+
+static int number_from_environment(const char *name, int otherwise) {
+    const char *text = getenv(name);
+    return text ? (int)strtol(text, NULL, 10) : otherwise;
+}
+
+static double *values_of(Crossing *it, const char *key) {
+    const Model *model = &it->known.model;
+    double *values = NEW(&it->known.model.pool, double, model->cols + model->rows);
+    perigee_get_values(it->solver, key, values, model->cols + model->rows);
+    return values;
+}
+
+static bool has_warning(perigee_solver *solver, const char *words) {
+    for (int k = 0; perigee_get_text(solver, "warnings", k); k++)
+        if (strstr(perigee_get_text(solver, "warnings", k), words))
+            return true;
+    return false;
+}
+
+/* An interior point is only as near as the root of its gap, and says so if that is far. */
+static Grade grade_point(Trial *trial, const double *x) {
+    const Known *known = &trial->it->known;
+    bool is_warned = has_warning(trial->it->solver, "may be off");
+    for (int j = 0; j < known->model.cols && !is_warned; j++) {
+        double allowed = (1e-5 + 1e-13 * known->conditioning) * known->unit[j];
+        if (!trial->it->is_finished)
+            allowed += 2 * FAR_OFF;
+        if (!(fabs(x[j] - known->x[j]) <= allowed))
+            return GRADE(trial, FALSE_CLAIM, "x[%d] is %.9g for %.9g", j, x[j], known->x[j]);
+    }
+    trial->seen[SAW_UNIQUE_POINT]++;
+    return is_warned && trial->it->is_finished ? GRADE(trial, UNSOLVED, "x may be off") : RIGHT;
+}
+
+static Grade grade_optimum(Trial *trial) {
+    Crossing *it = trial->it;
+    const Known *known = &it->known;
+    double objective = perigee_get_number(it->solver, "objective");
+    double size = known->objective_unit + fabs(trial->objective - known->model.constant);
+    /* Without a basis, the residuals allow an error beside the unit of the check. */
+    if (!it->is_finished)
+        size += model_objective_unit(&known->model);
+    if (!(fabs(objective - trial->objective) <=
+          trial->allowed + (it->has[CROSS_EXACT] ? 0 : 1e-6 * size)))
+        return GRADE(trial, has_warning(it->solver, "uncertain by") ? UNSOLVED : FALSE_CLAIM,
+                     "the objective is %.15g for %.15g", objective, trial->objective);
+    double *x = values_of(it, "columns.value");
+    Grade grade = known->is_definite ? grade_point(trial, x) : RIGHT;
+    if (grade == RIGHT && has_warning(it->solver, "crossover found no"))
+        grade = GRADE(trial, UNSOLVED, "the finish failed");
+    if (grade != RIGHT || it->has[CROSS_EXACT])
+        return grade;
+    ck_assert(perigee_check(it->solver, x, values_of(it, "rows.dual"),
+                            values_of(it, "columns.dual")) == PERIGEE_OK);
+    if (perigee_get_status(it->solver) != PERIGEE_OPTIMAL)
+        return GRADE(trial, FALSE_CLAIM, "check says: %s",
+                     perigee_get_text(it->solver, "message", 0));
+    return RIGHT;
+}
+
+/* Any bound holds for an infeasible model, and none for an unbounded one. */
+static Grade grade_bound(Trial *trial, perigee_status status) {
+    const Crossing *it = trial->it;
+    int sense = it->known.model.sense;
+    double bound = perigee_get_number(it->solver, "bound");
+    double best = it->known.status == STATUS_UNBOUNDED ? -sense * INFINITY : trial->objective;
+    trial->seen[SAW_BOUND] += !isnan(bound);
+    trial->seen[SAW_CUTOFF] += status == PERIGEE_CUTOFF;
+    if (status == PERIGEE_CUTOFF && !(sense * (bound - it->cutoff) > 0))
+        return GRADE(trial, FALSE_CLAIM, "the bound %.15g is within the cutoff", bound);
+    if (it->known.status != STATUS_INFEASIBLE && sense * (bound - best) > trial->allowed)
+        return GRADE(trial, FALSE_CLAIM, "the bound is %.15g for %.15g", bound, best);
+    return RIGHT;
+}
+
+static void read_log(const char *line, void *seen) {
+    ((int *)seen)[SAW_FOLDING] += strncmp(line, "folded", 6) == 0;
+    ((int *)seen)[SAW_SECOND_ORIGIN] += strstr(line, "moved origin") != NULL;
+}
+
+static Grade grade_solve(Trial *trial) {
+    static const perigee_status right[] = {[STATUS_OPTIMAL] = PERIGEE_OPTIMAL,
+                                           [STATUS_INFEASIBLE] = PERIGEE_INFEASIBLE,
+                                           [STATUS_UNBOUNDED] = PERIGEE_UNBOUNDED};
+    Crossing *it = trial->it;
+    double terms;
+    trial->objective = it->known.model.constant + known_objective(&it->known, &terms);
+    trial->allowed = CANCELLATION * (terms + it->known.objective_unit) +
+                     ROUNDING * fabs(it->known.model.constant) +
+                     NOISE * model_objective_unit(&it->known.model);
+    if (perigee_solve(it->solver) != PERIGEE_OK)
+        return GRADE(trial, UNSOLVED, "%s", perigee_message(it->solver));
+    perigee_status status = perigee_get_status(it->solver);
+    if (status == PERIGEE_INACCURATE)
+        return GRADE(trial, UNSOLVED, "inaccurate");
+    if (status == PERIGEE_CUTOFF || status == PERIGEE_ITERATION_LIMIT)
+        return grade_bound(trial, status);
+    /* Beside weights of 1e7, the slope of the ray is within the tolerance of an interior point. */
+    if (status == PERIGEE_OPTIMAL && it->known.status == STATUS_UNBOUNDED && !it->is_finished &&
+        it->known.weight * DEFAULT_TOLERANCE >= 0.1)
+        return GRADE(trial, UNSOLVED, "the slope is lost beside the weights");
+    if (status != right[it->known.status])
+        return GRADE(trial, FALSE_CLAIM, "%s for %s", perigee_get_text(it->solver, "status", 0),
+                     status_name(it->known.status));
+    trial->seen[SAW_PROOF] += it->has[CROSS_EXACT];
+    return status == PERIGEE_OPTIMAL ? grade_optimum(trial) : RIGHT;
+}
+
+/* With $KEEP, each model that is not solved rightly is written to that folder. */
+static void report_fault(const Trial *trial, int seed, Grade grade) {
+    char path[1024];
+    if (grade == FALSE_CLAIM || getenv("COMBINATIONS"))
+        printf("%s %s: %s\n", grade == UNSOLVED ? "unsolved" : "FALSE", trial->it->story,
+               trial->fault);
+    fflush(stdout);
+    if (!getenv("KEEP"))
+        return;
+    snprintf(path, sizeof path, "%s/%d.lp", getenv("KEEP"), seed);
+    ck_assert(perigee_write_model(trial->it->solver, path) == PERIGEE_OK);
+}
+
+START_TEST(no_combination_makes_a_false_claim) {
+    int first = number_from_environment("FIRST_SEED", 0);
+    int count = number_from_environment("COMBINATIONS", getenv("SANITIZED") ? 300 : 2000);
+    int grades[FALSE_CLAIM + 1] = {0}, seen[SIGHTS] = {0}, drawn[CROSS_FEATURES] = {0};
+    for (int seed = first; seed < first + count; seed++) {
+        Crossing it = crossing_draw(seed);
+        Trial trial = {&it, seen};
+        if (seed % 2 == 0)
+            perigee_set_log(it.solver, read_log, seen);
+        Grade grade = grade_solve(&trial);
+        grades[grade]++;
+        if (grade != RIGHT)
+            report_fault(&trial, seed, grade);
+        for (int k = 0; k < CROSS_FEATURES; k++)
+            drawn[k] += it.has[k];
+        crossing_free(&it);
+    }
+    if (getenv("COMBINATIONS"))
+        printf("%d combinations: %d false, %d unsolved\n", count, grades[FALSE_CLAIM],
+               grades[UNSOLVED]);
+    fflush(stdout);
+    ck_assert_int_eq(grades[FALSE_CLAIM], 0);
+    ck_assert_int_le(grades[UNSOLVED], ceil(0.002 * count));
+    for (int k = 0; k < CROSS_FEATURES; k++)
+        ck_assert_msg(drawn[k] > 0, "feature %d was never drawn", k);
+    for (int k = 0; k < SIGHTS; k++)
+        ck_assert_msg(seen[k] > 0, "path %d never ran", k);
+}
+END_TEST
+
+/* Adds one dense equation twice, which the optimum satisfies. Opposite duals on the two then add
+ * terms of any size to every column. */
+static void add_twin_equations(Crossing *it, double *entry, Random *random) {
+    const Known *known = &it->known;
+    int n = known->model.cols;
+    double *rows = NEW(&it->known.model.pool, double, 2 * n);
+    for (int j = 0; j < n; j++)
+        entry[j] = rows[2 * j] = rows[2 * j + 1] = (1 + random_below(random, 3)) / known->unit[j];
+    double side = vector_dot(n, entry, known->x), sides[] = {side, side};
+    ck_assert(perigee_add_rows(it->solver, &(perigee_matrix){2, n, .value = rows}, sides, sides,
+                               NULL) == PERIGEE_OK);
+}
+
+/* The optimum for costs with random changes. False if there is none, or it is as good. */
+static bool find_worse_point(Crossing *it, double *x, double *y, double *z, Random *random) {
+    const Model *model = &it->known.model;
+    double terms, best = known_objective(&it->known, &terms);
+    double change = it->known.objective_unit * pow(10, -random_below(random, 3));
+    for (int j = 0; j < model->cols; j++)
+        x[j] = model->cost[j] + change * random_uniform(random, -5, 5) / it->known.unit[j];
+    ck_assert(!perigee_set_costs(it->solver, x) && !perigee_solve(it->solver));
+    if (perigee_get_status(it->solver) != PERIGEE_OPTIMAL)
+        return false;
+    perigee_get_values(it->solver, "columns.value", x, model->cols);
+    perigee_get_values(it->solver, "columns.dual", z, model->cols);
+    perigee_get_values(it->solver, "rows.dual", y, model->rows + 2);
+    ck_assert(!perigee_set_costs(it->solver, model->cost));
+    double loss = model->sense * (model_objective(model, x) - best);
+    return loss > 1e-5 * (model_objective_unit(model) + fabs(best));
+}
+
+/* Moves the dual of one twin so far that the gap closes. */
+static void close_gap(Crossing *it, const double *x, double *y, const double *z, double side) {
+    const Model *model = &it->known.model;
+    Checker checker;
+    ck_assert(checker_create(&checker, model));
+    double gap = check_point(&checker, x, NULL, NULL).varying;
+    for (int v = 0; v < model->cols + model->rows; v++) {
+        double dual = v < model->cols ? z[v] : y[v - model->cols];
+        if (v < model->cols)
+            gap += 0.5 * x[v] * sparse_dot(&model->h, v, x);
+        if (dual != 0)
+            gap -= dual * model_bound_facing(model, v, model->sense * dual);
+    }
+    y[model->rows + 1] = side != 0 && isfinite(gap) ? gap / side - y[model->rows] : 0;
+    checker_free(&checker);
+}
+
+START_TEST(no_duals_make_check_accept_a_point_that_is_not_optimal) {
+    static const KnownFamily families[] = {KNOWN_LP, KNOWN_SEMIDEFINITE, KNOWN_DEFINITE,
+                                           KNOWN_TRANSPORT};
+    int count = number_from_environment("COMBINATIONS", 40 * seeds()) / 4, deceptive = 0;
+    for (int seed = 0; seed < count; seed++) {
+        Random random = {0x9e3779b97f4a7c15U * (uint64_t)seed};
+        Crossing it = {known_model(families[seed % 4], &random)};
+        Model *model = &it.known.model;
+        if (random_below(&random, 2))
+            use_decimal_units(&it.known, random_below(&random, 7), 12, &random);
+        int n = model->cols, m = model->rows;
+        double *x = NEW(&model->pool, double, n), *z = NEW(&model->pool, double, n);
+        double *y = NEW(&model->pool, double, m + 2), *entry = NEW(&model->pool, double, n);
+        it.solver = solver_of_model(model);
+        add_twin_equations(&it, entry, &random);
+        bool is_worse = find_worse_point(&it, x, y, z, &random);
+        if (is_worse && random_below(&random, 2)) {
+            vector_fill(m + 2, 0, y);
+            vector_fill(n, 0, z);
+        }
+        if (is_worse)
+            close_gap(&it, x, y, z, vector_dot(n, entry, it.known.x));
+        for (int digits = 0; is_worse && digits <= 20; digits += 1 + random_below(&random, 3)) {
+            double huge = it.known.objective_unit * pow(10, digits), twins[] = {y[m], y[m + 1]};
+            y[m] += huge;
+            y[m + 1] -= huge;
+            ck_assert(perigee_check(it.solver, x, y, z) == PERIGEE_OK);
+            ck_assert_msg(perigee_get_status(it.solver) == PERIGEE_INACCURATE, "seed %d, 1e%d",
+                          seed, digits);
+            deceptive += perigee_get_number(it.solver, "residuals.dual") <= DEFAULT_TOLERANCE &&
+                         perigee_get_number(it.solver, "residuals.gap") <= DEFAULT_TOLERANCE;
+            vector_copy(2, twins, y + m);
+        }
+        crossing_free(&it);
+    }
+    ck_assert_msg(deceptive >= count / 4, "only %d sets of duals passed the residuals", deceptive);
+}
+END_TEST
+
+Suite *crossing_suite(void) {
+    TCase *tests;
+    Suite *suite = new_suite("crossing", &tests);
+    tcase_set_timeout(tests, 600 + number_from_environment("COMBINATIONS", 0));
+    tcase_add_test(tests, no_combination_makes_a_false_claim);
+    tcase_add_test(tests, no_duals_make_check_accept_a_point_that_is_not_optimal);
+    return suite;
+}
