@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._exact import keep_fractions, keep_vector
+from ._labels import in_order, is_labelled, labels_of
 from ._library import Handle, address, encoded, lib, vector
 
 Entry = str | int
@@ -60,6 +62,23 @@ def indices_of(handle: Handle, axis: Axis, length: int, which: Any) -> list[int]
     return [index_of(handle, axis, length, entry) for entry in entries]
 
 
+def in_model_order(handle: Handle, axis: Axis, values: Any, own_axis: int = 0) -> Any:
+    """Values from pandas are matched by their labels: to the names, or else to the indices."""
+    labels = labels_of(values, own_axis)
+    if labels is None:
+        return values
+    names = handle.texts(axis.names_key)
+    has_names = any(isinstance(label, str) for label in labels)
+    return in_order(names if has_names else range(len(names)), values, own_axis)
+
+
+def by_names(handle: Handle, axis: Axis, length: int, values: Any) -> Any:
+    """A Series with fewer values than the vector is a mapping."""
+    if values.ndim == 1 and len(values) < length and values.index.is_unique:
+        return values.to_dict()
+    return in_model_order(handle, axis, values)
+
+
 class Change:
     """New values for one of VECTORS, ready for perigee_set_values."""
 
@@ -68,6 +87,8 @@ class Change:
         length = shape[axis.place_in_shape]
         self.name = name
         self.values: Any
+        self.given: Any
+        self.given = given = by_names(handle, axis, length, given) if is_labelled(given) else given
         if isinstance(given, Mapping):
             count = len(given)
             which = (c_int32 * count)(*[index_of(handle, axis, length, entry) for entry in given])
@@ -79,6 +100,14 @@ class Change:
         else:
             self.values = vector(name, given, length)
             self.arguments = key, length, None, address(self.values)
+
+    def apply(self, handle: Handle) -> None:
+        key, count, which, _ = self.arguments
+        handle.call(lib.perigee_set_values, *self.arguments)
+        if which is None:
+            keep_vector(handle, key, self.given, 0, count)
+        elif not all(type(value) is float for value in self.given.values()):
+            keep_fractions(handle, key, self.given.values(), which.__getitem__)
 
     def is_sound(self) -> bool:
         if not isinstance(self.values, np.ndarray):

@@ -70,6 +70,8 @@ class Matrix(ctypes.Structure):
 
 def real(name: str, values: ArrayLike) -> Vector:
     array = np.asarray(values)
+    if array is not values and np.ma.is_masked(values):
+        raise ValueError(f"a mask hides some values of {name}; fill them in, or leave them out")
     if array.dtype is DOUBLE:
         return array
     if array.dtype.kind in "cSU":
@@ -120,6 +122,7 @@ def name_array(what: str, names: Iterable[str] | None, length: int) -> Any:
 # The callbacks are declared with their first argument alone, so that a generator can take it.
 StopCallback = ctypes.CFUNCTYPE(c_int, c_void_p)
 LogCallback = ctypes.CFUNCTYPE(c_int, c_char_p)
+FractionCallback = ctypes.CFUNCTYPE(None, c_char_p, c_int64, c_char_p, c_void_p)
 
 
 def load() -> ctypes.CDLL:
@@ -139,6 +142,8 @@ def load() -> ctypes.CDLL:
         "set_bounds": [c_int, pointer, pointer],
         "set_sides": [c_int, pointer, pointer],
         "set_values": [c_int, c_char_p, c_int32, pointer, pointer],
+        "set_fractions": [c_int, c_char_p, c_int64, pointer, pointer],
+        "list_fractions": [c_int, FractionCallback, pointer],
         "set_matrices": [c_int, matrix, matrix],
         "set_names": [c_int, pointer, pointer],
         "find": [c_int32, c_char_p, c_char_p],
@@ -210,6 +215,7 @@ class Handle:
             self.options = dict(original.options)
             options = {"log": self.options.get("log")}
         self._raised: list[BaseException] = []
+        self._is_busy = [False]  # a list, which the log shares without holding on to the handle
         self._stop = StopCallback(guard(bool, self._raised))
         lib.perigee_set_stop(self.pointer, self._stop, None)
         if options:
@@ -218,7 +224,13 @@ class Handle:
     def __del__(self) -> None:
         self._free(self.pointer)
 
+    def refuse_if_busy(self) -> None:
+        if self._is_busy[0]:
+            raise RuntimeError("a log may read the model that is being solved, and no more")
+
     def call(self, function: Callable[..., int], *arguments: object) -> None:
+        if self._is_busy[0]:
+            self.refuse_if_busy()
         code = function(self.pointer, *arguments)
         if self._raised:
             error = self._raised[0]
@@ -245,17 +257,26 @@ class Handle:
         if name == "set":
             key, _, value = text.partition("=")
             self.options[name] = {**self.options.get(name, {}), key: value}
-        else:
-            self.options[name.replace("-", "_")] = text
+            return
+        if name == "method" and text.lower() != self.options.get(name, "").lower():
+            self.options.pop("set", None)  # as the library does
+        self.options[name.replace("-", "_")] = text
 
     def _set_log(self, log: object) -> None:
         if log and not callable(log):
             raise TypeError("log must be True, False or a function that takes a line")
-        self._log = (
-            LogCallback(guard(lambda line: log(line.decode()), self._raised))
-            if callable(log)
-            else LogCallback()
-        )
+        is_busy = self._is_busy
+
+        def pass_on(line: bytes) -> None:
+            assert callable(log)
+            is_busy[0] = True
+            try:
+                log(line.decode())
+            finally:
+                is_busy[0] = False
+
+        self.refuse_if_busy()
+        self._log = LogCallback(guard(pass_on, self._raised)) if callable(log) else LogCallback()
         lib.perigee_set_log(self.pointer, self._log, None)
 
     def status(self) -> str:

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._exact import numbers
+from ._labels import by_columns, by_rows
 from ._library import MatrixLike, Vector, real
 from ._qp import rows_of, stack
 from ._result import Result
@@ -48,7 +50,7 @@ OUTCOMES = {
 
 def read_bounds(bounds: Any, n: int) -> tuple[Vector, Vector]:
     """One pair for all variables or one for each, in which None means no bound."""
-    pairs = np.array((0, None) if bounds is None else bounds, dtype=float)
+    pairs = numbers("bounds", (0, np.inf) if bounds is None else bounds)
     if pairs.size == 0:
         pairs = np.array([0, np.inf])
     if pairs.shape != (n, 2):
@@ -58,7 +60,8 @@ def read_bounds(bounds: Any, n: int) -> tuple[Vector, Vector]:
             )
         pairs = np.tile(pairs.ravel(), (n, 1))
     lower, upper = pairs.T
-    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+    lacks_lower, lacks_upper = np.isnan(real("bounds", pairs)).T
+    return np.where(lacks_lower, -np.inf, lower), np.where(lacks_upper, np.inf, upper)
 
 
 def warn(message: str) -> None:
@@ -166,18 +169,20 @@ def linprog(
     own_options = read_options(method.lower(), options or {}, has_integers)
     if callback is not None:
         raise NotImplementedError("perigee does not support the callback interface")
-    costs = np.atleast_1d(real("c", c).squeeze())
+    (A_ub, A_eq), _, (c, bounds, x0) = by_columns([A_ub, A_eq], None, [c, bounds, x0])
+    costs = np.atleast_1d(numbers("c", c).squeeze())
     if costs.ndim != 1 or costs.size == 0:
         raise ValueError(f"c must be a vector that is not empty, and has the shape {costs.shape}")
     blocks, sides = [], []
     for name, matrix, side in ("A_ub", A_ub, b_ub), ("A_eq", A_eq, b_eq):
         if matrix is not None and np.ndim(matrix) != 2:
             raise ValueError(f"{name} must have exactly two dimensions")
-        side = np.atleast_1d(real(name, [] if side is None else side).squeeze())
+        matrix, side = by_rows(matrix, side)
+        side = np.atleast_1d(numbers(name, [] if side is None else side).squeeze())
         matrix, side = rows_of(
             name, np.empty((0, costs.size)) if matrix is None else matrix, side, costs.size
         )
-        if not np.isfinite(side).all():
+        if not np.isfinite(real(name, side)).all():
             raise ValueError(f"the right-hand side of {name} must not contain inf, nan or None")
         blocks.append(matrix)
         sides.append(side)
@@ -193,7 +198,12 @@ def linprog(
     result = solver.solve(x=x0)
     if result.status in ("infeasible", "optimal") and result.basis is None:
         result = admit(solver, result, options or {})
-    answer = restate(result, row_upper, sides[0].size, limits)
+    answer = restate(
+        result,
+        real("b", row_upper),
+        sides[0].size,
+        (real("bounds", limits[0]), real("bounds", limits[1])),
+    )
     if result.exact:
         answer.exact = result.exact
     answer.crossover_nit = int(solver._handle.number(b"pivots"))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._labels import COLUMN_LABELS, by_rows, in_order, labels_of
 from ._library import STATUSES, Handle, Matrix, MatrixLike, Vector, lib, real, vector
 
 BLOCK_VALUES = 1 << 19  # of an image, that are made doubles at a time
@@ -44,7 +45,10 @@ def blocks_of(image: NDArray[Any], weights: ArrayLike | None) -> Iterator[tuple[
     count, step = int(np.prod(shape)), max(FEWEST_PIXELS, BLOCK_VALUES // max(bands, 1))
     each = None
     if weights is not None and np.ndim(weights) > 1:
-        each = np.broadcast_to(np.asarray(weights), image.shape)
+        each = np.broadcast_to(
+            doubles("weights", weights) if np.ma.is_masked(weights) else np.asarray(weights),
+            image.shape,
+        )
     for first in range(0, count, step):
         which = np.unravel_index(np.arange(first, min(first + step, count)), shape)
         yield columns_of("b", image[which].T), weights if each is None else each[which].T
@@ -98,12 +102,15 @@ def nnls(
     Other options are those of the command line, such as `sum`, `sum_at_most`, `ridge`, `smooth`
     and `missing="skip"`, which a NumPy mask on b implies. The norm includes all that is minimised.
 
+    The library's warnings, such as one of columns that are nearly alike, are RuntimeWarnings.
     Raises RuntimeError unless every fit passes the check, as when `maxiter` is too low. With
     `return_status` a third result has the status of each instead, and one that is not "optimal"
     has NaN for its coefficients and its norm.
     """
     if options.pop("atol", None) is not None:
         warnings.warn("The argument {'atol'} has no effect, as in SciPy", DeprecationWarning, 2)
+    A, b, weights = by_rows(A, b, weights)
+    lower, upper = (in_order(labels_of(A, COLUMN_LABELS), bound) for bound in (lower, upper))
     a = Matrix("A", A)
     terms = {
         "iteration_limit": maxiter or None,
@@ -119,11 +126,15 @@ def nnls(
     shape = b.shape[:-1] if is_image else b.shape[1:]
     count, width, done = int(np.prod(shape)), a.cols + bool(intercept), 0
     x, norms, codes = np.zeros((count, width)), np.zeros(count), np.full(count, float(OPTIMAL))
+    remarks: dict[str, None] = {}
     for sides, weighing in blocks:
         fit_block(
             handle, a, sides, weighing, [r[done : done + sides.cols] for r in (x, norms, codes)]
         )
         done += sides.cols
+        remarks.update(dict.fromkeys(handle.texts(b"warnings")))
+    for remark in remarks:
+        warnings.warn(remark, RuntimeWarning, 2)
 
     failed = np.flatnonzero(codes != OPTIMAL)
     if failed.size and not return_status:

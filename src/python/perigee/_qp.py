@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._library import Handle, Matrix, MatrixLike, Vector, address, lib, real, vector
+from ._exact import numbers
+from ._labels import by_columns, by_rows
+from ._library import Handle, Matrix, MatrixLike, Vector, address, lib, vector
 from ._result import Result, read_result
 from ._solver import Solver
 
@@ -16,6 +18,8 @@ def stack(blocks: list[MatrixLike]) -> MatrixLike:
         return blocks[0]
     if not any(hasattr(block, "tocsc") for block in blocks):
         return np.concatenate(blocks)
+    if any(block.dtype == object for block in blocks):  # SciPy's matrices hold no fractions
+        return np.concatenate([b.toarray() if hasattr(b, "toarray") else b for b in blocks])
     from scipy import sparse
 
     return sparse.vstack([sparse.csr_matrix(block) for block in blocks], format="csr")
@@ -25,14 +29,19 @@ def rows_of(name: str, matrix: MatrixLike, side: ArrayLike | None, n: int) -> tu
     """A block of rows and its right-hand side, which may both be None."""
     if (matrix is None) != (side is None):
         raise ValueError(f"{name} and its right-hand side must be given together")
+    if getattr(matrix, "ndim", 2) == 2:
+        matrix, side = by_rows(matrix, side)
     if not hasattr(matrix, "tocsc"):
-        matrix = np.empty((0, n)) if matrix is None else real(name, matrix)
+        matrix = np.empty((0, n)) if matrix is None else numbers(name, matrix)
         if matrix.ndim < 2:
             matrix = matrix.reshape(1, -1)
     if matrix.ndim != 2 or matrix.shape[1] != n:
         raise ValueError(f"{name} must have {n} columns, and has the shape {matrix.shape}")
     values = vector(f"the right-hand side of {name}", side, matrix.shape[0])
-    return matrix, np.empty(0) if values is None else values
+    if values is None:
+        return matrix, np.empty(0)
+    given = numbers(name, side)
+    return matrix, np.broadcast_to(given.ravel(), values.shape) if given.dtype == object else values
 
 
 def solve_qp(
@@ -53,6 +62,7 @@ def solve_qp(
     The result's rows are those of G and then those of A. Options are those of `Solver`.
     """
     n = np.size(q)
+    (G, A), P, (q, lb, ub, initvals) = by_columns([G, A], P, [q, lb, ub, initvals])
     (G, h), (A, b) = rows_of("G", G, h, n), rows_of("A", A, b, n)
     row_upper = np.concatenate([h, b])
     row_lower = row_upper.copy()
@@ -74,6 +84,7 @@ def lcp(M: MatrixLike, q: ArrayLike, **options: object) -> Result:
 
     The objective is x'Mx/2 + q'x. Options are those of the command line.
     """
+    _, M, (q,) = by_columns([], M, [q])
     matrix, handle = Matrix("M", M), Handle(options)
     sides = vector("q", q, matrix.rows)
     handle.call(lib.perigee_lcp, matrix, address(sides))
@@ -85,6 +96,8 @@ def ldp(B: MatrixLike, c: ArrayLike, point: ArrayLike | None = None, **options: 
 
     The objective is the distance. Options are those of the command line.
     """
+    (B,), _, (point,) = by_columns([B], None, [point])
+    B, c = by_rows(B, c)
     matrix, handle = Matrix("B", B), Handle(options)
     sides, origin = vector("c", c, matrix.rows), vector("point", point, matrix.cols)
     handle.call(lib.perigee_ldp, matrix, address(sides), address(origin))

@@ -82,7 +82,8 @@ def read_result(handle: Handle, m: int, n: int) -> Result:
         basis = numbers[2 * (n + m) :].astype(np.int32)
     ray = None
     if status in ("infeasible", "unbounded"):
-        ray = handle.values(b"rows.ray", m) if x is None else handle.values(b"columns.ray", n)
+        key, length = (b"rows.ray", m) if status == "infeasible" else (b"columns.ray", n)
+        ray = handle.values(key, length)
     bound = math.nan if status in PROVED else handle.number(b"bound")
     return Result(
         status=status,

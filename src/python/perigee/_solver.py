@@ -10,7 +10,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._entries import COLUMNS, ROWS, VECTORS, Axis, Change, Entries, Values, indices_of
+from ._entries import (
+    COLUMNS,
+    ROWS,
+    VECTORS,
+    Axis,
+    Change,
+    Entries,
+    Values,
+    in_model_order,
+    indices_of,
+)
+from ._exact import keep_matrix, keep_vector, list_fractions, set_fractions
+from ._labels import by_columns, by_rows, in_one_order
 from ._library import Handle, Matrix, MatrixLike, Vector, address, lib, name_array, real, vector
 from ._result import Result, read_result
 
@@ -21,6 +33,12 @@ def block_of(matrix: MatrixLike, shape_of_vector: tuple[int, int]) -> Matrix:
         dense = matrix.toarray() if hasattr(matrix, "toarray") else matrix
         matrix = real("A", dense).reshape(shape_of_vector)
     return Matrix("A", matrix)
+
+
+def listed(names: Iterable[str] | None) -> list[str] | None:
+    if names is None:
+        return None
+    return [names] if isinstance(names, str) else list(names)
 
 
 class Solver:
@@ -50,18 +68,25 @@ class Solver:
         **options: object,
     ) -> None:
         handle = Handle(options)
+        column_names, row_names = listed(column_names), listed(row_names)
+        (A,), H, (c, lower, upper) = by_columns([A], H, [c, lower, upper], column_names)
+        A, row_lower, row_upper = by_rows(A, row_lower, row_upper, labels=row_names)
         a = Matrix("A", np.empty((0, np.size(c))) if A is None else A)
         handle.call(lib.perigee_set_model, a, None if H is None else Matrix("H", H))
         m, n = self._shape = a.rows, a.cols
-        self._handle, self._lock = handle, threading.Lock()
+        self._handle, self._lock = handle, threading.RLock()
         costs = vector("c", c, n)
         bounds = vector("lower", lower, n), vector("upper", upper, n)
         sides = vector("row_lower", row_lower, m), vector("row_upper", row_upper, m)
         handle.call(lib.perigee_set_costs, address(costs))
         handle.call(lib.perigee_set_bounds, *map(address, bounds))
         handle.call(lib.perigee_set_sides, *map(address, sides))
+        keep_matrix(handle, A, (0, 0), self._shape)
+        self._keep_vectors(
+            (0, 0), c=c, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper
+        )
         if constant:
-            handle.call(lib.perigee_set_constant, constant)
+            self._set_constant(constant)
         if column_names is not None or row_names is not None:
             self._set_names(column_names, row_names)
 
@@ -75,7 +100,7 @@ class Solver:
     @classmethod
     def _of(cls, handle: Handle) -> "Solver":
         solver = cls.__new__(cls)
-        solver._handle, solver._lock = handle, threading.Lock()
+        solver._handle, solver._lock = handle, threading.RLock()
         solver._shape = handle.count(b"model.row_lower"), handle.count(b"model.cost")
         return solver
 
@@ -169,6 +194,17 @@ class Solver:
         names = name_array("column_names", columns, n), name_array("row_names", rows, m)
         self._handle.call(lib.perigee_set_names, *names)
 
+    def _set_constant(self, constant: float) -> None:
+        self._handle.call(lib.perigee_set_constant, float(constant))
+        keep_vector(self._handle, b"model.constant", constant, 0, 1)
+
+    def _keep_vectors(self, corner: tuple[int, int], **vectors: object) -> None:
+        """Tells the library the fractions in vectors that reach from the corner to the end."""
+        for name, values in vectors.items():
+            key, axis = VECTORS[name]
+            first, length = corner[axis.place_in_shape], self._shape[axis.place_in_shape]
+            keep_vector(self._handle, key, values, first, length - first)
+
     def _mark_integers(self, is_integer: ArrayLike) -> None:
         marks = np.array(is_integer, np.float64)
         if marks.any() or self._handle.all_values(b"model.integer").any():
@@ -190,7 +226,8 @@ class Solver:
     ) -> None:
         """Changes these parts of the model. The next solve starts from the last.
 
-        A vector is given whole, or as a mapping from some names or indices to their new values.
+        A vector is given whole, or as a mapping from some names or indices to their new values. A
+        pandas Series is matched by its labels.
         A matrix is given whole, in its old shape.
         """
         handle = self._handle
@@ -211,15 +248,18 @@ class Solver:
                     if not change.is_sound():
                         handle.call(lib.perigee_set_values, *change.arguments)
             if has_matrices:
+                A = in_model_order(handle, COLUMNS, in_model_order(handle, ROWS, A), 1)
+                H = in_model_order(handle, COLUMNS, in_model_order(handle, COLUMNS, H), 1)
                 a, h = (
                     None if A is None else Matrix("A", A),
                     None if H is None else Matrix("H", H),
                 )
                 handle.call(lib.perigee_set_matrices, a, h)
+                keep_matrix(handle, A, (0, 0), self._shape)
             for change in changes:
-                handle.call(lib.perigee_set_values, *change.arguments)
+                change.apply(handle)
             if constant is not None:
-                handle.call(lib.perigee_set_constant, constant)
+                self._set_constant(constant)
 
     def _reshape(self, function: Callable[..., int], *arguments: object) -> None:
         handle = self._handle
@@ -234,11 +274,19 @@ class Solver:
         names: Iterable[str] | None = None,
     ) -> None:
         """Adds the rows lower <= Ax <= upper after the others."""
-        block = block_of(A, (1, -1))
-        sides = vector("lower", lower, block.rows), vector("upper", upper, block.rows)
-        texts = name_array("names", names, block.rows)
+        names = listed(names)
         with self._lock:
+            if np.ndim(A) == 1:
+                A = in_model_order(self._handle, COLUMNS, A)
+            else:
+                A = in_model_order(self._handle, COLUMNS, A, 1)
+                A, lower, upper = by_rows(A, lower, upper, labels=names)
+            block, corner = block_of(A, (1, -1)), (self._shape[0], 0)
+            sides = vector("lower", lower, block.rows), vector("upper", upper, block.rows)
+            texts = name_array("names", names, block.rows)
             self._reshape(lib.perigee_add_rows, block, *map(address, sides), texts)
+            keep_matrix(self._handle, A, corner, (block.rows, block.cols))
+            self._keep_vectors(corner, row_lower=lower, row_upper=upper)
 
     def add_columns(
         self,
@@ -249,14 +297,19 @@ class Solver:
         names: Iterable[str] | None = None,
     ) -> None:
         """Adds columns after the others. A has their entries in the rows, and H gets none."""
-        block = block_of(np.zeros((self._shape[0], np.size(c))) if A is None else A, (-1, 1))
-        costs = vector("c", c, block.cols)
-        bounds = vector("lower", lower, block.cols), vector("upper", upper, block.cols)
-        texts = name_array("names", names, block.cols)
+        names = listed(names)
         with self._lock:
+            A = in_model_order(self._handle, ROWS, A)
+            c, lower, upper, A = in_one_order((c, 0), (lower, 0), (upper, 0), (A, 1), labels=names)
+            block = block_of(np.zeros((self._shape[0], np.size(c))) if A is None else A, (-1, 1))
+            costs, corner = vector("c", c, block.cols), (0, self._shape[1])
+            bounds = vector("lower", lower, block.cols), vector("upper", upper, block.cols)
+            texts = name_array("names", names, block.cols)
             self._reshape(
                 lib.perigee_add_columns, address(costs), block, *map(address, bounds), texts
             )
+            keep_matrix(self._handle, A, corner, (block.rows, block.cols))
+            self._keep_vectors(corner, c=c, lower=lower, upper=upper)
 
     def _remove(self, function: Callable[..., int], axis: Axis, which: Entries) -> None:
         with self._lock:
@@ -297,8 +350,8 @@ class Solver:
         m, n = self._shape
         places = vector("basis", basis, n + m)
         start = (
-            vector("x", x, n),
-            vector("y", y, m),
+            vector("x", in_model_order(self._handle, COLUMNS, x), n),
+            vector("y", in_model_order(self._handle, ROWS, y), m),
             None if places is None else places.astype(np.int32),
         )
         self._handle.call(lib.perigee_set_start, *map(address, start))
@@ -306,6 +359,7 @@ class Solver:
     def report(self) -> dict[str, Any]:
         """All of the last result, as the command line's JSON has it: names, ranges and the rest."""
         with self._lock:
+            self._handle.refuse_if_busy()
             text = lib.perigee_get_json(self._handle.pointer)
         if text is None:
             raise ValueError("there is no result yet")
@@ -324,7 +378,10 @@ class Solver:
         """For another process with the same release of perigee. It is no format for storage."""
         parts = (*VECTORS, "A", "H", "constant", "column_names", "row_names", "sense")
         model = {name: getattr(self, name) for name in parts}
+        with self._lock:
+            fractions = list_fractions(self._handle)
         return {
+            "fractions": fractions,
             "arguments": self._handle.options | model,
             "integer": self._vector(b"model.integer"),
             "basis": self._vector(b"model.basis"),
@@ -332,6 +389,8 @@ class Solver:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Solver.__init__(self, **state["arguments"])
+        for key, (places, texts) in state.get("fractions", {}).items():
+            set_fractions(self._handle, key, places, texts)
         self._mark_integers(state["integer"])
         self._take_basis(state["basis"])
 
