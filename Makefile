@@ -156,7 +156,7 @@ $(VENV)/bin/pip:
 FUZZ_SECONDS = 600
 FUZZ_READERS = $(notdir $(wildcard tests/fuzz/corpus/*))
 
-$(BUILD)/fuzzer: tests/fuzz/main.c tests/fuzz/readers.c tests/workbook.c $(wildcard src/base/*.[ch] src/io/*/*.[ch] src/linalg/*.[ch] src/model/*.[ch])
+$(BUILD)/fuzzer: tests/fuzz/main.c tests/fuzz/readers.c tests/workbook.c $(wildcard src/base/*.[ch] src/io/*/*.[ch] src/linalg/*.[ch] src/linalg/*/*.[ch] src/model/*.[ch])
 	@mkdir -p $(@D)
 	clang -std=c11 -O1 -g -fsanitize=fuzzer $(SANITIZERS) $(ALL_CPPFLAGS) -UNDEBUG -o $@ $(filter %.c,$^) $(SHARED_LIBS)
 

@@ -2,7 +2,9 @@
 #ifndef PERIGEE_TESTS_PLANTED_H
 #define PERIGEE_TESTS_PLANTED_H
 
+#include "analysis/answer.h"
 #include "base/random.h"
+#include "solve/catalogue.h"
 #include "solve/solve.h"
 
 typedef enum { LINEAR, SEMIDEFINITE, DEFINITE } Curvature;

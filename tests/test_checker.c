@@ -138,12 +138,10 @@ START_TEST(a_second_fit_replaces_the_first_only_if_it_is_better) {
     ck_assert(referee_judge_fit(&best, (FitVerdict){0.19, 1, poor}, false, usual));
     ck_assert(!referee_judge_fit(&best, (FitVerdict){90.6, 1, poor}, false, usual));
     ck_assert(!referee_judge_fit(&best, (FitVerdict){0.2, 1, good}, true, usual));
-    referee_rule((Evidence){.has_optimum = best.score <= 1}, PROBLEM_NNLS, STATUS_TIME_LIMIT,
-                 &solution);
+    referee_rule((Evidence){.has_optimum = best.score <= 1}, PROBLEM_NNLS, LIMIT_TIME, &solution);
     ck_assert_int_eq(solution.status, STATUS_TIME_LIMIT);
     ck_assert(referee_judge_fit(&best, (FitVerdict){0.19 + 1e-12, 1, good}, true, usual));
-    referee_rule((Evidence){.has_optimum = best.score <= 1}, PROBLEM_NNLS, STATUS_TIME_LIMIT,
-                 &solution);
+    referee_rule((Evidence){.has_optimum = best.score <= 1}, PROBLEM_NNLS, LIMIT_TIME, &solution);
     ck_assert_int_eq(solution.status, STATUS_OPTIMAL);
 }
 END_TEST

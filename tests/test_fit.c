@@ -3,10 +3,10 @@
 #include "support.h"
 
 #include "base/random.h"
+#include "fit/compressed.h"
+#include "fit/fit.h"
 #include "linalg/dense.h"
 #include "linalg/vector.h"
-#include "solve/fit.h"
-#include "solve/fit_compressed.h"
 #include "solve/solve.h"
 #include <stdlib.h>
 

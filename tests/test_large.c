@@ -4,10 +4,10 @@
 
 #include "check/point.h"
 #include "linalg/vector.h"
-#include "presolve/folding.h"
-#include "presolve/scaling.h"
-#include "solve/simplex_method.h"
+#include "solve/catalogue.h"
 #include "solve/solve.h"
+#include "transform/folding.h"
+#include "transform/scaling.h"
 
 static bool took_step(const Solution *solution, const char *step) {
     for (int k = 0; k < solution->step_count; k++)

@@ -2,9 +2,9 @@
 #include "support.h"
 
 #include "linalg/dense.h"
-#include "linalg/face.h"
-#include "linalg/newton.h"
-#include "linalg/subtraction.h"
+#include "linalg/face/face.h"
+#include "linalg/newton/newton.h"
+#include "linalg/newton/subtraction.h"
 #include "linalg/vector.h"
 #include "methods/penalty/line_search.h"
 

@@ -3,8 +3,8 @@
 
 #include "base/random.h"
 #include "linalg/dense.h"
-#include "linalg/elimination.h"
-#include "linalg/lu.h"
+#include "linalg/lu/elimination.h"
+#include "linalg/lu/lu.h"
 #include "linalg/vector.h"
 
 typedef struct {
@@ -75,7 +75,7 @@ static void assert_solves(Bench *bench) {
     for (Transpose way = PLAIN; way <= TRANSPOSED; way++) {
         draw_vector(bench, rhs);
         pack(bench, rhs);
-        (way == PLAIN ? lu_solve : lu_solve_transposed)(&bench->lu, bench->in, &bench->out);
+        (way == PLAIN ? lu_ftran : lu_btran)(&bench->lu, bench->in, &bench->out);
         for (int i = 0; i < m; i++)
             x[i] = packed_entry(bench->out, i);
         dense_apply(way, m, m, 1, bench->basis, m, x, -1, rhs);

@@ -4,9 +4,9 @@
 #include "support.h"
 
 #include "base/random.h"
+#include "fit/fit.h"
 #include "linalg/dense.h"
 #include "linalg/vector.h"
-#include "solve/fit.h"
 #include "solve/solve.h"
 #include <stdlib.h>
 

@@ -4,7 +4,7 @@
 
 #include "check/point.h"
 #include "linalg/vector.h"
-#include "solve/simplex_method.h"
+#include "solve/catalogue.h"
 #include "solve/solve.h"
 
 static const struct {

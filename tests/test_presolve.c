@@ -4,10 +4,10 @@
 
 #include "check/point.h"
 #include "linalg/vector.h"
-#include "presolve/presolve.h"
-#include "presolve/scaling.h"
-#include "presolve/trim.h"
 #include "solve/solve.h"
+#include "transform/presolve/presolve.h"
+#include "transform/scaling.h"
+#include "transform/trim.h"
 
 /* Solves the reduced model alone, and checks what postsolve makes of its answer. Returns how many
  * rows and columns were left. */
@@ -63,7 +63,7 @@ START_TEST(a_start_survives_the_chain) {
             y[i] = random_uniform(&random, -1, 1);
         const double *inner_x = x, *inner_y = y;
         chain_start(&chain, &model);
-        ck_assert(transform_minimise(&chain) && transform_trim(&chain, &(Horizon){0}) &&
+        ck_assert(transform_minimise(&chain) && transform_trim(&chain, 0, &(double){0}) &&
                   transform_scale(&chain, &scaling, &chain.pool) &&
                   chain_take_start(&chain, &inner_x, &inner_y));
         assert_close(chain.constant +

@@ -4,7 +4,7 @@
 
 #include "base/machine.h"
 #include "generate/families.h"
-#include "linalg/newton.h"
+#include "linalg/newton/newton.h"
 #include "linalg/vector.h"
 #include "solve/solve.h"
 #include <stdlib.h>

@@ -1,13 +1,14 @@
 /* The calls that make a result. Each runs as a guest in its caller's process. */
 #include "api/handle.h"
 
+#include "analysis/answer.h"
+#include "analysis/audit.h"
 #include "api/arrays.h"
 #include "api/bound_lists.h"
 #include "api/iteration_log.h"
 #include "base/machine.h"
+#include "fit/fit.h"
 #include "linalg/blas_setup.h"
-#include "solve/audit.h"
-#include "solve/fit.h"
 #include "solve/solve.h"
 
 /* A callback into an interpreter may cost more than an iteration. */

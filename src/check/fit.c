@@ -2,7 +2,7 @@
 
 #include "base/compiler.h"
 #include "linalg/dense.h"
-#include "linalg/face.h"
+#include "linalg/face/face.h"
 #include "linalg/sum.h"
 #include "linalg/vector.h"
 

@@ -50,11 +50,16 @@ static Status proved_by(Evidence evidence) {
     return evidence.has_optimum ? STATUS_OPTIMAL : STATUS_INACCURATE;
 }
 
-void referee_rule(Evidence evidence, ProblemClass problem, Status limit, Solution *solution) {
+void referee_rule(Evidence evidence, ProblemClass problem, Limit limit, Solution *solution) {
+    static const Status without_proof[] = {[LIMIT_NONE] = STATUS_INACCURATE,
+                                           [LIMIT_TIME] = STATUS_TIME_LIMIT,
+                                           [LIMIT_ITERATIONS] = STATUS_ITERATION_LIMIT,
+                                           [LIMIT_INTERRUPT] = STATUS_INTERRUPTED,
+                                           [LIMIT_CUTOFF] = STATUS_CUTOFF};
     Status status = proved_by(evidence);
     if (status == STATUS_UNBOUNDED && problem == PROBLEM_LCP) /* see lcp_restate */
         status = STATUS_INFEASIBLE;
-    solution->status = status == STATUS_INACCURATE ? limit : status;
+    solution->status = status == STATUS_INACCURATE ? without_proof[limit] : status;
 }
 
 /* Crossed bounds are a proof with a Farkas vector of 0. */
@@ -503,13 +508,13 @@ static Verdict hand_over_direction(Referee *referee, Solution *solution) {
     return verdict;
 }
 
-static void close_without_proof(Referee *referee, Status limit, Solution *solution,
+static void close_without_proof(Referee *referee, Limit limit, Solution *solution,
                                 Warnings *warnings) {
     const Candidate *best = &referee->shown.best;
     if (isinf(best->score))
         return;
     hand_over_best(referee, solution);
-    if (limit != STATUS_INACCURATE) {
+    if (limit != LIMIT_NONE) {
         referee_judge_bound(referee, best->x, best->y);
         solution->bound = referee->shown.bound;
     } else if (best->is_in_doubt) {
@@ -517,7 +522,7 @@ static void close_without_proof(Referee *referee, Status limit, Solution *soluti
     }
 }
 
-bool referee_close(Referee *referee, ProblemClass problem, Status limit, Solution *solution,
+bool referee_close(Referee *referee, ProblemClass problem, Limit limit, Solution *solution,
                    Warnings *warnings) {
     const Model *model = referee->model;
     Record *shown = &referee->shown;
@@ -525,8 +530,7 @@ bool referee_close(Referee *referee, ProblemClass problem, Status limit, Solutio
     if (referee_status(referee) == STATUS_INACCURATE && isinf(shown->best.score))
         referee_judge_origin(referee);
     /* The model was taken for feasible but did not solve, so report the Farkas vector after all. */
-    if (shown->is_rounded && referee_status(referee) == STATUS_INACCURATE &&
-        limit == STATUS_INACCURATE)
+    if (shown->is_rounded && referee_status(referee) == STATUS_INACCURATE && limit == LIMIT_NONE)
         shown->evidence.has_farkas = true;
     Status proved = referee_status(referee);
     referee_rule(shown->evidence, problem, limit, solution);

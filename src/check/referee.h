@@ -18,7 +18,7 @@ typedef struct {
 
 /* Gives a solution the status that the evidence proves, and otherwise `limit`: the status of the
  * limit that was reached, or STATUS_INACCURATE. Nothing else in a solve or an audit sets one. */
-void referee_rule(Evidence evidence, ProblemClass problem, Status limit, Solution *solution);
+void referee_rule(Evidence evidence, ProblemClass problem, Limit limit, Solution *solution);
 
 typedef struct Referee Referee;
 
@@ -85,7 +85,7 @@ bool referee_saw_far_violation(const Referee *referee);
 bool referee_rules_out(const Referee *referee, double cutoff);
 
 /* Gives the solution its status and the vectors that go with it. False when memory runs out. */
-bool referee_close(Referee *referee, ProblemClass problem, Status limit, Solution *solution,
+bool referee_close(Referee *referee, ProblemClass problem, Limit limit, Solution *solution,
                    Warnings *warnings);
 
 /* What is kept of one right-hand side of an nnls, but for its vectors. */

@@ -2,10 +2,10 @@
  * answer goes to STUB.sol, and the exit code is 0 whenever that is written. */
 #include "cli/commands.h"
 
+#include "analysis/answer.h"
 #include "api/options.h"
 #include "io/reports/report_details.h"
 #include "io/solutions/ampl_solution.h"
-#include "solve/solve.h"
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>

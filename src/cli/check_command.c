@@ -1,11 +1,11 @@
 /* Verifies a stored solution against its model. */
 #include "cli/commands.h"
 
+#include "analysis/audit.h"
+#include "analysis/proof.h"
 #include "cli/inputs.h"
 #include "cli/process.h"
 #include "linalg/vector.h"
-#include "solve/audit.h"
-#include "solve/proof.h"
 
 static bool has_only_known_names(const StoredSolution *stored, Error *error) {
     if (stored->unknown_names > 0)

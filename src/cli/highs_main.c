@@ -3,9 +3,9 @@
 #include "cli/inputs.h"
 #include "cli/process.h"
 
+#include "analysis/answer.h"
 #include "io/solutions/basis_file.h"
 #include "io/text/number.h"
-#include "solve/solve.h"
 #include <math.h>
 #include <stdio.h>
 #include <sys/stat.h>

@@ -4,10 +4,10 @@
 #include "api/bound_lists.h"
 #include "base/machine.h"
 #include "cli/inputs.h"
+#include "fit/fit.h"
 #include "io/tables/table_align.h"
 #include "linalg/dense.h"
 #include "linalg/vector.h"
-#include "solve/fit.h"
 #include "solve/series.h"
 #include "solve/solve.h"
 

@@ -1,9 +1,9 @@
 #include "cli/commands.h"
 
+#include "analysis/answer.h"
 #include "base/machine.h"
 #include "cli/batch.h"
 #include "cli/inputs.h"
-#include "solve/solve.h"
 
 static void solve_file(const Options *options, const char *path, Output *output) {
     double started = machine_seconds();

@@ -5,7 +5,7 @@
 #define PERIGEE_EXACT_EXACT_H
 
 #include "model/solution.h"
-#include "vertex/correction.h"
+#include "simplex/correction.h"
 
 /* The work in doubles. Both functions return false to abandon the proof, at a limit or with an
  * error. A basis has the BasisStatus of each variable. */

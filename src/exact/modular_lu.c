@@ -3,7 +3,7 @@
  * sparse solve with L (Gilbert and Peierls). */
 #include "exact/modular_lu.h"
 
-#include "linalg/elimination.h"
+#include "linalg/lu/elimination.h"
 #include <limits.h>
 
 /* The doubles need only show which entries are not 0, so these are as lax as that allows. */

@@ -5,7 +5,7 @@
 
 #include "base/error.h"
 #include "base/team.h"
-#include "linalg/newton.h"
+#include "linalg/newton/newton.h"
 #include "model/cone.h"
 #include "model/model.h"
 #include "model/solution.h"
@@ -77,7 +77,6 @@ struct Run {
     double objective_unit, constant;
     double cutoff; /* a point whose dual objective may be above this is worth offering; or NaN */
     const double *start_x, *start_y; /* either may be NULL */
-    bool polishing;                  /* the start is nearly optimal */
     bool cautious;                   /* an earlier attempt failed: prefer safety to speed */
     bool is_doubted; /* set by offer: the best point passes, but with a large absolute violation */
     bool impatient;  /* another method is waiting: give up early */
@@ -141,28 +140,36 @@ typedef struct {
     bool takes_bounds; /* a sum, and any bounds; without that, such a fit comes as a QP */
 } ConeSolver;
 
-typedef struct {
+/* What a method can do, and what follows it. The rows are in solve/catalogue.c. */
+typedef struct Method Method;
+struct Method {
     const char *name;
+    const Method *part_of; /* the method that users know these steps by, or NULL */
     const char *summary;
-    unsigned classes;            /* 1 << ProblemClass, for each that it solves */
+    unsigned classes;            /* CLASS(problem), for each that it solves */
     const Parameter *parameters; /* ends with a NULL key */
+    unsigned takes_start;        /* in which variants: TUNED, PAPER or both */
     bool wants_presolve;         /* when tuned; scaling comes with it */
-    bool takes_start;
-    bool ends_on_vertex; /* so that its basis is always worked out */
-    bool is_dense;       /* and so not for every problem of its classes */
+    bool ends_on_vertex;         /* so that its basis is always worked out */
+    bool is_simplex;             /* so a basis is a start, and crossover may do the solving */
+    bool is_dense;               /* and so not for every problem of its classes */
+    bool is_factor_free;         /* so the steps after it may use only cheap factors */
+    /* It follows the central path. So the last optimum is a poor start, its cache holds for any
+     * values in the same places, and its point is only as near as the root of its gap. */
+    bool is_interior;
+    const Method *fallback;       /* what `auto` turns to if it stalls, or NULL */
+    const Method *without_factor; /* what `auto` turns to if its factor is refused, or NULL */
     /* Solves a minimisation. An lcp or an ldp comes as the equivalent QP. */
     Outcome (*solve)(const Model *model, Run *run);
     const ConeSolver *cone[2]; /* by Variant; without them an nnls comes as a QP too */
-} Method;
+};
 
 #define CLASS(problem) (1U << (problem))
 
-extern const Method qlppf_method, penalty_method, critical_index_method, gravity_method,
-    ldp_cut_method;
-/* What `--set step=gradient` makes of tuned penalty. */
-extern const Method gradient_method;
-/* Tuned penalty for a dense lcp. */
-extern const Method block_method;
+/* The name under which results and logs show the method. */
+static inline const char *method_title(const Method *method) {
+    return method->part_of ? method->part_of->name : method->name;
+}
 
 /* The value given for a key, or the fallback. */
 static inline double settings_value(const Settings *settings, const char *key, double fallback) {

@@ -2,7 +2,7 @@
 #ifndef PERIGEE_MODEL_CONE_H
 #define PERIGEE_MODEL_CONE_H
 
-#include "linalg/box_search.h"
+#include "linalg/face/box_search.h"
 #include "linalg/matrix.h"
 #include "model/solution.h"
 #include <math.h>

@@ -1,8 +1,8 @@
 #include "model/convexity.h"
 
 #include "base/random.h"
-#include "linalg/cholesky.h"
 #include "linalg/dense.h"
+#include "linalg/newton/cholesky.h"
 #include "linalg/vector.h"
 
 /* Negative eigenvalues of the matrix with unit diagonal: the first is what arithmetic in double

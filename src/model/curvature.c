@@ -2,7 +2,7 @@
 #include "model/curvature.h"
 
 #include "base/random.h"
-#include "linalg/newton.h"
+#include "linalg/newton/newton.h"
 #include "linalg/vector.h"
 
 #define SHIFT NOISE

@@ -2,7 +2,7 @@
 #ifndef PERIGEE_MODEL_ROW_DUALS_H
 #define PERIGEE_MODEL_ROW_DUALS_H
 
-#include "linalg/newton.h"
+#include "linalg/newton/newton.h"
 #include "model/model.h"
 
 /* Those of least squares, with each variable's dual weighed by its distance from its bounds. At a

@@ -17,6 +17,9 @@ typedef enum {
     STATUS_CUTOFF,   /* the objective cannot reach the value that was asked for */
 } Status;
 
+/* What stopped a solve before it had a verdict. */
+typedef enum { LIMIT_NONE, LIMIT_TIME, LIMIT_ITERATIONS, LIMIT_INTERRUPT, LIMIT_CUTOFF } Limit;
+
 typedef enum {
     PROBLEM_LP,
     PROBLEM_QP,

@@ -1,29 +1,43 @@
-/* One run of a method: the transforms on the way in, and for each point or ray that it offers, the
- * way back to the referee. */
+/* One run of a method on any model: the transforms on the way in, and the way back for each point
+ * or ray that the method offers. method_step.c makes attempts on the solve's own model, and
+ * certificate.c on its auxiliary LPs. */
 #ifndef PERIGEE_SOLVE_ATTEMPT_H
 #define PERIGEE_SOLVE_ATTEMPT_H
 
 #include "solve/state.h"
-
-/* Takes a point of an auxiliary LP, offers the referee what follows from it, and says whether that
- * was what was sought. */
-typedef bool Goal(Solve *solve, const double *x, const double *y);
+#include "transform/presolve/presolve.h"
 
 typedef struct {
-    const Model *model;
+    Solve *solve;
     const Method *method;
-    Goal *goal;                      /* for an auxiliary LP; NULL for the solve's own model */
-    const double *start_x, *start_y; /* either may be NULL */
-    bool is_polishing;               /* see Run */
-    Series *series;                  /* where work on the matrices is kept, or NULL */
-    const char *event;               /* for the first line of its log, or NULL */
-    const double *origin;            /* or NULL; see transform_origin */
-    bool combines_rows;
-    double most_work; /* as Iterate counts it; 0 for no limit */
-} Plan;
+    const char *event; /* for the first line of its log, or NULL */
+    Chain chain;       /* its last model is the one that the method gets */
+    Scaling scaling;
+    PrimalDual point; /* the last that came back through the chain */
+    Run run;          /* whose `dispatcher` is this attempt, and whose offers the caller takes */
+    long iterations_before;
+} Attempt;
+
+/* The attempt must not be moved, and must be ended. False when memory runs out. */
+bool attempt_begin(Attempt *self, Solve *solve, const Method *method, const Model *model,
+                   const char *event);
+/* Counts its iterations, if they are those of the solution's method, and frees it. */
+void attempt_end(Attempt *self);
 
 /* Whether this method gets its models presolved, as the solve stands. */
 bool uses_presolve(const Solve *solve, const Method *method);
-Outcome attempt(Solve *solve, Plan plan);
+/* Whether to fold and presolve the model on which the attempt began. */
+bool attempt_should_reduce(const Attempt *self, const Model *model);
+/* Each is false when memory runs out. */
+bool attempt_fold(Attempt *self);
+/* Uses the factors in *scaling if it has any, and otherwise chooses them, in `pool`. */
+bool attempt_scale(Attempt *self, Scaling *scaling, Pool *pool);
+/* Runs the method on the last model of the chain. */
+Outcome attempt_run(Attempt *self);
+
+/* Takes the method's vectors, of which either may be NULL for zeros, to the first model. */
+PrimalDual attempt_take_back(Attempt *self, const double *x, const double *y, bool is_ray);
+/* As Run.report. `x` is the iterate for the log, in the first model, or NULL. */
+bool attempt_report(Attempt *self, const Iterate *iterate, const double *x);
 
 #endif

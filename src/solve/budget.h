@@ -2,6 +2,7 @@
 #ifndef PERIGEE_SOLVE_BUDGET_H
 #define PERIGEE_SOLVE_BUDGET_H
 
+#include "simplex/phases.h"
 #include "solve/log.h"
 
 typedef struct {
@@ -13,7 +14,7 @@ typedef struct {
     const char *factoriser;
     const char *phase; /* these two are for showing progress */
     double gap;
-    Status limit; /* the one that was reached; until then STATUS_INACCURATE */
+    Limit limit;
     /* Takes an iterate to the user's units for the log, if the model is not in them; or NULL. */
     void (*restate)(void *owner, Iterate *iterate);
     void *owner;
@@ -26,6 +27,8 @@ bool budget_remains(Budget *budget);
 TeamOptions budget_team(Budget *budget);
 /* Counts an iteration, logs it, and returns budget_remains. */
 bool budget_spend(Budget *budget, const Method *method, const Iterate *iterate);
+/* The outcome of simplex steps that were taken on this budget. */
+Outcome budget_outcome(const Budget *budget, End end, Error *error);
 /* Gives the solution its variant, and the counts of all the methods together. */
 void budget_close(const Budget *budget, Solution *solution);
 

@@ -1,9 +1,109 @@
 #include "solve/catalogue.h"
 
 #include "linalg/blas_setup.h"
-#include "methods/penalty/gradient_step.h"
-#include "solve/simplex_method.h"
+#include "methods/critical_index/variants.h"
+#include "methods/gradient/gradient.h"
+#include "methods/gravity/variants.h"
+#include "methods/ldp_cut/variants.h"
+#include "methods/penalty/variants.h"
+#include "methods/qlppf/variants.h"
+#include "methods/simplex/simplex.h"
 #include <stdio.h>
+
+#define NEAREST_POINTS (CLASS(PROBLEM_NNLS) | CLASS(PROBLEM_LCP) | CLASS(PROBLEM_LDP))
+#define EVERY_CLASS (CLASS(PROBLEM_LP) | CLASS(PROBLEM_QP) | NEAREST_POINTS)
+
+const Method qlppf_method = {
+    .name = "qlppf",
+    .summary = "interior path-following; sparse LP and QP of any size",
+    .classes = EVERY_CLASS,
+    .parameters = qlppf_parameters,
+    .takes_start = TUNED,
+    .wants_presolve = true,
+    .is_interior = true,
+    .without_factor = &gradient_steps,
+    .solve = qlppf_solve,
+};
+
+const Method penalty_method = {
+    .name = "penalty",
+    .summary = "exterior penalty; large nnls, warm starts and last digits",
+    .classes = EVERY_CLASS,
+    .parameters = penalty_parameters,
+    .takes_start = TUNED | PAPER,
+    .wants_presolve = true,
+    .solve = penalty_solve,
+    .cone = {[VARIANT_TUNED] = &penalty_cone_tuned, [VARIANT_PAPER] = &penalty_cone_paper},
+};
+
+const Method gradient_steps = {
+    .name = "gradient steps",
+    .part_of = &penalty_method,
+    .classes = EVERY_CLASS,
+    .takes_start = TUNED,
+    .wants_presolve = true,
+    .is_factor_free = true,
+    .fallback = &qlppf_method,
+    .solve = gradient_solve,
+};
+
+/* They need definite blocks. Without those, penalty goes on with its multipliers. */
+const Method block_steps = {
+    .name = "block steps",
+    .part_of = &penalty_method,
+    .classes = CLASS(PROBLEM_LCP),
+    .takes_start = TUNED,
+    .is_dense = true,
+    .fallback = &penalty_method,
+    .solve = penalty_lcp,
+};
+
+const Method critical_index_method = {
+    .name = "critical-index",
+    .summary = "projections on faces; small, ill-conditioned or many-sided nnls",
+    .classes = CLASS(PROBLEM_QP) | NEAREST_POINTS,
+    .parameters = critical_index_parameters,
+    .takes_start = TUNED | PAPER,
+    .is_dense = true,
+    .fallback = &qlppf_method,
+    .solve = critical_index_solve,
+    .cone = {[VARIANT_TUNED] = &critical_index_tuned, [VARIANT_PAPER] = &critical_index_paper},
+};
+
+const Method gravity_method = {
+    .name = "gravity",
+    .summary = "a falling drop; dense LP with few columns and very many rows; vertices",
+    .classes = CLASS(PROBLEM_LP),
+    .parameters = gravity_parameters,
+    .wants_presolve = true,
+    .ends_on_vertex = true,
+    .is_dense = true,
+    .fallback = &qlppf_method,
+    .solve = gravity_solve,
+};
+
+const Method ldp_cut_method = {
+    .name = "ldp-cut",
+    .summary = "cutting planes; small dense QP with a definite H",
+    .classes = CLASS(PROBLEM_QP) | CLASS(PROBLEM_LDP),
+    .parameters = ldp_cut_parameters,
+    .takes_start = TUNED | PAPER,
+    .is_dense = true,
+    .fallback = &qlppf_method,
+    .solve = ldp_cut_solve,
+};
+
+const Method simplex_method = {
+    .name = "simplex",
+    .summary = "the dual and primal simplex methods, from nothing or from a start",
+    .classes = CLASS(PROBLEM_LP),
+    .parameters = (const Parameter[]){{NULL}},
+    .takes_start = TUNED | PAPER,
+    .wants_presolve = true,
+    .ends_on_vertex = true,
+    .is_simplex = true,
+    .solve = simplex_method_solve,
+};
 
 const Method *const all_methods[] = {&qlppf_method,
                                      &penalty_method,
@@ -87,68 +187,5 @@ Run run_with_options(const SolveOptions *options, Error *error) {
 }
 
 bool method_uses_start(const Method *method, const SolveOptions *options) {
-    bool has_own_start = method == &qlppf_method && options->variant == VARIANT_PAPER;
-    return method->takes_start && !has_own_start;
-}
-
-bool is_dense_lcp(const Model *model, ProblemClass problem) {
-    double n = model->cols;
-    return problem == PROBLEM_LCP && (double)sparse_count(&model->h) > 0.1 * n * n;
-}
-
-const Method *choose_for_model(const Model *model, ProblemClass problem, bool is_definite) {
-    double n = model->cols, m = model->rows, entries = (double)sparse_count(&model->a),
-           curvatures = (double)sparse_count(&model->h);
-    /* Where a factor of M is dense, critical-index costs about one and qlppf a dozen. */
-    if (problem == PROBLEM_LCP)
-        return n <= 300 || is_dense_lcp(model, problem) ? &critical_index_method : &qlppf_method;
-    if (problem == PROBLEM_LP) {
-        return n <= 200 && m >= 20 * n && m >= 200 && entries >= 0.5 * m * n ? &gravity_method
-                                                                             : &qlppf_method;
-    }
-    /* ldp-cut takes a few dense steps for each column; qlppf a dozen sparse factorisations. */
-    bool small = n <= 60 || (n <= 1000 && entries + curvatures > 0.1 * n * (n + m));
-    if (small && n * m <= 1e8 && is_definite)
-        return &ldp_cut_method;
-    return &qlppf_method;
-}
-
-/* Once it has its dense factors, ldp-cut follows a change in a few products with them. They cost
- * about as much as n / 16 solves by qlppf, so they are made after so many. */
-bool dense_repays_series(const Model *model, long solved) {
-    double n = model->cols, entries = (double)(sparse_count(&model->a) + sparse_count(&model->h));
-    return n <= 1000 && 16.0 * (double)solved >= n && n * n <= 50 * entries &&
-           n * model->rows <= 1e8;
-}
-
-double cheap_flops(const Model *model) {
-    return 1e4 * gradient_step_work(model);
-}
-
-/* Then the share of qlppf's work that gradient steps get is worth ten thousand of them, and qlppf
- * would take about a minute. */
-double affordable_flops(const Model *model) {
-    return larger(5e10, 5e4 * gradient_step_work(model));
-}
-
-static bool fits_densely(const Cone *cone) {
-    return cone->a.dense || (double)cone->a.rows * cone->a.cols <= 5e7;
-}
-
-/* penalty needs a few factorisations of the whole face, and critical-index an update for each of
- * its columns. The first wins on large faces, which a wide cone of few dimensions does not have;
- * but the second takes each face from the one before, and that pays for many right-hand sides. */
-const Method *choose_for_cone(const Cone *cone, int sides) {
-    int m = cone->a.rows, n = cone->a.cols;
-    if (cone->is_bounded)
-        return cone->a.dense || (fits_densely(cone) && n <= 1000) ? &critical_index_method
-                                                                  : &qlppf_method;
-    if (!cone->a.dense)
-        return n > 100 || !fits_densely(cone) ? &penalty_method : &critical_index_method;
-    return n >= (sides < 8 ? 200 : 1000) && m >= n ? &penalty_method : &critical_index_method;
-}
-
-const Method *second_choice_for_cone(const Cone *cone, const Method *first) {
-    return first != &critical_index_method && fits_densely(cone) ? &critical_index_method
-                                                                 : &qlppf_method;
+    return method->takes_start & (options->variant == VARIANT_PAPER ? PAPER : TUNED);
 }

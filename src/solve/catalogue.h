@@ -1,10 +1,14 @@
-/* The table of methods, and the choice that `auto` makes from it. */
+/* The table of methods: what each can do, and what follows it if it fails. */
 #ifndef PERIGEE_SOLVE_CATALOGUE_H
 #define PERIGEE_SOLVE_CATALOGUE_H
 
 #include "solve/options.h"
 
-/* Ends with NULL. */
+extern const Method qlppf_method, penalty_method, critical_index_method, gravity_method,
+    ldp_cut_method, simplex_method;
+/* Two other ways in which tuned penalty runs. */
+extern const Method gradient_steps, block_steps;
+/* Those that users can name. It ends with NULL. */
 extern const Method *const all_methods[];
 
 /* A usage error, which names the methods that do apply, unless this one solves the class. */
@@ -23,20 +27,5 @@ const char *parameter_scope(const Parameter *parameter);
 
 /* Whether the method takes a start in the options' variant. */
 bool method_uses_start(const Method *method, const SolveOptions *options);
-
-bool is_dense_lcp(const Model *model, ProblemClass problem);
-const Method *choose_for_model(const Model *model, ProblemClass problem, bool is_definite);
-/* Whether a definite QP that has been solved so often, with other costs or bounds, should now go to
- * ldp-cut.
- */
-bool dense_repays_series(const Model *model, long solved);
-/* The operations of a factor that may go with gradient steps, for a refinement or a ray. */
-double cheap_flops(const Model *model);
-/* Those above which gradient steps are tried before qlppf. */
-double affordable_flops(const Model *model);
-
-const Method *choose_for_cone(const Cone *cone, int sides);
-/* The method to try on a right-hand side that `first` did not finish, or NULL. */
-const Method *second_choice_for_cone(const Cone *cone, const Method *first);
 
 #endif

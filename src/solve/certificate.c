@@ -1,13 +1,70 @@
 #include "solve/certificate.h"
 
 #include "model/elastic.h"
-#include "presolve/propagation.h"
+#include "solve/attempt.h"
+#include "transform/presolve/propagation.h"
+#include "transform/scaling.h"
 
-/* `is_built` is false if memory ran out for the LP. It is freed here. */
+/* Takes a point of an auxiliary LP, offers the referee what follows from it, and says whether that
+ * was what was sought. */
+typedef bool Goal(Solve *solve, const double *x, const double *y);
+
+typedef struct {
+    Attempt attempt; /* first, so that run->dispatcher is this too */
+    Goal *goal;
+} Auxiliary;
+
+static bool report(Run *run, const Iterate *iterate) {
+    return attempt_report(run->dispatcher, iterate, NULL);
+}
+
+static bool offer(Run *run, const double *x, const double *y) {
+    Auxiliary *self = run->dispatcher;
+    PrimalDual point = attempt_take_back(&self->attempt, x, y, false);
+    return self->goal(self->attempt.solve, point.x, point.y);
+}
+
+/* An auxiliary LP always has an optimum, so any ray of it is an illusion. */
+static bool refuse_farkas(Run *run, const double *y) {
+    (void)run, (void)y;
+    return false;
+}
+
+static bool refuse_direction(Run *run, const double *x, const double *d) {
+    (void)run, (void)x, (void)d;
+    return false;
+}
+
+static Outcome transform_and_run(Attempt *attempt, const Model *lp) {
+    Chain *chain = &attempt->chain;
+    PresolveResult result = transform_minimise(chain) ? PRESOLVE_REDUCED : PRESOLVE_FAILED;
+    if (result == PRESOLVE_REDUCED && attempt_should_reduce(attempt, lp))
+        result =
+            attempt_fold(attempt) ? transform_presolve(chain, attempt->run.team) : PRESOLVE_FAILED;
+    if (result != PRESOLVE_REDUCED && result != PRESOLVE_FAILED)
+        return OUTCOME_STALLED;
+    if (result == PRESOLVE_FAILED || !attempt_scale(attempt, &attempt->scaling, &chain->pool))
+        return run_out_of_memory(&attempt->run);
+    attempt->run.impatient = false;
+    attempt->run.report = report;
+    attempt->run.offer = offer;
+    attempt->run.offer_farkas = refuse_farkas;
+    attempt->run.offer_direction = refuse_direction;
+    return attempt_run(attempt);
+}
+
+/* The solve's own method runs until the goal is reached, which is often long before the LP's
+ * optimum. `is_built` is false if memory ran out for the LP. It is freed here. */
 static Outcome solve_auxiliary(Solve *solve, Model *lp, bool is_built, Goal *goal,
                                const char *event) {
-    Outcome outcome = is_built ? attempt(solve, (Plan){lp, solve->method, goal, .event = event})
-                               : outcome_out_of_memory(solve->error);
+    Outcome outcome = is_built ? OUTCOME_STOPPED : outcome_out_of_memory(solve->error);
+    if (is_built && budget_remains(solve->budget)) {
+        Auxiliary self = {.goal = goal};
+        outcome = attempt_begin(&self.attempt, solve, solve->strategy.method, lp, event)
+                      ? transform_and_run(&self.attempt, lp)
+                      : outcome_out_of_memory(solve->error);
+        attempt_end(&self.attempt);
+    }
     model_free(lp);
     return outcome;
 }
@@ -47,7 +104,8 @@ static int count_nonzeros(int n, const double *x) {
 /* The commonest faults need no LP. This counts as presolve, so it goes only where that does. */
 static Outcome propagate_bounds(Solve *solve, const Model *model) {
     Pool pool = {0};
-    const double *ray = uses_presolve(solve, solve->method) ? propagation_ray(model, &pool) : NULL;
+    const double *ray =
+        uses_presolve(solve, solve->strategy.method) ? propagation_ray(model, &pool) : NULL;
     Outcome outcome = pool.failed ? outcome_out_of_memory(solve->error) : OUTCOME_STALLED;
     if (ray && offer_ray(&solve->rays, RAY_FARKAS, ray))
         outcome = OUTCOME_ACCEPTED;
@@ -83,15 +141,35 @@ static Outcome seek_rays(Solve *solve, const Model *model, bool may_be_unbounded
     return outcome;
 }
 
+/* An optimum that only the rounding of the data holds in place may be hiding a ray. */
+static bool is_far_out(const Solve *solve) {
+    return verdict_is_fragile(solve_best(solve)->verdict, solve->options->tolerance);
+}
+
+bool may_have_certificate(const Solve *solve) {
+    if (!(solve->strategy.method->classes & CLASS(PROBLEM_LP)))
+        return false;
+    /* A point that only passes a bound which was left out is no sign of a ray. */
+    if (solve_is_open(solve))
+        return solve->next_horizon == 0 || !referee_saw_far_violation(solve->referee);
+    return solve_has_suspect_violation(solve) || solve_is_barely_feasible(solve) ||
+           (solve_is_optimal(solve) && !solve_is_stopped(solve) && is_far_out(solve));
+}
+
 /* The auxiliary LPs weigh each row by its entries and sides, so they are built on the trimmed
  * model. Points and rays need no way back from that. */
-Outcome seek_certificate(Solve *solve, bool may_be_unbounded) {
+Outcome seek_certificate(Solve *solve) {
+    bool is_near_optimum =
+        solve_is_optimal(solve) ||
+        (solve_stalled_within(solve, NEARLY_OPTIMAL) && !solve->strategy.is_cautious);
+    bool may_be_unbounded = !is_near_optimum || is_far_out(solve);
     Chain chain;
     solve_note_step(solve, "certificate");
     chain_start(&chain, solve->model);
-    Outcome outcome = !solve->is_tuned || transform_trim(&chain, &solve->horizon)
-                          ? seek_rays(solve, &chain.model, may_be_unbounded)
-                          : outcome_out_of_memory(solve->error);
+    Outcome outcome =
+        !solve->is_tuned || transform_trim(&chain, solve->strategy.horizon, &solve->next_horizon)
+            ? seek_rays(solve, &chain.model, may_be_unbounded)
+            : outcome_out_of_memory(solve->error);
     chain_free(&chain);
     return outcome;
 }

@@ -3,10 +3,12 @@
 #ifndef PERIGEE_SOLVE_CERTIFICATE_H
 #define PERIGEE_SOLVE_CERTIFICATE_H
 
-#include "solve/attempt.h"
+#include "solve/state.h"
 
+/* Whether the solve is open or its verdict is suspect, and its method can solve those LPs. */
+bool may_have_certificate(const Solve *solve);
 /* Seeks a Farkas vector, or a feasible point that is not suspect; and after such a point, if the
  * model may be unbounded, a direction of endless gain. It skips what the referee already has. */
-Outcome seek_certificate(Solve *solve, bool may_be_unbounded);
+Outcome seek_certificate(Solve *solve);
 
 #endif

@@ -2,24 +2,22 @@
 #ifndef PERIGEE_SOLVE_DISPATCH_H
 #define PERIGEE_SOLVE_DISPATCH_H
 
+#include "check/point.h"
 #include "solve/budget.h"
 
-/* A convex model, and what is known of it. */
-typedef struct {
-    const Model *model;
-    ProblemClass problem;
-    bool is_definite; /* H is */
-} Problem;
-
-/* Solves it with the budget's options, and fills in the solution. */
-bool dispatch(Problem problem, Budget *budget, Solution *solution, Warnings *warnings,
-              Error *error);
-/* The solve of an LP that a recovery, an analysis or a proof needs. It runs on the clock of the
- * model's own solve, but on `auto` whatever the method of that, and without a log. `start` is a
- * basis, or NULL. `limit` is the one that was reached, or STATUS_INACCURATE. False for an error.
- * Free the vertex in either case. */
+/* Solves the problem with the budget's options, and fills in the solution. `least` is the verdict
+ * on the point of least violation, or zeros if that was not found. */
+bool dispatch(Problem problem, Budget *budget, Solution *solution, Verdict *least,
+              Warnings *warnings, Error *error);
+/* A solve that serves another. It has the clock, the interrupts and the threads of `outer`, and no
+ * one hears its warnings. `limit` is the one that it reached. */
+bool solve_within(Problem problem, const Budget *outer, SolveOptions options, Solution *solution,
+                  Limit *limit, Error *error);
+/* Solves an LP to a vertex for a recovery, an analysis or a proof: on `auto` whatever the outer
+ * method, and without a log. `start` is a basis, or NULL. False for an error. Free the vertex in
+ * either case. */
 bool inner_solve(const Model *lp, const Budget *outer, const unsigned char *start,
-                 long most_iterations, Solution *vertex, Status *limit, Error *error);
+                 long most_iterations, Solution *vertex, Limit *limit, Error *error);
 /* The solve on which a point of another is tested: on `auto`, at the same tolerance, and from that
  * point if the model is an LP. False for an error. Free the reference in either case. */
 bool reference_solve(Problem problem, Budget *outer, const double *x, Solution *reference,

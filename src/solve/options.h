@@ -20,6 +20,13 @@ typedef struct {
     double gap; /* NaN before the first iteration, or if the method has none */
 } SolveProgress;
 
+/* A convex model, and what is known of it. */
+typedef struct {
+    const Model *model;
+    ProblemClass problem;
+    bool is_definite; /* H is */
+} Problem;
+
 typedef enum { CROSSOVER_AUTO, CROSSOVER_ON, CROSSOVER_OFF } Crossover;
 
 typedef struct Series Series;
@@ -61,6 +68,10 @@ typedef struct {
     int problem; /* for the log: the number of an lcp or an ldp in a series, or of the first column
                     of B */
 } SolveOptions;
+
+static inline bool solve_is_auto(const SolveOptions *options) {
+    return options->variant == VARIANT_TUNED && !options->method;
+}
 
 SolveOptions solve_defaults(void);
 /* A usage error if they contradict each other. */

@@ -1,8 +1,6 @@
 #include "solve/race.h"
 
 #include "linalg/blas_setup.h"
-#include "solve/simplex_method.h"
-#include "vertex/vertex.h"
 
 /* The entries, rows and columns from which a solve takes far longer than starting a thread. */
 #define WORTH_A_RACE 2e4
@@ -37,16 +35,15 @@ static bool has_answer(End end) {
 
 static void *run_simplex(void *argument) {
     Race *race = argument;
-    Simplex *simplex = &race->simplex;
+    Simplex *simplex = &race->driver.simplex;
     blas_prepare_thread(1);
     team_start(&race->own_team, (TeamOptions){1, 1, is_called_off, race});
-    bool is_ready = cold_simplex_create(simplex, race->model, &race->own_team);
-    simplex->go_on = may_go_on;
-    simplex->owner = race;
+    bool is_ready = driver_create(&race->driver, race->model, 1, &race->own_team);
+    driver_watch(&race->driver, may_go_on, race);
     race->end = is_ready ? vertex_from_nothing(simplex) : END_FAILED;
     race->work = simplex_work(simplex);
     if (!has_answer(race->end))
-        simplex_free(simplex);
+        driver_free(&race->driver);
     team_end_loan(race->team);
     race->has_ended = true;
     return NULL;

@@ -9,8 +9,8 @@ bool is_barely_infeasible(const Solve *solve) {
     RayVerdict ray = referee_farkas_verdict(solve->referee);
     double small = larger(SMALL_MARGIN, solve->options->tolerance.relative);
     return referee_status(solve->referee) == STATUS_INFEASIBLE && solve->is_tuned &&
-           !solve->options->is_inner && solve->budget->limit == STATUS_INACCURATE &&
-           !solve->has_sought_least && ray.margin <= small * (ray.terms + ray.weights);
+           !solve->options->is_inner && !solve_is_stopped(solve) && !solve->has_sought_least &&
+           ray.margin <= small * (ray.terms + ray.weights);
 }
 
 /* Each violation costs about what the checker makes of it. Crossed bounds meet at the lower. */
@@ -30,8 +30,12 @@ bool least_violation_lp(const Model *model, Model *lp) {
     return true;
 }
 
+bool widens_rows(const Solve *solve) {
+    return solve->strategy.rows == ROWS_WIDENED && solve->least.x;
+}
+
 bool admit_rounded_data(const Solve *solve, Chain *chain) {
-    if (solve->widens_rows)
+    if (widens_rows(solve))
         return transform_widen(chain, solve->least.x, solve->options->tolerance.relative);
     return !referee_finds_data_rounded(solve->referee) ||
            transform_admit(chain, referee_feasible_point(solve->referee));

@@ -10,6 +10,8 @@ bool is_barely_infeasible(const Solve *solve);
  * that point, the solve is open again, and the methods get a model that admits it too. False when
  * memory runs out; free the LP in either case. */
 bool least_violation_lp(const Model *model, Model *lp);
+/* Whether the rows are widened around that point, and not just moved to it. */
+bool widens_rows(const Solve *solve);
 /* Changes the model in the chain so that it admits that point, if the referee does. */
 bool admit_rounded_data(const Solve *solve, Chain *chain);
 

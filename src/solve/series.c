@@ -1,8 +1,8 @@
 #include "solve/series.h"
 
 #include "linalg/vector.h"
-#include "presolve/scaling.h"
-#include "vertex/vertex.h"
+#include "model/scaling.h"
+#include "simplex/vertex.h"
 
 /* An entry that grows by this factor may need another scaling. */
 #define STALE_SCALING 1e3
@@ -16,7 +16,7 @@ void series_slot_clear(SeriesSlot *slot) {
 }
 
 void series_drop_simplex(Series *series) {
-    simplex_free(&series->simplex.simplex);
+    driver_free(&series->driver);
     series->has_simplex = false;
 }
 
@@ -100,7 +100,7 @@ SolveOptions series_begin(const SolveOptions *options, ProblemClass problem) {
     if (!series || options->start_x || options->start_basis || options->variant == VARIANT_PAPER)
         return begun;
     bool wants_vertex = problem == PROBLEM_LP && options->crossover != CROSSOVER_OFF;
-    if (options->method == &qlppf_method)
+    if (options->method && options->method->is_interior)
         return begun;
     if (options->method || (wants_vertex && series->lacks_vertex)) {
         begun.start_x = series->x;
@@ -129,7 +129,7 @@ bool series_set_basis(Series *series, const unsigned char *basis, int size) {
 }
 
 void series_keep_simplex(Series *series) {
-    const Simplex *simplex = &series->simplex.simplex;
+    const Simplex *simplex = &series->driver.simplex;
     series->basis = room_for(series, series->basis, simplex->size, 1);
     series->has_simplex = series->basis != NULL;
     if (series->basis)
@@ -156,7 +156,7 @@ void series_end(Series *series, const Solution *solution, const Model *model) {
 
 /* The analysis of qlppf's Newton system holds for any values in the same places. */
 static bool takes_new_values(SeriesSlot *slot, const Model *model) {
-    if (slot->method != &qlppf_method || !sparse_same_pattern(&slot->a, &model->a) ||
+    if (!slot->method->is_interior || !sparse_same_pattern(&slot->a, &model->a) ||
         !sparse_same_pattern(&slot->h, &model->h))
         return false;
     const Sparse *matrices[] = {&model->a, &model->h};
@@ -174,7 +174,7 @@ static bool takes_new_values(SeriesSlot *slot, const Model *model) {
 }
 
 SeriesSlot *series_slot(Series *series, const Method *method, const Model *model) {
-    SeriesSlot *slot = &series->slot[method != &qlppf_method];
+    SeriesSlot *slot = &series->slot[!method->is_interior];
     if (slot->method == method &&
         ((sparse_equal(&slot->a, &model->a) && sparse_equal(&slot->h, &model->h)) ||
          takes_new_values(slot, model)) &&

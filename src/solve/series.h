@@ -7,7 +7,8 @@
 #include "check/referee.h"
 #include "model/convexity.h"
 #include "model/edit.h"
-#include "solve/timed_simplex.h"
+#include "simplex/driver.h"
+#include "solve/options.h"
 
 /* One method's cache, with the matrices and the scaling that it holds for. */
 typedef struct {
@@ -20,18 +21,18 @@ typedef struct {
 
 struct Series {
     Pool pool;
-    double *x, *y;        /* of the last optimum, or NULL */
-    unsigned char *basis; /* where simplex steps last ended, whatever the status; or NULL */
-    bool lacks_vertex;    /* that optimum is newer than any basis */
-    int convex_sense;     /* in which H is known to be convex, or 0 */
-    Convexity convexity;  /* in that sense */
-    long solved;          /* to optimality */
-    bool ldp_cut_failed;  /* it once had to give way to qlppf */
-    SeriesSlot slot[2];   /* for qlppf, and for any other method */
+    double *x, *y;             /* of the last optimum, or NULL */
+    unsigned char *basis;      /* where simplex steps last ended, whatever the status; or NULL */
+    bool lacks_vertex;         /* that optimum is newer than any basis */
+    int convex_sense;          /* in which H is known to be convex, or 0 */
+    Convexity convexity;       /* in that sense */
+    long solved;               /* to optimality */
+    bool dense_method_stalled; /* once, and had to give way to qlppf */
+    SeriesSlot slot[2];        /* for an interior method, and for any other */
 
     bool has_simplex; /* which is at `basis`, with its factors; it may lack the newest rows and
                          columns */
-    TimedSimplex simplex;
+    Driver driver;
     Referee *referee; /* of the last solve, for its arrays; or NULL */
     double cold_work; /* of the last solve from nothing, as simplex_work counts; or 0 */
     int warm_losses;  /* warm starts that were given up, less those that have won since */
@@ -52,7 +53,7 @@ bool series_copy_start(Series *copy, const Series *series, const Model *model, c
 SolveOptions series_begin(const SolveOptions *options, ProblemClass problem);
 /* Makes this the basis from which the next solve starts. False when memory runs out. */
 bool series_set_basis(Series *series, const unsigned char *basis, int size);
-/* Keeps the basis of series->simplex, and it with that. */
+/* Keeps the basis of series->driver, and the driver with it. */
 void series_keep_simplex(Series *series);
 /* Keeps the solution, if it is optimal. The series may be NULL. */
 void series_end(Series *series, const Solution *solution, const Model *model);

@@ -4,7 +4,7 @@
  * the shortest t with M (1 + t) = 0. This does not depend on the units of the model. */
 #include "solve/sharpen.h"
 
-#include "linalg/newton.h"
+#include "linalg/newton/newton.h"
 #include "linalg/vector.h"
 
 enum { ROUNDS = 4, STEPS = 6, LARGEST_WHOLE = 100000 };

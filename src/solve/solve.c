@@ -2,35 +2,16 @@
 #include "solve/solve.h"
 
 #include "base/machine.h"
-#include "exact/exact.h"
+#include "check/remarks.h"
 #include "linalg/vector.h"
 #include "model/nearest.h"
-#include "presolve/units.h"
-#include "solve/analysis.h"
 #include "solve/catalogue.h"
 #include "solve/dispatch.h"
-#include "solve/proof.h"
 #include "solve/series.h"
+#include "transform/units.h"
 
-static bool require_continuous(const Model *model, Error *error) {
-    int first, count = model_loose_integers(model, &first);
-    return count == 0 || FAIL(error,
-                              "the model has %d integer column%s, such as '%.80s', and perigee "
-                              "solves continuous models only; pass --relax for the relaxation",
-                              count, count == 1 ? "" : "s", names_get(&model->col_names, first));
-}
-
-static void note_integrality(const Model *model, Tolerance tolerance, Solution *solution) {
-    if (!model->integer || solution->status != STATUS_OPTIMAL)
-        return;
-    solution->is_integral = true;
-    for (int j = 0; j < model->cols; j++) {
-        double x = solution->x[j];
-        solution->is_relaxed |= model->integer[j];
-        if (model->integer[j] && fabs(x - round(x)) > tolerance.relative)
-            solution->is_integral = false;
-    }
-}
+/* No looser tolerance is suggested for a model that is infeasible. */
+#define LOOSEST_ADVICE 1e-4
 
 static bool require_convexity(Problem *problem, Series *series, Warnings *warnings, Error *error) {
     const Model *model = problem->model;
@@ -52,29 +33,47 @@ static bool require_convexity(Problem *problem, Series *series, Warnings *warnin
                                          : "maximising needs a negative");
 }
 
-bool solve_model(const Model *model, const SolveOptions *options, Solution *solution,
+bool admit_model(const Model *model, const SolveOptions *options, Problem *problem,
                  Warnings *warnings, Error *error) {
-    Problem problem = {model, model_is_quadratic(model) ? PROBLEM_QP : PROBLEM_LP};
-    SolveOptions begun = series_begin(options, problem.problem);
-    Budget budget = budget_start(&begun);
-    *solution = solution_empty();
-    log_model(options, model);
-    bool done = (options->relax || require_continuous(model, error)) &&
-                (!options->exact || exact_applies(model, error)) &&
-                solve_prepare(options, problem.problem, warnings, error) &&
-                require_convexity(&problem, options->series, warnings, error);
-    int lasting_warnings = warnings->count;
-    done = done && dispatch(problem, &budget, solution, warnings, error) &&
-           (!options->exact ||
-            prove_exactly(model, &budget, solution, warnings, lasting_warnings, error)) &&
-           analyse(model, &budget, solution, warnings, error) &&
-           (!solution->pool.failed || out_of_memory(error));
-    if (done && options->relax)
-        note_integrality(model, options->tolerance, solution);
-    if (done)
-        series_end(options->series, solution, model);
-    solution->seconds = machine_seconds() - budget.started;
-    return done;
+    *problem = (Problem){model, model_is_quadratic(model) ? PROBLEM_QP : PROBLEM_LP};
+    return solve_prepare(options, problem->problem, warnings, error) &&
+           require_convexity(problem, options->series, warnings, error);
+}
+
+/* Names a tolerance only after the model has been solved with it, and with the same options. */
+static bool advise_tolerance(Problem problem, const Budget *budget, Verdict least,
+                             Warnings *warnings, Error *error) {
+    SolveOptions options = *budget->options;
+    double needed = larger(least.relative.primal, least.plain_violation / SUSPECT);
+    if (!(needed > 0 && needed < LOOSEST_ADVICE) || options.tolerance.absolute > 0)
+        return true;
+    options.series = NULL;
+    options.observe = NULL;
+    options.note = NULL;
+    options.cutoff = NAN;
+    double advice = 0;
+    Limit limit = budget->limit;
+    int digits = (int)ceil(-log10(larger(needed, options.tolerance.relative)) - NOISE * 100) - 1;
+    for (; advice == 0 && limit == LIMIT_NONE && digits >= -log10(LOOSEST_ADVICE) - 0.5; digits--) {
+        Solution trial = solution_empty();
+        options.tolerance.relative = 1 / pow(10, digits);
+        bool done = solve_within(problem, budget, options, &trial, &limit, error);
+        if (trial.status == STATUS_OPTIMAL || trial.status == STATUS_UNBOUNDED)
+            advice = options.tolerance.relative;
+        solution_free(&trial);
+        if (!done)
+            return false;
+    }
+    warn_of_least_violation(problem.model, least, advice, warnings);
+    return true;
+}
+
+bool solve_problem(Problem problem, Budget *budget, Solution *solution, Warnings *warnings,
+                   Error *error) {
+    Verdict least;
+    return dispatch(problem, budget, solution, &least, warnings, error) &&
+           (solution->status != STATUS_INFEASIBLE || budget->options->exact ||
+            advise_tolerance(problem, budget, least, warnings, error));
 }
 
 typedef struct {
@@ -107,7 +106,7 @@ static bool solve_in_units(NearestPoint *self, SolveOptions *options, Budget *bu
     budget->restate = restate_iterate;
     budget->owner = self;
     Problem problem = {&chain->model, self->problem, .is_definite = self->problem == PROBLEM_LDP};
-    if (!dispatch(problem, budget, solution, warnings, error))
+    if (!solve_problem(problem, budget, solution, warnings, error))
         return false;
     solution->objective = users_objective(self, solution->objective);
     solution->bound = users_objective(self, solution->bound);

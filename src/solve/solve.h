@@ -3,11 +3,15 @@
 #ifndef PERIGEE_SOLVE_SOLVE_H
 #define PERIGEE_SOLVE_SOLVE_H
 
-#include "solve/options.h"
+#include "solve/budget.h"
 
-/* An LP or a QP. A nonconvex H is an error. */
-bool solve_model(const Model *model, const SolveOptions *options, Solution *solution,
+/* Makes a problem of an LP or a QP. A nonconvex H is an error, and so is a method that does not
+ * apply. */
+bool admit_model(const Model *model, const SolveOptions *options, Problem *problem,
                  Warnings *warnings, Error *error);
+/* With the budget's options. analysis/answer.h adds what else those ask for. */
+bool solve_problem(Problem problem, Budget *budget, Solution *solution, Warnings *warnings,
+                   Error *error);
 /* w = Mz + q >= 0, z >= 0, w'z = 0. Columns are z, rows are w, and each is the other's dual. */
 bool solve_lcp(const Sparse *m, const double *q, const SolveOptions *options, Solution *solution,
                Warnings *warnings, Error *error);

@@ -1,72 +1,83 @@
-/* What the steps of one solve share. */
+/* What the steps of one solve share, and what they ask about where it stands. */
 #ifndef PERIGEE_SOLVE_STATE_H
 #define PERIGEE_SOLVE_STATE_H
 
-#include "presolve/trim.h"
 #include "solve/budget.h"
 #include "solve/ray_offer.h"
+#include "solve/strategy.h"
+#include "transform/trim.h"
+
+/* A point with residuals below the first shows that there is an optimum, and which constraints are
+ * active there. Crossover needs less, since its simplex steps mend a wrong guess. */
+#define NEARLY_OPTIMAL 1e-4
+#define ROUGHLY_OPTIMAL 0.1
 
 typedef struct {
     const Model *model; /* as read */
     ProblemClass problem;
+    bool is_definite; /* H is */
     const SolveOptions *options;
     Budget *budget;
-    bool is_definite; /* H is */
-    double moved;     /* how far a second solve took x, if it came much nearer; or NaN */
-    double curvature; /* see least_curvature; NaN until it is needed */
-    Referee *referee;
-    RaySource rays;
-    Team team;
     Solution *solution;
     Warnings *warnings;
     Error *error;
-    bool is_auto, is_tuned, wants_vertex;
-    bool wants_finish;       /* on a basis or an active set */
-    bool has_sought_least;   /* violation; see rounded_data.h */
-    Verdict least_violation; /* zeroed if that point was not found */
-    Solution least;          /* of the LP that finds it */
+    Referee *referee;
+    RaySource rays;
+    Team team;
+    bool is_auto, is_tuned;
+    bool wants_finish; /* on a basis or an active set */
+    bool wants_vertex; /* the same, for an LP */
 
-    /* How the method is run. A recovery may change one of these, and have it run again. */
-    const Method *method;
-    double aim; /* the score at which it may stop: 1, or less for more digits */
-    Horizon horizon;
-    bool is_cautious;      /* without presolve, and see Run */
-    bool widens_rows;      /* see transform_widen */
-    bool combines_rows;    /* with the duals of the best point; see combined_row.h */
-    double most_flops;     /* of any one factor; 0 for no limit */
-    double refused_flops;  /* of the factor that qlppf could not have, as in Newton; or 0 */
+    Strategy strategy;
+    double aim;            /* the score at which the method may stop: 1, or less for more digits */
     double crossover_work; /* the most that crossover may take; 0 for no limit */
+
+    /* What the last run of the method has shown, besides what the referee keeps. */
+    Refusal refusal;
+    double refused_flops;
+    double next_horizon;
+
+    /* How far off an interior optimum may be; see finish.c. */
+    double curvature; /* see least_curvature; NaN until it is needed */
+    double moved;     /* how far a second solve took x, if it came much nearer; or NaN */
+
+    /* The point of least violation; see rounded_data.h. */
+    bool has_sought_least;
+    Solution least;          /* of the LP that finds it */
+    Verdict least_violation; /* zeroed if it was not found */
 } Solve;
 
-/* Names a step in the solution, and in the line of progress. */
-static inline void solve_note_step(Solve *solve, const char *step) {
-    solution_add_step(solve->solution, step);
-    solve->budget->phase = step;
-}
-
+const Candidate *solve_best(const Solve *solve);
+bool solve_is_stopped(const Solve *solve);
+bool solve_is_optimal(const Solve *solve);
+/* There is neither a verdict nor a limit. */
+bool solve_is_open(const Solve *solve);
+/* It is open, and no direction of endless gain has ruled an optimum out. */
+bool solve_seeks_optimum(const Solve *solve);
+/* It seeks an optimum, and its best point has residuals within this. After a cautious run little
+ * else is left to try, so then any point counts. */
+bool solve_stalled_within(const Solve *solve, double residual);
+/* The best point passes only because its terms are huge, and may be hiding a ray. */
+bool solve_has_suspect_violation(const Solve *solve);
+/* Unboundedness needs a feasible point. If ours barely passes, the model may be infeasible instead.
+ */
+bool solve_is_barely_feasible(const Solve *solve);
+bool solve_is_nearest_point(const Solve *solve);
+/* Simplex steps finish any method's optimum. This says whether they may also do the solving. */
+bool solve_may_use_simplex(const Solve *solve);
 /* Whether an error arose while an offer was judged. solve->error then says which. */
-static inline bool solve_has_failed(const Solve *solve) {
-    return solve->rays.has_failed ||
-           (referee_has_failed(solve->referee) && !out_of_memory(solve->error));
-}
+bool solve_has_failed(const Solve *solve);
+/* Where no factor fitted, the steps that would only improve the answer may not fit either. This
+ * says whether solve->error is such a failure, after which the solve goes on. */
+bool solve_excuses_error(const Solve *solve);
+/* Whether the solve can go on after a step with this outcome. */
+bool solve_goes_on(const Solve *solve, Outcome outcome);
 
-/* Offers a point of a method. A bound costs another pass over the model, so it is sought only where
- * it can be of use. */
-static inline bool solve_offer_point(Solve *solve, const double *x, const double *y) {
-    bool is_optimum = referee_judge_point(solve->referee, x, y);
-    if (!is_optimum &&
-        (!isnan(solve->options->cutoff) || solve->budget->limit != STATUS_INACCURATE))
-        referee_judge_bound(solve->referee, x, y);
-    return is_optimum;
-}
-
+/* Names a step in the solution, and in the line of progress. */
+void solve_note_step(Solve *solve, const char *step);
+/* Offers a point of a method to the referee. True if it is an optimum. */
+bool solve_offer_point(Solve *solve, const double *x, const double *y);
 /* Ends the solve, as a limit does, if the referee's bound is beyond the cutoff. */
-static inline bool solve_is_cut_off(Solve *solve) {
-    if (solve->budget->limit == STATUS_INACCURATE &&
-        referee_status(solve->referee) == STATUS_INACCURATE &&
-        referee_rules_out(solve->referee, solve->options->cutoff))
-        solve->budget->limit = STATUS_CUTOFF;
-    return solve->budget->limit == STATUS_CUTOFF;
-}
+bool solve_is_cut_off(Solve *solve);
 
 #endif

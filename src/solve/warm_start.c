@@ -1,11 +1,10 @@
 #include "solve/warm_start.h"
 
+#include "methods/simplex/simplex.h"
+#include "simplex/crash.h"
+#include "solve/catalogue.h"
 #include "solve/crossover.h"
 #include "solve/series.h"
-#include "solve/simplex_method.h"
-#include "vertex/accurate.h"
-#include "vertex/crash.h"
-#include "vertex/vertex.h"
 
 /* Where no solve from nothing has been counted: qlppf does about this much work for each entry of
  * the model, and for each unit of work in the factors of a basis. */
@@ -42,10 +41,8 @@ static bool passes_cutoff(WarmStart *self, const Simplex *simplex) {
 static bool spend_iteration(const Simplex *simplex, void *owner) {
     WarmStart *self = owner;
     Budget *budget = self->solve->budget;
-    Iterate iterate = {.gap = NAN, .step = NAN, .parameter = NAN};
     double point[2];
-    if (budget->options->observe)
-        iterate = simplex_iterate(simplex, point);
+    Iterate iterate = simplex_iterate(simplex, budget->options->observe != NULL, point);
     if (!budget_spend(budget, &simplex_method, &iterate) || simplex_work(simplex) > self->most_work)
         return false;
     self->may_be_cut_off = passes_cutoff(self, simplex);
@@ -63,32 +60,26 @@ static double work_allowed(const Solve *solve, const Simplex *simplex) {
     return LEAST_WORK + WARM_SHARE * pow(AFTER_A_LOSS, series->warm_losses) * series->cold_work;
 }
 
-/* The steps change the LP a little, so the true values and duals are computed first. */
-static void offer_basic_point(Solve *solve, TimedSimplex *timed) {
-    simplex_compute_values(&timed->simplex);
-    simplex_compute_duals(&timed->simplex);
-    vertex_read_point(&timed->simplex, false, timed->x, timed->y);
-    solve_offer_point(solve, timed->x, timed->y);
-}
-
-static End take_steps(WarmStart *self, TimedSimplex *timed) {
+static End take_steps(WarmStart *self, Driver *driver) {
     Solve *solve = self->solve;
     for (;;) {
         self->may_be_cut_off = false;
-        End end = vertex_optimise(&timed->simplex);
+        End end = vertex_optimise(&driver->simplex);
         if (end != END_STOPPED)
             return end;
-        if (self->may_be_cut_off || solve->budget->limit != STATUS_INACCURATE)
-            offer_basic_point(solve, timed);
+        if (self->may_be_cut_off || solve->budget->limit != LIMIT_NONE) {
+            driver_read_point(driver);
+            solve_offer_point(solve, driver->x, driver->y);
+        }
         if (!self->may_be_cut_off || solve_is_cut_off(solve))
             return END_STOPPED;
-        self->next_look = 2 * simplex_work(&timed->simplex); /* the referee was not convinced */
+        self->next_look = 2 * simplex_work(&driver->simplex); /* the referee was not convinced */
     }
 }
 
-static End from_start(Solve *solve, TimedSimplex *timed) {
+static End from_start(Solve *solve, Driver *driver) {
     const SolveOptions *options = solve->options;
-    Simplex *simplex = &timed->simplex;
+    Simplex *simplex = &driver->simplex;
     bool has_basis = simplex->factorisations > 0;
     if (!has_basis &&
         !(options->start_basis ? crash_from_basis(simplex, options->start_basis)
@@ -97,12 +88,9 @@ static End from_start(Solve *solve, TimedSimplex *timed) {
     if (!has_basis && options->start_basis)
         crash_choose_sides(simplex);
     WarmStart self = {solve, work_allowed(solve, simplex)};
-    Simplex before = *simplex;
-    simplex->go_on = spend_iteration;
-    simplex->owner = &self;
-    End end = take_steps(&self, timed);
-    simplex->go_on = before.go_on;
-    simplex->owner = before.owner;
+    driver_watch(driver, spend_iteration, &self);
+    End end = take_steps(&self, driver);
+    driver_watch(driver, NULL, NULL);
     return end;
 }
 

@@ -2,8 +2,8 @@
  * them, inner products go first, and an orthogonal factor settles what they leave in doubt. */
 #include "methods/critical_index/bounded.h"
 
-#include "linalg/box_search.h"
 #include "linalg/dense.h"
+#include "linalg/face/box_search.h"
 #include "linalg/vector.h"
 
 static bool watch(void *watcher, const Face *face, double gain) {
@@ -21,9 +21,9 @@ typedef struct {
     BoxSearch by_products, orthogonal; /* the second is made when first needed */
     bool has_answer;                   /* by_products has one, from the side before */
     Run *run;
-} Solver;
+} BoundedFit;
 
-static bool solve_side(Solver *self, FitBlock *block, int k) {
+static bool solve_side(BoundedFit *self, FitBlock *block, int k) {
     const BoundedBlock *given = &self->given;
     int m = given->cone->a.rows, n = given->cone->a.cols;
     const double *b = given->b + dense_at(0, k, m);
@@ -56,7 +56,7 @@ static bool solve_side(Solver *self, FitBlock *block, int k) {
 }
 
 bool bounded_solve(BoundedBlock given, FitBlock *block, Run *run) {
-    Solver self = {given, .run = run};
+    BoundedFit self = {given, .run = run};
     int n = given.cone->a.cols;
     bool done = !given.gram || box_search_create(&self.by_products, n, given.gram, 0,
                                                  smaller_int(given.cone->a.rows, n));

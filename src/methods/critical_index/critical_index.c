@@ -1,6 +1,6 @@
 #include "methods/critical_index/variants.h"
 
-static const Parameter parameters[] = {
+const Parameter critical_index_parameters[] = {
     {"face", TUNED,
      "use the Gram matrix while it is accurate, or an orthogonal factor throughout (auto)",
      .choices = "auto|orthogonal"},
@@ -14,17 +14,6 @@ static bool is_lcp(const Model *model) {
     return model->rows == 0;
 }
 
-static Outcome solve(const Model *model, Run *run) {
+Outcome critical_index_solve(const Model *model, Run *run) {
     return is_lcp(model) ? critical_index_lcp(model, run) : critical_index_qp(model, run);
 }
-
-const Method critical_index_method = {
-    .name = "critical-index",
-    .summary = "projections on faces; small, ill-conditioned or many-sided nnls",
-    .classes = CLASS(PROBLEM_QP) | CLASS(PROBLEM_NNLS) | CLASS(PROBLEM_LCP) | CLASS(PROBLEM_LDP),
-    .parameters = parameters,
-    .takes_start = true,
-    .is_dense = true,
-    .solve = solve,
-    .cone = {[VARIANT_TUNED] = &critical_index_tuned, [VARIANT_PAPER] = &critical_index_paper},
-};

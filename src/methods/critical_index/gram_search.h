@@ -3,7 +3,7 @@
 #ifndef PERIGEE_METHODS_CRITICAL_INDEX_GRAM_SEARCH_H
 #define PERIGEE_METHODS_CRITICAL_INDEX_GRAM_SEARCH_H
 
-#include "linalg/face.h"
+#include "linalg/face/face.h"
 #include "methods/method.h"
 
 typedef struct {

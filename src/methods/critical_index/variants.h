@@ -4,6 +4,10 @@
 
 #include "methods/method.h"
 
+extern const Parameter critical_index_parameters[];
+/* Runs the variant that is asked for. */
+Outcome critical_index_solve(const Model *model, Run *run);
+
 extern const ConeSolver critical_index_tuned, critical_index_paper;
 
 /* The maps to a nearest-point problem, each followed by the variant that `run` names. */

@@ -3,7 +3,7 @@
 #ifndef PERIGEE_METHODS_GRAVITY_DROP_H
 #define PERIGEE_METHODS_GRAVITY_DROP_H
 
-#include "linalg/face.h"
+#include "linalg/face/face.h"
 #include "methods/gravity/room.h"
 #include "methods/method.h"
 

@@ -1,6 +1,6 @@
 #include "methods/gravity/variants.h"
 
-static const Parameter parameters[] = {
+const Parameter gravity_parameters[] = {
     {"version", TUNED | PAPER, "how the direction is found (mgm2)", .choices = "mgm2|mgm1|sdgm"},
     {"space", TUNED | PAPER, "where the drop falls (tuned: smaller; paper: dual)",
      .choices = "smaller|primal|dual"},
@@ -16,7 +16,7 @@ static const Parameter parameters[] = {
     {0},
 };
 
-static Outcome solve(const Model *model, Run *run) {
+Outcome gravity_solve(const Model *model, Run *run) {
     Drop drop;
     Readiness readiness = drop_create(&drop, model, run);
     Outcome outcome;
@@ -29,14 +29,3 @@ static Outcome solve(const Model *model, Run *run) {
     drop_free(&drop);
     return outcome;
 }
-
-const Method gravity_method = {
-    .name = "gravity",
-    .summary = "a falling drop; dense LP with few columns and very many rows; vertices",
-    .classes = CLASS(PROBLEM_LP),
-    .parameters = parameters,
-    .wants_presolve = true,
-    .ends_on_vertex = true,
-    .is_dense = true,
-    .solve = solve,
-};

@@ -25,7 +25,7 @@ typedef struct {
     Drop *drop;
     Candidate *candidate;
     double big_m; /* over the length of gravity; infinite once gravity is to be ignored */
-} Solver;
+} Descent;
 
 static int by_gap(const void *one, const void *other) {
     const Candidate *a = one, *b = other;
@@ -38,8 +38,8 @@ static int by_gap(const void *one, const void *other) {
 
 /* Makes near the walls that a point is farthest beyond or, for a direction, that it runs into most
  * steeply. Returns how many. */
-static int add_violated_walls(Solver *solver, const double *v, bool is_direction) {
-    Drop *drop = solver->drop;
+static int add_violated_walls(Descent *self, const double *v, bool is_direction) {
+    Drop *drop = self->drop;
     const Room *room = &drop->room;
     int count = 0, most = 4 * drop->size + 20;
     double limit = is_direction ? -PARALLEL : -FEASIBLE * (1 + vector_largest(drop->size, v));
@@ -49,16 +49,16 @@ static int add_violated_walls(Solver *solver, const double *v, bool is_direction
         double gap =
             wall_dot(room, &room->wall[wall], v) - (is_direction ? 0 : room->wall[wall].level);
         if (gap < limit)
-            solver->candidate[count++] = (Candidate){gap, wall};
+            self->candidate[count++] = (Candidate){gap, wall};
         if (count < 4 * most)
             continue;
-        qsort(solver->candidate, (size_t)count, sizeof(Candidate), by_gap);
+        qsort(self->candidate, (size_t)count, sizeof(Candidate), by_gap);
         count = most;
-        limit = solver->candidate[most - 1].gap;
+        limit = self->candidate[most - 1].gap;
     }
-    qsort(solver->candidate, (size_t)count, sizeof(Candidate), by_gap);
+    qsort(self->candidate, (size_t)count, sizeof(Candidate), by_gap);
     for (int k = 0; k < smaller_int(count, most); k++)
-        drop_make_near(drop, solver->candidate[k].wall);
+        drop_make_near(drop, self->candidate[k].wall);
     return smaller_int(count, most);
 }
 
@@ -75,12 +75,12 @@ static double height_of(const Drop *drop, const double *point) {
     return point[drop->size - 1] / (1 + vector_largest(drop->size, point));
 }
 
-static Fall fall_through_stage(const Solver *solver) {
-    Drop *drop = solver->drop;
+static Fall fall_through_stage(const Descent *self) {
+    Drop *drop = self->drop;
     drop->event = "stage";
-    return isinf(solver->big_m)
+    return isinf(self->big_m)
                ? drop_fall(drop, 0, 1)
-               : drop_fall(drop, 1, solver->big_m * vector_norm(drop->size, drop->room.gravity));
+               : drop_fall(drop, 1, self->big_m * vector_norm(drop->size, drop->room.gravity));
 }
 
 /* Whether the centre would still be inside at height 0. */
@@ -104,20 +104,20 @@ static void shrink(Drop *drop, double divisor) {
 }
 
 /* For a drop that rests above the floor, or rises for ever. False if M is already all there is. */
-static bool raise_big_m(Solver *solver) {
-    if (isinf(solver->big_m))
+static bool raise_big_m(Descent *self) {
+    if (isinf(self->big_m))
         return false;
-    solver->big_m = solver->big_m < LARGEST_M ? 100 * solver->big_m : INFINITY;
+    self->big_m = self->big_m < LARGEST_M ? 100 * self->big_m : INFINITY;
     return true;
 }
 
 /* Stages with the artificial variable, until the centre is a feasible point on the floor. */
-static Fall reach_floor(Solver *solver, double radius) {
-    Drop *drop = solver->drop;
+static Fall reach_floor(Descent *self, double radius) {
+    Drop *drop = self->drop;
     drop->radius = radius;
     drop->centre[drop->size - 1] = drop_clear_height(drop, 1.1 * radius);
     for (;;) {
-        Fall fall = fall_through_stage(solver);
+        Fall fall = fall_through_stage(self);
         if (fall == FALL_STOPPED || fall == FALL_LOST)
             return fall;
         if (is_above_open_floor(drop))
@@ -126,15 +126,15 @@ static Fall reach_floor(Solver *solver, double radius) {
             shrink(drop, setting(drop->run, "shrink", 1000));
         else if (fall == FALL_HALTED && height_of(drop, drop->centre) <= 1e3 * FEASIBLE)
             return FALL_HALTED;
-        else if (!raise_big_m(solver))
+        else if (!raise_big_m(self))
             return FALL_LOST;
     }
 }
 
 /* Finds the optimum among the near walls, and leaves it in `projected`. */
-static Fall fall_to_bottom(Solver *solver, double radius) {
-    Drop *drop = solver->drop;
-    Fall fall = reach_floor(solver, radius);
+static Fall fall_to_bottom(Descent *self, double radius) {
+    Drop *drop = self->drop;
+    Fall fall = reach_floor(self, radius);
     if (fall == FALL_HALTED) {
         drop->centre[drop->size - 1] = drop->radius = 0;
         drop->event = "last stage";
@@ -147,11 +147,11 @@ static Fall fall_to_bottom(Solver *solver, double radius) {
 }
 
 /* Whether the fall went through, or would go through, walls that the drop did not know. */
-static bool learn_of_walls(Solver *solver, Fall fall) {
-    Drop *drop = solver->drop;
+static bool learn_of_walls(Descent *self, Fall fall) {
+    Drop *drop = self->drop;
     if (fall == FALL_ENDLESS)
-        return add_violated_walls(solver, drop->direction, true) > 0;
-    return fall == FALL_HALTED && add_violated_walls(solver, drop->projected, false) > 0;
+        return add_violated_walls(self, drop->direction, true) > 0;
+    return fall == FALL_HALTED && add_violated_walls(self, drop->projected, false) > 0;
 }
 
 /* For an answer that was refused: rounding has left a wall violated, or one was approached too
@@ -161,14 +161,14 @@ static void learn_of_all_walls(Drop *drop) {
         drop_make_near(drop, wall);
 }
 
-static Outcome solve(Solver *solver) {
-    Drop *drop = solver->drop;
+static Outcome solve(Descent *self) {
+    Drop *drop = self->drop;
     double radius = 1 + drop_clear_height(drop, 0);
     for (int round = 0, refusals = 0; round < MAX_ROUNDS && refusals <= MAX_RETRIES; round++) {
-        Fall fall = fall_to_bottom(solver, radius);
+        Fall fall = fall_to_bottom(self, radius);
         if (fall == FALL_HALTED)
             vector_copy(drop->size, drop->projected, drop->centre);
-        bool has_new_walls = learn_of_walls(solver, fall);
+        bool has_new_walls = learn_of_walls(self, fall);
         radius = larger(0, drop_clear_height(drop, 0));
         if (has_new_walls)
             continue;
@@ -182,12 +182,12 @@ static Outcome solve(Solver *solver) {
 }
 
 Outcome gravity_tuned(Drop *drop) {
-    Solver solver = {drop, NEW_UNSET(&drop->room.pool, Candidate, drop->room.walls),
-                     setting(drop->run, "big-m", 100)};
-    if (!solver.candidate)
+    Descent self = {drop, NEW_UNSET(&drop->room.pool, Candidate, drop->room.walls),
+                    setting(drop->run, "big-m", 100)};
+    if (!self.candidate)
         return run_out_of_memory(drop->run);
     if (vector_norm(drop->size, drop->room.gravity) == 0)
-        solver.big_m = INFINITY;
+        self.big_m = INFINITY;
     choose_first_walls(drop);
-    return solve(&solver);
+    return solve(&self);
 }

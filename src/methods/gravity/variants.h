@@ -4,6 +4,10 @@
 
 #include "methods/gravity/drop.h"
 
+extern const Parameter gravity_parameters[];
+/* Runs the variant that is asked for. */
+Outcome gravity_solve(const Model *model, Run *run);
+
 Outcome gravity_tuned(Drop *drop);
 Outcome gravity_paper(Drop *drop);
 

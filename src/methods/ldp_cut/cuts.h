@@ -4,7 +4,7 @@
 #ifndef PERIGEE_METHODS_LDP_CUT_CUTS_H
 #define PERIGEE_METHODS_LDP_CUT_CUTS_H
 
-#include "linalg/face.h"
+#include "linalg/face/face.h"
 #include "methods/method.h"
 #include "model/least_distance.h"
 

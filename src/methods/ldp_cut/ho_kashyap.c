@@ -3,7 +3,7 @@
 #include "methods/ldp_cut/ho_kashyap.h"
 
 #include "linalg/dense.h"
-#include "linalg/face.h"
+#include "linalg/face/face.h"
 #include "linalg/vector.h"
 
 enum { MAX_ITERATIONS = 5000, POWER_STEPS = 30 };

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-static const Parameter parameters[] = {
+const Parameter ldp_cut_parameters[] = {
     {"route", PAPER,
      "the cutting-plane algorithm, or the generalised dual, which needs independent rows (cuts)",
      .choices = "cuts|dual"},
@@ -26,7 +26,7 @@ static void release(void *cuts) {
 }
 
 /* The factor of H and the face serve the next model of a series too. */
-static Outcome solve(const Model *model, Run *run) {
+Outcome ldp_cut_solve(const Model *model, Run *run) {
     MethodCache own = {0}, *cache = run->cache ? run->cache : &own;
     Cuts *cuts = cache->work ? cache->work : calloc(1, sizeof *cuts);
     if (!cuts)
@@ -49,13 +49,3 @@ static Outcome solve(const Model *model, Run *run) {
         release(cuts);
     return outcome;
 }
-
-const Method ldp_cut_method = {
-    .name = "ldp-cut",
-    .summary = "cutting planes; small dense QP with a definite H",
-    .classes = CLASS(PROBLEM_QP) | CLASS(PROBLEM_LDP),
-    .parameters = parameters,
-    .takes_start = true,
-    .is_dense = true,
-    .solve = solve,
-};

@@ -20,24 +20,23 @@ typedef struct {
     double allowed;    /* the relative violation that counts as none */
     double record;     /* the largest squared distance so far */
     int idle;          /* steps since that grew, as it does at each but for rounding */
-} Solver;
+} CutSearch;
 
 /* The variable that is most violated, or -1 if none is by more than is allowed. */
-static int most_violated(Solver *solver) {
-    const Cuts *cuts = solver->cuts;
+static int most_violated(CutSearch *self) {
+    const Cuts *cuts = self->cuts;
     const Model *model = cuts->ldp.model;
     int count = model->cols + model->rows;
     for (int v = 0; v < count; v++) {
         double value = least_distance_value(&cuts->ldp, v, cuts->x);
         double violation = larger(model_lower(model, v) - value, value - model_upper(model, v));
-        solver->violation[v] =
-            violation > solver->allowed * (1 + fabs(value)) && !solver->excused[v]
-                ? violation * cuts->scale[v]
-                : 0;
+        self->violation[v] = violation > self->allowed * (1 + fabs(value)) && !self->excused[v]
+                                 ? violation * cuts->scale[v]
+                                 : 0;
     }
     for (int k = 0; k < cuts->face.size; k++)
-        solver->violation[cuts->face.member[k].id] = 0;
-    return vector_argmax(count, solver->violation, 0);
+        self->violation[cuts->face.member[k].id] = 0;
+    return vector_argmax(count, self->violation, 0);
 }
 
 /* Starts from the constraints that have duals in the start, or without duals, that it touches. */
@@ -65,82 +64,82 @@ static void add_start(Cuts *cuts, const Run *run) {
     }
 }
 
-static bool offer(const Solver *solver) {
-    return solver->run->offer(solver->run, solver->cuts->x, solver->cuts->duals);
+static bool offer(const CutSearch *self) {
+    return self->run->offer(self->run, self->cuts->x, self->cuts->duals);
 }
 
 /* The updates leave errors in x that can hide a violation, so none is believed before a refinement.
  */
-static int choose_cut(Solver *solver) {
-    int v = most_violated(solver);
+static int choose_cut(CutSearch *self) {
+    int v = most_violated(self);
     if (v >= 0)
         return v;
-    cuts_refine(solver->cuts);
-    return most_violated(solver);
+    cuts_refine(self->cuts);
+    return most_violated(self);
 }
 
 /* For a point that looked feasible and was refused. False if rounding allows no less. */
-static bool allow_less(Solver *solver) {
-    solver->allowed *= 0.01;
-    return solver->allowed >= 0.01 * ROUNDING;
+static bool allow_less(CutSearch *self) {
+    self->allowed *= 0.01;
+    return self->allowed >= 0.01 * ROUNDING;
 }
 
 /* True if the cut contradicts the face, and the checker takes that for a proof. If it does not, the
  * contradiction was rounding, and the constraint is left out from now on. */
-static bool cut_or_refute(Solver *solver, int v) {
-    Cuts *cuts = solver->cuts;
+static bool cut_or_refute(CutSearch *self, int v) {
+    Cuts *cuts = self->cuts;
     int side =
         least_distance_value(&cuts->ldp, v, cuts->x) < model_lower(cuts->ldp.model, v) ? 1 : -1;
-    solver->excused[v] = !cuts_enforce(cuts, v, side);
-    return solver->excused[v] && solver->run->offer_farkas(solver->run, cuts->duals);
+    self->excused[v] = !cuts_enforce(cuts, v, side);
+    return self->excused[v] && self->run->offer_farkas(self->run, cuts->duals);
 }
 
-static bool log_cut(Solver *solver, int v) {
-    const Cuts *cuts = solver->cuts;
+static bool log_cut(CutSearch *self, int v) {
+    const Cuts *cuts = self->cuts;
     double squared = vector_dot(cuts->ldp.model->cols, cuts->y, cuts->y);
-    solver->idle = squared > solver->record * (1 + NOISE) ? 0 : solver->idle + 1;
-    solver->record = larger(solver->record, squared);
-    return solver->run->report(solver->run,
-                               &(Iterate){.objective = cuts->ldp.least_objective + 0.5 * squared,
-                                          .primal = solver->violation[v],
-                                          .gap = NAN,
-                                          .step = NAN,
-                                          .parameter = NAN,
-                                          .x = cuts->x});
+    self->idle = squared > self->record * (1 + NOISE) ? 0 : self->idle + 1;
+    self->record = larger(self->record, squared);
+    return self->run->report(self->run,
+                             &(Iterate){.objective = cuts->ldp.least_objective + 0.5 * squared,
+                                        .primal = self->violation[v],
+                                        .gap = NAN,
+                                        .step = NAN,
+                                        .parameter = NAN,
+                                        .x = cuts->x});
 }
 
 /* At a degenerate optimum the cuts can go round for ever, on violations that are only rounding. */
-static bool is_circling_an_optimum(const Solver *solver) {
-    if (solver->idle % IDLE_STEPS_TO_OFFER != IDLE_STEPS_TO_OFFER - 1)
+static bool is_circling_an_optimum(const CutSearch *self) {
+    if (self->idle % IDLE_STEPS_TO_OFFER != IDLE_STEPS_TO_OFFER - 1)
         return false;
-    cuts_refine(solver->cuts);
-    return offer(solver);
+    cuts_refine(self->cuts);
+    return offer(self);
 }
 
-static Outcome cut_until_feasible(Solver *solver) {
-    Cuts *cuts = solver->cuts;
+static Outcome cut_until_feasible(CutSearch *self) {
+    Cuts *cuts = self->cuts;
     long most_steps = 100 + 20L * (cuts->ldp.model->cols + cuts->ldp.model->rows);
     cuts_solve(cuts);
-    for (long step = 0; step < most_steps && solver->idle < MOST_IDLE_STEPS; step++) {
-        int v = choose_cut(solver);
+    for (long step = 0; step < most_steps && self->idle < MOST_IDLE_STEPS; step++) {
+        int v = choose_cut(self);
         if (v < 0) {
-            if (offer(solver))
+            if (offer(self))
                 return OUTCOME_ACCEPTED;
-            if (!allow_less(solver))
+            if (!allow_less(self))
                 break;
             continue;
         }
-        if (cut_or_refute(solver, v))
+        if (cut_or_refute(self, v))
             return OUTCOME_ACCEPTED;
         cuts_solve(cuts);
-        if (!log_cut(solver, v)) {
+        if (!log_cut(self, v)) {
             cuts_refine(cuts);
-            return offer(solver) ? OUTCOME_ACCEPTED : OUTCOME_STOPPED;
+            return offer(self) ? OUTCOME_ACCEPTED : OUTCOME_STOPPED;
         }
-        if (is_circling_an_optimum(solver))
+        if (is_circling_an_optimum(self))
             return OUTCOME_ACCEPTED;
     }
-    return offer(solver) ? OUTCOME_ACCEPTED : OUTCOME_STALLED;
+    return offer(self) ? OUTCOME_ACCEPTED : OUTCOME_STALLED;
 }
 
 /* Theorem 3.3: bounds alone, with a diagonal H, are orthogonal, and each is met on its own. */
@@ -158,13 +157,13 @@ Outcome ldp_cut_tuned(Cuts *cuts, Run *run) {
         return OUTCOME_ACCEPTED;
     Pool pool = {0};
     int count = cuts->ldp.model->cols + cuts->ldp.model->rows;
-    Solver solver = {cuts, run, NEW_UNSET(&pool, double, count), NEW(&pool, bool, count),
-                     .allowed = FIRST_ALLOWANCE * run->tolerance};
+    CutSearch self = {cuts, run, NEW_UNSET(&pool, double, count), NEW(&pool, bool, count),
+                      .allowed = FIRST_ALLOWANCE * run->tolerance};
     bool is_new = cuts->face.size == 0;
     cuts_add_equations(cuts); /* with no inequalities, this is Theorem 3.1 */
     if (run->start_x && is_new)
         add_start(cuts, run);
-    Outcome outcome = pool.failed ? run_out_of_memory(run) : cut_until_feasible(&solver);
+    Outcome outcome = pool.failed ? run_out_of_memory(run) : cut_until_feasible(&self);
     pool_free(&pool);
     return outcome;
 }

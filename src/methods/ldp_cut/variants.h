@@ -4,6 +4,10 @@
 
 #include "methods/ldp_cut/cuts.h"
 
+extern const Parameter ldp_cut_parameters[];
+/* Runs the variant that is asked for. */
+Outcome ldp_cut_solve(const Model *model, Run *run);
+
 Outcome ldp_cut_tuned(Cuts *cuts, Run *run);
 Outcome ldp_cut_paper(Cuts *cuts, Run *run);
 

@@ -96,8 +96,9 @@ void block_free(Block *block) {
     pool_free(&block->pool);
 }
 
-int exchange_columns(int n, const double *x, const double *gain, double noise, bool *is_free,
-                     Iterate *iterate) {
+/* Returns how many columns it exchanged, and notes the violations. */
+static int exchange_columns(int n, const double *x, const double *gain, double noise, bool *is_free,
+                            Iterate *iterate) {
     int changes = 0;
     for (int j = 0; j < n; j++) {
         bool was_free = is_free[j];
@@ -107,4 +108,37 @@ int exchange_columns(int n, const double *x, const double *gain, double noise, b
         iterate->dual = larger(iterate->dual, gain[j]);
     }
     return changes;
+}
+
+static void find_gains(const Block *block, UnitSteps steps) {
+    int n = block->a->cols;
+    if (block->gram) {
+        vector_copy(n, steps.c, steps.gain);
+        matrix_add_product(&(Matrix){n, n, (double *)block->gram}, -1, 1, steps.x, steps.gain);
+    } else {
+        vector_copy(block->a->rows, steps.b, steps.residual);
+        matrix_add_product(block->a, -1, 1, steps.x, steps.residual);
+        matrix_transposed_product(block->a, 1, 1, steps.residual, steps.gain);
+    }
+}
+
+Outcome block_take_unit_steps(Block *block, UnitSteps steps, Run *run) {
+    int n = block->a->cols, fewest = n + 1;
+    double length = vector_norm(block->a->rows, steps.b ? steps.b : steps.c);
+    for (int setbacks = 0; setbacks <= steps.most_setbacks && fewest > 0;) {
+        Iterate iterate = {.gap = NAN, .step = 1, .parameter = steps.b ? 0 : NAN};
+        if (!block_factor(block, steps.is_free, &iterate.factored, run->error))
+            return OUTCOME_FAILED;
+        block_solve(block, steps.c, steps.x);
+        find_gains(block, steps);
+        double noise = NOISE * (length + vector_norm(n, steps.x));
+        int changes = exchange_columns(n, steps.x, steps.gain, noise, steps.is_free, &iterate);
+        setbacks += changes > 0.9 * fewest;
+        fewest = smaller_int(fewest, changes);
+        double gained = vector_dot(n, steps.c, steps.x);
+        iterate.objective = steps.b ? sqrt(larger(0, length * length - gained)) : -gained / 2;
+        if (!run->report(run, &iterate))
+            return OUTCOME_STOPPED;
+    }
+    return OUTCOME_STALLED;
 }

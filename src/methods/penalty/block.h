@@ -34,9 +34,19 @@ bool block_factor(Block *block, const bool *is_free, bool *fresh, Error *error);
 void block_solve(Block *block, const double *g, double *d);
 void block_free(Block *block);
 
-/* After a unit step to x, a negative column becomes penalised, and a penalised one whose gain is
- * above the noise becomes free. Returns how many change sides, and notes the violations. */
-int exchange_columns(int n, const double *x, const double *gain, double noise, bool *is_free,
-                     Iterate *iterate);
+/* min x'A'Ax / 2 - c'x over x >= 0. */
+typedef struct {
+    const double *b; /* with c = A'b; NULL for an lcp, whose M stands for A'A */
+    const double *c;
+    double *x, *gain; /* the gain is c - A'Ax */
+    double *residual; /* room for b - Ax, if the block has no A'A */
+    bool *is_free;
+    int most_setbacks; /* steps that may fail to cut the number of exchanges by a tenth */
+} UnitSteps;
+
+/* The paper's Version 1 in the limit: solves the block, then penalises each negative column and
+ * frees each that has a gain. It goes on while fewer and fewer columns are exchanged, and never
+ * ends as OUTCOME_ACCEPTED, since the caller must judge x. */
+Outcome block_take_unit_steps(Block *block, UnitSteps steps, Run *run);
 
 #endif

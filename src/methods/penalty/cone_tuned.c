@@ -37,7 +37,7 @@ typedef struct {
     double *c, *gain, *d;     /* A'b; A'(b - Ax); the Newton direction */
     double *residual, *image; /* b - Ax; Ad */
     Keyed *list;
-} Solver;
+} BlockFit;
 
 static int by_key(const void *one, const void *other) {
     const Keyed *a = one, *b = other;
@@ -48,58 +48,25 @@ static int by_key(const void *one, const void *other) {
     return a->column - b->column;
 }
 
-static void evaluate(Solver *solver) {
-    vector_copy(solver->a->rows, solver->b, solver->residual);
-    matrix_add_product(solver->a, -1, 1, solver->x, solver->residual);
-    matrix_transposed_product(solver->a, 1, 1, solver->residual, solver->gain);
+static void evaluate(BlockFit *self) {
+    vector_copy(self->a->rows, self->b, self->residual);
+    matrix_add_product(self->a, -1, 1, self->x, self->residual);
+    matrix_transposed_product(self->a, 1, 1, self->residual, self->gain);
 }
 
-/* The gains alone, more cheaply where there is a Gram matrix. */
-static void evaluate_gains(Solver *solver) {
-    int n = solver->a->cols;
-    if (!solver->gram) {
-        evaluate(solver);
-        return;
-    }
-    vector_copy(n, solver->c, solver->gain);
-    matrix_add_product(&(Matrix){n, n, (double *)solver->gram}, -1, 1, solver->x, solver->gain);
-}
-
-static double noise_level(const Solver *solver) {
-    return NOISE *
-           (vector_norm(solver->a->rows, solver->b) + vector_norm(solver->a->cols, solver->x));
-}
-
-/* Version 1 in the limit, while fewer and fewer columns change sides. False for an error. */
-static bool take_unit_steps(Solver *solver, bool *is_stopped) {
-    int n = solver->a->cols, fewest = n + 1;
-    double squared = vector_dot(solver->a->rows, solver->b, solver->b);
-    for (int setbacks = 0; setbacks <= UNIT_STEP_SETBACKS && fewest > 0 && !*is_stopped;) {
-        Iterate iterate = {.gap = NAN, .step = 1};
-        if (!block_factor(&solver->block, solver->is_free, &iterate.factored, solver->run->error))
-            return false;
-        block_solve(&solver->block, solver->c, solver->x);
-        evaluate_gains(solver);
-        int changes = exchange_columns(n, solver->x, solver->gain, noise_level(solver),
-                                       solver->is_free, &iterate);
-        setbacks += changes > 0.9 * fewest;
-        fewest = smaller_int(fewest, changes);
-        iterate.objective = sqrt(larger(0, squared - vector_dot(n, solver->c, solver->x)));
-        *is_stopped = !solver->run->report(solver->run, &iterate);
-    }
-    return true;
+static double noise_level(const BlockFit *self) {
+    return NOISE * (vector_norm(self->a->rows, self->b) + vector_norm(self->a->cols, self->x));
 }
 
 /* Takes column j out of the direction at step t, and updates the slope and the curvature there.
  * The residual is kept as if for step 0 of what is left of the direction. */
-static void pin(Solver *solver, int j, double t, double *along, double *curvature) {
+static void pin(BlockFit *self, int j, double t, double *along, double *curvature) {
     int length;
-    const double *values = matrix_column_values(solver->a, j, &length);
-    const int *rows =
-        solver->a->dense ? NULL : solver->a->sparse.index + solver->a->sparse.start[j];
+    const double *values = matrix_column_values(self->a, j, &length);
+    const int *rows = self->a->dense ? NULL : self->a->sparse.index + self->a->sparse.start[j];
     for (int p = 0; p < length; p++) {
-        double *residual = &solver->residual[rows ? rows[p] : p],
-               *image = &solver->image[rows ? rows[p] : p], part = solver->d[j] * values[p];
+        double *residual = &self->residual[rows ? rows[p] : p],
+               *image = &self->image[rows ? rows[p] : p], part = self->d[j] * values[p];
         *along -= *residual * *image;
         *curvature -= *image * *image;
         *residual -= t * part;
@@ -107,52 +74,52 @@ static void pin(Solver *solver, int j, double t, double *along, double *curvatur
         *along += *residual * *image;
         *curvature += *image * *image;
     }
-    solver->x[j] = solver->d[j] = 0;
-    solver->is_free[j] = false;
+    self->x[j] = self->d[j] = 0;
+    self->is_free[j] = false;
 }
 
 /* The exact line search as mu tends to 0: a column that reaches its breakpoint stays at zero.
  * Returns the step, and counts those columns. */
-static double search_along_breakpoints(Solver *solver, int *pinned) {
-    int m = solver->a->rows, n = solver->a->cols, count = 0;
+static double search_along_breakpoints(BlockFit *self, int *pinned) {
+    int m = self->a->rows, n = self->a->cols, count = 0;
     for (int j = 0; j < n; j++)
-        if (solver->d[j] < 0 && solver->x[j] + 2 * solver->d[j] <= 0)
-            solver->list[count++] = (Keyed){-solver->x[j] / solver->d[j], j};
-    qsort(solver->list, (size_t)count, sizeof(Keyed), by_key);
-    vector_fill(m, 0, solver->image);
-    matrix_add_product(solver->a, 1, 1, solver->d, solver->image);
-    double along = vector_dot(n, solver->gain, solver->d),
-           curvature = vector_dot(m, solver->image, solver->image), t = 0;
-    for (*pinned = 0; *pinned < count && (solver->list[*pinned].key == t ||
-                                          along > solver->list[*pinned].key * curvature);
+        if (self->d[j] < 0 && self->x[j] + 2 * self->d[j] <= 0)
+            self->list[count++] = (Keyed){-self->x[j] / self->d[j], j};
+    qsort(self->list, (size_t)count, sizeof(Keyed), by_key);
+    vector_fill(m, 0, self->image);
+    matrix_add_product(self->a, 1, 1, self->d, self->image);
+    double along = vector_dot(n, self->gain, self->d),
+           curvature = vector_dot(m, self->image, self->image), t = 0;
+    for (*pinned = 0; *pinned < count &&
+                      (self->list[*pinned].key == t || along > self->list[*pinned].key * curvature);
          ++*pinned) {
-        t = solver->list[*pinned].key;
-        pin(solver, solver->list[*pinned].column, t, &along, &curvature);
+        t = self->list[*pinned].key;
+        pin(self, self->list[*pinned].column, t, &along, &curvature);
     }
     if (curvature > 0)
         t = clamp(along / curvature, t, 2);
     for (int j = 0; j < n; j++)
-        solver->x[j] = larger(0, solver->x[j] + t * solver->d[j]);
+        self->x[j] = larger(0, self->x[j] + t * self->d[j]);
     return t;
 }
 
 /* Frees up to `most` penalised columns, those with the greatest gains, and returns how many. */
-static int release_columns(Solver *solver, int most, double noise) {
+static int release_columns(BlockFit *self, int most, double noise) {
     int count = 0;
-    for (int j = 0; j < solver->a->cols; j++)
-        if (!solver->is_free[j] && solver->gain[j] > noise)
-            solver->list[count++] = (Keyed){-solver->gain[j], j};
+    for (int j = 0; j < self->a->cols; j++)
+        if (!self->is_free[j] && self->gain[j] > noise)
+            self->list[count++] = (Keyed){-self->gain[j], j};
     if (count > most)
-        qsort(solver->list, (size_t)count, sizeof(Keyed), by_key);
+        qsort(self->list, (size_t)count, sizeof(Keyed), by_key);
     for (int k = 0; k < smaller_int(count, most); k++)
-        solver->is_free[solver->list[k].column] = true;
+        self->is_free[self->list[k].column] = true;
     return smaller_int(count, most);
 }
 
-static double largest_free_gain(const Solver *solver) {
+static double largest_free_gain(const BlockFit *self) {
     double largest = 0;
-    for (int j = 0; j < solver->a->cols; j++)
-        largest = larger(largest, solver->is_free[j] ? fabs(solver->gain[j]) : 0);
+    for (int j = 0; j < self->a->cols; j++)
+        largest = larger(largest, self->is_free[j] ? fabs(self->gain[j]) : 0);
     return largest;
 }
 
@@ -163,12 +130,12 @@ typedef struct {
     int released, lost; /* at the last release, and pinned since */
 } Admission;
 
-static void admit_columns(Solver *solver, Admission *it) {
+static void admit_columns(BlockFit *self, Admission *it) {
     if (it->released > 0 && it->lost > it->released)
         it->quota = larger_int(1, it->quota / 2);
     else if (2 * it->lost < it->released)
-        it->quota = smaller_int(solver->a->cols, 2 * it->quota);
-    it->released = release_columns(solver, it->quota, noise_level(solver));
+        it->quota = smaller_int(self->a->cols, 2 * it->quota);
+    it->released = release_columns(self, it->quota, noise_level(self));
     it->lost = 0;
 }
 
@@ -179,26 +146,26 @@ typedef struct {
     bool creeps;     /* it wanted to be much longer than Newton's, so the shift held it back */
 } Steps;
 
-static bool is_balanced(const Solver *solver) {
-    return largest_free_gain(solver) <= noise_level(solver);
+static bool is_balanced(const BlockFit *self) {
+    return largest_free_gain(self) <= noise_level(self);
 }
 
 /* A fit that is nearly exact owes its last digits to one step against A itself. */
-static bool needs_another_step(const Solver *solver, const Steps *steps) {
-    return !is_balanced(solver) || steps->creeps ||
-           (steps->count == 0 && steps->distance <= NEARLY_EXACT * noise_level(solver));
+static bool needs_another_step(const BlockFit *self, const Steps *steps) {
+    return !is_balanced(self) || steps->creeps ||
+           (steps->count == 0 && steps->distance <= NEARLY_EXACT * noise_level(self));
 }
 
 /* Newton's direction on the free columns, with the exact line search. False for an error. */
-static bool take_guarded_step(Solver *solver, Steps *steps, Iterate *iterate) {
-    double noise = noise_level(solver);
-    if (!block_factor(&solver->block, solver->is_free, &iterate->factored, solver->run->error))
+static bool take_guarded_step(BlockFit *self, Steps *steps, Iterate *iterate) {
+    double noise = noise_level(self);
+    if (!block_factor(&self->block, self->is_free, &iterate->factored, self->run->error))
         return false;
-    block_solve(&solver->block, solver->gain, solver->d);
-    iterate->step = search_along_breakpoints(solver, &steps->pinned);
-    evaluate(solver);
-    iterate->objective = vector_norm(solver->a->rows, solver->residual);
-    iterate->dual = largest_free_gain(solver);
+    block_solve(&self->block, self->gain, self->d);
+    iterate->step = search_along_breakpoints(self, &steps->pinned);
+    evaluate(self);
+    iterate->objective = vector_norm(self->a->rows, self->residual);
+    iterate->dual = largest_free_gain(self);
     steps->creeps = iterate->step > 1.5 && iterate->objective < steps->distance - noise;
     steps->distance = iterate->objective;
     steps->count++;
@@ -206,22 +173,22 @@ static bool take_guarded_step(Solver *solver, Steps *steps, Iterate *iterate) {
 }
 
 /* Descends from a feasible x, and frees more columns whenever the face at hand has been solved. */
-static Outcome take_guarded_steps(Solver *solver, Admission admission) {
-    long most = solver->run->impatient ? IMPATIENT_STEPS : 200 + 20L * solver->a->cols;
-    evaluate(solver);
-    Steps steps = {.pinned = 1, .distance = vector_norm(solver->a->rows, solver->residual)};
+static Outcome take_guarded_steps(BlockFit *self, Admission admission) {
+    long most = self->run->impatient ? IMPATIENT_STEPS : 200 + 20L * self->a->cols;
+    evaluate(self);
+    Steps steps = {.pinned = 1, .distance = vector_norm(self->a->rows, self->residual)};
     for (int refinements = 0; steps.count < most && refinements <= REFINEMENTS;) {
-        if (steps.pinned == 0 || is_balanced(solver)) {
-            admit_columns(solver, &admission);
-            if (admission.released == 0 && !needs_another_step(solver, &steps))
+        if (steps.pinned == 0 || is_balanced(self)) {
+            admit_columns(self, &admission);
+            if (admission.released == 0 && !needs_another_step(self, &steps))
                 return OUTCOME_ACCEPTED;
             refinements = admission.released > 0 ? 0 : refinements + 1;
         }
         Iterate iterate = {.gap = NAN};
-        if (!take_guarded_step(solver, &steps, &iterate))
+        if (!take_guarded_step(self, &steps, &iterate))
             return OUTCOME_FAILED;
         admission.lost += steps.pinned;
-        if (!solver->run->report(solver->run, &iterate))
+        if (!self->run->report(self->run, &iterate))
             return OUTCOME_STOPPED;
     }
     return OUTCOME_STALLED;
@@ -229,58 +196,61 @@ static Outcome take_guarded_steps(Solver *solver, Admission admission) {
 
 /* Unit steps that went round in circles can leave a point that is worse than none. Returns the
  * number of columns in use. */
-static int keep_if_better_than_origin(Solver *solver) {
-    int m = solver->a->rows, n = solver->a->cols, support = 0;
-    vector_copy(m, solver->b, solver->residual);
-    matrix_add_product(solver->a, -1, 1, solver->x, solver->residual);
-    if (!(vector_norm(m, solver->residual) < vector_norm(m, solver->b)))
-        vector_fill(n, 0, solver->x);
+static int keep_if_better_than_origin(BlockFit *self) {
+    int m = self->a->rows, n = self->a->cols, support = 0;
+    vector_copy(m, self->b, self->residual);
+    matrix_add_product(self->a, -1, 1, self->x, self->residual);
+    if (!(vector_norm(m, self->residual) < vector_norm(m, self->b)))
+        vector_fill(n, 0, self->x);
     for (int j = 0; j < n; j++)
-        support += solver->is_free[j] = solver->x[j] > 0;
+        support += self->is_free[j] = self->x[j] > 0;
     return support;
 }
 
-static Outcome solve_side(Solver *solver, bool started) {
-    int n = solver->a->cols;
-    bool is_stopped = false;
-    matrix_transposed_product(solver->a, 1, 1, solver->b, solver->c);
+static Outcome solve_side(BlockFit *self, bool started) {
+    int n = self->a->cols;
+    matrix_transposed_product(self->a, 1, 1, self->b, self->c);
     for (int j = 0; j < n; j++)
-        solver->is_free[j] = (started ? solver->x[j] : solver->c[j]) > 0;
+        self->is_free[j] = (started ? self->x[j] : self->c[j]) > 0;
     /* In a wide cone the first block would be singular, and its unit step meaningless. */
-    if (solver->a->rows >= n && !take_unit_steps(solver, &is_stopped))
+    UnitSteps steps = {self->b,        self->c,       self->x,           self->gain,
+                       self->residual, self->is_free, UNIT_STEP_SETBACKS};
+    Outcome outcome = self->a->rows >= n ? block_take_unit_steps(&self->block, steps, self->run)
+                                         : OUTCOME_STALLED;
+    if (outcome == OUTCOME_FAILED)
         return OUTCOME_FAILED;
     for (int j = 0; j < n; j++)
-        solver->x[j] = larger(solver->x[j], 0);
-    if (is_stopped)
+        self->x[j] = larger(self->x[j], 0);
+    if (outcome == OUTCOME_STOPPED)
         return OUTCOME_STOPPED;
-    int support = keep_if_better_than_origin(solver);
-    return take_guarded_steps(solver, (Admission){.quota = solver->a->dense ? 4 + support / 4 : n});
+    int support = keep_if_better_than_origin(self);
+    return take_guarded_steps(self, (Admission){.quota = self->a->dense ? 4 + support / 4 : n});
 }
 
 static bool solve(const void *prepared, FitBlock *block, Run *run) {
     const Shared *shared = prepared;
-    Solver solver = {.a = &shared->cone->a, .gram = shared->gram, .run = run};
-    Pool *pool = &solver.pool;
-    int m = solver.a->rows, n = solver.a->cols;
-    solver.is_free = NEW_UNSET(pool, bool, n);
-    solver.list = NEW_UNSET(pool, Keyed, n);
-    solver.c = NEW_UNSET(pool, double, n);
-    solver.gain = NEW_UNSET(pool, double, n);
-    solver.d = NEW_UNSET(pool, double, n);
-    solver.residual = NEW_UNSET(pool, double, m);
-    solver.image = NEW_UNSET(pool, double, m);
+    BlockFit self = {.a = &shared->cone->a, .gram = shared->gram, .run = run};
+    Pool *pool = &self.pool;
+    int m = self.a->rows, n = self.a->cols;
+    self.is_free = NEW_UNSET(pool, bool, n);
+    self.list = NEW_UNSET(pool, Keyed, n);
+    self.c = NEW_UNSET(pool, double, n);
+    self.gain = NEW_UNSET(pool, double, n);
+    self.d = NEW_UNSET(pool, double, n);
+    self.residual = NEW_UNSET(pool, double, m);
+    self.image = NEW_UNSET(pool, double, m);
     bool done = (!pool->failed || out_of_memory(run->error)) &&
-                block_create(&solver.block, solver.a, solver.gram, run_factoriser(run), run->error);
+                block_create(&self.block, self.a, self.gram, run_factoriser(run), run->error);
     for (int k = 0; done && k < block->count; k++) {
         block->current = k;
-        solver.b = block->b + dense_at(0, k, m);
-        solver.x = block->x + dense_at(0, k, n);
-        Outcome outcome = solve_side(&solver, block->started);
+        self.b = block->b + dense_at(0, k, m);
+        self.x = block->x + dense_at(0, k, n);
+        Outcome outcome = solve_side(&self, block->started);
         block->settled[k] = outcome == OUTCOME_ACCEPTED;
         done =
-            outcome != OUTCOME_FAILED && (!solver.block.newton.failed || out_of_memory(run->error));
+            outcome != OUTCOME_FAILED && (!self.block.newton.failed || out_of_memory(run->error));
     }
-    block_free(&solver.block);
+    block_free(&self.block);
     pool_free(pool);
     return done;
 }

@@ -16,70 +16,57 @@ typedef struct {
     Block block;
     double *minus_q, *z, *gain; /* the gain is -(Mz + q) */
     bool *is_free;
-} Solver;
+} DenseLcp;
 
-static bool set_up(Solver *solver, const Model *model) {
-    Pool *pool = &solver->pool;
+static bool set_up(DenseLcp *self, const Model *model) {
+    Pool *pool = &self->pool;
     int n = model->cols;
-    const double *start = solver->run->start_x;
-    solver->m = (Matrix){n, n, NEW_UNSET(pool, double, dense_at(0, n, n))};
-    solver->minus_q = NEW_UNSET(pool, double, n);
-    solver->z = NEW_UNSET(pool, double, n);
-    solver->gain = NEW_UNSET(pool, double, n);
-    solver->is_free = NEW_UNSET(pool, bool, n);
+    const double *start = self->run->start_x;
+    self->m = (Matrix){n, n, NEW_UNSET(pool, double, dense_at(0, n, n))};
+    self->minus_q = NEW_UNSET(pool, double, n);
+    self->z = NEW_UNSET(pool, double, n);
+    self->gain = NEW_UNSET(pool, double, n);
+    self->is_free = NEW_UNSET(pool, bool, n);
     if (pool->failed)
-        return out_of_memory(solver->run->error);
-    sparse_to_dense(&model->h, solver->m.dense);
+        return out_of_memory(self->run->error);
+    sparse_to_dense(&model->h, self->m.dense);
     for (int j = 0; j < n; j++) {
-        solver->minus_q[j] = -model->cost[j];
-        solver->is_free[j] = (start ? start[j] : solver->minus_q[j]) > 0;
+        self->minus_q[j] = -model->cost[j];
+        self->is_free[j] = (start ? start[j] : self->minus_q[j]) > 0;
     }
-    return block_create(&solver->block, &solver->m, solver->m.dense, FACTOR_LDL,
-                        solver->run->error);
+    return block_create(&self->block, &self->m, self->m.dense, FACTOR_LDL, self->run->error);
 }
 
 /* In a singular block only the shift bounds the step, and the gains that it leaves are large. */
-static bool has_solved_block(const Solver *solver) {
-    int n = solver->m.cols;
-    double allowed = solver->run->tolerance * vector_largest(n, solver->minus_q);
+static bool has_solved_block(const DenseLcp *self) {
+    int n = self->m.cols;
+    double allowed = self->run->tolerance * vector_largest(n, self->minus_q);
     for (int j = 0; j < n; j++)
-        if (solver->z[j] != 0 && !(fabs(solver->gain[j]) <= allowed))
+        if (self->z[j] != 0 && !(fabs(self->gain[j]) <= allowed))
             return false;
     return true;
 }
 
-/* Goes on while fewer and fewer variables change sides. */
-static Outcome take_unit_steps(Solver *solver) {
-    Run *run = solver->run;
-    int n = solver->m.cols, fewest = n + 1;
-    Outcome outcome = OUTCOME_STALLED;
-    for (int setbacks = 0; setbacks <= MOST_SETBACKS && fewest > 0 && outcome != OUTCOME_STOPPED;) {
-        Iterate iterate = {.gap = NAN, .step = 1, .parameter = NAN};
-        if (!block_factor(&solver->block, solver->is_free, &iterate.factored, run->error))
-            return OUTCOME_FAILED;
-        block_solve(&solver->block, solver->minus_q, solver->z);
-        vector_copy(n, solver->minus_q, solver->gain);
-        matrix_add_product(&solver->m, -1, 1, solver->z, solver->gain);
-        double noise = NOISE * (vector_norm(n, solver->minus_q) + vector_norm(n, solver->z));
-        int changes =
-            exchange_columns(n, solver->z, solver->gain, noise, solver->is_free, &iterate);
-        setbacks += changes > 0.9 * fewest;
-        fewest = smaller_int(fewest, changes);
-        iterate.objective = -0.5 * vector_dot(n, solver->minus_q, solver->z);
-        if (!run->report(run, &iterate))
-            outcome = OUTCOME_STOPPED;
-    }
-    if (!has_solved_block(solver))
-        vector_fill(n, 0, solver->z);
-    return finish_with(run, solver->z, NULL, outcome);
+static Outcome take_unit_steps(DenseLcp *self) {
+    UnitSteps steps = {.c = self->minus_q,
+                       .x = self->z,
+                       .gain = self->gain,
+                       .is_free = self->is_free,
+                       .most_setbacks = MOST_SETBACKS};
+    Outcome outcome = block_take_unit_steps(&self->block, steps, self->run);
+    if (outcome == OUTCOME_FAILED)
+        return outcome;
+    if (!has_solved_block(self))
+        vector_fill(self->m.cols, 0, self->z);
+    return finish_with(self->run, self->z, NULL, outcome);
 }
 
 Outcome penalty_lcp(const Model *model, Run *run) {
     if (!machine_can_hold(16.0 * model->cols * model->cols, "M and its factor", run->error))
         return OUTCOME_UNSUITED;
-    Solver solver = {.run = run};
-    Outcome outcome = set_up(&solver, model) ? take_unit_steps(&solver) : OUTCOME_FAILED;
-    block_free(&solver.block);
-    pool_free(&solver.pool);
+    DenseLcp self = {.run = run};
+    Outcome outcome = set_up(&self, model) ? take_unit_steps(&self) : OUTCOME_FAILED;
+    block_free(&self.block);
+    pool_free(&self.pool);
     return outcome;
 }

@@ -1,6 +1,6 @@
 #include "methods/penalty/variants.h"
 
-static const Parameter parameters[] = {
+const Parameter penalty_parameters[] = {
     {"mu", TUNED_MODEL | PAPER,
      "the first penalty parameter (paper: 0.01; tuned: 1, or 1e-3 with a start)", .least = 1e-30,
      .most = 1e30},
@@ -31,37 +31,6 @@ static const Parameter parameters[] = {
     {0},
 };
 
-static Outcome solve(const Model *model, Run *run) {
+Outcome penalty_solve(const Model *model, Run *run) {
     return run->variant == VARIANT_PAPER ? penalty_paper(model, run) : penalty_tuned(model, run);
 }
-
-const Method penalty_method = {
-    .name = "penalty",
-    .summary = "exterior penalty; large nnls, warm starts and last digits",
-    .classes = CLASS(PROBLEM_LP) | CLASS(PROBLEM_QP) | CLASS(PROBLEM_NNLS) | CLASS(PROBLEM_LCP) |
-               CLASS(PROBLEM_LDP),
-    .parameters = parameters,
-    .wants_presolve = true,
-    .takes_start = true,
-    .solve = solve,
-    .cone = {[VARIANT_TUNED] = &penalty_cone_tuned, [VARIANT_PAPER] = &penalty_cone_paper},
-};
-
-const Method gradient_method = {
-    .name = "penalty",
-    .classes = CLASS(PROBLEM_LP) | CLASS(PROBLEM_QP) | CLASS(PROBLEM_NNLS) | CLASS(PROBLEM_LCP) |
-               CLASS(PROBLEM_LDP),
-    .parameters = parameters,
-    .wants_presolve = true,
-    .takes_start = true,
-    .solve = penalty_gradient,
-};
-
-const Method block_method = {
-    .name = "penalty",
-    .classes = CLASS(PROBLEM_LCP),
-    .parameters = parameters,
-    .takes_start = true,
-    .is_dense = true,
-    .solve = penalty_lcp,
-};

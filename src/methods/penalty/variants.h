@@ -4,9 +4,12 @@
 
 #include "methods/method.h"
 
+extern const Parameter penalty_parameters[];
+/* Runs the variant that is asked for. */
+Outcome penalty_solve(const Model *model, Run *run);
+
 Outcome penalty_tuned(const Model *model, Run *run);
 Outcome penalty_lcp(const Model *model, Run *run);
-Outcome penalty_gradient(const Model *model, Run *run);
 Outcome penalty_paper(const Model *model, Run *run);
 
 extern const ConeSolver penalty_cone_tuned, penalty_cone_paper;

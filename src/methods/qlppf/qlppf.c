@@ -1,6 +1,6 @@
 #include "methods/qlppf/variants.h"
 
-static const Parameter parameters[] = {
+const Parameter qlppf_parameters[] = {
     {"correctors", TUNED,
      "the most centrality correctors in an iteration (as many as the cost of a factor pays for)",
      .least = 0, .most = 10},
@@ -35,17 +35,6 @@ static const Parameter parameters[] = {
     {0},
 };
 
-static Outcome solve(const Model *model, Run *run) {
+Outcome qlppf_solve(const Model *model, Run *run) {
     return run->variant == VARIANT_PAPER ? qlppf_paper(model, run) : qlppf_tuned(model, run);
 }
-
-const Method qlppf_method = {
-    .name = "qlppf",
-    .summary = "interior path-following; sparse LP and QP of any size",
-    .classes = CLASS(PROBLEM_LP) | CLASS(PROBLEM_QP) | CLASS(PROBLEM_NNLS) | CLASS(PROBLEM_LCP) |
-               CLASS(PROBLEM_LDP),
-    .parameters = parameters,
-    .wants_presolve = true,
-    .takes_start = true,
-    .solve = solve,
-};

@@ -28,10 +28,10 @@ typedef struct {
     Measures record;     /* the lowest so far */
     int idle;            /* iterations since one of those fell */
     double refused_gain; /* of the last direction that was offered, for each unit of its faults */
-} Solver;
+} PathFollower;
 
-static double relative_gap(const Solver *solver, double gap) {
-    return run_relative_gap(solver->run, gap, solver->stepper.now.objective);
+static double relative_gap(const PathFollower *self, double gap) {
+    return run_relative_gap(self->run, gap, self->stepper.now.objective);
 }
 
 static double relative_residual(const Measures *now) {
@@ -40,22 +40,22 @@ static double relative_residual(const Measures *now) {
 
 /* Keeps the best point so far. True if this one is so near the end that the checker should see it.
  */
-static bool assess(Solver *solver) {
-    const Path *path = &solver->path;
-    const Measures *now = &solver->stepper.now;
-    double tolerance = solver->run->tolerance, gap = relative_gap(solver, now->gap);
+static bool assess(PathFollower *self) {
+    const Path *path = &self->path;
+    const Measures *now = &self->stepper.now;
+    double tolerance = self->run->tolerance, gap = relative_gap(self, now->gap);
     double residual = relative_residual(now);
     double merit = larger(gap, residual);
-    if (merit < solver->best_merit && isfinite(gap)) {
-        solver->best_merit = merit;
-        vector_copy(path->n, path->v, solver->best_x);
-        vector_copy(path->m, path->y, solver->best_y);
+    if (merit < self->best_merit && isfinite(gap)) {
+        self->best_merit = merit;
+        vector_copy(path->n, path->v, self->best_x);
+        vector_copy(path->m, path->y, self->best_y);
     }
-    bool may_be_cut_off = now->objective - now->gap > solver->run->cutoff &&
+    bool may_be_cut_off = now->objective - now->gap > self->run->cutoff &&
                           now->dual <= 100 * tolerance * (1 + now->largest_y);
     return may_be_cut_off ||
            (residual <= 100 * tolerance &&
-            (gap <= 3 * tolerance || relative_gap(solver, now->products) <= 0.01 * tolerance));
+            (gap <= 3 * tolerance || relative_gap(self, now->products) <= 0.01 * tolerance));
 }
 
 static bool sets_record(double *record, double value, double floor) {
@@ -66,51 +66,51 @@ static bool sets_record(double *record, double value, double floor) {
 }
 
 /* A step past some sides raises a residual on purpose, so progress counts from there. */
-static void excuse_overstep(Solver *solver, Move move) {
+static void excuse_overstep(PathFollower *self, Move move) {
     if (move.kept.primal > 0)
-        raise_to(&solver->record.primal, solver->stepper.now.primal);
+        raise_to(&self->record.primal, self->stepper.now.primal);
     if (move.kept.dual > 0)
-        raise_to(&solver->record.dual, solver->stepper.now.dual);
+        raise_to(&self->record.dual, self->stepper.now.dual);
 }
 
 /* Progress is a new low in a residual that still matters, or in s'z while the residuals keep up. */
-static bool is_stalled(Solver *solver) {
-    const Measures *now = &solver->stepper.now;
-    Measures *record = &solver->record;
+static bool is_stalled(PathFollower *self) {
+    const Measures *now = &self->stepper.now;
+    Measures *record = &self->record;
     if (!isfinite(now->gap + now->objective))
         return true;
-    double products = relative_gap(solver, now->products);
+    double products = relative_gap(self, now->products);
     bool progress = sets_record(&record->primal, now->primal, ROUNDING);
     progress |= sets_record(&record->dual, now->dual, ROUNDING);
     progress |= sets_record(&record->products, now->products, 0) && products > VANISHED;
-    solver->idle = progress ? 0 : solver->idle + 1;
-    return solver->idle > (products < VANISHED ? 2 : (solver->run->cautious ? 3 : 1) * PATIENCE);
+    self->idle = progress ? 0 : self->idle + 1;
+    return self->idle > (products < VANISHED ? 2 : (self->run->cautious ? 3 : 1) * PATIENCE);
 }
 
 /* The last digits are dear where rounding has begun to spoil the directions, and crossover does not
  * need them. */
-static bool is_for_crossover(const Solver *solver, Pair steps) {
-    const Stepper *stepper = &solver->stepper;
-    return solver->run->has_crossover && stepper->was_refined &&
+static bool is_for_crossover(const PathFollower *self, Pair steps) {
+    const Stepper *stepper = &self->stepper;
+    return self->run->has_crossover && stepper->was_refined &&
            smaller(steps.primal, steps.dual) < SLOW_STEP &&
-           relative_gap(solver, stepper->now.gap) <= CROSSOVER_GAP &&
+           relative_gap(self, stepper->now.gap) <= CROSSOVER_GAP &&
            relative_residual(&stepper->now) <= CROSSOVER_RESIDUAL &&
-           stepper->now.products <= CROSSOVER_PRODUCT * solver->path.sides;
+           stepper->now.products <= CROSSOVER_PRODUCT * self->path.sides;
 }
 
 /* Where no point is feasible the duals run off along a Farkas vector. Their objective then
  * outgrows all that a point of this size could make up for. */
-static bool offer_farkas(const Solver *solver) {
-    const Measures *now = &solver->stepper.now;
+static bool offer_farkas(const PathFollower *self) {
+    const Measures *now = &self->stepper.now;
     return now->largest_y > DIVERGED && now->support > 10 * now->excuse &&
-           solver->run->offer_farkas(solver->run, solver->path.y);
+           self->run->offer_farkas(self->run, self->path.y);
 }
 
 /* Where the objective has no limit, the steps run off along a direction that shows it. After one
  * is refused, the next must be twice as good to be worth a check. */
-static bool offer_direction(Solver *solver) {
-    const Path *path = &solver->path;
-    const Measures *now = &solver->stepper.now;
+static bool offer_direction(PathFollower *self) {
+    const Path *path = &self->path;
+    const Measures *now = &self->stepper.now;
     const Direction *direction = &path->direction;
     if (now->largest_x < DIVERGED)
         return false;
@@ -120,64 +120,64 @@ static bool offer_direction(Solver *solver) {
         fault = larger(fault, -direction->s[k]);
     for (int j = 0; j < path->n && gain > DIVERGED * fault; j++)
         fault = larger(fault, fabs(sparse_dot(&path->model->h, j, direction->solution)));
-    if (!(gain > larger(DIVERGED, 2 * solver->refused_gain) * fault))
+    if (!(gain > larger(DIVERGED, 2 * self->refused_gain) * fault))
         return false;
-    solver->refused_gain = gain / fault;
-    return solver->run->offer_direction(solver->run, path->v, direction->solution);
+    self->refused_gain = gain / fault;
+    return self->run->offer_direction(self->run, path->v, direction->solution);
 }
 
-static bool report(Solver *solver, Pair steps) {
-    const Path *path = &solver->path;
-    const Measures *now = &solver->stepper.now;
-    return solver->run->report(solver->run,
-                               &(Iterate){.objective = now->objective,
-                                          .primal = now->primal,
-                                          .dual = now->dual,
-                                          .gap = relative_gap(solver, now->gap),
-                                          .step = smaller(steps.primal, steps.dual),
-                                          .parameter = now->products / larger_int(path->sides, 1),
-                                          .x = path->v,
-                                          .work = solver->stepper.work,
-                                          .factored = true,
-                                          .factoriser = newton_factoriser(&path->newton)});
+static bool report(PathFollower *self, Pair steps) {
+    const Path *path = &self->path;
+    const Measures *now = &self->stepper.now;
+    return self->run->report(self->run,
+                             &(Iterate){.objective = now->objective,
+                                        .primal = now->primal,
+                                        .dual = now->dual,
+                                        .gap = relative_gap(self, now->gap),
+                                        .step = smaller(steps.primal, steps.dual),
+                                        .parameter = now->products / larger_int(path->sides, 1),
+                                        .x = path->v,
+                                        .work = self->stepper.work,
+                                        .factored = true,
+                                        .factoriser = newton_factoriser(&path->newton)});
 }
 
-static Outcome end_with_best(Solver *solver, Outcome otherwise) {
-    return finish_with(solver->run, solver->best_x, solver->best_y, otherwise);
+static Outcome end_with_best(PathFollower *self, Outcome otherwise) {
+    return finish_with(self->run, self->best_x, self->best_y, otherwise);
 }
 
-static Outcome follow_path(Solver *solver) {
-    Path *path = &solver->path;
-    Stepper *stepper = &solver->stepper;
-    Run *run = solver->run;
+static Outcome follow_path(PathFollower *self) {
+    Path *path = &self->path;
+    Stepper *stepper = &self->stepper;
+    Run *run = self->run;
     *stepper = stepper_start(path, run);
-    solver->record = stepper->now;
-    assess(solver);
-    for (int left = MAX_ITERATIONS; left > 0 && !is_stalled(solver); left--) {
+    self->record = stepper->now;
+    assess(self);
+    for (int left = MAX_ITERATIONS; left > 0 && !is_stalled(self); left--) {
         if (!stepper_find_direction(stepper))
-            return team_is_halted(run->team) ? end_with_best(solver, OUTCOME_STOPPED)
+            return team_is_halted(run->team) ? end_with_best(self, OUTCOME_STOPPED)
                                              : OUTCOME_FAILED;
         if (!isfinite(path->direction.reach.ds_dz))
             break;
         Move move = stepper_choose_move(stepper);
         stepper_advance(stepper, move);
-        excuse_overstep(solver, move);
+        excuse_overstep(self, move);
 
-        bool go_on = report(solver, move.steps);
-        if (assess(solver) && run->offer(run, path->v, path->y) && !run->is_doubted)
+        bool go_on = report(self, move.steps);
+        if (assess(self) && run->offer(run, path->v, path->y) && !run->is_doubted)
             return OUTCOME_ACCEPTED;
         if (run->is_doubted)
             left = smaller_int(left, ITERATIONS_IN_DOUBT + 1);
         if (!go_on) {
             run->offer(run, path->v, path->y); /* its duals may give a better bound */
-            return end_with_best(solver, OUTCOME_STOPPED);
+            return end_with_best(self, OUTCOME_STOPPED);
         }
-        if (offer_farkas(solver) || offer_direction(solver))
+        if (offer_farkas(self) || offer_direction(self))
             return OUTCOME_ACCEPTED;
-        if (is_for_crossover(solver, move.steps))
+        if (is_for_crossover(self, move.steps))
             break;
     }
-    return end_with_best(solver, OUTCOME_STALLED);
+    return end_with_best(self, OUTCOME_STALLED);
 }
 
 static bool start(Path *path, Run *run) {
@@ -189,13 +189,13 @@ static bool start(Path *path, Run *run) {
 }
 
 Outcome qlppf_tuned(const Model *model, Run *run) {
-    Solver solver = {.run = run, .best_merit = INFINITY};
-    Path *path = &solver.path;
+    PathFollower self = {.run = run, .best_merit = INFINITY};
+    Path *path = &self.path;
     Outcome outcome = OUTCOME_FAILED;
     if (path_create(path, model, run) && start(path, run)) {
-        solver.best_x = NEW(&path->pool, double, model->cols);
-        solver.best_y = NEW(&path->pool, double, model->rows);
-        outcome = path->pool.failed ? run_out_of_memory(run) : follow_path(&solver);
+        self.best_x = NEW(&path->pool, double, model->cols);
+        self.best_y = NEW(&path->pool, double, model->rows);
+        outcome = path->pool.failed ? run_out_of_memory(run) : follow_path(&self);
     }
     if ((outcome == OUTCOME_ACCEPTED || outcome == OUTCOME_STOPPED) && run->cache)
         path_keep(path, outcome == OUTCOME_STOPPED, run->cache);

@@ -4,6 +4,10 @@
 
 #include "methods/method.h"
 
+extern const Parameter qlppf_parameters[];
+/* Runs the variant that is asked for. */
+Outcome qlppf_solve(const Model *model, Run *run);
+
 Outcome qlppf_tuned(const Model *model, Run *run);
 Outcome qlppf_paper(const Model *model, Run *run);
 

@@ -1,0 +1,13 @@
+/* The way in for an LP or a QP: its solve, then its proof and the analyses that the options ask
+ * for. */
+#ifndef PERIGEE_ANALYSIS_ANSWER_H
+#define PERIGEE_ANALYSIS_ANSWER_H
+
+#include "solve/options.h"
+
+/* False for an error, such as a nonconvex H, and not for an answer such as `infeasible`. Free the
+ * solution in either case. */
+bool solve_model(const Model *model, const SolveOptions *options, Solution *solution,
+                 Warnings *warnings, Error *error);
+
+#endif

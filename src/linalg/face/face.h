@@ -1,0 +1,85 @@
+/* The projection face: independent vectors V with weights w, and a factor of V that is updated as
+ * they come and go. Its projection is the w that minimises
+ *
+ *     |Vw|^2 / 2 - g'w.
+ *
+ * With g = V'b, Vw is the point nearest to b in the span of V; with the right-hand sides of
+ * constraints as g, it is the shortest y with V'y = g. It serves critical-index, gravity and
+ * ldp-cut.
+ *
+ * A face that has a dimension keeps V = QR. One without keeps only R, from inner products, which is
+ * cheaper but squares the condition number. Vectors should have lengths near 1. */
+#ifndef PERIGEE_LINALG_FACE_FACE_H
+#define PERIGEE_LINALG_FACE_FACE_H
+
+#include "base/pool.h"
+
+typedef struct {
+    int id;       /* the caller's */
+    bool is_free; /* its weight may be negative, so it never leaves */
+} Member;
+
+typedef struct {
+    Pool pool;
+    int dimension, capacity, size;
+    Member *member;
+    double *weight;
+    double *r, *inverse; /* R by rows, `capacity` apart; the inverses of its diagonal */
+    double *q;
+    double *reduced;          /* R^-T g */
+    const double *target;     /* b, or NULL where g is given */
+    double *residual;         /* b less its projection on the span */
+    double *column, distance; /* of the last probe: its part of R, and its distance from the span */
+    double *solution;         /* scratch, and the result of face_solve */
+} Face;
+
+bool face_create(Face *face, int dimension, int capacity);
+void face_free(Face *face);
+/* What face_create would allocate. */
+double face_bytes(int dimension, int capacity);
+
+/* Keeps the first `size` members and sets b, which must last; or with NULL, expects g to be given.
+ */
+void face_aim(Face *face, int size, const double *target);
+/* Gives the members a new g. */
+void face_set_gains(Face *face, const double *g);
+
+/* These measure a newcomer against the face, and return its distance from the span. The second
+ * takes its inner products with the members in face->column. */
+double face_probe(Face *face, const double *vector);
+double face_probe_products(Face *face, double own_product);
+/* Admits the vector last probed, whose distance must be positive. g is ignored if there is a
+ * target. */
+void face_admit(Face *face, Member member, double g, double weight);
+void face_drop(Face *face, int position);
+
+/* Moves the weights towards the projection, dropping each member whose weight reaches zero, until
+ * they get there. Returns the number of projections that it computed. */
+int face_settle(Face *face);
+/* For a probed vector that lies in the span: shifts weight from the members to it, leaving Vw
+ * unchanged, until a member can be dropped. Adds the amount to *weight. False if no member ever
+ * runs out; face->solution then holds the vector's coefficients. */
+bool face_exchange(Face *face, double *weight);
+
+/* x = R^-1 x and x = R^-T x */
+void face_solve(const Face *face, double *x);
+void face_solve_transposed(const Face *face, double *x);
+/* y += factor Q x, and x = Q'y */
+void face_add_combination(const Face *face, double factor, const double *x, double *y);
+void face_coordinates(const Face *face, const double *y, double *x);
+/* Removes from a vector its part in the span, and leaves that part's coordinates in face->solution.
+ */
+void face_orthogonalise(Face *face, double *vector);
+/* Clears the rounding error that updates leave in the residual. */
+void face_refresh(Face *face);
+
+/* Called after each vector enters. False stops the search. */
+typedef bool FaceWatcher(void *watcher, const Face *face, double gain);
+typedef enum { SEARCH_DONE, SEARCH_STOPPED, SEARCH_LOST } SearchResult;
+
+/* Takes the face, whose ids are column numbers, to the point nearest the target in the cone of the
+ * `count` columns of `vectors`. `gain` is scratch for that many values. `watch` may be NULL. */
+SearchResult face_search(Face *face, const double *vectors, int count, double *gain,
+                         FaceWatcher *watch, void *watcher);
+
+#endif

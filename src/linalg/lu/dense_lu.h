@@ -1,0 +1,18 @@
+/* Dense Gaussian elimination that passes over dependent columns, which LAPACK's does not. */
+#ifndef PERIGEE_LINALG_LU_DENSE_LU_H
+#define PERIGEE_LINALG_LU_DENSE_LU_H
+
+#include "base/team.h"
+
+typedef struct {
+    int m, n;
+    double *a;           /* column-major */
+    int *row, *col;      /* a label for each, which moves with it */
+    const double *floor; /* by the label of a row: the size below which an entry is no pivot */
+} DenseLu;
+
+/* Permutes A, and overwrites its first `rank` columns with L, whose diagonal is 1, and U. Returns
+ * the rank, or -1 if the team must stop. */
+int dense_lu(DenseLu *lu, Team *team);
+
+#endif

@@ -1,0 +1,191 @@
+#include "linalg/newton/ordering.h"
+
+#include "linalg/newton/bridge.h"
+#include <signal.h>
+#include <stdlib.h>
+
+/* Entries from which an ordering takes far longer than starting a thread. */
+enum { WORTH_A_THREAD = 50000 };
+
+struct Ordering {
+    Bridge bridge;
+    cholmod_factor *factor;
+    bool is_dissection, has_thread;
+    pthread_t thread;
+    pthread_mutex_t lock;
+    pthread_cond_t ended;
+    bool is_done, is_abandoned; /* whichever is set second, its setter frees the ordering */
+    sigset_t mask;
+    struct sigaction on_terminate;
+};
+
+/* METIS draws on the C library's one stream of random numbers, and traps two signals for its own
+ * errors. So dissections take turns, and each puts back what the process had. */
+static struct {
+    pthread_mutex_t turn, lock;
+    int begun; /* dissections that have not ended; the handlers are from before the first */
+    struct sigaction on_terminate, on_abort;
+} metis = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_MUTEX_INITIALIZER};
+
+/* A fork waits for a dissection that is running, as an abandoned one may be. The child would not
+ * have its thread, but would have its locks, among them that of the random numbers. */
+static void before_fork(void) {
+    pthread_mutex_lock(&metis.turn);
+    pthread_mutex_lock(&metis.lock);
+}
+
+static void after_fork(void) {
+    pthread_mutex_unlock(&metis.lock);
+    pthread_mutex_unlock(&metis.turn);
+}
+
+static void in_child(void) {
+    metis.begun = 0;
+    after_fork();
+}
+
+static void watch_forks(void) {
+    pthread_atfork(before_fork, after_fork, in_child);
+}
+
+static void dissect(Ordering *self) {
+    char own_stream[128]; /* the size of the default one, so that the numbers are the same */
+    pthread_mutex_lock(&metis.turn);
+    char *stream = initstate(1, own_stream, sizeof own_stream);
+    self->factor = CHOLMOD(&self->bridge, analyze, &self->bridge.matrix);
+    setstate(stream);
+    pthread_mutex_lock(&metis.lock);
+    sigaction(SIGTERM, &metis.on_terminate, NULL);
+    sigaction(SIGABRT, &metis.on_abort, NULL);
+    metis.begun--;
+    pthread_mutex_unlock(&metis.lock);
+    pthread_mutex_unlock(&metis.turn);
+}
+
+static void compute(Ordering *self) {
+    Bridge *bridge = &self->bridge;
+    if (self->is_dissection)
+        dissect(self);
+    if (self->factor)
+        return;
+    bridge->common.method[0].ordering = CHOLMOD_AMD;
+    self->factor = CHOLMOD(bridge, analyze, &bridge->matrix);
+}
+
+static void destroy(Ordering *self) {
+    CHOLMOD(&self->bridge, free_factor, &self->factor);
+    bridge_finish(&self->bridge);
+    free(self);
+}
+
+static void *compute_aside(void *argument) {
+    Ordering *self = argument;
+    compute(self);
+    pthread_mutex_lock(&self->lock);
+    bool is_abandoned = self->is_abandoned;
+    self->is_done = true;
+    pthread_cond_signal(&self->ended);
+    pthread_mutex_unlock(&self->lock);
+    if (is_abandoned)
+        destroy(self);
+    return NULL;
+}
+
+/* METIS traps SIGTERM and takes it for an error of its own. So the signal is held back meanwhile,
+ * and let through to its former handler when it comes. */
+static void hold_termination(Ordering *self) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    sigset_t held;
+    pthread_once(&once, watch_forks);
+    sigemptyset(&held);
+    sigaddset(&held, SIGTERM);
+    pthread_mutex_lock(&metis.lock);
+    if (metis.begun++ == 0) {
+        sigaction(SIGTERM, NULL, &metis.on_terminate);
+        sigaction(SIGABRT, NULL, &metis.on_abort);
+    }
+    self->on_terminate = metis.on_terminate;
+    pthread_mutex_unlock(&metis.lock);
+    pthread_sigmask(SIG_BLOCK, &held, &self->mask);
+}
+
+static void release_termination(const Ordering *self) {
+    sigaction(SIGTERM, &self->on_terminate, NULL);
+    pthread_sigmask(SIG_SETMASK, &self->mask, NULL);
+}
+
+static bool is_termination_pending(void) {
+    sigset_t pending;
+    return sigpending(&pending) == 0 && sigismember(&pending, SIGTERM);
+}
+
+Ordering *ordering_begin(const Sparse *lower, OrderingKind kind, const Team *team) {
+    Ordering *self = malloc(sizeof *self);
+    if (!self)
+        return NULL;
+    *self = (Ordering){.is_dissection = kind == ORDER_DISSECTION,
+                       .lock = PTHREAD_MUTEX_INITIALIZER,
+                       .ended = PTHREAD_COND_INITIALIZER};
+    if (!bridge_start(&self->bridge, lower, self->is_dissection ? CHOLMOD_METIS : CHOLMOD_AMD,
+                      bridge_needs_width(lower))) {
+        destroy(self);
+        return NULL;
+    }
+    self->bridge.common.supernodal = CHOLMOD_SIMPLICIAL;
+    /* METIS ends the process when it runs out of memory; this has CHOLMOD try the amount first. */
+    self->bridge.common.metis_memory = 2;
+    if (self->is_dissection)
+        hold_termination(self);
+    self->has_thread = team && sparse_count(lower) >= WORTH_A_THREAD &&
+                       thread_start(&self->thread, compute_aside, self);
+    if (!self->has_thread)
+        compute(self);
+    return self;
+}
+
+/* False if the ordering was abandoned, and so is no longer the caller's. */
+static bool await(Ordering *self, Team *team) {
+    pthread_t thread = self->thread;
+    pthread_mutex_lock(&self->lock);
+    while (self->has_thread && !self->is_done && !team_must_stop(team, 0)) {
+        if (self->is_dissection) /* the host of the library may have threads that do not hold it */
+            sigaction(SIGTERM, &self->on_terminate, NULL);
+        if (self->is_dissection && is_termination_pending())
+            release_termination(self);
+        thread_wait_briefly(&self->ended, &self->lock);
+    }
+    if (self->is_dissection)
+        release_termination(self);
+    bool has_thread = self->has_thread, is_abandoned = has_thread && !self->is_done;
+    self->is_abandoned = is_abandoned;
+    pthread_mutex_unlock(&self->lock);
+    if (is_abandoned)
+        pthread_detach(thread);
+    else if (has_thread)
+        pthread_join(thread, NULL);
+    return !is_abandoned;
+}
+
+static bool copy_result(const Ordering *self, Elimination *elimination, Pool *pool) {
+    const Bridge *bridge = &self->bridge;
+    int n = (int)self->factor->n;
+    *elimination = (Elimination){NEW_UNSET(pool, int, n), NEW_UNSET(pool, int, n),
+                                 bridge->common.lnz, bridge->common.fl};
+    for (int k = 0; k < n && !pool->failed; k++) {
+        elimination->order[k] = (int)bridge_get(bridge, self->factor->Perm, k);
+        elimination->height[k] = (int)bridge_get(bridge, self->factor->ColCount, k);
+    }
+    return !pool->failed;
+}
+
+bool ordering_end(Ordering *ordering, Team *team, Elimination *elimination, Pool *pool,
+                  Error *error) {
+    if (!ordering)
+        return out_of_memory(error);
+    if (!await(ordering, team))
+        return was_stopped(error);
+    bool done = ordering->factor ? copy_result(ordering, elimination, pool) || out_of_memory(error)
+                                 : bridge_failure(&ordering->bridge, error);
+    destroy(ordering);
+    return done;
+}

@@ -1,0 +1,12 @@
+/* Where the data have been rounded, a basic variable may be beyond its bound whatever the basis,
+ * and in small units that may fail the check. */
+#ifndef PERIGEE_SIMPLEX_SPREAD_H
+#define PERIGEE_SIMPLEX_SPREAD_H
+
+#include "simplex/simplex.h"
+
+/* Brings each back by moving the nonbasic rows off their sides, in proportion to their terms. So
+ * the violation goes to the large rows, whose rounding is its cause. False as STEP_FAILED. */
+bool spread_violations(Simplex *simplex);
+
+#endif

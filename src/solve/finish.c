@@ -1,0 +1,98 @@
+#include "solve/finish.h"
+
+#include "check/remarks.h"
+#include "linalg/vector.h"
+#include "model/curvature.h"
+#include "solve/crossover.h"
+#include "solve/method_step.h"
+#include "solve/polish.h"
+
+bool lacks_vertex(const Solve *solve) {
+    return solve_is_optimal(solve) && solve->wants_vertex && !solve_best(solve)->basis;
+}
+
+Outcome end_on_vertex(Solve *solve) {
+    Outcome outcome = cross_over(solve);
+    const char *cause = "crossover found no vertex that passes the check";
+    if (outcome == OUTCOME_STOPPED)
+        cause = "crossover was stopped";
+    else if (outcome == OUTCOME_FAILED)
+        cause = solve_excuses_error(solve) ? "crossover ran out of memory" : NULL;
+    if (cause && !solve_best(solve)->basis)
+        warn_at(solve->warnings, NULL, 0,
+                "%s, so this optimum has no basis and need not be a vertex", cause);
+    return outcome;
+}
+
+bool is_interior_optimum(const Solve *solve) {
+    return solve_is_optimal(solve) && solve->problem != PROBLEM_LP &&
+           !verdict_is_on_active_set(solve_best(solve)->verdict);
+}
+
+/* About how far the optimum may be from the true one, or NaN if that is not known. A limit does not
+ * stop the one factorisation that this takes, since the warning is needed most then. */
+static bool find_distance(Solve *solve, double *distance) {
+    bool done = !isnan(solve->curvature) || least_curvature(solve->model, solve->strategy.most_flops,
+                                                           NULL, &solve->curvature, solve->error);
+    *distance = verdict_distance(solve_best(solve)->verdict, solve->curvature);
+    /* A second solve that hardly moves x may have been as blind as the first to the flattest
+     * directions, so its word counts only where the curvature gives no bound. */
+    if (isnan(*distance))
+        *distance = solve->moved;
+    return done;
+}
+
+static Outcome polish_if_wanted(Solve *solve) {
+    return solve->wants_finish && is_interior_optimum(solve) ? polish_optimum(solve)
+                                                             : OUTCOME_ACCEPTED;
+}
+
+static Outcome solve_from_optimum(Solve *solve) {
+    double distance = INFINITY;
+    if (!solve->wants_finish && !find_distance(solve, &distance))
+        return OUTCOME_FAILED;
+    if (!(distance > FAR_OFF))
+        return OUTCOME_ACCEPTED;
+    log_note(solve->options, "recovery", "moved origin");
+    Pool pool = {0};
+    int n = solve->model->cols;
+    double *origin = COPY(&pool, solve_best(solve)->x, n);
+    double before = solve_best(solve)->verdict.complementarity;
+    const Method *method = solve->strategy.method;
+    if (solve->is_auto && method->is_dense)
+        method = method->fallback;
+    Outcome outcome = origin ? run_method_from_origin(solve, method, origin)
+                             : outcome_out_of_memory(solve->error);
+    if (origin && solve_best(solve)->verdict.complementarity < MUCH_NEARER * before) {
+        vector_add(n, -1, solve_best(solve)->x, origin);
+        solve->moved = vector_largest(n, origin);
+    }
+    pool_free(&pool);
+    return outcome == OUTCOME_FAILED ? outcome : polish_if_wanted(solve);
+}
+
+bool warn_of_interior_optimum(Solve *solve) {
+    Verdict verdict = solve_best(solve)->verdict;
+    double tolerance = solve->options->tolerance.relative, distance;
+    if (!is_interior_optimum(solve))
+        return true;
+    if (!find_distance(solve, &distance))
+        return false;
+    if (solve->wants_finish && verdict.natural_residual > tolerance)
+        warn_at(solve->warnings, NULL, 0,
+                "crossover %s, so values that belong on a bound may lie just inside it",
+                solve_is_stopped(solve)
+                    ? "was stopped"
+                    : "found no point on the active constraints that passes the check");
+    if (distance > (solve->wants_finish ? SUSPECT * tolerance : FAR_OFF))
+        warn_of_distance(distance, solve->warnings);
+    return true;
+}
+
+Outcome end_on_active_set(Solve *solve) {
+    Outcome outcome = polish_if_wanted(solve);
+    if (solve_goes_on(solve, outcome) && is_interior_optimum(solve) && solve->is_tuned &&
+        !solve_is_stopped(solve))
+        outcome = solve_from_optimum(solve);
+    return outcome;
+}

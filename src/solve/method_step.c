@@ -1,0 +1,270 @@
+#include "solve/method_step.h"
+
+#include "methods/simplex/simplex.h"
+#include "solve/attempt.h"
+#include "solve/catalogue.h"
+#include "solve/crossover.h"
+#include "solve/race.h"
+#include "solve/rounded_data.h"
+#include "solve/series.h"
+#include "transform/combined_row.h"
+#include "transform/origin.h"
+#include "transform/scaling.h"
+#include <limits.h>
+
+/* An interior point is only as near the answer as the root of its gap, and in an lcp or an ldp the
+ * point is what people are after. There an interior method aims at this part of the tolerance. */
+#define LOWER_AIM 1e-3
+/* With the origin at an optimum, a method measures its gap beside this part of the usual unit. So
+ * it resolves terms of the objective whose weight is that much below the largest. */
+#define FINER_UNIT 1e-6
+
+typedef struct {
+    Attempt attempt;      /* first, so that run->dispatcher is this too */
+    const double *origin; /* or NULL; see transform_origin */
+    bool combines_row;
+    double work, most_work; /* of the method's iterations; no limit if the most is 0 */
+    Series *series;         /* where work on the matrices is kept, or NULL */
+    SeriesSlot *slot;
+    Race race;
+} MethodStep;
+
+static bool report(Run *run, const Iterate *iterate) {
+    MethodStep *self = run->dispatcher;
+    bool is_plotted = iterate->x && self->attempt.solve->model->cols == 2 && run->is_logged;
+    const double *x =
+        is_plotted ? attempt_take_back(&self->attempt, iterate->x, NULL, false).x : NULL;
+    self->work += iterate->work;
+    race_count(&self->race, iterate->work);
+    bool is_spent = self->most_work > 0 && self->work > self->most_work;
+    return attempt_report(&self->attempt, iterate, x) && !is_spent &&
+           !race_is_won_by_simplex(&self->race, false);
+}
+
+/* The referee must see the same offers in every run, so each offer waits for the race. One that has
+ * lost is taken unseen, which ends the method. */
+static bool has_lost_race(MethodStep *self) {
+    return race_is_won_by_simplex(&self->race, true);
+}
+
+static bool offer(Run *run, const double *x, const double *y) {
+    MethodStep *self = run->dispatcher;
+    Solve *solve = self->attempt.solve;
+    if (has_lost_race(self))
+        return true;
+    PrimalDual point = attempt_take_back(&self->attempt, x, y, false);
+    const Candidate *best = solve_best(solve);
+    bool is_accepted = solve_offer_point(solve, point.x, point.y) && best->score <= solve->aim;
+    run->is_doubted = referee_suspects_violation(solve->referee) ||
+                      (best->is_in_doubt && solve->is_auto && solve->wants_finish);
+    solve_is_cut_off(solve);
+    return is_accepted;
+}
+
+static bool take_ray(MethodStep *self, RayKind kind, const double *x, const double *y) {
+    if (has_lost_race(self))
+        return true;
+    PrimalDual ray = attempt_take_back(&self->attempt, x, y, true);
+    return offer_ray(&self->attempt.solve->rays, kind, kind == RAY_FARKAS ? ray.y : ray.x);
+}
+
+static bool offer_farkas(Run *run, const double *y) {
+    return take_ray(run->dispatcher, RAY_FARKAS, NULL, y);
+}
+
+static bool offer_direction(Run *run, const double *x, const double *d) {
+    MethodStep *self = run->dispatcher;
+    if (!take_ray(self, RAY_DIRECTION, d, NULL))
+        return false;
+    if (!has_lost_race(self))
+        referee_judge_feasible(self->attempt.solve->referee,
+                               attempt_take_back(&self->attempt, x, NULL, false).x);
+    return true;
+}
+
+/* The method needs no more memory than it has, so it goes on if crossover runs out. */
+static bool try_crossover(Run *run, const double *x, const double *y, double work) {
+    MethodStep *self = run->dispatcher;
+    Solve *solve = self->attempt.solve;
+    if (offer(run, x, y))
+        return true;
+    Outcome outcome = cross_over_within(solve, work);
+    solve->budget->phase = method_title(self->attempt.method);
+    return outcome == OUTCOME_ACCEPTED;
+}
+
+static PresolveResult reduce(Attempt *attempt) {
+    Solve *solve = attempt->solve;
+    Chain *chain = &attempt->chain;
+    int transforms = chain->count;
+    solve_note_step(solve, "presolve");
+    if (!attempt_fold(attempt))
+        return PRESOLVE_FAILED;
+    if (chain->count > transforms)
+        log_size(solve->options, "folded", &chain->model);
+    PresolveResult result = transform_presolve(chain, &solve->team);
+    if (result == PRESOLVE_REDUCED) {
+        solve->solution->presolved = model_size(&chain->model);
+        solve->solution->is_presolved = true;
+        log_size(solve->options, "presolved", &chain->model);
+    }
+    return result;
+}
+
+/* Leaves in the chain the model that the method gets. */
+static PresolveResult transform(MethodStep *self) {
+    Attempt *attempt = &self->attempt;
+    Solve *solve = attempt->solve;
+    Chain *chain = &attempt->chain;
+    const Candidate *best = solve_best(solve);
+    int row = self->combines_row ? find_dependent_row(solve->model, best->x, best->y) : -1;
+    if (!admit_rounded_data(solve, chain) || !transform_minimise(chain) ||
+        (solve->is_tuned &&
+         !transform_trim(chain, solve->strategy.horizon, &solve->next_horizon)) ||
+        (self->origin && !transform_origin(chain, self->origin)) ||
+        (row >= 0 && !transform_combined_row(chain, row, best->y)))
+        return PRESOLVE_FAILED;
+    PresolveResult result =
+        attempt_should_reduce(attempt, solve->model) ? reduce(attempt) : PRESOLVE_REDUCED;
+    if (result != PRESOLVE_REDUCED)
+        return result;
+    SeriesSlot *slot =
+        self->series ? series_slot(self->series, attempt->method, &chain->model) : NULL;
+    self->slot = slot;
+    attempt->run.cache = slot ? &slot->cache : NULL;
+    /* Work that is kept holds only under the scaling that it was done in. */
+    bool is_scaled = slot ? attempt_scale(attempt, &slot->scaling, &slot->pool)
+                          : attempt_scale(attempt, &attempt->scaling, &chain->pool);
+    return is_scaled ? PRESOLVE_REDUCED : PRESOLVE_FAILED;
+}
+
+/* Under an iteration limit a race would make the result depend on the clock. It would also waste a
+ * start, or what a series keeps of the interior method. */
+static bool may_race(const MethodStep *self) {
+    const Attempt *attempt = &self->attempt;
+    const Solve *solve = attempt->solve;
+    return solve->is_auto && solve->problem == PROBLEM_LP && attempt->method->is_interior &&
+           !attempt->run.start_x && !attempt->run.cautious &&
+           solve->options->iteration_limit == LONG_MAX && (solve->wants_vertex || !self->series);
+}
+
+/* What the loser had done by then depends on the clock, so it is taken off the counts. */
+static Outcome offer_for_simplex(MethodStep *self, const Budget *at_start) {
+    Solve *solve = self->attempt.solve;
+    Budget *budget = solve->budget;
+    const Simplex *simplex = &self->race.driver.simplex;
+    budget->iterations = at_start->iterations + simplex->steps;
+    budget->factorisations = at_start->factorisations;
+    budget->factoriser = at_start->factoriser;
+    budget->method_work = at_start->method_work + simplex_work(simplex);
+    self->attempt.method = &simplex_method;
+    solve->solution->method = simplex_method.name;
+    solve_note_step(solve, simplex_method.name);
+    log_note(solve->options, "race", "the simplex method has won, in %ld steps", simplex->steps);
+    return simplex_offer(&self->race.driver, self->race.end, &self->attempt.run);
+}
+
+static Outcome run_or_race(MethodStep *self) {
+    Attempt *attempt = &self->attempt;
+    Solve *solve = attempt->solve;
+    const Model *model = &attempt->chain.model;
+    Budget at_start = *solve->budget;
+    if (model->cols + model->rows > 0)
+        solve_note_step(solve, method_title(attempt->method));
+    if (may_race(self))
+        race_start(&self->race, model, &solve->team);
+    Outcome outcome = attempt_run(attempt);
+    if (race_finish(&self->race) && outcome != OUTCOME_FAILED)
+        outcome = offer_for_simplex(self, &at_start);
+    driver_free(&self->race.driver);
+    if (outcome == OUTCOME_FAILED && solve->error->kind == ERROR_MEMORY)
+        solve->refusal = FACTOR_DID_NOT_FIT;
+    else if (outcome == OUTCOME_FAILED && attempt->run.refused_flops > 0)
+        solve->refusal = FACTOR_TOO_DEAR;
+    solve->refused_flops = attempt->run.refused_flops;
+    return outcome;
+}
+
+static void prepare_run(Run *run, const Solve *solve) {
+    run->named = solve->is_tuned ? NULL : solve->model;
+    run->tolerance *= solve->aim;
+    run->cutoff = solve->options->cutoff;
+    run->most_flops = solve->strategy.most_flops;
+    run->has_crossover = solve->is_auto && solve->wants_vertex && !run->cautious;
+    run->try_crossover = run->has_crossover ? try_crossover : NULL;
+    run->report = report;
+    run->offer = offer;
+    run->offer_farkas = offer_farkas;
+    run->offer_direction = offer_direction;
+}
+
+/* Ends the attempt. `is_begun` is false if memory ran out for it. */
+static Outcome transform_and_run(MethodStep *self, bool is_begun) {
+    Solve *solve = self->attempt.solve;
+    prepare_run(&self->attempt.run, solve);
+    Outcome outcome = OUTCOME_STALLED;
+    PresolveResult result = is_begun ? transform(self) : PRESOLVE_FAILED;
+    if (result == PRESOLVE_FAILED)
+        outcome = outcome_out_of_memory(solve->error);
+    else if (result == PRESOLVE_REDUCED)
+        outcome = run_or_race(self);
+    else if (take_ray(self, result == PRESOLVE_INFEASIBLE ? RAY_FARKAS : RAY_DIRECTION, NULL, NULL))
+        outcome = OUTCOME_ACCEPTED;
+    attempt_end(&self->attempt);
+    /* An LP that ends on a vertex needs no more than its basis for the next solve. */
+    bool is_worth_keeping =
+        outcome == OUTCOME_STOPPED || (outcome == OUTCOME_ACCEPTED && !solve->wants_vertex);
+    if (self->slot && !is_worth_keeping)
+        series_slot_clear(self->slot);
+    return outcome;
+}
+
+Outcome run_method(Solve *solve) {
+    const SolveOptions *options = solve->options;
+    Strategy strategy = solve->strategy;
+    const Method *method = strategy.method;
+    if (strcmp(solve->solution->method, method_title(method)) != 0)
+        solve->solution->iterations = 0;
+    solve->solution->method = method_title(method);
+    if (solve_is_nearest_point(solve) && solve->is_tuned && method->is_interior)
+        solve->aim = LOWER_AIM;
+    if (!budget_remains(solve->budget))
+        return OUTCOME_STOPPED;
+
+    const char *event = NULL;
+    if (strategy.is_cautious)
+        event = "starting again without presolve";
+    else if (strategy.combines_row)
+        event = "starting again with a combined row";
+    bool is_afresh = event != NULL;
+    MethodStep self = {.combines_row = strategy.combines_row, .most_work = strategy.most_work};
+    bool is_begun = attempt_begin(&self.attempt, solve, method, solve->model, event);
+    /* Where the simplex method may solve an LP it has had the start, and found it too far off. */
+    if (method_uses_start(method, options) && !is_afresh && !solve_may_use_simplex(solve)) {
+        self.attempt.run.start_x = options->start_x;
+        self.attempt.run.start_y = options->start_y;
+    }
+    bool may_be_resumed = isfinite(options->time_limit) || options->iteration_limit < LONG_MAX;
+    if (solve->is_tuned && (!solve->wants_vertex || may_be_resumed) && !is_afresh)
+        self.series = options->series;
+
+    Outcome outcome = transform_and_run(&self, is_begun);
+    if (solve->is_auto && method->without_factor && solve->refusal != FACTOR_NOT_REFUSED) {
+        log_note(options, "factor", "%s", solve->error->text);
+        return OUTCOME_UNSUITED;
+    }
+    if (outcome != OUTCOME_UNSUITED || solve->is_auto)
+        return outcome;
+    suggest_general_methods(solve->problem, solve->error);
+    return OUTCOME_FAILED;
+}
+
+Outcome run_method_from_origin(Solve *solve, const Method *method, const double *origin) {
+    if (!budget_remains(solve->budget))
+        return OUTCOME_STOPPED;
+    MethodStep self = {.origin = origin};
+    bool is_begun = attempt_begin(&self.attempt, solve, method, solve->model,
+                                  "starting again with the origin at the point");
+    self.attempt.run.objective_unit *= FINER_UNIT;
+    return transform_and_run(&self, is_begun);
+}

@@ -1,0 +1,376 @@
+/* Each variable, a column or a row, is either held at a bound or loose with a dual of zero. That
+ * leaves the equations
+ *
+ *     (c + Hx - A'y)_j = 0  for the loose columns,      (Ax)_i = its bound  for the held rows,
+ *
+ * which are solved by proximal Newton steps on compensated residuals. A loose variable that then
+ * lies beyond a bound is held, and a held one whose dual has the wrong sign is let go. */
+#include "solve/polish.h"
+
+#include "linalg/newton/newton.h"
+#include "linalg/vector.h"
+#include "transform/scaling.h"
+#include <limits.h>
+
+enum { STEPS = 12 };
+
+typedef struct {
+    Regularisation proximal; /* in the scaled equations */
+    Form form;
+    int rounds, least_steps;
+    bool is_precise; /* each step is refined */
+} Way;
+
+/* A slight proximal term gives the last digit. */
+static const Way slight = {{1e-9, 1e-9}, FORM_CHEAPEST, 6, 3, true};
+/* It still holds back a step along which the curvature is less, as in a least-squares fit of
+ * condition 1e5. Only the whole system has the digits to do without it. */
+static const Way negligible = {{1e-15, 1e-9}, FORM_WHOLE, 6, 3, true};
+/* It also holds back the duals of rows that are nearly dependent, as second differences are. A Q A'
+ * has the digits to do without it only if Q is moderate, and so the columns' term is firm. */
+static const Way for_rows = {{1e-5, 1e-15}, FORM_CHEAPEST, 3, 3, true};
+/* At a degenerate optimum a wrong guess sends the point or the duals far off, and the guesses go
+ * round in circles. A firm term keeps them near. */
+static const Way firm = {{1e-5, 1e-5}, FORM_CHEAPEST, 16, 1, false};
+
+/* A residual of this part of its terms is small enough for a point that is optimal already. */
+#define LAST_DIGITS 1e-15
+/* Equations without a solution send the point off; it is given up at this many times its size. */
+#define FARTHEST 1e6
+/* What the last step may leave of a dual that should be 0, as a part of the largest. */
+#define LEAST_NOISE 1e-18
+
+typedef struct {
+    Solve *solve;
+    Chain chain;        /* its pool has the arrays below */
+    const Model *model; /* the chain's: a minimisation, scaled */
+    Chain trimmed;      /* the same without residues, which the equations would take for pivots */
+    Scaling scaling;
+    double *x, *y;
+    double *level; /* at which each variable is held, or NaN */
+    Sum *row;
+    PrimalDual offered;
+    Way way;
+    const double *start_x, *start_y;
+    bool is_finish;     /* the best point is optimal already */
+    bool forgets_duals; /* which may be huge and cancel; steps from 0 find the least that will do */
+    bool is_settled;    /* the last round changed no level */
+    bool began_optimal;
+    bool is_refused;   /* the factor of the last equations */
+    bool is_held_back; /* their columns were left with more than rounding */
+} Polisher;
+
+/* The equations of one round. Its columns are the loose ones, and its rows the held. */
+typedef struct {
+    Chain chain;
+    Scaling scaling;
+    int *origin; /* the variable of each of its columns, then of each of its rows */
+    Newton newton;
+    double *diagonal, *rhs, *step;
+    double column_terms; /* the largest sum of the terms of a column's residual, scaled */
+} Equations;
+
+static Sum reduced_cost(const Polisher *self, int j) {
+    Sum sum = {0};
+    sum_add(&sum, self->model->cost[j]);
+    sum_add_column(&sum, &self->model->h, j, 1, self->x);
+    sum_add_column(&sum, &self->model->a, j, -1, self->y);
+    return sum;
+}
+
+static double value_of(const Polisher *self, int v) {
+    return v < self->model->cols ? self->x[v] : sum_value(self->row[v - self->model->cols]);
+}
+
+static double dual_of(const Polisher *self, int v) {
+    return v < self->model->cols ? sum_value(reduced_cost(self, v))
+                                 : self->y[v - self->model->cols];
+}
+
+/* A variable is held if its dual outweighs its distance from the bound. */
+static void guess_levels(Polisher *self) {
+    const Model *model = self->model;
+    sum_rows(&model->a, self->x, self->row);
+    for (int v = 0; v < model->cols + model->rows; v++) {
+        double lower = model_lower(model, v), upper = model_upper(model, v);
+        double pressed = value_of(self, v) - dual_of(self, v);
+        if (pressed <= lower)
+            self->level[v] = lower;
+        else if (pressed >= upper)
+            self->level[v] = upper;
+        else
+            self->level[v] = NAN;
+    }
+}
+
+/* Returns how many variables it held or let go, and counts the latter too. */
+static int correct_levels(Polisher *self, int *releases) {
+    const Model *model = self->model;
+    int changes = 0;
+    double least_dual = LEAST_NOISE * larger(1, vector_largest(model->rows, self->y));
+    sum_rows(&model->a, self->x, self->row);
+    for (int v = 0; v < model->cols + model->rows; v++) {
+        double lower = model_lower(model, v), upper = model_upper(model, v);
+        double value = value_of(self, v), level = self->level[v];
+        if (isnan(level) && (value < lower || value > upper)) {
+            self->level[v] = clamp(value, lower, upper);
+            changes++;
+        } else if (!isnan(level) && lower < upper) {
+            Sum dual = v < model->cols ? reduced_cost(self, v) : (Sum){self->y[v - model->cols]};
+            if ((level == lower ? -1 : 1) * sum_value(dual) > ROUNDING * dual.size + least_dual) {
+                self->level[v] = NAN;
+                changes++;
+                ++*releases;
+            }
+        }
+    }
+    return changes;
+}
+
+static void append_kept(Sparse *part, int k, const Sparse *whole, int j, const int *place) {
+    sparse_open_column(part, k);
+    for (Offset p = whole->start[j]; p < whole->start[j + 1]; p++)
+        if (place[whole->index[p]] >= 0)
+            sparse_append(part, k, place[whole->index[p]], whole->value[p]);
+}
+
+/* Also puts the held columns on their bounds, and the loose rows' duals to zero. */
+static bool gather_equations(Polisher *self, Equations *equations, int *place) {
+    const Model *model = self->model;
+    Model *part = &equations->chain.model;
+    int n = model->cols, cols = 0, rows = 0;
+    for (int j = 0; j < n; j++) {
+        place[j] = isnan(self->level[j]) ? cols++ : -1;
+        self->x[j] = isnan(self->level[j]) ? self->x[j] : self->level[j];
+    }
+    for (int i = 0; i < model->rows; i++) {
+        place[n + i] = isnan(self->level[n + i]) ? -1 : rows++;
+        self->y[i] = isnan(self->level[n + i]) ? 0 : self->y[i];
+    }
+    if (!model_create(part, rows, cols, (size_t)sparse_count(&model->a),
+                      (size_t)sparse_count(&model->h)))
+        return false;
+    equations->origin = NEW_UNSET(&part->pool, int, cols + rows);
+    double **vectors[] = {&equations->diagonal, &equations->rhs, &equations->step};
+    for (int k = 0; k < COUNT_OF(vectors); k++)
+        *vectors[k] = NEW(&part->pool, double, cols + rows);
+    for (int v = 0; v < n + model->rows && !part->pool.failed; v++) {
+        if (place[v] < 0)
+            continue;
+        equations->origin[place[v] + (v < n ? 0 : cols)] = v;
+        if (v >= n)
+            continue;
+        append_kept(&part->a, place[v], &self->trimmed.model.a, v, place + n);
+        append_kept(&part->h, place[v], &model->h, v, place);
+    }
+    return !part->pool.failed &&
+           transform_scale(&equations->chain, &equations->scaling, &part->pool);
+}
+
+/* Returns the largest residual, each as a part of its own terms. */
+static double find_residuals(Polisher *self, Equations *equations) {
+    const Scaling *scaling = &equations->scaling;
+    int n = self->model->cols, cols = equations->chain.model.cols;
+    double worst = 0;
+    equations->column_terms = 0;
+    sum_rows(&self->model->a, self->x, self->row);
+    for (int k = 0; k < cols + equations->chain.model.rows; k++) {
+        int v = equations->origin[k];
+        Sum sum = v < n ? reduced_cost(self, v) : self->row[v - n];
+        double residual = -sum_less(sum, v < n ? 0 : self->level[v]);
+        double scale = v < n ? scaling->col[k] * scaling->objective : scaling->row[k - cols];
+        equations->rhs[k] = residual * scale;
+        if (v < n)
+            raise_to(&equations->column_terms, sum.size * scale);
+        if (residual != 0)
+            raise_to(&worst, fabs(residual) / (sum.size + fabs(residual)));
+    }
+    return worst;
+}
+
+static void take_step(Polisher *self, Equations *equations) {
+    const Scaling *scaling = &equations->scaling;
+    int n = self->model->cols, cols = equations->chain.model.cols,
+        size = cols + equations->chain.model.rows;
+    double weight = 1e6 / vector_largest(size, equations->rhs);
+    newton_solve(&equations->newton, equations->rhs, equations->step);
+    if (self->way.is_precise)
+        newton_refine(&equations->newton, equations->rhs, (Weights){weight, weight},
+                      equations->step);
+    for (int k = 0; k < size && vector_is_finite(1, equations->step + k); k++) {
+        int v = equations->origin[k];
+        if (v < n)
+            self->x[v] += equations->step[k] * scaling->col[k];
+        else
+            self->y[v - n] -= equations->step[k] * scaling->row[k - cols] / scaling->objective;
+    }
+}
+
+static bool factor_equations(Polisher *self, Equations *equations) {
+    const Model *part = &equations->chain.model;
+    Solve *solve = self->solve;
+    NewtonOptions options = {self->way.form, FACTOR_BY_WORK, &solve->team,
+                             .most_flops = solve->strategy.most_flops};
+    vector_fill(part->cols, self->way.proximal.columns, equations->diagonal);
+    vector_fill(part->rows, self->way.proximal.rows, equations->diagonal + part->cols);
+    return newton_analyse(&equations->newton, &part->h, &part->a, options, solve->error) &&
+           newton_factor(&equations->newton, equations->diagonal, (Regularisation){0},
+                         solve->error);
+}
+
+/* Takes steps for as long as each halves the residual. */
+static bool take_steps(Polisher *self, Equations *equations) {
+    int size = equations->chain.model.cols + equations->chain.model.rows;
+    double enough = self->is_finish ? LAST_DIGITS : 0, before = INFINITY;
+    for (int count = 0; find_residuals(self, equations) > enough && count < STEPS; count++) {
+        double now = vector_largest(size, equations->rhs);
+        if (count >= self->way.least_steps && !(now < 0.5 * before))
+            break;
+        if (count == 0 && !factor_equations(self, equations))
+            return false;
+        before = now;
+        take_step(self, equations);
+    }
+    self->is_held_back = vector_largest(equations->chain.model.cols, equations->rhs) >
+                         ROUNDING * equations->column_terms;
+    return !equations->newton.failed || out_of_memory(self->solve->error);
+}
+
+static bool solve_equations(Polisher *self) {
+    Equations equations = {0};
+    chain_start_owning(&equations.chain, &(Model){0});
+    int *place = NEW_UNSET(&self->chain.pool, int, self->model->cols + self->model->rows);
+    bool done = place && gather_equations(self, &equations, place)
+                    ? take_steps(self, &equations)
+                    : out_of_memory(self->solve->error);
+    self->is_refused = equations.newton.refused_flops > 0;
+    pool_release(&self->chain.pool, place);
+    newton_free(&equations.newton);
+    chain_free(&equations.chain);
+    return done;
+}
+
+/* Values below `noise` of the largest go as zeros, unless they are on a bound. */
+static void take_back(Polisher *self, double noise) {
+    const Model *model = self->model;
+    double least_x = noise * larger(1, vector_largest(model->cols, self->x)),
+           least_y = noise * larger(1, vector_largest(model->rows, self->y));
+    for (int j = 0; j < model->cols; j++) {
+        bool is_on_bound = self->x[j] == model->lower[j] || self->x[j] == model->upper[j];
+        self->offered.x[j] = fabs(self->x[j]) > least_x || is_on_bound ? self->x[j] : 0;
+    }
+    for (int i = 0; i < model->rows; i++)
+        self->offered.y[i] = fabs(self->y[i]) > least_y ? self->y[i] : 0;
+    chain_back(&self->chain, self->offered);
+}
+
+/* A finish must end on the active set. A stalled point needs only to pass. */
+static bool offer(Polisher *self, double noise, bool is_accurate) {
+    Referee *referee = self->solve->referee;
+    PrimalDual point = self->offered;
+    take_back(self, noise);
+    bool is_accepted =
+        referee_judge_active_set(referee, point.x, point.y, is_accurate) ||
+        (!self->is_finish && (referee_judge_point(referee, point.x, point.y) ||
+                              (!self->began_optimal && referee_status(referee) == STATUS_OPTIMAL)));
+    return is_accepted && (self->is_finish || !referee_suspects_violation(referee));
+}
+
+static bool set_up(Polisher *self) {
+    Chain *chain = &self->chain;
+    int n = self->model->cols, m = self->model->rows;
+    const Candidate *best = referee_best(self->solve->referee);
+    const double *x = best->x, *y = best->y;
+    self->forgets_duals = verdict_is_fragile(best->verdict, self->solve->options->tolerance);
+    double next_horizon;
+    if (!transform_minimise(&self->trimmed) ||
+        !transform_trim(&self->trimmed, self->solve->strategy.horizon, &next_horizon) ||
+        !transform_scale(&self->trimmed, &self->scaling, &chain->pool) ||
+        !transform_minimise(chain) || !transform_fixed_terms(chain) ||
+        !transform_scale(chain, &self->scaling, &chain->pool) || !chain_take_start(chain, &x, &y))
+        return false;
+    self->start_x = COPY(&chain->pool, x, n);
+    self->start_y = COPY(&chain->pool, y, m);
+    self->x = NEW_UNSET(&chain->pool, double, n);
+    self->y = NEW_UNSET(&chain->pool, double, m);
+    self->level = NEW_UNSET(&chain->pool, double, n + m);
+    self->row = NEW_UNSET(&chain->pool, Sum, m);
+    self->offered =
+        (PrimalDual){NEW_UNSET(&chain->pool, double, n), NEW_UNSET(&chain->pool, double, m)};
+    return !chain->pool.failed;
+}
+
+static void start_afresh(Polisher *self) {
+    vector_copy(self->model->cols, self->start_x, self->x);
+    vector_copy(self->model->rows, self->start_y, self->y);
+    guess_levels(self);
+    if (self->forgets_duals)
+        vector_fill(self->model->rows, 0, self->y);
+}
+
+/* Goes on from the last guess if that needed no change. */
+static Outcome polish(Polisher *self, Way way) {
+    int n = self->model->cols, last_changes = INT_MAX;
+    double limit = FARTHEST * (1 + vector_largest(n, self->start_x));
+    self->way = way;
+    if (!self->is_settled)
+        start_afresh(self);
+    self->is_settled = false;
+    for (int round = 0; round < way.rounds; round++) {
+        if (!solve_equations(self))
+            return self->is_refused ? OUTCOME_STALLED : OUTCOME_FAILED;
+        if (vector_largest(n, self->x) > limit)
+            break;
+        int releases = 0, changes = correct_levels(self, &releases);
+        self->is_settled = changes == 0;
+        bool is_accurate = releases == 0 && !self->is_held_back;
+        if (offer(self, NOISE, is_accurate) || offer(self, 0, is_accurate))
+            return OUTCOME_ACCEPTED;
+        /* The guesses get worse, and a finish has a good answer to fall back on. */
+        if (changes == 0 || (self->is_finish && changes / 2 > larger_int(last_changes, 10)))
+            break;
+        last_changes = changes;
+    }
+    return OUTCOME_STALLED;
+}
+
+static Outcome try_ways(Polisher *self) {
+    Outcome outcome = polish(self, slight);
+    if (outcome == OUTCOME_FAILED || self->is_refused)
+        return outcome;
+    if (self->is_held_back && model_is_quadratic(self->model)) {
+        Outcome further = polish(self, negligible);
+        if (further != OUTCOME_STALLED)
+            return further;
+    }
+    if (outcome == OUTCOME_STALLED && !self->is_settled)
+        outcome = polish(self, firm);
+    if (outcome == OUTCOME_STALLED && self->is_settled)
+        outcome = polish(self, for_rows);
+    return outcome;
+}
+
+static Outcome run(Solve *solve, bool is_finish) {
+    Polisher self = {solve, .model = &self.chain.model, .is_finish = is_finish};
+    self.began_optimal = referee_status(solve->referee) == STATUS_OPTIMAL;
+    chain_start(&self.chain, solve->model);
+    chain_start(&self.trimmed, solve->model);
+    Outcome outcome = set_up(&self) ? try_ways(&self) : outcome_out_of_memory(solve->error);
+    chain_free(&self.trimmed);
+    chain_free(&self.chain);
+    return outcome;
+}
+
+Outcome polish_point(Solve *solve) {
+    if (!budget_remains(solve->budget))
+        return OUTCOME_STOPPED;
+    solve_note_step(solve, "refine");
+    return run(solve, false);
+}
+
+Outcome polish_optimum(Solve *solve) {
+    if (team_must_stop(&solve->team, 0))
+        return OUTCOME_STOPPED;
+    solve_note_step(solve, "crossover");
+    return run(solve, true);
+}
