@@ -48,9 +48,11 @@ SOURCES = $(sort $(wildcard src/*/*.c src/*/*/*.c))
 MAINS = src/cli/main.c src/cli/highs_main.c
 OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(MAINS),$(SOURCES)))
 PROGRAMS = $(BUILD)/perigee $(BUILD)/perigee-highs
-# The library reads no tables, and so needs no Expat, which a wheel would not carry.
-LIBRARY_OBJECTS = $(filter-out $(addprefix $(BUILD)/src/,cli/% generate/% io/tables/% io/text/zip.o),$(OBJECTS))
-LIBRARY_LIBS = $(filter-out -lexpat,$(SHARED_LIBS))
+# The library reads no tables and no stored solutions, so it does without the libraries for those.
+# A wheel would not carry Expat.
+LIBRARY_OBJECTS = $(filter-out $(addprefix $(BUILD)/src/,cli/% generate/% io/tables/% io/text/zip.o \
+	io/solutions/solution_file.o io/solutions/solution_json.o),$(OBJECTS))
+LIBRARY_LIBS = $(filter-out -lexpat -lminizip -ljansson,$(SHARED_LIBS))
 SONAME = libperigee.so.1
 ifneq ($(GNU_LINKER),)
 LIBRARIES = $(BUILD)/$(SONAME) $(BUILD)/libperigee.a
@@ -112,7 +114,7 @@ $(BUILD)/tests/run: $(TEST_OBJECTS) $(BUILD)/internal.a
 	@test -n "$(CHECK_LIBS)" || { echo "Check is missing; run 'make setup', then ./configure" >&2; exit 1; }
 	$(if $(V),,@)$(LINK) $(WRAP_LDFLAGS) $(CHECK_LIBS) -lsuitesparseconfig $(SHARED_LIBS)
 
-.PHONY: check check-crossing check-sanitized check-threads check-interop check-install check-packages
+.PHONY: check check-crossing check-sanitized check-threads check-interop check-install check-packages coverage
 check: all $(BUILD)/tests/run
 	@$(TEST_ENVIRONMENT) OPENBLAS_NUM_THREADS=1 $(BUILD)/tests/run
 
@@ -131,6 +133,14 @@ check-sanitized:
 check-threads:
 	@SANITIZED=1 CK_RUN_SUITE=library $(MAKE) --no-print-directory check BUILD=$(BUILD)/threads \
 		CFLAGS="-O0 -g1 -fsanitize=thread -UHAVE_TARGET_CLONES" PROGRAM_LIBS="$(SHARED_LIBS)" PROGRAM_LDFLAGS= LIBRARIES=
+
+# The share of each source's lines that the tests run, the lowest last. $(BUILD)/coverage/lines marks each line.
+coverage:
+	@find $(BUILD) -name '*.gcda' -delete
+	@SANITIZED=1 $(MAKE) --no-print-directory check BUILD=$(BUILD)/coverage LIBRARIES= \
+		CFLAGS="-O1 --coverage -fprofile-update=prefer-atomic -UHAVE_TARGET_CLONES"
+	@gcov --stdout $(OBJECTS:$(BUILD)/%=$(BUILD)/coverage/%) >$(BUILD)/coverage/lines
+	@scripts/coverage.sh <$(BUILD)/coverage/lines
 
 PYTHON_ENVIRONMENT = PYTHONPATH=src/python PERIGEE_LIBRARY="$(abspath $(BUILD))/$(SONAME)"
 

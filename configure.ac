@@ -65,6 +65,7 @@ AC_LINK_IFELSE([AC_LANG_PROGRAM(
 
 LIBS="$LIBS -lm -lpthread"
 AC_SEARCH_LIBS([dlsym], [dl])
+AC_SEARCH_LIBS([iconv_open], [iconv])
 SYSTEM_LIBS=$LIBS
 
 dnl PERIGEE_LIBRARY(HEADER, FUNCTION, LIBRARY, NAME) requires a library that is always linked by one name.
@@ -72,13 +73,16 @@ AC_DEFUN([PERIGEE_LIBRARY], [
   AC_CHECK_HEADER([$1], [], [PERIGEE_MISSING([$4])])
   PERIGEE_FIND([found], [$2], [$3])
   test -n "$found" || PERIGEE_MISSING([$4])
-  small_libs="$small_libs $3"])
+  small_libs="$3 $small_libs"])
 
 PERIGEE_LIBRARY([zlib.h], [inflate], [-lz], [zlib])
 PERIGEE_LIBRARY([bzlib.h], [BZ2_bzDecompress], [-lbz2], [bzip2's library])
 PERIGEE_LIBRARY([lzma.h], [lzma_code], [-llzma], [liblzma])
 PERIGEE_LIBRARY([zstd.h], [ZSTD_DCtx_setParameter], [-lzstd], [zstd 1.4 or later])
 PERIGEE_LIBRARY([expat.h], [XML_Parse], [-lexpat], [Expat])
+PERIGEE_LIBRARY([minizip/unzip.h], [unzOpen2_64], [-lminizip], [minizip])
+PERIGEE_LIBRARY([jansson.h], [json_loadb], [-ljansson], [Jansson])
+PERIGEE_LIBRARY([utf8proc.h], [utf8proc_decompose], [-lutf8proc], [utf8proc])
 PERIGEE_LIBRARY([gmp.h], [__gmpz_roinit_n], [-lgmp], [GMP 6])
 AC_COMPILE_IFELSE([AC_LANG_PROGRAM([#include <gmp.h>], [char wide@<:@GMP_NUMB_BITS == 64 && sizeof(__int128) == 2 * sizeof(long) ? 1 : -1@:>@;])],
   [], [AC_MSG_ERROR([exact proofs need a 64-bit machine, and a compiler with __int128])])
@@ -118,7 +122,7 @@ PROGRAM_LIBS=$SHARED_LIBS
 if test "$enable_static_libraries" != no; then
   archives="-Wl,-Bstatic $cholmod_libs -lamd -lcolamd -lcamd -lccolamd -lsuitesparseconfig $blas_libs $openmp_libs $small_libs"
   LIBS=$SYSTEM_LIBS
-  PERIGEE_FIND([static_libs], [cholmod_analyze cholmod_factorize dpstrf_ dgelsy_ dgeqrf_ dlarfb_ inflate lzma_code],
+  PERIGEE_FIND([static_libs], [cholmod_analyze cholmod_factorize dpstrf_ dgelsy_ dgeqrf_ dlarfb_ inflate lzma_code unzOpen2_64 json_loadb utf8proc_decompose],
     ["$archives -Wl,-Bdynamic" "$archives -lgfortran -lquadmath -Wl,-Bdynamic" \
      "$archives -Wl,-Bdynamic -l:libmetis.so.5" "$archives -lgfortran -lquadmath -Wl,-Bdynamic -l:libmetis.so.5" \
      "$archives -lgfortran -Wl,-Bdynamic" "$archives -lgfortran -Wl,-Bdynamic -l:libmetis.so.5"])

@@ -158,8 +158,8 @@ static const struct {
     {"HiGHS_basis_file v2\nValid\n# Columns 3\nx 1\ny 7\n", "b:5: expected a name and its status"},
     {"HiGHS_basis_file v2\nValid\n# Columns 3\nx 1\ny 1\n", "may have been cut short"},
     {"{\"columns\": {\"name\": [\"x\"], \"basis\": [\"free\"]}}",
-     "b:1: an entry of the basis must be"},
-    {"{\"columns\": {\"name\": [\"x\"], \"basis\": []}}", "fewer entries"},
+     "b:1: in columns.basis: an entry must be"},
+    {"{\"columns\": {\"name\": [\"x\"], \"basis\": []}}", "in columns.basis: there are fewer"},
 };
 
 START_TEST(a_bad_basis_is_refused_with_its_line) {

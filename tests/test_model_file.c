@@ -163,11 +163,22 @@ START_TEST(a_model_without_an_optimum_says_why) {
 }
 END_TEST
 
+START_TEST(text_that_cannot_be_converted_is_refused_by_name) {
+    write_file("model", HEAD BOUNDS END);
+    assert_contains(run_expecting(1, "iconv -t UTF-16LE model | perigee - 2>&1"),
+                    "UTF-16 without a byte-order mark");
+    assert_contains(run_expecting(1, "iconv -t UTF-16 model | head -c -1 | perigee - 2>&1"),
+                    "is cut short or is not UTF-16");
+    assert_contains(run_expecting(1, "printf 'min\\n x\\201\\nend' | perigee - 2>&1"),
+                    ":2: a character is cut short or is not Windows-1252");
+}
+END_TEST
+
 START_TEST(encodings_and_long_names_change_nothing) {
     write_file("model", HEAD BOUNDS END);
-    static const char *const filters[] = {"gzip", "iconv -t UTF-16", "iconv -t UTF-16BE",
-                                          "sed \"s/lim/$(printf %05000d 1)/\"",
-                                          "(dd bs=20 count=1 status=none | gzip; gzip)"};
+    static const char *const filters[] = {
+        "gzip", "iconv -t UTF-16", "(printf '\\376\\377'; iconv -t UTF-16BE)",
+        "sed \"s/lim/$(printf %05000d 1)/\"", "(dd bs=20 count=1 status=none | gzip; gzip)"};
     assert_close(json_value(run_expecting(0, "%s <model | perigee - --format json", filters[_i]),
                             "objective"),
                  -14, 1e-7);
@@ -297,6 +308,7 @@ Suite *model_file_suite(void) {
     Suite *suite = new_suite("model_file", &tests);
     tcase_add_loop_test(tests, a_dialect_is_read_by_its_rule, 0, COUNT_OF(sound));
     tcase_add_loop_test(tests, a_model_without_an_optimum_says_why, 0, COUNT_OF(unsound));
+    tcase_add_test(tests, text_that_cannot_be_converted_is_refused_by_name);
     tcase_add_loop_test(tests, encodings_and_long_names_change_nothing, 0, 5);
     tcase_add_test(tests, legal_lp_that_may_not_be_meant_is_pointed_out);
     tcase_add_test(tests, warnings_are_counted_not_repeated);

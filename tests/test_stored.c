@@ -29,6 +29,10 @@ static const struct {
     {"{\"status\": \"infeasible\", \"rows\": {\"name\": [\"cap\", \"gap\"], \"ray\": [-1, 0]}}", 6,
      "does not prove"},
     {"x 4.5\nz 2.5\n", 1, "such as 'z', are not in the model"},
+    {"{\"columns\": {\"name\": [\"x\", \"y\"], \"value\": [4.5]}}", 1,
+     "in columns.value: there are fewer"},
+    {"{\"columns\": {\"name\": [\"x\"], \"value\": [\"4\"]}}", 1, "expected a finite JSON number"},
+    {"{\"rows\": null,\n \"columns\": {]}\n", 1, "solution:2: this is not JSON"},
     {"x 4.5\ny many\n", 1, "solution:2: expected a name and a finite value"},
     {"{\"columns\": {\"name\": [\"x\", \"y\"], \"value\": [4.5", 1, "cut short"},
 };

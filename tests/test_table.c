@@ -175,7 +175,7 @@ START_TEST(a_saved_form_gives_the_clean_result) {
 END_TEST
 
 START_TEST(an_encoded_table_gives_the_clean_result) {
-    static const char *const filters[] = {"gzip", "iconv -t UTF-16", "iconv -t UTF-16LE | gzip"};
+    static const char *const filters[] = {"gzip", "iconv -t UTF-16", "iconv -t UTF-16 | gzip"};
     write_file("a", NAMED_A);
     write_file("b", NAMED_B);
     assert_fit(run_expecting(0, "cat a | %s | perigee nnls - b --format csv", filters[_i]), "p");

@@ -186,7 +186,7 @@ static void log_iteration(Sink *sink, bool json, const char *file, const LogEntr
                              iterate->x ? iterate->x[0] : NAN,
                              iterate->x ? iterate->x[1] : NAN};
     sink_text(sink, json ? "{\"file\": " : "");
-    (json ? json_string : csv_text)(sink, file);
+    (json ? json_text : csv_text)(sink, file);
     sink_format(sink, json ? ", \"problem\": %d, \"method\": \"%s\"" : ",%d,%s", entry->problem + 1,
                 entry->method);
     for (int k = 0; k < COUNT_OF(keys); k++) {
@@ -196,7 +196,7 @@ static void log_iteration(Sink *sink, bool json, const char *file, const LogEntr
         (json ? json_number : csv_number)(sink, values[k]);
     }
     sink_text(sink, json ? ", \"event\": " : ",");
-    (json ? json_string : csv_text)(sink, iterate->event || json ? iterate->event : "");
+    (json ? json_text : csv_text)(sink, iterate->event || json ? iterate->event : "");
     sink_text(sink, json ? "}\n" : "\n");
 }
 

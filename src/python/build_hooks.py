@@ -17,8 +17,8 @@ class BuildWithLibrary(build_py):  # type: ignore[misc]
         if subprocess.run(["make", f"-j{os.cpu_count() or 1}", LIBRARY], check=False).returncode:
             raise SystemExit(
                 "perigee's C library did not build. It needs a C compiler, GNU make, Autoconf, "
-                "CHOLMOD, OpenBLAS, zlib, libbz2, liblzma, libzstd, Expat and GMP; on Debian, "
-                "'make setup' in its source installs them."
+                "CHOLMOD, OpenBLAS, zlib, libbz2, liblzma, libzstd, Expat, minizip, Jansson, "
+                "utf8proc and GMP; on Debian, 'make setup' in its source installs them."
             )
         modules = Path("src/python" if self.editable_mode else self.build_lib)
         shutil.copy(LIBRARY, modules / "perigee")

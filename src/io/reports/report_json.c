@@ -30,7 +30,7 @@ static void move_to_key(Sink *sink, const char *last, const char *path) {
 static void write_violation(Sink *sink, const Report *report, Violation violation) {
     sink_format(sink, "{\"kind\": \"%s\", \"%s\": ", violation.kind,
                 violation.variable < report->col_names->count ? "column" : "row");
-    json_string(sink, report_variable_name(report, violation.variable));
+    json_text(sink, report_variable_name(report, violation.variable));
     sink_text(sink, ", \"amount\": ");
     json_number(sink, violation.amount);
     sink_char(sink, '}');
@@ -42,7 +42,7 @@ static void write_entry(Sink *sink, const Report *report, ValueType type, const 
     if (type == VALUE_VIOLATIONS)
         write_violation(sink, report, report->violations[k]);
     else if (type == VALUE_TEXT || type == VALUE_CODE)
-        json_string(sink, value_text(value, k, scratch));
+        json_text(sink, value_text(value, k, scratch));
     else if (type == VALUE_TRUTH && !isnan(value_number(value, k)))
         sink_text(sink, value_number(value, k) != 0 ? "true" : "false");
     else

@@ -1,351 +1,203 @@
 #include "io/solutions/solution_json.h"
 
-#include "io/text/encoding.h"
 #include "io/text/number.h"
-#include <ctype.h>
+#include <jansson.h>
 #include <math.h>
-#include <stdlib.h>
-
-enum { MAX_DEPTH = 64 };
 
 typedef struct {
     Pool pool;
     StoredSolution *stored;
     Error *error;
-    const Text *text;
-    const char *next, *end;
-    char *string; /* the last one read */
-    size_t string_capacity;
-    int *place; /* in the model, of each name in the part being read */
-    size_t places, place_capacity;
-    const char *columns, *rows, *exact; /* where these objects begin, or NULL */
-} Parser;
+    long line; /* of the result, or 0 if it takes several; an error names the key too */
+} Reader;
 
-static bool fail(Parser *parser, const char *what) {
-    long line = 1;
-    for (const char *p = parser->text->bytes; p < parser->next && p + 1 < parser->end; p++)
-        line += *p == '\n';
-    return FAIL_AT(parser->error, parser->text->name, line, "%s%s", what,
-                   parser->next >= parser->end ? "; the file may have been cut short" : "");
+/* "columns" or "rows". */
+typedef struct {
+    const char *key;
+    const Names *names;
+    int *place; /* in the model, of each name that the file has */
+    size_t count;
+} Part;
+
+static bool fail(const Reader *self, const char *object, const char *key, const char *what) {
+    return FAIL_AT(self->error, self->stored->file, self->line, "in %s%s%s: %s", object,
+                   *object ? "." : "", key, what);
 }
 
-static bool accept(Parser *parser, const char *token) {
-    parser->next = skip_blanks(parser->next, parser->end);
-    size_t length = strlen(token);
-    if (strncmp(parser->next, token, length) != 0)
+static bool lacks_memory(const Reader *self) {
+    return out_of_memory_at(self->error, self->stored->file, 0);
+}
+
+/* NULL if the member is absent or null. */
+static json_t *member(const json_t *object, const char *key) {
+    json_t *value = json_object_get(object, key);
+    return json_is_null(value) ? NULL : value;
+}
+
+static Span span_of_string(const json_t *string) {
+    return json_is_string(string) ? span_of(json_string_value(string)) : span_of("");
+}
+
+static bool has_type(const Reader *self, const json_t *value, json_type type, const char *object,
+                     const char *key) {
+    return !value || json_typeof(value) == type ||
+           fail(self, object, key,
+                type == JSON_ARRAY ? "expected a JSON array" : "expected a JSON object");
+}
+
+static bool has_entry_for_each_name(const Reader *self, const json_t *array, Part part,
+                                    const char *key) {
+    if (!has_type(self, array, JSON_ARRAY, part.key, key))
         return false;
-    parser->next += length;
-    return true;
-}
-
-static bool read_hex(Parser *parser, unsigned *code) {
-    char digits[5] = {0};
-    for (int k = 0; k < 4; k++)
-        if (!isxdigit((unsigned char)(digits[k] = parser->next[k])))
-            return fail(parser, "a \\u escape needs four hex digits");
-    parser->next += 4;
-    *code = (unsigned)strtoul(digits, NULL, 16);
-    return true;
-}
-
-/* After the backslash. */
-static bool read_escape(Parser *parser, unsigned *code) {
-    static const char letters[] = "\"\\/bfnrt", meanings[] = "\"\\/\b\f\n\r\t";
-    const char *letter = strchr(letters, *parser->next);
-    if (!letter && *parser->next != 'u')
-        return fail(parser, "unknown escape in a JSON string");
-    parser->next++;
-    if (letter)
-        *code = (unsigned char)meanings[letter - letters];
-    if (!letter && !read_hex(parser, code))
-        return false;
-    if (*code >> 10 != 0x36 || strncmp(parser->next, "\\u", 2) != 0)
-        return true;
-    unsigned low = 0;
-    parser->next += 2;
-    if (!read_hex(parser, &low))
-        return false;
-    *code = 0x10000 + ((*code & 0x3ff) << 10 | (low & 0x3ff));
-    return true;
-}
-
-static bool read_string(Parser *parser, Span *string) {
-    if (!accept(parser, "\""))
-        return fail(parser, "expected a JSON string");
-    for (int length = 0;;) {
-        if (!RESERVE(&parser->pool, parser->string, parser->string_capacity, length + 4))
-            return out_of_memory_at(parser->error, parser->text->name, 0);
-        if (*parser->next == '\n')
-            return fail(parser, "a JSON string is not closed");
-        char c = *parser->next++;
-        unsigned code = 0;
-        *string = (Span){parser->string, length};
-        if (c == '"')
-            return true;
-        if (c != '\\')
-            parser->string[length++] = c;
-        else if (read_escape(parser, &code))
-            length += utf8_encode(code, parser->string + length);
-        else
-            return false;
-    }
+    size_t count = json_array_size(array);
+    return !array || count == part.count ||
+           fail(self, part.key, key,
+                count > part.count ? "there are more values than there are names"
+                                   : "there are fewer values than there are names");
 }
 
 /* null is NaN. */
-static bool read_number(Parser *parser, double *value) {
-    *value = NAN;
-    if (accept(parser, "null"))
-        return true;
-    const char *stop = number_scan(parser->next, parser->end, '.', false, value);
-    if (!stop || isinf(*value))
-        return fail(parser, "expected a finite JSON number");
-    parser->next = stop;
-    return true;
+static bool read_number(const Reader *self, const json_t *number, const char *object,
+                        const char *key, double *value) {
+    *value = json_is_number(number) ? json_number_value(number) : NAN;
+    return !number || json_is_number(number) || json_is_null(number) ||
+           fail(self, object, key, "expected a finite JSON number");
 }
 
-/* Reads the rest of an array or an object, with one call for each item. `key` is empty in an array,
- * and lasts until the next string is read. */
-typedef bool ItemReader(Parser *parser, Span key, void *context);
-
-static bool read_items(Parser *parser, bool is_object, ItemReader *read_item, void *context) {
-    const char *close = is_object ? "}" : "]";
-    if (accept(parser, "null"))
-        return true;
-    if (!accept(parser, is_object ? "{" : "["))
-        return fail(parser, is_object ? "expected a JSON object" : "expected a JSON array");
-    if (accept(parser, close))
-        return true;
-    do {
-        Span key = span_of("");
-        if (is_object && !(read_string(parser, &key) &&
-                           (accept(parser, ":") || fail(parser, "expected a colon"))))
-            return false;
-        if (!read_item(parser, key, context))
-            return false;
-    } while (accept(parser, ","));
-    return accept(parser, close) || fail(parser, "expected a comma or a closing bracket");
-}
-
-/* `context` points to the depth, or is NULL at the top. */
-static bool skip_value(Parser *parser, Span key, void *context) {
-    int depth = context ? *(int *)context + 1 : 1;
-    double number;
-    if (depth > MAX_DEPTH)
-        return fail(parser, "the JSON is nested too deeply");
-    if (accept(parser, "true") || accept(parser, "false"))
-        return true;
-    char first = *parser->next;
-    if (first == '{' || first == '[')
-        return read_items(parser, first == '{', skip_value, &depth);
-    if (first == '"')
-        return read_string(parser, &key);
-    return read_number(parser, &number);
-}
-
-/* "columns" or "rows". Its names are read in a first pass, and its vectors in a second. */
-typedef struct {
-    const Names *names;
-    double **value, **dual, **ray;
-    double **filling;
-    size_t filled;
-} Part;
-
-static bool read_name(Parser *parser, Span name, void *context) {
-    const Part *part = context;
-    if (!read_string(parser, &name))
-        return false;
-    if (!RESERVE(&parser->pool, parser->place, parser->place_capacity, parser->places + 1))
-        return out_of_memory_at(parser->error, parser->text->name, 0);
-    parser->place[parser->places++] = stored_find(parser->stored, part->names, name);
-    return true;
-}
-
-static bool read_names(Parser *parser, Span key, void *context) {
-    return span_is(key, "name") ? read_items(parser, false, read_name, context)
-                                : skip_value(parser, key, NULL);
-}
-
-static bool read_entry(Parser *parser, Span key, void *context) {
-    (void)key;
-    Part *part = context;
-    double value;
-    if (part->filled == parser->places)
-        return fail(parser, "there are more values than names");
-    return read_number(parser, &value) && (stored_set(parser->stored, part->filling, part->names,
-                                                      parser->place[part->filled++], value) ||
-                                           out_of_memory_at(parser->error, parser->text->name, 0));
-}
-
-static bool read_basis_status(Parser *parser, Span word, void *context) {
-    Part *part = context;
-    if (part->filled == parser->places)
-        return fail(parser, "the basis has more entries than there are names");
-    if (!read_string(parser, &word))
-        return false;
-    for (BasisStatus status = BASIS_LOWER; status < BASIS_STATUSES; status++)
-        if (span_is(word, basis_status_name(status)))
-            return stored_set_basis_status(parser->stored, part->names,
-                                           parser->place[part->filled++], status) ||
-                   out_of_memory_at(parser->error, parser->text->name, 0);
-    return fail(parser, "an entry of the basis must be basic, lower, upper or zero");
-}
-
-static bool read_basis(Parser *parser, Part *part) {
-    part->filled = 0;
-    return accept(parser, "null") ||
-           (read_items(parser, false, read_basis_status, part) &&
-            (part->filled == parser->places ||
-             fail(parser, "the basis has fewer entries than there are names")));
-}
-
-static bool read_vectors(Parser *parser, Span key, void *context) {
-    Part *part = context;
-    if (span_is(key, "basis"))
-        return read_basis(parser, part);
-    if (span_is(key, "value"))
-        part->filling = part->value;
-    else if (span_is(key, "dual"))
-        part->filling = part->dual;
-    else if (span_is(key, "ray"))
-        part->filling = part->ray;
-    else
-        part->filling = NULL;
-    part->filled = 0;
-    if (!part->filling || accept(parser, "null"))
-        return part->filling || skip_value(parser, key, NULL);
-    if (!stored_set(parser->stored, part->filling, part->names, -1, 0))
-        return out_of_memory_at(parser->error, parser->text->name, 0);
-    return read_items(parser, false, read_entry, part) &&
-           (part->filled == parser->places || fail(parser, "there are fewer values than names"));
-}
-
-static bool read_part(Parser *parser, Part part) {
-    const char *start = parser->next;
-    parser->places = 0;
-    if (!read_items(parser, true, read_names, &part))
-        return false;
-    parser->next = start;
-    return read_items(parser, true, read_vectors, &part);
-}
-
-static bool read_field(Parser *parser, Span key, void *context) {
-    StoredSolution *stored = context;
-    Solution *solution = &stored->solution;
-    if (span_is(key, "columns")) {
-        parser->columns = parser->next;
-        return read_part(parser,
-                         (Part){stored->col_names, &solution->x, &solution->z, &solution->col_ray});
+static bool read_names(Reader *self, const json_t *array, Part *part) {
+    part->count = json_array_size(array);
+    if (!(part->place = NEW_UNSET(&self->pool, int, part->count)))
+        return lacks_memory(self);
+    for (size_t k = 0; k < part->count; k++) {
+        if (!json_is_string(json_array_get(array, k)))
+            return fail(self, part->key, "name", "expected a JSON string");
+        part->place[k] =
+            stored_find(self->stored, part->names, span_of_string(json_array_get(array, k)));
     }
-    if (span_is(key, "rows")) {
-        parser->rows = parser->next;
-        return read_part(parser, (Part){stored->row_names, &solution->activity, &solution->y,
-                                        &solution->row_ray});
+    return has_type(self, array, JSON_ARRAY, part->key, "name");
+}
+
+static bool read_vector(Reader *self, const json_t *object, Part part, const char *key,
+                        double **vector) {
+    const json_t *array = member(object, key);
+    if (!has_entry_for_each_name(self, array, part, key))
+        return false;
+    if (array && !stored_set(self->stored, vector, part.names, -1, 0))
+        return lacks_memory(self);
+    for (size_t k = 0; k < json_array_size(array); k++) {
+        double value;
+        if (!read_number(self, json_array_get(array, k), part.key, key, &value))
+            return false;
+        stored_set(self->stored, vector, part.names, part.place[k], value);
     }
-    if (span_is(key, "exact"))
-        parser->exact = parser->next;
-    if (span_is(key, "objective"))
-        return read_number(parser, &solution->objective);
-    if (!span_is(key, "status"))
-        return skip_value(parser, key, NULL);
-    if (!read_string(parser, &key))
-        return false;
-    stored_claim(stored, key);
     return true;
 }
 
-/* The exact proof. Its vectors are in the order of the names in "columns" and "rows", so it is read
- * after those. Without such names they are in the model's order. */
-
-typedef struct {
-    const Names *names;
-    const char *named_at;
-    const char *key; /* of the vector that is not a ray */
-    const char ***vector, ***ray;
-    const char **filling;
-    size_t filled;
-} ExactPart;
-
-static bool read_fraction(Parser *parser, const char **fraction) {
-    Span text = {0};
-    if (!read_string(parser, &text))
+static bool read_basis(Reader *self, const json_t *array, Part part) {
+    if (!has_entry_for_each_name(self, array, part, "basis"))
         return false;
-    if (!(*fraction = pool_string(&parser->stored->solution.pool, text.text, (size_t)text.length)))
-        return out_of_memory_at(parser->error, parser->text->name, 0);
-    return (strlen(*fraction) == (size_t)text.length && number_is_fraction(*fraction)) ||
-           fail(parser,
-                "an exact number must be \"p\" or \"p/q\", with whole numbers and q above 0");
-}
-
-static bool read_exact_entry(Parser *parser, Span key, void *context) {
-    (void)key;
-    ExactPart *part = context;
-    const char *fraction;
-    size_t k = part->filled++;
-    if (k == (parser->places > 0 ? parser->places : (size_t)part->names->count))
-        return fail(parser, "the exact proof has more values than there are names");
-    int place = parser->places > 0 ? parser->place[k] : (int)k;
-    if (!read_fraction(parser, &fraction))
-        return false;
-    if (place >= 0)
-        part->filling[place] = fraction;
+    for (size_t k = 0; k < json_array_size(array); k++) {
+        Span word = span_of_string(json_array_get(array, k));
+        BasisStatus status = BASIS_LOWER;
+        while (status < BASIS_STATUSES && !span_is(word, basis_status_name(status)))
+            status++;
+        if (status == BASIS_STATUSES)
+            return fail(self, part.key, "basis", "an entry must be basic, lower, upper or zero");
+        if (!stored_set_basis_status(self->stored, part.names, part.place[k], status))
+            return lacks_memory(self);
+    }
     return true;
 }
 
-/* A vector that leaves out a name of the model is not kept. */
-static bool read_exact_vector(Parser *parser, Span key, void *context) {
-    ExactPart *part = context;
-    if (!span_is(key, "ray") && !span_is(key, part->key))
-        return skip_value(parser, key, NULL);
-    const char ***vector = span_is(key, "ray") ? part->ray : part->vector;
-    part->filled = 0;
-    if (!(part->filling = NEW(&parser->stored->solution.pool, const char *, part->names->count)))
-        return out_of_memory_at(parser->error, parser->text->name, 0);
-    *vector = part->filling;
-    bool done = read_items(parser, false, read_exact_entry, part);
-    for (int k = 0; k < part->names->count; k++)
-        if (!part->filling[k])
+static bool read_part(Reader *self, const json_t *result, Part *part, double **value, double **dual,
+                      double **ray) {
+    const json_t *object = member(result, part->key);
+    return has_type(self, object, JSON_OBJECT, "", part->key) &&
+           read_names(self, member(object, "name"), part) &&
+           read_vector(self, object, *part, "value", value) &&
+           read_vector(self, object, *part, "dual", dual) &&
+           read_vector(self, object, *part, "ray", ray) &&
+           read_basis(self, member(object, "basis"), *part);
+}
+
+static bool read_fraction(Reader *self, const json_t *string, const char *key,
+                          const char **fraction) {
+    Span text = span_of_string(string);
+    if (!(*fraction = pool_string(&self->stored->solution.pool, text.text, (size_t)text.length)))
+        return lacks_memory(self);
+    return number_is_fraction(*fraction) || fail(self, "exact", key,
+                                                 "an exact number must be a string \"p\" or "
+                                                 "\"p/q\", with whole numbers and q above 0");
+}
+
+/* It is in the order of the part's names, or without those in the model's. A vector that leaves out
+ * a name of the model is not kept. */
+static bool read_exact_vector(Reader *self, const json_t *exact, Part part, const char *key,
+                              const char ***vector) {
+    const json_t *object = member(exact, part.key), *array = member(object, key);
+    if (!has_type(self, object, JSON_OBJECT, "exact", part.key) ||
+        !has_type(self, array, JSON_ARRAY, "exact", part.key))
+        return false;
+    if (!array)
+        return true;
+    if (json_array_size(array) > (part.count > 0 ? part.count : (size_t)part.names->count))
+        return fail(self, "exact", part.key, "there are more values than there are names");
+    const char **fractions = NEW(&self->stored->solution.pool, const char *, part.names->count),
+               *unused;
+    if (!fractions)
+        return lacks_memory(self);
+    for (size_t k = 0; k < json_array_size(array); k++) {
+        int place = part.count > 0 ? part.place[k] : (int)k;
+        if (!read_fraction(self, json_array_get(array, k), part.key,
+                           place >= 0 ? &fractions[place] : &unused))
+            return false;
+    }
+    *vector = fractions;
+    for (int k = 0; k < part.names->count; k++)
+        if (!fractions[k])
             *vector = NULL;
-    return done;
+    return true;
 }
 
-static bool read_exact_part(Parser *parser, ExactPart part) {
-    const char *start = parser->next;
-    long unknown_names = parser->stored->unknown_names;
-    parser->places = 0;
-    parser->next = part.named_at;
-    if (part.named_at && !read_items(parser, true, read_names, &(Part){part.names}))
-        return false;
-    parser->stored->unknown_names = unknown_names; /* they were counted the first time */
-    parser->next = start;
-    return read_items(parser, true, read_exact_vector, &part);
-}
-
-static bool read_exact_field(Parser *parser, Span key, void *context) {
-    StoredSolution *stored = context;
-    ExactAnswer *exact = &stored->solution.exact;
-    if (span_is(key, "columns"))
-        return read_exact_part(parser, (ExactPart){stored->col_names, parser->columns, "value",
-                                                   &exact->x, &exact->col_ray});
-    if (span_is(key, "rows"))
-        return read_exact_part(parser, (ExactPart){stored->row_names, parser->rows, "dual",
-                                                   &exact->y, &exact->row_ray});
-    if (span_is(key, "objective"))
-        return accept(parser, "null") || read_fraction(parser, &exact->objective);
-    return skip_value(parser, key, NULL);
+static bool read_result(Reader *self, const json_t *result) {
+    Solution *solution = &self->stored->solution;
+    ExactAnswer *proof = &solution->exact;
+    Part columns = {"columns", self->stored->col_names}, rows = {"rows", self->stored->row_names};
+    const json_t *status = member(result, "status"), *exact = member(result, "exact"),
+                 *objective = member(exact, "objective");
+    if (status && !json_is_string(status))
+        return fail(self, "", "status", "expected a JSON string");
+    stored_claim(self->stored, span_of_string(status));
+    return read_number(self, member(result, "objective"), "", "objective", &solution->objective) &&
+           read_part(self, result, &columns, &solution->x, &solution->z, &solution->col_ray) &&
+           read_part(self, result, &rows, &solution->activity, &solution->y, &solution->row_ray) &&
+           has_type(self, exact, JSON_OBJECT, "", "exact") &&
+           (!objective || read_fraction(self, objective, "objective", &proof->objective)) &&
+           read_exact_vector(self, exact, columns, "value", &proof->x) &&
+           read_exact_vector(self, exact, columns, "ray", &proof->col_ray) &&
+           read_exact_vector(self, exact, rows, "dual", &proof->y) &&
+           read_exact_vector(self, exact, rows, "ray", &proof->row_ray);
 }
 
 bool solution_read_json(StoredSolution *stored, const Text *text, Warnings *warnings,
                         Error *error) {
-    Parser parser = {.stored = stored,
-                     .error = error,
-                     .text = text,
-                     .next = text->bytes,
-                     .end = text->bytes + text->size};
-    bool done = read_items(&parser, true, read_field, stored);
-    if (done && skip_blanks(parser.next, parser.end) < parser.end)
+    Reader self = {.stored = stored, .error = error};
+    json_error_t fault;
+    const char *end = text->bytes + text->size;
+    json_t *result = json_loadb(text->bytes, text->size,
+                                JSON_DISABLE_EOF_CHECK | JSON_DECODE_INT_AS_REAL, &fault);
+    /* Jansson leaves the text empty for most allocations that fail. */
+    if (!result && (!fault.text[0] || json_error_code(&fault) == json_error_out_of_memory))
+        return lacks_memory(&self);
+    bool is_at_end = fault.position < 0 || skip_blanks(text->bytes + fault.position, end) >= end;
+    if (!result)
+        return FAIL_AT(error, text->name, fault.line, "this is not JSON: %s%s", fault.text,
+                       is_at_end ? "; the file may have been cut short" : "");
+    if (!is_at_end)
         warn_at(warnings, text->name, 0, "the file holds more than one result; the first is used");
-    parser.next = parser.exact;
-    done = done && (!parser.exact || read_items(&parser, true, read_exact_field, stored));
-    pool_free(&parser.pool);
+    self.line = fault.position > 0 && !memchr(text->bytes, '\n', (size_t)fault.position);
+    bool done = read_result(&self, result);
+    json_decref(result);
+    pool_free(&self.pool);
     return done;
 }

@@ -1,11 +1,11 @@
 #include "io/tables/table_keys.h"
 
 #include "io/tables/cell_number.h"
-#include "io/text/encoding.h"
 #include "io/text/number.h"
 #include "linalg/dense.h"
 #include <ctype.h>
 #include <stdio.h>
+#include <utf8proc.h>
 
 enum { MOST_KEYS = MOST_TEXT_COLUMNS + 8, NO_COLUMN = -1, JOINED_SIZE = 1024 };
 
@@ -26,6 +26,16 @@ typedef struct {
     int count;
 } Keys;
 
+/* Unicode's form NFD, in which an accented letter is the same whether Windows or macOS wrote it. A
+ * label that does not fit the room is returned as it is. */
+static Span decomposed(Span label, utf8proc_int32_t room[JOINED_SIZE]) {
+    utf8proc_ssize_t count = utf8proc_decompose((const utf8proc_uint8_t *)label.text, label.length,
+                                                room, JOINED_SIZE, UTF8PROC_DECOMPOSE);
+    if (count < 0 || count >= JOINED_SIZE)
+        return label;
+    return (Span){(const char *)room, (int)utf8proc_reencode(room, count, 0)};
+}
+
 /* An ISO date with its time is written with a T or a blank, and midnight may be left out. */
 static Span plain_date(Span label, char *text) {
     enum { DATE = 10, LONGEST = 40 };
@@ -41,6 +51,7 @@ bool keys_of_labels(const Names *labels, Names *keys, int *repeated) {
     *repeated = -1;
     for (int k = 0; k < labels->count; k++) {
         char text[JOINED_SIZE], date[JOINED_SIZE];
+        utf8proc_int32_t letters[JOINED_SIZE];
         Spelling number;
         Span label = plain_date(names_span(labels, k), date);
         bool is_number = (label.length <= 16 || memchr(label.text, '.', (size_t)label.length)) &&
@@ -48,7 +59,7 @@ bool keys_of_labels(const Names *labels, Names *keys, int *repeated) {
                          !(label.text[0] == '0' && is_digit(label.text[1]));
         int before = keys->count,
             place = names_intern(keys, is_number ? (Span){text, number_format(number.value, text)}
-                                                 : utf8_split_accents(label, text, sizeof text));
+                                                 : decomposed(label, letters));
         if (place < 0)
             return false;
         if (place < before && *repeated < 0)

@@ -35,10 +35,6 @@ static void *open_gzip(void) {
     return open_zlib(MAX_WBITS + 16);
 }
 
-static void *open_deflate(void) {
-    return open_zlib(-MAX_WBITS);
-}
-
 static CodecState step_zlib(void *state, Flow *flow) {
     z_stream *stream = state;
     stream->next_in = flow->in;
@@ -137,8 +133,6 @@ static CodecState step_zstd(void *stream, Flow *flow) {
 static void close_zstd(void *stream) {
     ZSTD_freeDCtx(stream);
 }
-
-const Codec raw_deflate_codec = {"zip", "unzip", open_deflate, step_zlib, close_zlib};
 
 static bool has_at(const unsigned char *bytes, size_t size, size_t place, const char *magic) {
     return size >= place + strlen(magic) && memcmp(bytes + place, magic, strlen(magic)) == 0;

@@ -33,7 +33,5 @@ enum { CODEC_MAGIC_SIZE = 10 };
 
 /* By the first bytes of a file; NULL if it is not compressed. */
 const Codec *codec_for(const unsigned char *bytes, size_t size);
-/* Deflate without a header, as in a zip archive. */
-extern const Codec raw_deflate_codec;
 
 #endif

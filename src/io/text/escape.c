@@ -1,8 +1,8 @@
 #include "io/text/escape.h"
 
-#include "io/text/encoding.h"
 #include "io/text/number.h"
 #include <math.h>
+#include <utf8proc.h>
 
 #define REPLACEMENT_CHARACTER "\xef\xbf\xbd"
 
@@ -15,16 +15,20 @@ static void write_escaped(Sink *sink, const char *text, bool (*is_special)(char 
     const char *run = text, *p = text;
     while (*p) {
         unsigned char c = (unsigned char)*p;
-        int length = c < 0x80 ? 1 : utf8_length(p, strnlen(p, 4));
+        utf8proc_int32_t code = c;
+        utf8proc_ssize_t length = c < 0x80
+                                      ? 1
+                                      : utf8proc_iterate((const utf8proc_uint8_t *)p,
+                                                         (utf8proc_ssize_t)strnlen(p, 4), &code);
         /* A terminal obeys U+0080 to U+009F as it does the controls below a blank. */
-        bool is_high_control = length == 2 && c == 0xc2 && (unsigned char)p[1] < 0xa0;
+        bool is_high_control = code >= 0x80 && code < 0xa0;
         if (length > 0 && c >= ' ' && c != 0x7f && !is_high_control && !is_special(*p)) {
             p += length;
             continue;
         }
         sink_write(sink, run, (size_t)(p - run));
         p += is_high_control;
-        if (length == 0)
+        if (length < 0)
             sink_text(sink, REPLACEMENT_CHARACTER);
         else
             escape(sink, (unsigned char)*p);
@@ -44,7 +48,7 @@ static void escape_json(Sink *sink, int c) {
         sink_format(sink, "\\u%04x", (unsigned)c);
 }
 
-void json_string(Sink *sink, const char *text) {
+void json_text(Sink *sink, const char *text) {
     if (!text) {
         sink_text(sink, "null");
         return;

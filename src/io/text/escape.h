@@ -5,7 +5,7 @@
 #include "io/text/sink.h"
 
 /* In quotes, or null for NULL. Bytes that are not UTF-8 become U+FFFD. */
-void json_string(Sink *sink, const char *text);
+void json_text(Sink *sink, const char *text);
 /* null unless it is finite. */
 void json_number(Sink *sink, double value);
 /* Quoted where needed, and with an apostrophe before what a spreadsheet would run as a formula. */

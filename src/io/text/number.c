@@ -1,5 +1,9 @@
 /* Both directions lean on the 64-bit significand of x87's long double, whose eleven spare bits show
- * when a result is too near a tie to trust. Those cases, and other machines, use the C library. */
+ * when a result is too near a tie to trust. Those cases, and other machines, use the C library.
+ *
+ * With strtod in their place, a whole nnls on a table of 600,000 numbers takes 2.6 times as long,
+ * and 1.2 times without the reading of eight digits at once. With printf, a run that writes 5000
+ * fits as JSON takes 7 times as long. */
 #include "io/text/number.h"
 
 #include "base/compiler.h"
