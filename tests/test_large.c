@@ -5,9 +5,11 @@
 #include "check/point.h"
 #include "linalg/vector.h"
 #include "solve/catalogue.h"
+#include "solve/race.h"
 #include "solve/solve.h"
 #include "transform/folding.h"
 #include "transform/scaling.h"
+#include <stdlib.h>
 
 static bool took_step(const Solution *solution, const char *step) {
     for (int k = 0; k < solution->step_count; k++)
@@ -105,6 +107,12 @@ START_TEST(a_copy_that_differs_is_not_folded_in) {
 }
 END_TEST
 
+/* The line is "M rows, N columns, ...". */
+static void note_folded_columns(void *cols, const char *topic, const char *text) {
+    if (strcmp(topic, "folded") == 0)
+        *(int *)cols = (int)strtol(strchr(text, ',') + 1, NULL, 10);
+}
+
 /* So many copies that the dispatcher looks for them. */
 START_TEST(rays_and_vertices_come_back_through_folding) {
     static const Status statuses[] = {STATUS_OPTIMAL, STATUS_INFEASIBLE, STATUS_UNBOUNDED};
@@ -119,8 +127,11 @@ START_TEST(rays_and_vertices_come_back_through_folding) {
             (statuses[_i] == STATUS_INFEASIBLE ? plant_infeasible : plant_unbounded)(&model, recipe,
                                                                                      &random);
         Model lift = lifted(&model, 10000 / (int)sparse_count(&model.a) + 1, &random);
+        int folded_cols = -1;
+        options.note = note_folded_columns;
+        options.observer = &folded_cols;
         Solution solution = solve_expecting(statuses[_i], &lift, &options, seed);
-        ck_assert(!solution.is_presolved || solution.presolved.cols <= model.cols);
+        ck_assert(folded_cols > 0 && folded_cols <= model.cols);
         ck_assert(statuses[_i] != STATUS_OPTIMAL || solution.basis);
         solution_free(&solution);
         model_free(&lift);
@@ -244,6 +255,22 @@ START_TEST(the_simplex_method_wins_a_race_in_the_same_way_each_time) {
 }
 END_TEST
 
+/* The other thread has only just been started, so the answer is true only after a wait. */
+START_TEST(an_offer_waits_until_the_simplex_method_has_used_its_share) {
+    Model model = packing(2400, 1);
+    Team team;
+    Race race = {0};
+    team_start(&team, (TeamOptions){2, 1});
+    race_start(&race, &model, &team);
+    ck_assert(race.is_on && !race_is_won_by_simplex(&race, false));
+    race_count(&race, 1e12);
+    ck_assert(race_is_won_by_simplex(&race, true) && race.has_ended && race_finish(&race));
+    driver_free(&race.driver);
+    team_free(&team);
+    model_free(&model);
+}
+END_TEST
+
 /* Each period makes up to 10, needs 9, and may keep the rest for the next. Only making in the first
  * period has a cost, so the optimal face is large and the columns of the tableau are long. */
 static Model stock(int periods) {
@@ -275,6 +302,28 @@ START_TEST(a_long_chain_reaches_a_vertex) {
     for (int j = 0; j < model.cols; j++)
         ck_assert_double_eq(solution.x[j], round(solution.x[j]));
     solution_free(&solution);
+    model_free(&model);
+}
+END_TEST
+
+/* At this optimum every column is between its bounds. One by one, each push would be a step. */
+START_TEST(pushes_along_a_chain_are_taken_together) {
+    enum { PERIODS = 3000 };
+    Model model = stock(PERIODS);
+    static double x[2 * PERIODS], y[PERIODS];
+    model.cost[0] = 0;
+    for (int t = 0; t < PERIODS; t++) {
+        x[2 * (size_t)t] = 9.99999;
+        x[2 * (size_t)t + 1] = 0.99999 * (t + 1);
+    }
+    Driver driver;
+    ck_assert(driver_create(&driver, &model, 1, NULL));
+    ck_assert_int_eq(vertex_from_point(&driver.simplex, x, y), END_OPTIMAL);
+    ck_assert_int_lt(driver.simplex.steps, PERIODS / 10);
+    driver_read_point(&driver);
+    for (int j = 0; j < model.cols; j++)
+        ck_assert(driver.x[j] == round(driver.x[j]) && driver.x[j] >= 0);
+    driver_free(&driver);
     model_free(&model);
 }
 END_TEST
@@ -320,6 +369,8 @@ Suite *large_suite(void) {
     tcase_add_test(tests, auto_does_without_a_factor_that_is_too_dear);
     tcase_add_loop_test(tests, the_simplex_method_wins_a_race_in_the_same_way_each_time, 0, 2);
     tcase_add_loop_test(tests, a_long_chain_reaches_a_vertex, 0, 2);
+    tcase_add_test(tests, pushes_along_a_chain_are_taken_together);
+    tcase_add_test(tests, an_offer_waits_until_the_simplex_method_has_used_its_share);
     tcase_add_test(tests, presolve_and_ranging_follow_a_chain);
     return suite;
 }
