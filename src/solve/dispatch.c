@@ -242,7 +242,9 @@ bool dispatch(Problem problem, Budget *budget, Solution *solution, Verdict *leas
                    .is_auto = solve_is_auto(options),
                    .is_tuned = options->variant == VARIANT_TUNED,
                    .strategy = first_strategy(problem, options),
-                   .aim = 1, .curvature = NAN, .moved = NAN};
+                   .aim = 1,
+                   .curvature = NAN,
+                   .moved = NAN};
     solve.wants_vertex = wants_vertex(&solve);
     solve.wants_finish = solve.wants_vertex || options->crossover == CROSSOVER_ON ||
                          (options->crossover == CROSSOVER_AUTO && solve.is_auto);

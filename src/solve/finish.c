@@ -32,8 +32,9 @@ bool is_interior_optimum(const Solve *solve) {
 /* About how far the optimum may be from the true one, or NaN if that is not known. A limit does not
  * stop the one factorisation that this takes, since the warning is needed most then. */
 static bool find_distance(Solve *solve, double *distance) {
-    bool done = !isnan(solve->curvature) || least_curvature(solve->model, solve->strategy.most_flops,
-                                                           NULL, &solve->curvature, solve->error);
+    bool done =
+        !isnan(solve->curvature) || least_curvature(solve->model, solve->strategy.most_flops, NULL,
+                                                    &solve->curvature, solve->error);
     *distance = verdict_distance(solve_best(solve)->verdict, solve->curvature);
     /* A second solve that hardly moves x may have been as blind as the first to the flattest
      * directions, so its word counts only where the curvature gives no bound. */

@@ -1,5 +1,6 @@
 #include "methods/penalty/schedule.h"
 
+/* The defaults are the paper's, which found the best rho for each power by experiment. */
 Schedule paper_schedule(const Run *run, Version usual) {
     static const double best_rho[] = {0.02, 0.3, 0.4};
     int power = 2 + (int)setting(run, "power", 0);

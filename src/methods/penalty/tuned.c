@@ -26,6 +26,15 @@ enum {
     FEW_STEPS = 40
 };
 
+/* The usual rule of the method of multipliers (Bertsekas, 1982) stiffens the penalty by 2 to 10
+ * unless a round cuts the violation enough. Here the factor is the larger, the fewer Newton steps
+ * the round took, since a stiffer penalty has more breakpoints to pass. */
+#define ENOUGH_FALL 0.1
+#define FAST_GROWTH 10.0
+#define USUAL_GROWTH 4.0
+#define SLOW_GROWTH 2.0
+enum { EASY_ROUND = 3, USUAL_ROUND = 20 };
+
 #define MOST_SIGMA 1e10
 #define MOST_SPREAD 1e13
 #define LEAST_RHO 1e-10
@@ -286,16 +295,16 @@ static bool offer(Lagrangian *self) {
  * is; by less after a round of many steps. An abandoned round was too stiff. */
 static void retune(Lagrangian *self, Round round, int steps, double last_violation,
                    double last_pull) {
-    double growth = 2;
-    if (steps <= 3)
-        growth = 10;
-    else if (steps <= 20)
-        growth = 4;
+    double growth = SLOW_GROWTH;
+    if (steps <= EASY_ROUND)
+        growth = FAST_GROWTH;
+    else if (steps <= USUAL_ROUND)
+        growth = USUAL_GROWTH;
     if (round == ROUND_ABANDONED)
-        growth = 0.25;
-    if (growth < 1 || self->iterate.primal > 0.1 * last_violation)
+        growth = 1 / USUAL_GROWTH;
+    if (growth < 1 || self->iterate.primal > ENOUGH_FALL * last_violation)
         self->sigma = smaller(MOST_SIGMA, growth * self->sigma);
-    if (growth < 1 || self->pull > 0.1 * last_pull)
+    if (growth < 1 || self->pull > ENOUGH_FALL * last_pull)
         self->rho = larger(LEAST_RHO, self->rho / growth);
     /* Past this spread the Newton system has no digits left, so the lesser need gives way. */
     if (self->pull > self->iterate.primal)

@@ -22,6 +22,13 @@ enum { MAX_REFACTORINGS = 2, MAX_CORRECTORS = 6 };
 #define STIFFENING 30
 #define RELAXATION 3
 
+/* Mehrotra's centring parameter is sigma = (mu_affine / mu)^p, and he has p = 3. The higher power
+ * and the upper limit aim further down the path, and leave it to the centrality correctors to keep
+ * the point centred. The lower limit keeps the target above rounding. */
+#define CENTRING_POWER 5
+#define LEAST_CENTRING 1e-6
+#define MOST_CENTRING 0.3
+
 /* A predictor is blocked if a step along it is shorter than this. */
 #define BLOCKED 0.1
 /* So many steps in a row that are shorter than this, while this part of the first primal residual
@@ -139,7 +146,9 @@ static CorrectorTarget choose_target(const Stepper *stepper) {
     if (step < BLOCKED && room > mean)
         return (CorrectorTarget){smaller(room, 100 * mean), 3 * step};
     return (CorrectorTarget){
-        mean * clamp(pow(mean_product_after(stepper, steps) / mean, 5), 1e-6, 0.3), 1};
+        mean * clamp(pow(mean_product_after(stepper, steps) / mean, CENTRING_POWER), LEAST_CENTRING,
+                     MOST_CENTRING),
+        1};
 }
 
 VECTORISED static void aim_at_path(Path *path, Strip *strip, const void *context) {
