@@ -11,7 +11,7 @@
 #include <xlocale.h>
 #endif
 
-/* One solution for a model, or one for each right-hand side of an nnls. */
+/* One solution for a model, or one for each sample of an nnls. */
 typedef struct {
     Pool pool;
     Solution *solution; /* or NULL */

@@ -159,10 +159,10 @@ perigee_error perigee_check(perigee_solver *solver, const double *x, const doubl
     return end_call(&call, begin_result_of_model(solver) && check(solver, &call.options, x, y, z));
 }
 
-static bool keep_fit(void *owner, int side, const Solution *fit) {
+static bool keep_fit(void *owner, int sample, const Solution *fit) {
     perigee_solver *solver = owner;
     Result *result = &solver->result;
-    Solution *kept = &result->solution[side];
+    Solution *kept = &result->solution[sample];
     *kept = *fit;
     kept->x = COPY(&result->pool, fit->x, result->cols);
     kept->z = kept->activity = kept->y = NULL;
@@ -222,19 +222,19 @@ perigee_error perigee_nnls(perigee_solver *solver, const perigee_matrix *a, cons
     Result *result = &solver->result;
     Error *error = &solver->error;
     Pool pool = {0};
-    Matrix matrix, sides, weighing;
+    Matrix matrix, samples, weighing;
     FitTerms *terms = &call.options.fit;
     terms->weights = weights ? &weighing : NULL;
     result->problem = PROBLEM_NNLS;
     solver_warn_of_idle_options(solver, COMMAND_NNLS);
     bool done =
         solve_options_agree(&call.options, error) && matrix_take(&matrix, "A", a, &pool, error) &&
-        samples_borrow(&sides, b, terms, &pool, error) &&
+        samples_borrow(&samples, b, terms, &pool, error) &&
         (!weights || matrix_borrow(&weighing, "the weights", weights, &pool, error)) &&
-        shapes_agree(&matrix, &sides, terms, error) &&
+        shapes_agree(&matrix, &samples, terms, error) &&
         name_coefficients(result, terms, matrix.cols, error) &&
-        begin_result(result, sides.cols, matrix.rows, matrix.cols + terms->intercept, error) &&
-        solve_nnls(matrix, &sides, 0, sides.cols, &call.options,
+        begin_result(result, samples.cols, matrix.rows, matrix.cols + terms->intercept, error) &&
+        solve_nnls(matrix, &samples, 0, samples.cols, &call.options,
                    (FitReceiver){keep_fit, solver, hear_of_likeness, &result->warnings,
                                  !solver->keeps_curves},
                    error) &&

@@ -39,21 +39,21 @@ typedef struct {
 
 /* Columns of weights go with those of B by name, or else in order. */
 static bool order_weights(Session *session) {
-    const Table *sides = &session->table[1];
+    const Table *samples = &session->table[1];
     Table *weights = &session->table[2];
-    int m = weights->matrix.rows, count = sides->matrix.cols, named = 0;
-    for (int k = 0; k < sides->col_names.count; k++)
-        named += names_find(&weights->col_names, names_span(&sides->col_names, k)) >= 0;
+    int m = weights->matrix.rows, count = samples->matrix.cols, named = 0;
+    for (int k = 0; k < samples->col_names.count; k++)
+        named += names_find(&weights->col_names, names_span(&samples->col_names, k)) >= 0;
     if (named < count && (named > 0 || weights->matrix.cols != count))
         return FAIL_AT(
             &session->error, weights->file, weights->first_line,
             "it needs one column of weights, or one for each of the %d in %s, and it has %d%s",
-            count, sides->file, named > 0 ? named : weights->matrix.cols,
+            count, samples->file, named > 0 ? named : weights->matrix.cols,
             named > 0 ? " of their names" : "");
     double *ordered = named ? NEW_UNSET(&weights->pool, double, dense_at(0, count, m)) : NULL;
     for (int k = 0; ordered && k < count; k++)
         matrix_get_column(&weights->matrix,
-                          names_find(&weights->col_names, names_span(&sides->col_names, k)),
+                          names_find(&weights->col_names, names_span(&samples->col_names, k)),
                           ordered + dense_at(0, k, m));
     if (ordered)
         weights->matrix = (Matrix){m, count, ordered};
@@ -78,13 +78,13 @@ static bool take_weights(Session *session) {
 }
 
 static bool check_shapes(Session *session) {
-    Table *matrix = &session->table[0], *sides = &session->table[1];
+    Table *matrix = &session->table[0], *samples = &session->table[1];
     const Options *options = session->options;
     Error *error = &session->error;
-    if (!tables_align(matrix, sides, session->problem == PROBLEM_NNLS, &session->warnings, error))
+    if (!tables_align(matrix, samples, session->problem == PROBLEM_NNLS, &session->warnings, error))
         return false;
     if (options->weights &&
-        !tables_align_weights(matrix, sides, &session->table[2], &session->warnings, error))
+        !tables_align_weights(matrix, samples, &session->table[2], &session->warnings, error))
         return false;
     if (!tables_choose_columns(session->tables, session->table, options->table, &session->warnings,
                                error))
@@ -95,32 +95,34 @@ static bool check_shapes(Session *session) {
                        matrix->matrix.cols);
     if (!options->point)
         return !options->weights || take_weights(session);
-    if (sides->matrix.cols > 1)
-        return FAIL_AT(error, sides->file, sides->first_line,
+    if (samples->matrix.cols > 1)
+        return FAIL_AT(error, samples->file, samples->first_line,
                        "with --point, c must be one vector, and this has %d columns",
-                       sides->matrix.cols);
+                       samples->matrix.cols);
     return tables_align_points(matrix, session->problems, &session->warnings, error);
 }
 
 /* What has no label gets a numbered name. */
 static bool name_everything(Session *session) {
-    Table *matrix = &session->table[0], *sides = &session->table[1], *problems = session->problems;
+    Table *matrix = &session->table[0], *samples = &session->table[1],
+          *problems = session->problems;
     static const char *const prefixes[PROBLEM_CLASSES][3] = {[PROBLEM_NNLS] = {"r", "x", "b"},
                                                              [PROBLEM_LCP] = {"w", "z", "q"},
                                                              [PROBLEM_LDP] = {"r", "y", "c"}};
     const char *const *prefix = prefixes[session->problem];
-    Names *rows =
-        matrix->row_names.count || !sides->row_names.count ? &matrix->row_names : &sides->row_names;
-    Names *cols = problems != sides && !matrix->col_names.count && problems->row_names.count
+    Names *rows = matrix->row_names.count || !samples->row_names.count ? &matrix->row_names
+                                                                       : &samples->row_names;
+    Names *cols = problems != samples && !matrix->col_names.count && problems->row_names.count
                       ? &problems->row_names
                       : &matrix->col_names;
-    session->report.axis = (rows == &matrix->row_names && matrix->corner ? matrix : sides)->corner;
+    session->report.axis =
+        (rows == &matrix->row_names && matrix->corner ? matrix : samples)->corner;
     session->report.row_names = rows;
     session->report.col_names = session->col_names = cols;
     session->picture.has_row_labels = rows->count > 0;
     return (names_number(rows, prefix[0], matrix->matrix.rows) &&
             names_number(cols, prefix[1], matrix->matrix.cols) &&
-            names_number(&problems->col_names, problems == sides ? prefix[2] : "p",
+            names_number(&problems->col_names, problems == samples ? prefix[2] : "p",
                          problems->matrix.cols)) ||
            out_of_memory(&session->error);
 }
@@ -144,8 +146,8 @@ static bool select_range(Session *session) {
     const Options *options = session->options;
     const NpyArray *image = &session->problems->image;
     int count = image->rank > 0 ? image->vectors : session->problems->matrix.cols;
-    session->first = session->output->plotted_problem = larger_int(options->first_side - 1, 0);
-    session->end = options->last_side ? smaller_int(options->last_side, count) : count;
+    session->first = session->output->plotted_problem = larger_int(options->first_sample - 1, 0);
+    session->end = options->last_sample ? smaller_int(options->last_sample, count) : count;
     output_expect(session->output, session->end - session->first);
     output_watch(session->output, &session->solve);
     if (options->plot && session->end - session->first > 1)
@@ -153,7 +155,7 @@ static bool select_range(Session *session) {
                 "--plot draws only the first of the problems; choose another with --range");
     return session->first < count ||
            FAIL_USAGE(&session->error, "--range begins at %d, and %s has only %d columns",
-                      options->first_side, session->problems->file, count);
+                      options->first_sample, session->problems->file, count);
 }
 
 static bool read_inputs(Session *session) {
@@ -181,26 +183,27 @@ static bool read_inputs(Session *session) {
     return true;
 }
 
-static bool receive(void *receiver, int side, const Solution *solution) {
+static bool receive(void *receiver, int sample, const Solution *solution) {
     Session *session = receiver;
     Output *output = session->output;
     session->report.solution = solution;
-    side += session->offset;
+    sample += session->offset;
     if (session->problems->image.rank > 0) {
-        npy_spell_place(&session->problems->image, side, -1, session->pixel);
+        npy_spell_place(&session->problems->image, sample, -1, session->pixel);
         session->report.name = session->pixel;
     } else {
-        session->report.name = names_get(&session->problems->col_names, side);
+        session->report.name = names_get(&session->problems->col_names, sample);
     }
-    if (side == session->first)
+    if (sample == session->first)
         output_warnings(output, &session->warnings);
     output_report(output, &session->report);
-    if (side == session->first)
+    if (sample == session->first)
         output_plot(output, session->picture);
-    if (output->is_terminal || (side - session->first) % 64 == 63 || solution->seconds > 0.01)
+    if (output->is_terminal || (sample - session->first) % 64 == 63 || solution->seconds > 0.01)
         output_flush(output);
     if (session->end - session->first > 1)
-        progress_show(&output->progress, side + 1 - session->first, session->end - session->first);
+        progress_show(&output->progress, sample + 1 - session->first,
+                      session->end - session->first);
     return !output_is_dead(output);
 }
 
@@ -279,12 +282,12 @@ static bool solve_one_by_one(Session *session) {
     const Matrix *matrix = &session->table[0].matrix;
     bool has_points = session->tables == MAX_TABLE_FILES,
          in_plane = session->problem == PROBLEM_LDP && matrix->cols == 2 && session->options->plot;
-    double *side = NEW(&session->pool, double, matrix->rows),
+    double *sample = NEW(&session->pool, double, matrix->rows),
            *point = NEW(&session->pool, double, matrix->cols);
     Sparse sparse;
     Model region;
     if (session->pool.failed || !matrix_as_sparse(matrix, &sparse, &session->pool) ||
-        (in_plane && !describe_region(session, &region, &sparse, side)))
+        (in_plane && !describe_region(session, &region, &sparse, sample)))
         return out_of_memory(&session->error);
     session->picture.origin = point;
     Series series = {0};
@@ -293,14 +296,15 @@ static bool solve_one_by_one(Session *session) {
     bool done = true, go_on = true;
     for (int k = session->first; done && go_on && k < session->end; k++) {
         Solution solution;
-        matrix_get_column(&session->table[1].matrix, has_points ? 0 : k, side);
+        matrix_get_column(&session->table[1].matrix, has_points ? 0 : k, sample);
         if (has_points)
             matrix_get_column(&session->problems->matrix, k, point);
         solve.problem = k;
-        done = session->problem == PROBLEM_LCP ? solve_lcp(&sparse, side, &solve, &solution,
-                                                           &session->warnings, &session->error)
-                                               : solve_ldp(&sparse, side, point, &solve, &solution,
-                                                           &session->warnings, &session->error);
+        done =
+            session->problem == PROBLEM_LCP
+                ? solve_lcp(&sparse, sample, &solve, &solution, &session->warnings, &session->error)
+                : solve_ldp(&sparse, sample, point, &solve, &solution, &session->warnings,
+                            &session->error);
         go_on = done && receive(session, k, &solution);
         solution_free(&solution);
     }

@@ -41,12 +41,12 @@ static bool read_range(const OptionSpec *spec, Span value, void *field, Error *e
     const char *colon = strchr(value.text, ':');
     Span first = colon ? span_between(value.text, colon) : value;
     Span last = colon ? span_of(colon + 1) : value;
-    options->first_side = options->last_side = 0;
-    if (first.length > 0 && !read_int(spec, first, &options->first_side, error))
+    options->first_sample = options->last_sample = 0;
+    if (first.length > 0 && !read_int(spec, first, &options->first_sample, error))
         return false;
     OptionSpec from_first = *spec;
-    from_first.least = larger_int(1, options->first_side);
-    return last.length == 0 || read_int(&from_first, last, &options->last_side, error);
+    from_first.least = larger_int(1, options->first_sample);
+    return last.length == 0 || read_int(&from_first, last, &options->last_sample, error);
 }
 
 /* The field of an option for tables is that of the first. This gives each table one of the values
@@ -170,7 +170,7 @@ static const OptionSpec command_option_specs[] = {
     {"cols", "N", ONLY(GENERATE), "the number of columns (depends on the kind)", read_int, AT(cols),
      1, MAX_DIMENSION},
     {"sides", "K", ONLY(GENERATE), "the number of right-hand sides, for nnls (1)", read_int,
-     AT(sides), 1, MAX_DIMENSION},
+     AT(samples), 1, MAX_DIMENSION},
     {"seed", "S", ONLY(GENERATE), "the seed; the same one always gives the same problem (1)",
      read_long, AT(seed), 0, 1e15},
     {"quiet", NULL, ALL, "print no warnings or progress on standard error", set_constant,

@@ -40,9 +40,9 @@ typedef struct {
     TableOptions table[MAX_TABLE_FILES];
     const char *point, *weights; /* either is the third table */
     const char *fitted, *residuals;
-    int first_side, last_side; /* from 1; 0 where not given */
+    int first_sample, last_sample; /* from 1; 0 where not given */
 
-    int rows, cols, sides; /* 0 where not given */
+    int rows, cols, samples; /* 0 where not given */
     long seed;
 } Options;
 

@@ -104,7 +104,7 @@ static bool generate(const Options *options, Error *error) {
     if (place < 0)
         return false;
     const Family *family = &families[place];
-    Shape shape = {options->rows, options->cols, larger_int(options->sides, 1)};
+    Shape shape = {options->rows, options->cols, larger_int(options->samples, 1)};
     if (!shape.cols)
         shape.cols = shape.rows
                          ? (int)clamp(round(shape.rows / family->rows_per_col), 1, MAX_DIMENSION)
@@ -112,7 +112,7 @@ static bool generate(const Options *options, Error *error) {
     if (!shape.rows)
         shape.rows = (int)clamp(round(shape.cols * family->rows_per_col), 1, MAX_DIMENSION);
     double entries = (double)shape.cols * (family->band ? family->band : shape.rows) +
-                     (double)shape.rows * shape.sides;
+                     (double)shape.rows * shape.samples;
     if (entries > MAX_NONZEROS)
         return FAIL_USAGE(error, "that would be %.3g entries, and the limit is %.3g", entries,
                           MAX_NONZEROS);

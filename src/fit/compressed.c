@@ -10,15 +10,15 @@
 /* Beyond this cosine between b and the range of A, Pythagoras loses digits of the distance. */
 #define NEARLY_IN_RANGE 0.99
 
-enum { FEWEST_SIDES = 8 };
+enum { FEWEST_SAMPLES = 8 };
 
-/* The QR costs as much as fitting n sides in full. */
+/* The QR costs as much as fitting n samples in full. */
 static bool compression_pays(FitGroup group, const SolveOptions *options) {
     const Matrix *a = group.a, *b = group.b;
     if (!a->dense || b->dense || group.weight || options->fit.intercept ||
         options->variant == VARIANT_PAPER)
         return false;
-    return a->rows / 4 >= a->cols && group.count >= larger_int(a->cols, FEWEST_SIDES) &&
+    return a->rows / 4 >= a->cols && group.count >= larger_int(a->cols, FEWEST_SAMPLES) &&
            (double)sparse_count(&b->sparse) <= 0.25 * b->rows * b->cols;
 }
 
@@ -44,28 +44,28 @@ static double *factor(CompressedFit *fit) {
 }
 
 /* |b - QQ'b|, where `inside` is Q'b. */
-static double distance_from_range(CompressedFit *fit, double *q, int side, const double *inside) {
+static double distance_from_range(CompressedFit *fit, double *q, int sample, const double *inside) {
     int m = fit->given.a->rows, n = fit->given.a->cols, count;
-    const double *values = matrix_column_values(fit->given.b, side, &count);
+    const double *values = matrix_column_values(fit->given.b, sample, &count);
     double length = vector_norm(count, values);
     double cosine = length > 0 ? vector_norm(n, inside) / length : 0;
     if (cosine <= NEARLY_IN_RANGE)
         return length * sqrt(1 - cosine * cosine);
-    matrix_get_column(fit->given.b, side, fit->residual);
+    matrix_get_column(fit->given.b, sample, fit->residual);
     matrix_add_product(&(Matrix){m, n, q}, -1, 1, inside, fit->residual);
     return vector_norm(m, fit->residual);
 }
 
-static void compress_sides(CompressedFit *fit, double *q) {
+static void compress_samples(CompressedFit *fit, double *q) {
     FitGroup given = fit->given;
     int m = given.a->rows, n = given.a->cols, end = given.first + given.count;
     for (int j = 0; j < n; j++)
-        for (int side = given.first; side < end; side++)
-            fit->b.dense[dense_at(j, side, n + 1)] =
-                sparse_dot(&given.b->sparse, side, q + dense_at(0, j, m));
-    for (int side = given.first; side < end; side++)
-        fit->b.dense[dense_at(n, side, n + 1)] =
-            distance_from_range(fit, q, side, column_of(&fit->b, side));
+        for (int sample = given.first; sample < end; sample++)
+            fit->b.dense[dense_at(j, sample, n + 1)] =
+                sparse_dot(&given.b->sparse, sample, q + dense_at(0, j, m));
+    for (int sample = given.first; sample < end; sample++)
+        fit->b.dense[dense_at(n, sample, n + 1)] =
+            distance_from_range(fit, q, sample, column_of(&fit->b, sample));
 }
 
 /* Then the two fits have the same gradient at every x, and the checker's verdict holds for both. */
@@ -77,8 +77,8 @@ static bool keeps_inner_products(CompressedFit *fit) {
     if (fit->pool.failed)
         return false;
     dense_gram(given.a->rows, n, given.a->dense, gram);
-    for (int side = given.first; side < end; side++)
-        length[side] = vector_norm(n + 1, column_of(&fit->b, side));
+    for (int sample = given.first; sample < end; sample++)
+        length[sample] = vector_norm(n + 1, column_of(&fit->b, sample));
     bool keeps = true;
     for (int j = 0; j < n && keeps; j++) {
         const double *r = column_of(&fit->a, j);
@@ -87,9 +87,9 @@ static bool keeps_inner_products(CompressedFit *fit) {
         for (int k = j; k < n; k++)
             keeps &= agree(gram[dense_at(k, j, n)], vector_dot(j + 1, r, column_of(&fit->a, k)),
                            norm * sqrt(gram[dense_at(k, k, n)]));
-        for (int side = given.first; side < end; side++)
-            keeps &= agree(sparse_dot(&given.b->sparse, side, column_of(given.a, j)),
-                           vector_dot(j + 1, r, column_of(&fit->b, side)), norm * length[side]);
+        for (int sample = given.first; sample < end; sample++)
+            keeps &= agree(sparse_dot(&given.b->sparse, sample, column_of(given.a, j)),
+                           vector_dot(j + 1, r, column_of(&fit->b, sample)), norm * length[sample]);
     }
     return keeps;
 }
@@ -108,7 +108,7 @@ bool compress_fit(CompressedFit *fit, FitGroup group, const SolveOptions *option
     double *q = factor(fit);
     if (!q)
         return false;
-    compress_sides(fit, q);
+    compress_samples(fit, q);
     pool_release(pool, q);
     bool is_faithful = keeps_inner_products(fit);
     fit->seconds = (machine_seconds() - started) / group.count;
@@ -116,9 +116,9 @@ bool compress_fit(CompressedFit *fit, FitGroup group, const SolveOptions *option
 }
 
 /* The length of b less its mean, or NaN if b is constant. */
-static double spread_of(const Matrix *b, int side) {
+static double spread_of(const Matrix *b, int sample) {
     int count;
-    const double *values = matrix_column_values(b, side, &count);
+    const double *values = matrix_column_values(b, sample, &count);
     double unit = unit_scale(vector_largest(count, values)), mean = 0, squares = 0;
     for (int p = 0; p < count; p++)
         mean += values[p] * unit;
@@ -129,12 +129,12 @@ static double spread_of(const Matrix *b, int side) {
     return squares > LEAST_SPREAD * b->rows * mean * mean ? sqrt(squares) / unit : NAN;
 }
 
-static bool restore(void *owner, int side, const Solution *compressed) {
+static bool restore(void *owner, int sample, const Solution *compressed) {
     CompressedFit *fit = owner;
     int m = fit->given.a->rows;
     Solution solution = *compressed;
     double misfit = vector_norm(fit->a.rows, compressed->y);
-    double unexplained = misfit / spread_of(fit->given.b, side);
+    double unexplained = misfit / spread_of(fit->given.b, sample);
     solution.quality = (FitQuality){misfit / sqrt(m), 1 - unexplained * unexplained,
                                     compressed->quality.cosine, m};
     solution.seconds += fit->seconds;
@@ -144,10 +144,10 @@ static bool restore(void *owner, int side, const Solution *compressed) {
         solution.y = fit->residual;
         vector_fill(m, 0, solution.activity);
         matrix_add_product(fit->given.a, 1, 1, solution.x, solution.activity);
-        matrix_get_column(fit->given.b, side, solution.y);
+        matrix_get_column(fit->given.b, sample, solution.y);
         vector_add(m, -1, solution.activity, solution.y);
     }
-    return fit->receiver.receive(fit->receiver.owner, side, &solution);
+    return fit->receiver.receive(fit->receiver.owner, sample, &solution);
 }
 
 bool solve_compressed_fit(CompressedFit *fit, const SolveOptions *options, FitReceiver receiver,

@@ -1,4 +1,4 @@
-/* Many sparse right-hand sides of a tall, dense A, as in a matrix factorisation. With A = QR,
+/* Many sparse samples of a tall, dense A, as in a matrix factorisation. With A = QR,
  *
  *     |Ax - b| = | [R; 0] x - [Q'b; |b - QQ'b|] |     for every x,
  *
@@ -13,7 +13,7 @@ typedef struct {
     FitGroup given;
     Matrix a, b; /* of n + 1 rows; b has the places of the given one's columns */
     FitReceiver receiver;
-    double seconds; /* that compressing took, for each side */
+    double seconds; /* that compressing took, for each sample */
     double *activity, *residual;
 } CompressedFit;
 

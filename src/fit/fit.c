@@ -29,14 +29,14 @@ typedef struct {
 } Window;
 
 /* Leaves the weights of a column of B, with 0 for each gap. False if nothing can be fitted. */
-static bool weigh_sample(Window *self, int side) {
+static bool weigh_sample(Window *self, int sample) {
     const FitTerms *terms = &self->options->fit;
     bool has_rows = false, is_finite = true;
     if (terms->weights)
-        matrix_get_column(terms->weights, terms->weights->cols > 1 ? side : 0, self->weight);
+        matrix_get_column(terms->weights, terms->weights->cols > 1 ? sample : 0, self->weight);
     else
         vector_fill(self->m, 1, self->weight);
-    matrix_get_column(self->b, side, self->sample);
+    matrix_get_column(self->b, sample, self->sample);
     for (int i = 0; i < self->m; i++) {
         if (isnan(self->sample[i]) && terms->missing == MISSING_SKIP)
             self->weight[i] = 0;
@@ -54,11 +54,11 @@ static void place_vectors(const Window *self, int k, Solution *solution) {
     solution->y = solution->activity + self->m;
 }
 
-static bool hold_fit(void *owner, int side, const Solution *fit) {
+static bool hold_fit(void *owner, int sample, const Solution *fit) {
     Window *self = owner;
-    Solution *held = &self->held[side - self->first];
+    Solution *held = &self->held[sample - self->first];
     *held = *fit;
-    place_vectors(self, side - self->first, held);
+    place_vectors(self, sample - self->first, held);
     vector_copy(self->n, fit->x, held->x);
     vector_copy(self->n, fit->z, held->z);
     vector_copy(self->m, fit->activity, held->activity);
@@ -155,8 +155,8 @@ static bool are_one_group(const Matrix *b, int first, int end, const FitTerms *t
     if (weights && (weights->cols > 1 || terms->keeps_going))
         return false;
     bool may_have_gaps = b->dense && (terms->missing == MISSING_SKIP || terms->keeps_going);
-    for (int side = first; may_have_gaps && side < end; side++)
-        if (!vector_is_finite(b->rows, b->dense + dense_at(0, side, b->rows)))
+    for (int sample = first; may_have_gaps && sample < end; sample++)
+        if (!vector_is_finite(b->rows, b->dense + dense_at(0, sample, b->rows)))
             return false;
     return true;
 }

@@ -1,4 +1,5 @@
-/* From an nnls to a checked solution for each of its right-hand sides. */
+/* From an nnls to a checked solution for each sample. A sample is a column of B, which the manual
+ * also calls a right-hand side. */
 #ifndef PERIGEE_FIT_FIT_H
 #define PERIGEE_FIT_FIT_H
 

@@ -14,9 +14,9 @@
 #include "solve/choice.h"
 #include "transform/units.h"
 
-enum { BLOCK_SIDES = 64, BLOCKS_A_THREAD = 12, BATCH_BYTES = 64 << 20 };
+enum { BLOCK_SAMPLES = 64, BLOCKS_A_THREAD = 12, BATCH_BYTES = 64 << 20 };
 
-/* A method with the work that it shares between right-hand sides. */
+/* A method with the work that it shares between samples. */
 typedef struct {
     const Method *method;
     const ConeSolver *solver;
@@ -28,7 +28,7 @@ typedef struct {
     const Method *first_method, *last_method;
     const Method *method; /* whose fit is the best */
     FitEvidence best;
-} Side;
+} Sample;
 
 typedef struct {
     Pool pool;
@@ -38,18 +38,18 @@ typedef struct {
     FitGroup group;
     const SolveOptions *options;
     Engine first, second;
-    int block_sides;
+    int block_samples;
     int begin, count;  /* the batch, within the group */
-    double head_start; /* seconds that count against the time limit of the first side */
-    Side *side;
+    double head_start; /* seconds that count against the time limit of the first sample */
+    Sample *sample;
     bool *settled;
     double *unit; /* what each b was multiplied by */
-    double *sides, *x, *residual, *gradient;
+    double *samples, *x, *residual, *gradient;
     double *trial_x; /* of a second method */
     Error *errors;   /* one for each block */
 } Fit;
 
-/* One call of an engine, on sides `offset` onwards of the batch. */
+/* One call of an engine, on samples `offset` onwards of the batch. */
 typedef struct {
     Fit *fit;
     const Engine *engine;
@@ -58,7 +58,7 @@ typedef struct {
     bool failed; /* for want of memory */
 } Call;
 
-/* The column of B that is side k of the batch. */
+/* The column of B that is sample k of the batch. */
 static int column_in_b(const Fit *fit, int k) {
     return fit->group.first +
            (fit->group.member ? fit->group.member[fit->begin + k] : fit->begin + k);
@@ -66,21 +66,21 @@ static int column_in_b(const Fit *fit, int k) {
 
 static bool report(Run *run, const Iterate *iterate) {
     Call *call = run->dispatcher;
-    Side *side = &call->fit->side[call->offset + call->block.current];
-    if (call->timed != call->block.current && side->budget.iterations == 0 &&
+    Sample *sample = &call->fit->sample[call->offset + call->block.current];
+    if (call->timed != call->block.current && sample->budget.iterations == 0 &&
         isfinite(call->fit->options->time_limit))
-        side->budget.started = call->timed < 0 ? side->budget.started : machine_seconds();
+        sample->budget.started = call->timed < 0 ? sample->budget.started : machine_seconds();
     call->timed = call->block.current;
     Iterate shown = *iterate;
     shown.objective /= call->block.unit[call->block.current];
     shown.x = NULL;
-    return budget_spend(&side->budget, call->engine->method, &shown);
+    return budget_spend(&sample->budget, call->engine->method, &shown);
 }
 
-/* Fills in the residuals and gradients of `count` sides, from `offset` in the batch. */
+/* Fills in the residuals and gradients of `count` samples, from `offset` in the batch. */
 static void evaluate(Fit *fit, int offset, int count, const double *x) {
     int m = fit->cone.a.rows, n = fit->cone.a.cols;
-    cone_evaluate(&fit->cone, count, fit->sides + dense_at(0, offset, m), x,
+    cone_evaluate(&fit->cone, count, fit->samples + dense_at(0, offset, m), x,
                   fit->residual + dense_at(0, offset, m), fit->gradient + dense_at(0, offset, n));
     for (int k = 0; k < count; k++)
         cone_remove_multiplier(&fit->cone, fit->unit[offset + k], x + dense_at(0, k, n),
@@ -89,7 +89,7 @@ static void evaluate(Fit *fit, int offset, int count, const double *x) {
 
 static FitVerdict measure(const Fit *fit, int k, const double *x) {
     int m = fit->cone.a.rows, n = fit->cone.a.cols;
-    return cone_check(&fit->cone, fit->sides + dense_at(0, k, m), fit->unit[k], x,
+    return cone_check(&fit->cone, fit->samples + dense_at(0, k, m), fit->unit[k], x,
                       fit->residual + dense_at(0, k, m), fit->gradient + dense_at(0, k, n));
 }
 
@@ -103,37 +103,38 @@ static bool passes(Run *run, const double *x) {
     bool has_nearer = false;
     if (fit_score(verdict, fit->options->tolerance) > 1)
         return false;
-    call->failed |= !cone_seek_nearer(cone, fit->sides + dense_at(0, k, cone->a.rows), fit->unit[k],
-                                      x, fit->gradient + dense_at(0, k, cone->a.cols), verdict,
-                                      fit->options->tolerance, &has_nearer);
+    call->failed |= !cone_seek_nearer(cone, fit->samples + dense_at(0, k, cone->a.rows),
+                                      fit->unit[k], x, fit->gradient + dense_at(0, k, cone->a.cols),
+                                      verdict, fit->options->tolerance, &has_nearer);
     return !has_nearer;
 }
 
-/* Has the referee judge the fits in x, and leaves each side's vectors those of its best. */
+/* Has the referee judge the fits in x, and leaves each sample's vectors those of its best. */
 static void judge(Fit *fit, const Engine *engine, int offset, int count, const double *x) {
     int n = fit->cone.a.cols;
     evaluate(fit, offset, count, x);
     for (int k = offset; k < offset + count; k++, x += n) {
-        Side *side = &fit->side[k];
+        Sample *sample = &fit->sample[k];
         double *kept = fit->x + dense_at(0, k, n);
-        if (!referee_judge_fit(&side->best, measure(fit, k, x), fit->settled[k],
+        if (!referee_judge_fit(&sample->best, measure(fit, k, x), fit->settled[k],
                                fit->options->tolerance)) {
             evaluate(fit, k, 1, kept);
             continue;
         }
-        side->method = engine->method;
+        sample->method = engine->method;
         if (x != kept)
             vector_copy(n, x, kept);
     }
 }
 
-static bool start_engine(Engine *engine, const Method *method, Fit *fit, int sides, Error *error) {
+static bool start_engine(Engine *engine, const Method *method, Fit *fit, int samples,
+                         Error *error) {
     *engine = (Engine){method, method->cone[fit->options->variant], NULL};
     Run run = run_with_options(fit->options, error);
     if (fit->cone.is_bounded && engine->solver && !engine->solver->takes_bounds)
         engine->solver = NULL;
     return !engine->solver ||
-           (engine->prepared = engine->solver->prepare(&fit->cone, sides, &run)) != NULL;
+           (engine->prepared = engine->solver->prepare(&fit->cone, samples, &run)) != NULL;
 }
 
 static bool call_engine(Fit *fit, const Engine *engine, int offset, int count, double *x,
@@ -141,7 +142,7 @@ static bool call_engine(Fit *fit, const Engine *engine, int offset, int count, d
     int m = fit->cone.a.rows, n = fit->cone.a.cols;
     const double *start = fit->options->start_x;
     for (int k = 0; k < count; k++) {
-        fit->side[offset + k].last_method = engine->method;
+        fit->sample[offset + k].last_method = engine->method;
         fit->settled[offset + k] = false;
         vector_fill(n, 0, x + dense_at(0, k, n));
         for (int j = 0; start && j < fit->group.a->cols + fit->options->fit.intercept; j++)
@@ -150,8 +151,8 @@ static bool call_engine(Fit *fit, const Engine *engine, int offset, int count, d
     }
     Call call = {fit,
                  engine,
-                 {count, fit->sides + dense_at(0, offset, m), x, fit->unit + offset, start != NULL,
-                  fit->settled + offset, 0, passes},
+                 {count, fit->samples + dense_at(0, offset, m), x, fit->unit + offset,
+                  start != NULL, fit->settled + offset, 0, passes},
                  offset,
                  -1};
     Run run = run_with_options(fit->options, error);
@@ -168,15 +169,15 @@ static bool call_engine(Fit *fit, const Engine *engine, int offset, int count, d
 static void solve_block(void *context, int block, int worker) {
     (void)worker;
     Fit *fit = context;
-    int m = fit->cone.a.rows, offset = block * fit->block_sides,
-        count = smaller_int(fit->block_sides, fit->count - offset);
+    int m = fit->cone.a.rows, offset = block * fit->block_samples,
+        count = smaller_int(fit->block_samples, fit->count - offset);
     Budget budget = budget_start(fit->options);
     budget.started -= fit->head_start;
     for (int k = offset; k < offset + count; k++) {
-        double *b = fit->sides + dense_at(0, k, m);
-        extended_fit_side(&fit->extended, fit->group.b, column_in_b(fit, k), b);
+        double *b = fit->samples + dense_at(0, k, m);
+        extended_fit_sample(&fit->extended, fit->group.b, column_in_b(fit, k), b);
         budget.problem = fit->options->problem + column_in_b(fit, k);
-        fit->side[k] = (Side){budget, .first_method = fit->first.method, .best = NO_FIT_YET};
+        fit->sample[k] = (Sample){budget, .first_method = fit->first.method, .best = NO_FIT_YET};
         fit->unit[k] = unit_scale(vector_largest(m, b));
         vector_scale(m, fit->unit[k], b);
     }
@@ -185,13 +186,13 @@ static void solve_block(void *context, int block, int worker) {
                 &fit->errors[block]);
 }
 
-/* On auto, a side that the first method left unfinished goes to a second. */
+/* On auto, a sample that the first method left unfinished goes to a second. */
 static bool retry_unfinished(Fit *fit, Error *error) {
     if (fit->options->method || fit->options->variant == VARIANT_PAPER)
         return true;
     for (int k = 0; k < fit->count; k++) {
-        Side *side = &fit->side[k];
-        if (side->best.score <= 1 || side->budget.limit != LIMIT_NONE)
+        Sample *sample = &fit->sample[k];
+        if (sample->best.score <= 1 || sample->budget.limit != LIMIT_NONE)
             continue;
         if (!fit->second.method &&
             !start_engine(&fit->second, second_choice_for_cone(&fit->cone, fit->first.method), fit,
@@ -204,7 +205,7 @@ static bool retry_unfinished(Fit *fit, Error *error) {
 }
 
 static bool solve_batch(Fit *fit, Error *error) {
-    int blocks = (fit->count + fit->block_sides - 1) / fit->block_sides;
+    int blocks = (fit->count + fit->block_samples - 1) / fit->block_samples;
     team_run(&fit->team, blocks, solve_block, fit);
     for (int block = 0; block < blocks; block++)
         if (fit->errors[block].text[0]) {
@@ -214,48 +215,48 @@ static bool solve_batch(Fit *fit, Error *error) {
     return retry_unfinished(fit, error);
 }
 
-/* Takes side k back to the user's units, in place. */
-static Solution finish_side(Fit *fit, int k) {
+/* Takes sample k back to the user's units, in place. */
+static Solution finish_sample(Fit *fit, int k) {
     int m = fit->cone.a.rows, n = fit->cone.a.cols;
-    const Side *side = &fit->side[k];
-    Solution solution = {.objective = side->best.verdict.distance / fit->unit[k],
+    const Sample *sample = &fit->sample[k];
+    Solution solution = {.objective = sample->best.verdict.distance / fit->unit[k],
                          .bound = NAN,
-                         .residuals = side->best.verdict.residuals,
+                         .residuals = sample->best.verdict.residuals,
                          .x = fit->x + dense_at(0, k, n),
                          .z = fit->gradient + dense_at(0, k, n),
-                         .activity = fit->sides + dense_at(0, k, m),
+                         .activity = fit->samples + dense_at(0, k, m),
                          .y = fit->residual + dense_at(0, k, m),
-                         .method = side->method->name,
-                         .iterations = side->budget.iterations};
-    budget_close(&side->budget, &solution);
-    solution_add_step(&solution, side->first_method->name);
-    solution_add_step(&solution, side->last_method->name);
+                         .method = sample->method->name,
+                         .iterations = sample->budget.iterations};
+    budget_close(&sample->budget, &solution);
+    solution_add_step(&solution, sample->first_method->name);
+    solution_add_step(&solution, sample->last_method->name);
     vector_add(m, -1, solution.y, solution.activity);
     vector_scale(m, 1 / fit->unit[k], solution.activity);
     Units units = {{n, m, fit->cone.scale, NULL, fit->unit[k]}};
     units_back(&units, (PrimalDual){solution.x, solution.y, solution.z});
     /* A fit that passes may still be too large for a double in the user's units. */
     bool is_finite = vector_is_finite(n, solution.x);
-    referee_rule((Evidence){.has_optimum = is_finite && side->best.score <= 1}, PROBLEM_NNLS,
-                 side->budget.limit, &solution);
+    referee_rule((Evidence){.has_optimum = is_finite && sample->best.score <= 1}, PROBLEM_NNLS,
+                 sample->budget.limit, &solution);
     extended_fit_restore(&fit->extended, fit->group.b, column_in_b(fit, k), &solution);
     return solution;
 }
 
-static bool allocate_batch(Fit *fit, int sides, int threads, int *batch) {
+static bool allocate_batch(Fit *fit, int samples, int threads, int *batch) {
     Pool *pool = &fit->pool;
     int m = fit->cone.a.rows, n = fit->cone.a.cols;
-    double side_bytes = 16.0 * m + 16.0 * n + 1;
-    fit->block_sides = (int)clamp(BATCH_BYTES / 8.0 / side_bytes, 1, BLOCK_SIDES);
+    double sample_bytes = 16.0 * m + 16.0 * n + 1;
+    fit->block_samples = (int)clamp(BATCH_BYTES / 8.0 / sample_bytes, 1, BLOCK_SAMPLES);
     int blocks = threads == 1 ? 1
-                              : (int)clamp(BATCH_BYTES / side_bytes / fit->block_sides, threads,
+                              : (int)clamp(BATCH_BYTES / sample_bytes / fit->block_samples, threads,
                                            threads * BLOCKS_A_THREAD);
-    *batch = smaller_int(sides, blocks * fit->block_sides);
-    fit->side = NEW_UNSET(pool, Side, *batch);
+    *batch = smaller_int(samples, blocks * fit->block_samples);
+    fit->sample = NEW_UNSET(pool, Sample, *batch);
     fit->settled = NEW_UNSET(pool, bool, *batch);
     fit->unit = NEW_UNSET(pool, double, *batch);
     fit->errors = NEW_UNSET(pool, Error, blocks);
-    fit->sides = NEW_UNSET(pool, double, dense_at(0, *batch, m));
+    fit->samples = NEW_UNSET(pool, double, dense_at(0, *batch, m));
     fit->residual = NEW_UNSET(pool, double, dense_at(0, *batch, m));
     fit->trial_x = NEW_UNSET(pool, double, n);
     fit->x = NEW_UNSET(pool, double, dense_at(0, *batch, n));
@@ -263,12 +264,12 @@ static bool allocate_batch(Fit *fit, int sides, int threads, int *batch) {
     return !pool->failed;
 }
 
-static bool warn_of_likeness(const Fit *fit, int sides, Delivery *delivery, Error *error) {
+static bool warn_of_likeness(const Fit *fit, int samples, Delivery *delivery, Error *error) {
     Likeness likeness;
     if (delivery->is_warned || !delivery->receiver->hear_of_likeness)
         return true;
     delivery->is_warned = true;
-    if (!likeness_find(&fit->cone, sides, &likeness))
+    if (!likeness_find(&fit->cone, samples, &likeness))
         return out_of_memory(error);
     int shown = fit->group.a->cols + fit->options->fit.intercept; /* a slack is not */
     if (likeness.column >= 0 && likeness.column < shown && likeness.partner < shown)
@@ -278,30 +279,30 @@ static bool warn_of_likeness(const Fit *fit, int sides, Delivery *delivery, Erro
 
 static bool solve_batches(Fit *fit, double started, Delivery *delivery, Error *error) {
     const SolveOptions *options = fit->options;
-    int sides = fit->group.count, batch = 0;
-    /* Many sides are the tasks of our own threads. A few leave the threads to BLAS. */
+    int samples = fit->group.count, batch = 0;
+    /* Many samples are the tasks of our own threads. A few leave the threads to BLAS. */
     double m = fit->cone.a.rows, n = fit->cone.a.cols;
-    if (fit->cone.a.dense && sides <= BLOCK_SIDES &&
+    if (fit->cone.a.dense && samples <= BLOCK_SAMPLES &&
         !blas_start_for(m * n * smaller(m, n), &fit->team, error))
         return false;
-    bool is_parallel = sides > BLOCK_SIDES && !options->observe && !options->show_progress;
+    bool is_parallel = samples > BLOCK_SAMPLES && !options->observe && !options->show_progress;
     int threads = is_parallel ? team_grow(&fit->team, blas_most_callers(MAX_THREADS)) : 1;
-    const Method *method = options->method ? options->method : choose_for_cone(&fit->cone, sides);
-    if (!allocate_batch(fit, sides, threads, &batch))
+    const Method *method = options->method ? options->method : choose_for_cone(&fit->cone, samples);
+    if (!allocate_batch(fit, samples, threads, &batch))
         return out_of_memory(error);
-    if (!warn_of_likeness(fit, sides, delivery, error) ||
-        !start_engine(&fit->first, method, fit, sides, error))
+    if (!warn_of_likeness(fit, samples, delivery, error) ||
+        !start_engine(&fit->first, method, fit, samples, error))
         return false;
-    double shared = fit->head_start = (machine_seconds() - started) / sides;
+    double shared = fit->head_start = (machine_seconds() - started) / samples;
 
-    for (fit->begin = 0; fit->begin < sides; fit->begin += batch) {
-        fit->count = smaller_int(batch, sides - fit->begin);
+    for (fit->begin = 0; fit->begin < samples; fit->begin += batch) {
+        fit->count = smaller_int(batch, samples - fit->begin);
         started = machine_seconds();
         if (!solve_batch(fit, error))
             return false;
         double seconds = shared + (machine_seconds() - started) / fit->count;
         for (int k = 0; k < fit->count; k++) {
-            Solution solution = finish_side(fit, k);
+            Solution solution = finish_sample(fit, k);
             solution.seconds = seconds;
             delivery->has_ended =
                 !delivery->receive(delivery->owner, column_in_b(fit, k), &solution);

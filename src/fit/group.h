@@ -6,9 +6,9 @@
 #include "solve/options.h"
 
 typedef struct {
-    /* Takes the solution for right-hand side `side`, which lasts only for the call. False ends the
+    /* Takes the solution for one sample, which lasts only for the call. False ends the
      * run. */
-    bool (*receive)(void *owner, int side, const Solution *solution);
+    bool (*receive)(void *owner, int sample, const Solution *solution);
     void *owner;
     void (*hear_of_likeness)(void *owner, Likeness likeness); /* before any solution; or NULL */
     Warnings *warnings;                                       /* or NULL */
@@ -18,7 +18,7 @@ typedef struct {
 /* Where the solutions of a series go first, on their way to its receiver. That hears of like
  * columns once, and may end the series. */
 typedef struct {
-    bool (*receive)(void *owner, int side, const Solution *solution);
+    bool (*receive)(void *owner, int sample, const Solution *solution);
     void *owner;
     const FitReceiver *receiver;
     bool is_warned, has_ended;

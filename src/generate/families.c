@@ -16,26 +16,26 @@ static bool uniform_matrix(Matrix *matrix, int rows, int cols, double size, Rand
 
 static bool make_simplicial(Matrix *a, Matrix *b, Shape shape, Random *random, Pool *pool) {
     return uniform_matrix(a, shape.rows, shape.cols, 20, random, pool) &&
-           uniform_matrix(b, shape.rows, shape.sides, 5, random, pool);
+           uniform_matrix(b, shape.rows, shape.samples, 5, random, pool);
 }
 
 static bool make_cone(Matrix *a, Matrix *b, Shape shape, Random *random, Pool *pool) {
     return uniform_matrix(a, shape.rows, shape.cols, 5, random, pool) &&
-           uniform_matrix(b, shape.rows, shape.sides, 20, random, pool);
+           uniform_matrix(b, shape.rows, shape.samples, 20, random, pool);
 }
 
 /* Each column is a bump that overlaps its neighbours; half of them are in b, under noise. */
 static bool make_banded_fit(Matrix *a, Matrix *b, Shape shape, Random *random, Pool *pool) {
     *a = (Matrix){shape.rows, shape.cols};
     if (!sparse_create(&a->sparse, shape.rows, shape.cols, (size_t)shape.cols * 4 * BAND, pool) ||
-        !uniform_matrix(b, shape.rows, shape.sides, 0.5, random, pool))
+        !uniform_matrix(b, shape.rows, shape.samples, 0.5, random, pool))
         return false;
     for (int j = 0; j < shape.cols; j++) {
         int first = (int)((double)j * shape.rows / shape.cols);
         sparse_open_column(&a->sparse, j);
         for (int i = first; i < smaller_int(shape.rows, first + 4 * BAND); i++)
             sparse_append(&a->sparse, j, i, random_uniform(random, 0, 1));
-        for (int k = 0; k < shape.sides; k++)
+        for (int k = 0; k < shape.samples; k++)
             sparse_add_column(&a->sparse, j, larger(0, random_uniform(random, -1, 1)),
                               b->dense + dense_at(0, k, shape.rows));
     }

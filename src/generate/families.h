@@ -7,10 +7,10 @@
 #include "model/model.h"
 
 typedef struct {
-    int rows, cols, sides;
+    int rows, cols, samples;
 } Shape;
 
-/* A family makes either a model, or a matrix with its right-hand sides. Both return false when
+/* A family makes either a model, or a matrix with its samples. Both return false when
  * memory runs out. */
 typedef struct {
     const char *name, *summary;

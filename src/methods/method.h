@@ -115,7 +115,7 @@ typedef enum {
     OUTCOME_FAILED,   /* see run->error */
 } Outcome;
 
-/* A block of right-hand sides of min |Ax - b|, x >= 0, each scaled to entries near 1. */
+/* A block of samples of min |Ax - b|, x >= 0, each scaled to entries near 1. */
 typedef struct FitBlock FitBlock;
 struct FitBlock {
     int count;
@@ -126,15 +126,15 @@ struct FitBlock {
     /* For each: no gain hides behind a small gradient. A method knows that from a factor of its
      * final face, or because `passes` said so. */
     bool *settled;
-    int current; /* the right-hand side that run->report is about */
-    /* Whether the checker accepts x for the current right-hand side, and finds no nearer fit. */
+    int current; /* the sample that run->report is about */
+    /* Whether the checker accepts x for the current sample, and finds no nearer fit. */
     bool (*passes)(Run *run, const double *x);
 };
 
-/* Nearest points in one cone. `prepare` does the work that right-hand sides share, and returns
+/* Nearest points in one cone. `prepare` does the work that samples share, and returns
  * NULL with run->error set if it fails. Threads may then call `solve` at once. */
 typedef struct {
-    void *(*prepare)(const Cone *cone, int sides, Run *run);
+    void *(*prepare)(const Cone *cone, int samples, Run *run);
     bool (*solve)(const void *prepared, FitBlock *block, Run *run);
     void (*release)(void *prepared);
     bool takes_bounds; /* a sum, and any bounds; without that, such a fit comes as a QP */

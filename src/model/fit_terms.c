@@ -137,9 +137,9 @@ bool extended_fit_cone(ExtendedFit *fit, Cone *cone) {
 }
 
 /* A row without weight may hold anything, even NaN. */
-void extended_fit_side(const ExtendedFit *fit, const Matrix *b, int side, double *extended) {
+void extended_fit_sample(const ExtendedFit *fit, const Matrix *b, int sample, double *extended) {
     int m = fit->a->rows, height = fit->extended.rows;
-    matrix_get_column(b, side, extended);
+    matrix_get_column(b, sample, extended);
     for (int i = 0; fit->weight && i < m; i++)
         extended[i] = fit->weight[i] > 0 ? extended[i] * root_weight(fit, i) : 0;
     vector_fill(height - m, 0, extended + m);
@@ -186,14 +186,14 @@ VECTORISED static FitQuality measure_quality(int m, const double *weight, const 
                         data > 0 && fit > 0 ? clamp(overlap / sqrt(data * fit), -1, 1) : NAN, rows};
 }
 
-void extended_fit_restore(const ExtendedFit *fit, const Matrix *b, int side, Solution *solution) {
+void extended_fit_restore(const ExtendedFit *fit, const Matrix *b, int sample, Solution *solution) {
     int m = fit->a->rows;
     if (fit_sum(&fit->terms).is_given)
         solution->objective = vector_norm(fit->extended.rows - 1, solution->y);
     if (fit->weight) {
         vector_fill(m, fit->terms.intercept ? solution->x[fit->a->cols] : 0, solution->activity);
         matrix_add_product(fit->a, 1, 1, solution->x, solution->activity);
-        matrix_get_column(b, side, solution->y);
+        matrix_get_column(b, sample, solution->y);
         vector_add(m, -1, solution->activity, solution->y);
     }
     solution->is_fit = true;

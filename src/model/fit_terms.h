@@ -33,7 +33,7 @@ typedef struct {
     bool intercept;
     const double *lower, *upper; /* for each column of A; NULL for 0, and for infinity */
     Span lower_list, upper_list; /* what those are made from; see api/bound_lists.h */
-    const Matrix *weights;       /* one column, or one for each right-hand side; or NULL */
+    const Matrix *weights;       /* one column, or one for each sample; or NULL */
     Missing missing;             /* to skip is to give each NaN in B a weight of 0 */
     bool keeps_going;            /* a sample that cannot be fitted was not refused beforehand */
 } FitTerms;
@@ -62,10 +62,10 @@ typedef struct {
 bool extended_fit_create(ExtendedFit *fit, const Matrix *a, FitTerms terms, const double *weight);
 /* Makes the cone of the extended fit, with its bounds and its sum. It scales `extended`. */
 bool extended_fit_cone(ExtendedFit *fit, Cone *cone);
-/* Writes column `side` of B, extended. */
-void extended_fit_side(const ExtendedFit *fit, const Matrix *b, int side, double *extended);
+/* Writes column `sample` of B, extended. */
+void extended_fit_sample(const ExtendedFit *fit, const Matrix *b, int sample, double *extended);
 /* Turns a solution of the extended fit into one of the given, in place, and measures its quality.
  */
-void extended_fit_restore(const ExtendedFit *fit, const Matrix *b, int side, Solution *solution);
+void extended_fit_restore(const ExtendedFit *fit, const Matrix *b, int sample, Solution *solution);
 
 #endif

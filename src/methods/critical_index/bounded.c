@@ -19,11 +19,11 @@ static bool watch(void *watcher, const Face *face, double gain) {
 typedef struct {
     BoundedBlock given;
     BoxSearch by_products, orthogonal; /* the second is made when first needed */
-    bool has_answer;                   /* by_products has one, from the side before */
+    bool has_answer;                   /* by_products has one, from the sample before */
     Run *run;
 } BoundedFit;
 
-static bool solve_side(BoundedFit *self, FitBlock *block, int k) {
+static bool solve_sample(BoundedFit *self, FitBlock *block, int k) {
     const BoundedBlock *given = &self->given;
     int m = given->cone->a.rows, n = given->cone->a.cols;
     const double *b = given->b + dense_at(0, k, m);
@@ -61,7 +61,7 @@ bool bounded_solve(BoundedBlock given, FitBlock *block, Run *run) {
     bool done = !given.gram || box_search_create(&self.by_products, n, given.gram, 0,
                                                  smaller_int(given.cone->a.rows, n));
     for (int k = 0; done && k < block->count; k++)
-        done = solve_side(&self, block, k);
+        done = solve_sample(&self, block, k);
     face_free(&self.by_products.face);
     face_free(&self.orthogonal.face);
     return done;

@@ -3,7 +3,7 @@
 
 #include "methods/method.h"
 
-/* A block of right-hand sides, with the work that tuned.c has done for it. */
+/* A block of samples, with the work that tuned.c has done for it. */
 typedef struct {
     const Cone *cone;
     int height;

@@ -263,8 +263,8 @@ static bool solve(const void *prepared, FitBlock *block, Run *run) {
 }
 
 /* Nothing is shared between right-hand sides but the cone itself. */
-static void *prepare(const Cone *cone, int sides, Run *run) {
-    (void)sides;
+static void *prepare(const Cone *cone, int samples, Run *run) {
+    (void)samples;
     bool fits = machine_can_hold(16.0 * cone->a.rows * cone->a.cols,
                                  "critical-index, unlike penalty, is dense and", run->error);
     return fits ? (void *)cone : NULL;

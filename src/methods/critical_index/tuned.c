@@ -1,4 +1,4 @@
-/* Tuned critical-index for nnls. One Gram matrix serves all right-hand sides, and each starts from
+/* Tuned critical-index for nnls. One Gram matrix serves all samples, and each starts from
  * the face of its neighbour if the two are alike. Where inner products leave the answer in doubt,
  * the search goes on with an orthogonal factor. */
 #include "methods/critical_index/variants.h"
@@ -13,7 +13,7 @@
 /* With a smaller pivot, inner products will leave most answers in doubt. */
 #define ILL_CONDITIONED 1e-4
 
-/* The cosine between two right-hand sides from which one's face is a good start for the other. */
+/* The cosine between two samples from which one's face is a good start for the other. */
 #define ALIKE 0.9
 
 typedef struct {
@@ -55,12 +55,12 @@ static bool compress(Shared *shared) {
     return true;
 }
 
-static void *prepare(const Cone *cone, int sides, Run *run) {
+static void *prepare(const Cone *cone, int samples, Run *run) {
     int m = cone->a.rows, n = cone->a.cols;
     /* The Gram matrix costs as much as n / 20 passes over A, and a search makes about min(m, n)
      * / 2. */
     bool with_gram =
-        setting(run, "face", 0) == 0 && n <= 10.0 * smaller_int(m, n) * sides && n <= 12000;
+        setting(run, "face", 0) == 0 && n <= 10.0 * smaller_int(m, n) * samples && n <= 12000;
     double bytes = face_bytes(m, smaller_int(m, n)) + (cone->a.dense ? 0 : 8.0 * m * n) +
                    (with_gram ? 8.0 * n * n : 0);
     if (!machine_can_hold(bytes, "critical-index, unlike penalty, is dense and", run->error))
@@ -72,7 +72,7 @@ static void *prepare(const Cone *cone, int sides, Run *run) {
         shared->gram = with_gram ? NEW_UNSET(&shared->pool, double, dense_at(0, n, n)) : NULL;
         if (shared->gram && shared->a)
             dense_gram(m, n, shared->a, shared->gram);
-        bool worth_qr = !shared->pool.failed && m >= 2 * n && sides >= 8 &&
+        bool worth_qr = !shared->pool.failed && m >= 2 * n && samples >= 8 &&
                         (!with_gram || is_ill_conditioned(shared));
         if (!shared->pool.failed && (!worth_qr || compress(shared)))
             return shared;
@@ -126,7 +126,7 @@ static bool search_orthogonally(Worker *worker, const double *b, double *x, bool
     return true;
 }
 
-static bool solve_side(Worker *worker, FitBlock *block, int k) {
+static bool solve_sample(Worker *worker, FitBlock *block, int k) {
     int m = worker->shared->m, n = worker->shared->n;
     const double *b = worker->b + dense_at(0, k, m);
     double *x = block->x + dense_at(0, k, n), squared = vector_dot(m, b, b);
@@ -179,7 +179,7 @@ static bool solve(const void *prepared, FitBlock *block, Run *run) {
                                             shared->gram, worker.c},
                              block, run);
     for (int k = 0; done && !is_bounded && k < block->count; k++)
-        done = solve_side(&worker, block, k);
+        done = solve_sample(&worker, block, k);
     face_free(&worker.gram.face);
     face_free(&worker.face);
     pool_free(&worker.pool);

@@ -219,9 +219,9 @@ static bool solve(const void *prepared, FitBlock *block, Run *run) {
     return done;
 }
 
-/* Nothing is shared between right-hand sides but the cone itself. */
-static void *prepare(const Cone *cone, int sides, Run *run) {
-    (void)sides;
+/* Nothing is shared between samples but the cone itself. */
+static void *prepare(const Cone *cone, int samples, Run *run) {
+    (void)samples;
     double bytes = 24.0 * cone->a.cols * larger_int(cone->a.rows, cone->a.cols);
     return machine_can_hold(bytes, "the paper variant, unlike the tuned, is dense and", run->error)
                ? (void *)cone

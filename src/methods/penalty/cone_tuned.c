@@ -207,7 +207,7 @@ static int keep_if_better_than_origin(BlockFit *self) {
     return support;
 }
 
-static Outcome solve_side(BlockFit *self, bool started) {
+static Outcome solve_sample(BlockFit *self, bool started) {
     int n = self->a->cols;
     matrix_transposed_product(self->a, 1, 1, self->b, self->c);
     for (int j = 0; j < n; j++)
@@ -245,7 +245,7 @@ static bool solve(const void *prepared, FitBlock *block, Run *run) {
         block->current = k;
         self.b = block->b + dense_at(0, k, m);
         self.x = block->x + dense_at(0, k, n);
-        Outcome outcome = solve_side(&self, block->started);
+        Outcome outcome = solve_sample(&self, block->started);
         block->settled[k] = outcome == OUTCOME_ACCEPTED;
         done =
             outcome != OUTCOME_FAILED && (!self.block.newton.failed || out_of_memory(run->error));
@@ -262,12 +262,12 @@ static void release(void *prepared) {
     free(shared);
 }
 
-static void *prepare(const Cone *cone, int sides, Run *run) {
+static void *prepare(const Cone *cone, int samples, Run *run) {
     const Matrix *a = &cone->a;
-    /* For one side, the part of A'A that goes unused costs more from about a thousand columns on
+    /* For one sample, the part of A'A that goes unused costs more from about a thousand columns on
      * than the passes over A that take its place. */
-    bool with_gram = a->dense && (sides > 1 ? a->cols <= larger_int(a->rows, 4000)
-                                            : a->cols <= smaller_int(a->rows, 1000));
+    bool with_gram = a->dense && (samples > 1 ? a->cols <= larger_int(a->rows, 4000)
+                                              : a->cols <= smaller_int(a->rows, 1000));
     Shared *shared = calloc(1, sizeof *shared);
     if (shared && with_gram)
         shared->gram = NEW_UNSET(&shared->pool, double, dense_at(0, a->cols, a->cols));
