@@ -5,8 +5,8 @@
 #include "transform/folding.h"
 #include "transform/scaling.h"
 
-/* A model with fewer entries is solved before a search for symmetry could repay itself, and before
- * the passes of presolve could cost anything. */
+/* Below this many entries, a search for symmetry does not repay its cost, and presolve is cheap
+ * enough to run even on a full matrix. */
 #define MANY_ENTRIES 1e4
 /* Presolve finds nothing in a large matrix with this share of its entries. */
 #define NEARLY_FULL 0.9
@@ -73,7 +73,8 @@ Outcome attempt_run(Attempt *self) {
         return run_out_of_memory(run);
     if (!self->method->is_dense)
         return self->method->solve(model, run);
-    /* A dense method leaves its threads to BLAS. The others run their own, which each call it. */
+    /* A dense method gives the threads to BLAS. The other methods run threads of their own, each of
+     * which calls single-threaded BLAS. */
     if (!blas_start_for(pow(model->cols, 3), run->team, run->error))
         return OUTCOME_FAILED;
     Outcome outcome = self->method->solve(model, run);

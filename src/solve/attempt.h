@@ -13,22 +13,22 @@ typedef struct {
     const char *event; /* for the first line of its log, or NULL */
     Chain chain;       /* its last model is the one that the method gets */
     Scaling scaling;
-    PrimalDual point; /* the last that came back through the chain */
-    Run run;          /* whose `dispatcher` is this attempt, and whose offers the caller takes */
+    PrimalDual point; /* the last offer, mapped to the first model */
+    Run run;          /* the caller sets its callbacks; its `dispatcher` is this attempt */
     long iterations_before;
 } Attempt;
 
 /* The attempt must not be moved, and must be ended. False when memory runs out. */
 bool attempt_begin(Attempt *self, Solve *solve, const Method *method, const Model *model,
                    const char *event);
-/* Counts its iterations, if they are those of the solution's method, and frees it. */
+/* Frees the attempt. Its iterations count in the solution only if the solution names its method. */
 void attempt_end(Attempt *self);
 
 /* Whether this method gets its models presolved, as the solve stands. */
 bool uses_presolve(const Solve *solve, const Method *method);
 /* Whether to fold and presolve the model on which the attempt began. */
 bool attempt_should_reduce(const Attempt *self, const Model *model);
-/* Each is false when memory runs out. */
+/* This and attempt_scale return false when memory runs out. */
 bool attempt_fold(Attempt *self);
 /* Uses the factors in *scaling if it has any, and otherwise chooses them, in `pool`. */
 bool attempt_scale(Attempt *self, Scaling *scaling, Pool *pool);

@@ -12,7 +12,7 @@ typedef struct {
     long iterations, factorisations, pivots;
     double method_work; /* the sum of Iterate.work */
     const char *factoriser;
-    const char *phase; /* these two are for showing progress */
+    const char *phase; /* `phase` and `gap` are for showing progress */
     double gap;
     Limit limit;
     /* Takes an iterate to the user's units for the log, if the model is not in them; or NULL. */

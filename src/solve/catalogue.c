@@ -47,7 +47,7 @@ const Method gradient_steps = {
     .solve = gradient_solve,
 };
 
-/* They need definite blocks. Without those, penalty goes on with its multipliers. */
+/* Block steps need definite blocks. Otherwise penalty falls back on its method of multipliers. */
 const Method block_steps = {
     .name = "block steps",
     .part_of = &penalty_method,

@@ -8,13 +8,13 @@ extern const Method qlppf_method, penalty_method, critical_index_method, gravity
     ldp_cut_method, simplex_method;
 /* Two other ways in which tuned penalty runs. */
 extern const Method gradient_steps, block_steps;
-/* Those that users can name. It ends with NULL. */
+/* The methods that users can name, ending with NULL. */
 extern const Method *const all_methods[];
 
-/* A usage error, which names the methods that do apply, unless this one solves the class. */
+/* False if the method does not solve this class, with a usage error that names those that do. */
 bool method_applies(const Method *method, ProblemClass problem, Error *error);
-/* Comes first in a solve of any class. It tests that, readies BLAS, and warns of each setting that
- * the method will not heed. */
+/* Comes first in a solve of any class. Tests method_applies, starts BLAS, and warns of each setting
+ * that the method will ignore. */
 bool solve_prepare(const SolveOptions *options, ProblemClass problem, Warnings *warnings,
                    Error *error);
 /* What every run of a method takes from the options. */
@@ -22,7 +22,7 @@ Run run_with_options(const SolveOptions *options, Error *error);
 /* Adds to the text of an error the methods that take any problem of this class. */
 void suggest_general_methods(ProblemClass problem, Error *error);
 
-/* Such as "the paper variant of nnls", or NULL if the parameter is heeded everywhere. */
+/* Where the parameter has an effect, such as "the paper variant of nnls"; NULL for everywhere. */
 const char *parameter_scope(const Parameter *parameter);
 
 /* Whether the method takes a start in the options' variant. */

@@ -5,8 +5,8 @@
 #include "transform/presolve/propagation.h"
 #include "transform/scaling.h"
 
-/* Takes a point of an auxiliary LP, offers the referee what follows from it, and says whether that
- * was what was sought. */
+/* Takes a point of an auxiliary LP, and offers the referee the ray or feasible point that it gives.
+ * True if the search can stop. */
 typedef bool Goal(Solve *solve, const double *x, const double *y);
 
 typedef struct {
@@ -24,7 +24,7 @@ static bool offer(Run *run, const double *x, const double *y) {
     return self->goal(self->attempt.solve, point.x, point.y);
 }
 
-/* An auxiliary LP always has an optimum, so any ray of it is an illusion. */
+/* An auxiliary LP always has an optimum, so any ray that a method finds in it is spurious. */
 static bool refuse_farkas(Run *run, const double *y) {
     (void)run, (void)y;
     return false;
@@ -53,8 +53,8 @@ static Outcome transform_and_run(Attempt *attempt, const Model *lp) {
     return attempt_run(attempt);
 }
 
-/* The solve's own method runs until the goal is reached, which is often long before the LP's
- * optimum. `is_built` is false if memory ran out for the LP. It is freed here. */
+/* Runs the solve's method on the LP until the goal is reached, which is often long before the
+ * optimum. Frees the LP. `is_built` is false if memory ran out while building it. */
 static Outcome solve_auxiliary(Solve *solve, Model *lp, bool is_built, Goal *goal,
                                const char *event) {
     Outcome outcome = is_built ? OUTCOME_STOPPED : outcome_out_of_memory(solve->error);
@@ -69,7 +69,8 @@ static Outcome solve_auxiliary(Solve *solve, Model *lp, bool is_built, Goal *goa
     return outcome;
 }
 
-/* The elastic LP begins with the model's columns, and has its rows. */
+/* The elastic LP has the model's rows, and its first columns are the model's, so x and y apply to
+ * the model as they are. */
 static bool settles_feasibility(Solve *solve, const double *x, const double *y) {
     Referee *referee = solve->referee;
     return (referee_judge_feasible(referee, x) && referee_is_amply_feasible(referee)) ||
@@ -101,7 +102,8 @@ static int count_nonzeros(int n, const double *x) {
     return count;
 }
 
-/* The commonest faults need no LP. This counts as presolve, so it goes only where that does. */
+/* Bound propagation proves the commonest infeasibilities without an LP. It counts as presolve, so
+ * it runs only if presolve does. */
 static Outcome propagate_bounds(Solve *solve, const Model *model) {
     Pool pool = {0};
     const double *ray =
@@ -121,7 +123,8 @@ static Outcome settle_feasibility(Solve *solve, const Model *model) {
         return outcome;
     outcome = solve_auxiliary(solve, &lp, elastic_sum(model, true, &lp), settles_feasibility,
                               "seeking a feasible point");
-    /* That ray blames every conflict at once, and one of them is easier to understand. */
+    /* The Farkas vector of the elastic sum mixes all the conflicts. A single conflict is easier to
+     * understand. */
     if (outcome == OUTCOME_ACCEPTED && referee_evidence(solve->referee).has_farkas &&
         count_nonzeros(model->rows, farkas) > 2)
         return solve_auxiliary(solve, &lp, elastic_worst(model, farkas, &lp), proves_infeasible,
@@ -141,7 +144,8 @@ static Outcome seek_rays(Solve *solve, const Model *model, bool may_be_unbounded
     return outcome;
 }
 
-/* An optimum that only the rounding of the data holds in place may be hiding a ray. */
+/* Whether the best point or its duals are so large that it may be optimal only through the rounding
+ * of the data, and the model may really have a ray. */
 static bool is_far_out(const Solve *solve) {
     return verdict_is_fragile(solve_best(solve)->verdict, solve->options->tolerance);
 }
@@ -149,7 +153,8 @@ static bool is_far_out(const Solve *solve) {
 bool may_have_certificate(const Solve *solve) {
     if (!(solve->strategy.method->classes & CLASS(PROBLEM_LP)))
         return false;
-    /* A point that only passes a bound which was left out is no sign of a ray. */
+    /* If the point violates a far bound that trimming left out, that is no sign of a ray: the next
+     * strategy takes the bound in. */
     if (solve_is_open(solve))
         return solve->next_horizon == 0 || !referee_saw_far_violation(solve->referee);
     return solve_has_suspect_violation(solve) || solve_is_barely_feasible(solve) ||
@@ -157,7 +162,7 @@ bool may_have_certificate(const Solve *solve) {
 }
 
 /* The auxiliary LPs weigh each row by its entries and sides, so they are built on the trimmed
- * model. Points and rays need no way back from that. */
+ * model. Trimming keeps all rows and columns, so points and rays need no mapping back. */
 Outcome seek_certificate(Solve *solve) {
     bool is_near_optimum =
         solve_is_optimal(solve) ||

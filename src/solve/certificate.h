@@ -5,7 +5,7 @@
 
 #include "solve/state.h"
 
-/* Whether the solve is open or its verdict is suspect, and its method can solve those LPs. */
+/* Whether the solve is open or its verdict is suspect, and its method can solve LPs. */
 bool may_have_certificate(const Solve *solve);
 /* Seeks a Farkas vector, or a feasible point that is not suspect; and after such a point, if the
  * model may be unbounded, a direction of endless gain. It skips what the referee already has. */

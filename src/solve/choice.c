@@ -25,7 +25,7 @@ enum {
     GRAVITY_LEAST_TALLNESS = 20,
     /* The dense factors of ldp-cut cost about one solve by qlppf for each so many columns. */
     COLUMNS_FOR_A_SOLVE = 16,
-    /* A product with them is faster than qlppf while they are at most so many times the model. */
+    /* In a series, ldp-cut beats qlppf while n^2 is at most so many times the model's entries. */
     MOST_SERIES_FILL = 50,
     /* penalty wins on a dense cone from so many columns; from MOST_DENSE_COLUMNS if there are many
        samples. */
@@ -35,9 +35,9 @@ enum {
 
 /* A factor is cheap if it costs no more than so many gradient steps. */
 #define CHEAP_STEPS 1e4
-/* It is too dear if it costs more than so many, and also the operations with which qlppf takes
- * about a minute. The share of that work which gradient steps get is then worth ten thousand of
- * them. */
+/* A factor is too dear if it costs more than DEAR_STEPS gradient steps and more than DEAR_FLOPS, at
+ * which qlppf takes about a minute. GRADIENT_SHARE of qlppf's work then pays for ten thousand
+ * gradient steps. */
 #define DEAR_STEPS 5e4
 #define DEAR_FLOPS 5e10
 
@@ -71,7 +71,7 @@ static bool suits_ldp_cut(const Model *model, const Series *series) {
 
 static const Method *choose_on_auto(Problem problem, const Series *series) {
     const Model *model = problem.model;
-    /* Where a factor of M is dense, critical-index costs about one and qlppf a dozen. */
+    /* If M has a dense factor, critical-index costs about one factorisation and qlppf a dozen. */
     if (problem.problem == PROBLEM_LCP && (model->cols <= SMALL_LCP || is_dense_lcp(problem)))
         return &critical_index_method;
     if (problem.problem == PROBLEM_LP && suits_gravity(model))

@@ -8,7 +8,7 @@
  */
 const Method *choose_for_problem(Problem problem, const SolveOptions *options);
 const Method *choose_for_cone(const Cone *cone, int samples);
-/* The method to try on a right-hand side that `first` did not finish. */
+/* The method to try on a sample that `first` did not finish. */
 const Method *second_choice_for_cone(const Cone *cone, const Method *first);
 
 /* The most operations of a factor that may go with gradient steps, for a polish or a ray. */

@@ -32,8 +32,9 @@ static bool offer_simplex_ray(Solve *solve, Driver *driver, End end) {
     return referee_judge_feasible(solve->referee, driver->x);
 }
 
-/* For a basis that no step will improve, and whose vertex was refused. It may have been only in
- * doubt. Or the model's data are rounded, and their conflict falls on a single row. */
+/* For a final basis whose vertex the referee refused. If the vertex was only in doubt, offering it
+ * as accurate confirms it. If the data are rounded, a basis puts the whole violation on one row,
+ * and spreading it over several may pass. */
 static bool offer_last_vertex(Solve *solve, Driver *driver, bool is_accurate) {
     Simplex *simplex = &driver->simplex;
     simplex_compute_values(simplex);
@@ -42,11 +43,9 @@ static bool offer_last_vertex(Solve *solve, Driver *driver, bool is_accurate) {
            (spread_violations(simplex) && offer_vertex(solve, driver, is_accurate));
 }
 
-/* The simplex method's tolerance is in scaled units, in which a fault that matters may be tiny. So
- * each that is more than noise is mended too, and the referee sees the vertices on the way. A
- * violation that no step mends is left to its judgement. The end is END_OPTIMAL if it has a
- * verdict.
- */
+/* The simplex tolerance is in scaled units, where an infeasibility that matters may be tiny. So
+ * this corrects every one that is more than noise, and offers each vertex on the way. The referee
+ * judges a violation that no step removes. Returns END_OPTIMAL for any verdict, a ray included. */
 static End conclude(Solve *solve, Driver *driver, End end) {
     Simplex *simplex = &driver->simplex;
     Referee *referee = solve->referee;
@@ -65,7 +64,7 @@ static End conclude(Solve *solve, Driver *driver, End end) {
         }
         bool is_accepted = offer_vertex(solve, driver, false);
         SlightFault fault = vertex_find_slight_fault(simplex, excuses_values);
-        /* Faults that lead to a singular basis are below what the factors can resolve. */
+        /* If a correction led to a singular basis, the faults are below what the LU can resolve. */
         bool is_past_precision = best->basis && simplex->repairs > repairs;
         bool is_last = fault == FAULT_NONE || round == MAX_CORRECTIONS || is_past_precision;
         if (is_last && !is_accepted)
@@ -95,15 +94,15 @@ static Outcome follow_route(Solve *solve, Driver *driver, Route *route, bool is_
     return budget_outcome(solve->budget, end, solve->error);
 }
 
-/* A big M on a fixed column would swamp the rest of its row, and the basis is the same without it.
- * A residue would be taken for a pivot. */
+/* A fixed column with a big M would swamp the rest of its row, and moving the term to the sides
+ * does not change the basis. A residue is dropped, since it could be chosen as a pivot. */
 static bool clean_model(const Solve *solve, Chain *chain) {
     return (!widens_rows(solve) || admit_rounded_data(solve, chain)) &&
            (isinf(solve->strategy.horizon) || transform_residues(chain)) &&
            transform_fixed_terms(chain);
 }
 
-/* `goes_on` says that the simplex is that of the last solve. */
+/* `goes_on` says that the driver still holds the simplex of the series' last solve. */
 static bool prepare_simplex(Solve *solve, Driver *driver, Chain *chain, bool goes_on) {
     const Model *model = solve->model;
     if (goes_on && driver->simplex.size == model->cols + model->rows) {
@@ -121,7 +120,8 @@ static bool prepare_simplex(Solve *solve, Driver *driver, Chain *chain, bool goe
 Outcome reach_vertex(Solve *solve, Route *route, bool goes_on_from_last) {
     Series *series = solve->options->series;
     Driver own, *driver = series ? &series->driver : &own;
-    /* Such terms are moved to the sides, so a simplex with them holds only for these bounds. */
+    /* Large fixed terms are moved to the sides, so that simplex would hold only for these
+     * bounds. */
     bool can_be_kept = series && !has_large_fixed_terms(solve->model) && !widens_rows(solve);
     bool goes_on = can_be_kept && goes_on_from_last && series->has_simplex, is_whole;
     Chain chain;

@@ -5,7 +5,8 @@
 #include "simplex/driver.h"
 #include "solve/state.h"
 
-/* From the referee's best point. Its pivots are no iterations, so only the clock limits them. */
+/* Crossover from the referee's best point. Its pivots do not count as iterations, so the iteration
+ * limit does not stop it. */
 Outcome cross_over(Solve *solve);
 /* The same, but it stalls after so much counted work. */
 Outcome cross_over_within(Solve *solve, double work);
@@ -13,8 +14,9 @@ Outcome cross_over_within(Solve *solve, double work);
 /* Takes a simplex to a basis that is optimal within its tolerance, or to a ray. */
 typedef End Route(Solve *solve, Driver *driver);
 
-/* Follows a route, and offers the referee what it ends on. The simplex is new and has no basis,
- * unless the series has one and `goes_on_from_last`. The series then keeps it. */
+/* Follows a route, and offers the referee the vertex or ray at its end. With `goes_on_from_last`,
+ * it resumes the series' simplex if there is one; otherwise the simplex is new and has no basis. A
+ * series keeps the simplex for its next solve. */
 Outcome reach_vertex(Solve *solve, Route *route, bool goes_on_from_last);
 
 #endif

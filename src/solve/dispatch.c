@@ -20,8 +20,8 @@ typedef struct {
     bool is_logged; /* as a recovery */
 } SolveStep;
 
-/* If 0 solves an lcp or an ldp, the data give no unit in which another point could be called near.
- */
+/* Whether 0 solves an lcp or an ldp. It must be offered exactly, since the data then give no scale
+ * by which another point could be called near it. */
 static bool origin_solves(const Solve *solve) {
     bool solves = solve_is_nearest_point(solve);
     for (int j = 0; solves && j < solve->model->cols; j++)
@@ -35,7 +35,7 @@ static Outcome offer_origin(Solve *solve) {
     return referee_judge_origin(solve->referee) ? OUTCOME_ACCEPTED : OUTCOME_STALLED;
 }
 
-/* A start is a basis, or suggests one, and the simplex method is then the short way. */
+/* A start is a basis or suggests one, so simplex steps are likely to be the fastest way on. */
 static bool has_simplex_start(const Solve *solve) {
     return solve_is_open(solve) && solve_may_use_simplex(solve) &&
            (solve->options->start_basis || solve->options->start_x);
@@ -52,7 +52,8 @@ static bool may_cross_over_early(const Solve *solve) {
     return solve_stalled_within(solve, ROUGHLY_OPTIMAL) && solve_may_use_simplex(solve);
 }
 
-/* An optimum is polished too, if it is in doubt or misses the lower aim. */
+/* Besides a stalled point, an optimum is polished if it has a suspect violation or its score misses
+ * solve->aim. */
 static bool needs_polish(const Solve *solve) {
     if (!solve->is_tuned || solve_is_stopped(solve) || solve_best(solve)->basis)
         return false;
@@ -61,13 +62,15 @@ static bool needs_polish(const Solve *solve) {
     return solve_has_suspect_violation(solve) || solve_best(solve)->score > solve->aim;
 }
 
-/* `auto` has had its own basis or active set to confirm a point. */
+/* When `auto` finishes on a basis or an active set, that is the confirmation, and no second solve
+ * is needed. */
 static bool needs_confirming(const Solve *solve) {
     return solve_seeks_optimum(solve) && solve_best(solve)->is_in_doubt &&
            !(solve->is_auto && solve->wants_finish);
 }
 
-/* The method's point stays, since a named method does its own solving. */
+/* Compares the best point with the optimum of a solve on `auto`. That optimum is only a reference:
+ * the answer must be the named method's own. */
 static Outcome confirm(Solve *solve) {
     Solution reference = solution_empty();
     Problem problem = {solve->model, solve->problem, solve->is_definite};
@@ -220,7 +223,8 @@ static bool close_solve(Solve *solve) {
     if (!referee_close(solve->referee, solve->problem, budget->limit, solve->solution,
                        solve->warnings))
         return out_of_memory(solve->error);
-    /* A verdict makes a cutoff moot, and so that must not stop a proof. */
+    /* If a verdict was reached in spite of the cutoff, clear the limit, or it would stop the exact
+     * proof. */
     if (budget->limit == LIMIT_CUTOFF && solve->solution->status != STATUS_CUTOFF)
         budget->limit = LIMIT_NONE;
     if (!solve->solution->basis)

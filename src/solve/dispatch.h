@@ -9,8 +9,8 @@
  * on the point of least violation, or zeros if that was not found. */
 bool dispatch(Problem problem, Budget *budget, Solution *solution, Verdict *least,
               Warnings *warnings, Error *error);
-/* A solve that serves another. It has the clock, the interrupts and the threads of `outer`, and no
- * one hears its warnings. `limit` is the one that it reached. */
+/* A solve on behalf of another. It shares the time limit, interrupts and threads of `outer`, and
+ * its warnings are dropped. Sets *limit to the limit that it reached. */
 bool solve_within(Problem problem, const Budget *outer, SolveOptions options, Solution *solution,
                   Limit *limit, Error *error);
 /* Solves an LP to a vertex for a recovery, an analysis or a proof: on `auto` whatever the outer
@@ -18,11 +18,12 @@ bool solve_within(Problem problem, const Budget *outer, SolveOptions options, So
  * either case. */
 bool inner_solve(const Model *lp, const Budget *outer, const unsigned char *start,
                  long most_iterations, Solution *vertex, Limit *limit, Error *error);
-/* The solve on which a point of another is tested: on `auto`, at the same tolerance, and from that
- * point if the model is an LP. False for an error. Free the reference in either case. */
+/* Solves the problem again, to test the point x of another solve: on `auto`, at the same tolerance,
+ * and starting from x if the model is an LP. False for an error. Free the reference in either
+ * case. */
 bool reference_solve(Problem problem, Budget *outer, const double *x, Solution *reference,
                      Error *error);
-/* The name of step k of those that it may take, or NULL after the last. */
+/* The name of the dispatcher's step k, or NULL after the last. */
 const char *dispatch_step_name(int k);
 
 #endif

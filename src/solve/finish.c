@@ -29,15 +29,15 @@ bool is_interior_optimum(const Solve *solve) {
            !verdict_is_on_active_set(solve_best(solve)->verdict);
 }
 
-/* About how far the optimum may be from the true one, or NaN if that is not known. A limit does not
- * stop the one factorisation that this takes, since the warning is needed most then. */
+/* Estimates the distance from the best point to the true optimum; NaN if unknown. The one
+ * factorisation that this takes ignores limits, since a stopped solve needs the warning most. */
 static bool find_distance(Solve *solve, double *distance) {
     bool done =
         !isnan(solve->curvature) || least_curvature(solve->model, solve->strategy.most_flops, NULL,
                                                     &solve->curvature, solve->error);
     *distance = verdict_distance(solve_best(solve)->verdict, solve->curvature);
-    /* A second solve that hardly moves x may have been as blind as the first to the flattest
-     * directions, so its word counts only where the curvature gives no bound. */
+    /* A second solve may have missed the flattest directions just as the first did, so how far it
+     * moved x is used only where the curvature gives no bound. */
     if (isnan(*distance))
         *distance = solve->moved;
     return done;

@@ -1,5 +1,5 @@
-/* The finish of an optimum, on a basis or an active set. The optimum stands whatever becomes of it,
- * short of an error; a warning then says what the answer lacks. */
+/* Takes an optimum to a basis or an active set. If that fails without an error, the optimum stands,
+ * and a warning says what the answer lacks. */
 #ifndef PERIGEE_SOLVE_FINISH_H
 #define PERIGEE_SOLVE_FINISH_H
 
@@ -10,8 +10,8 @@ Outcome end_on_vertex(Solve *solve);
 
 /* For the optimum of a QP, an lcp or an ldp. */
 bool is_interior_optimum(const Solve *solve);
-/* Polishes it if the solve wants a finish. If it is still interior and may be far off, solves again
- * with the origin at the point. */
+/* Polishes the optimum if the solve wants a finish. If it is still interior and may be far off,
+ * solves again with the origin at the point. */
 Outcome end_on_active_set(Solve *solve);
 /* Says how far off x may be, if the optimum is still interior. False for an error. */
 bool warn_of_interior_optimum(Solve *solve);

@@ -12,11 +12,12 @@
 #include "transform/scaling.h"
 #include <limits.h>
 
-/* An interior point is only as near the answer as the root of its gap, and in an lcp or an ldp the
- * point is what people are after. There an interior method aims at this part of the tolerance. */
+/* An interior point's distance from the solution goes as the square root of its gap, and in an lcp
+ * or an ldp the point matters more than the objective. So there an interior method aims at this
+ * fraction of the tolerance. */
 #define LOWER_AIM 1e-3
-/* With the origin at an optimum, a method measures its gap beside this part of the usual unit. So
- * it resolves terms of the objective whose weight is that much below the largest. */
+/* With the origin at an optimum, the objective's unit is multiplied by this, so that the method
+ * resolves terms of the objective that are this much smaller than the largest. */
 #define FINER_UNIT 1e-6
 
 typedef struct {
@@ -41,8 +42,9 @@ static bool report(Run *run, const Iterate *iterate) {
            !race_is_won_by_simplex(&self->race, false);
 }
 
-/* The referee must see the same offers in every run, so each offer waits for the race. One that has
- * lost is taken unseen, which ends the method. */
+/* The referee must see the same offers in every run, so each offer waits for the race. If the
+ * simplex method has won, the offer is reported as accepted without being judged, which ends the
+ * interior method. */
 static bool has_lost_race(MethodStep *self) {
     return race_is_won_by_simplex(&self->race, true);
 }
@@ -82,7 +84,7 @@ static bool offer_direction(Run *run, const double *x, const double *d) {
     return true;
 }
 
-/* The method needs no more memory than it has, so it goes on if crossover runs out. */
+/* If crossover runs out of memory the method goes on, since it has all the memory that it needs. */
 static bool try_crossover(Run *run, const double *x, const double *y, double work) {
     MethodStep *self = run->dispatcher;
     Solve *solve = self->attempt.solve;
@@ -132,7 +134,7 @@ static PresolveResult transform(MethodStep *self) {
         self->series ? series_slot(self->series, attempt->method, &chain->model) : NULL;
     self->slot = slot;
     attempt->run.cache = slot ? &slot->cache : NULL;
-    /* Work that is kept holds only under the scaling that it was done in. */
+    /* A slot's cached work is valid only under its own scaling, so that scaling is reused. */
     bool is_scaled = slot ? attempt_scale(attempt, &slot->scaling, &slot->pool)
                           : attempt_scale(attempt, &attempt->scaling, &chain->pool);
     return is_scaled ? PRESOLVE_REDUCED : PRESOLVE_FAILED;
@@ -148,7 +150,7 @@ static bool may_race(const MethodStep *self) {
            solve->options->iteration_limit == LONG_MAX && (solve->wants_vertex || !self->series);
 }
 
-/* What the loser had done by then depends on the clock, so it is taken off the counts. */
+/* How far qlppf had got when it lost depends on the clock, so its work is taken off the counts. */
 static Outcome offer_for_simplex(MethodStep *self, const Budget *at_start) {
     Solve *solve = self->attempt.solve;
     Budget *budget = solve->budget;
@@ -239,7 +241,7 @@ Outcome run_method(Solve *solve) {
     bool is_afresh = event != NULL;
     MethodStep self = {.combines_row = strategy.combines_row, .most_work = strategy.most_work};
     bool is_begun = attempt_begin(&self.attempt, solve, method, solve->model, event);
-    /* Where the simplex method may solve an LP it has had the start, and found it too far off. */
+    /* If the simplex method may solve this LP, it has already tried the start and given it up. */
     if (method_uses_start(method, options) && !is_afresh && !solve_may_use_simplex(solve)) {
         self.attempt.run.start_x = options->start_x;
         self.attempt.run.start_y = options->start_y;

@@ -7,7 +7,7 @@
 
 typedef struct {
     const char *method;
-    int problem; /* which right-hand side, from 0 */
+    int problem; /* which sample, from 0 */
     long iteration;
     double seconds;
     Iterate iterate; /* in the user's units; x is set only for two columns */
@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
     const Model *model;
     ProblemClass problem;
-    bool is_definite; /* H is */
+    bool is_definite; /* H is definite */
 } Problem;
 
 typedef enum { CROSSOVER_AUTO, CROSSOVER_ON, CROSSOVER_OFF } Crossover;

@@ -1,10 +1,10 @@
-/* Each variable, a column or a row, is either held at a bound or loose with a dual of zero. That
- * leaves the equations
+/* Each variable, a column or a row, is either held at a bound (active) or loose with a dual of
+ * zero. That leaves the KKT equations
  *
- *     (c + Hx - A'y)_j = 0  for the loose columns,      (Ax)_i = its bound  for the held rows,
+ *     (c + Hx - A'y)_j = 0  for the loose columns,      (Ax)_i = its side  for the held rows,
  *
  * which are solved by proximal Newton steps on compensated residuals. A loose variable that then
- * lies beyond a bound is held, and a held one whose dual has the wrong sign is let go. */
+ * lies beyond a bound is held, and a held one whose dual has the wrong sign is released. */
 #include "solve/polish.h"
 
 #include "linalg/newton/newton.h"
@@ -18,24 +18,24 @@ typedef struct {
     Regularisation proximal; /* in the scaled equations */
     Form form;
     int rounds, least_steps;
-    bool is_precise; /* each step is refined */
+    bool is_precise; /* each step gets iterative refinement */
 } Way;
 
-/* A slight proximal term gives the last digit. */
+/* The first try: proximal terms so small that the steps converge to the last digit. */
 static const Way slight = {{1e-9, 1e-9}, FORM_CHEAPEST, 6, 3, true};
-/* It still holds back a step along which the curvature is less, as in a least-squares fit of
- * condition 1e5. Only the whole system has the digits to do without it. */
+/* Even 1e-9 damps a step along directions of less curvature, as in a least-squares fit of condition
+ * 1e5. Only the whole KKT system is accurate enough for a smaller term on the columns. */
 static const Way negligible = {{1e-15, 1e-9}, FORM_WHOLE, 6, 3, true};
-/* It also holds back the duals of rows that are nearly dependent, as second differences are. A Q A'
- * has the digits to do without it only if Q is moderate, and so the columns' term is firm. */
+/* The rows' term damps the duals of nearly dependent rows, such as second differences. A Q A' is
+ * accurate enough for a smaller one only if Q is moderate, so the columns' term is large here. */
 static const Way for_rows = {{1e-5, 1e-15}, FORM_CHEAPEST, 3, 3, true};
-/* At a degenerate optimum a wrong guess sends the point or the duals far off, and the guesses go
- * round in circles. A firm term keeps them near. */
+/* At a degenerate optimum a wrong active set sends the point or the duals far off, and the guesses
+ * cycle. Large proximal terms keep the steps short. */
 static const Way firm = {{1e-5, 1e-5}, FORM_CHEAPEST, 16, 1, false};
 
 /* A residual of this part of its terms is small enough for a point that is optimal already. */
 #define LAST_DIGITS 1e-15
-/* Equations without a solution send the point off; it is given up at this many times its size. */
+/* Inconsistent equations make x diverge. Give up once it has grown by this factor. */
 #define FARTHEST 1e6
 /* What the last step may leave of a dual that should be 0, as a part of the largest. */
 #define LEAST_NOISE 1e-18
@@ -47,17 +47,17 @@ typedef struct {
     Chain trimmed;      /* the same without residues, which the equations would take for pivots */
     Scaling scaling;
     double *x, *y;
-    double *level; /* at which each variable is held, or NaN */
+    double *level; /* the bound at which each variable is held, or NaN */
     Sum *row;
     PrimalDual offered;
     Way way;
     const double *start_x, *start_y;
     bool is_finish;     /* the best point is optimal already */
-    bool forgets_duals; /* which may be huge and cancel; steps from 0 find the least that will do */
-    bool is_settled;    /* the last round changed no level */
+    bool forgets_duals; /* start from y = 0, since the given duals may be huge and cancel */
+    bool is_settled;    /* the last round did not change the active set */
     bool began_optimal;
-    bool is_refused;   /* the factor of the last equations */
-    bool is_held_back; /* their columns were left with more than rounding */
+    bool is_refused;   /* the last factor would have cost too much */
+    bool is_held_back; /* the loose columns' residuals stayed above rounding */
 } Polisher;
 
 /* The equations of one round. Its columns are the loose ones, and its rows the held. */
@@ -103,7 +103,8 @@ static void guess_levels(Polisher *self) {
     }
 }
 
-/* Returns how many variables it held or let go, and counts the latter too. */
+/* Updates the active set. Returns the number of changes, and adds to *releases those that freed a
+ * variable. */
 static int correct_levels(Polisher *self, int *releases) {
     const Model *model = self->model;
     int changes = 0;
@@ -250,7 +251,8 @@ static bool solve_equations(Polisher *self) {
     return done;
 }
 
-/* Values below `noise` of the largest go as zeros, unless they are on a bound. */
+/* Maps the point to the user's model, in `offered`. Values below `noise` times the largest become
+ * 0, unless they are on a bound. */
 static void take_back(Polisher *self, double noise) {
     const Model *model = self->model;
     double least_x = noise * larger(1, vector_largest(model->cols, self->x)),
@@ -308,7 +310,7 @@ static void start_afresh(Polisher *self) {
         vector_fill(self->model->rows, 0, self->y);
 }
 
-/* Goes on from the last guess if that needed no change. */
+/* Goes on from the last active set if that had settled, and otherwise starts afresh. */
 static Outcome polish(Polisher *self, Way way) {
     int n = self->model->cols, last_changes = INT_MAX;
     double limit = FARTHEST * (1 + vector_largest(n, self->start_x));
@@ -326,7 +328,8 @@ static Outcome polish(Polisher *self, Way way) {
         bool is_accurate = releases == 0 && !self->is_held_back;
         if (offer(self, NOISE, is_accurate) || offer(self, 0, is_accurate))
             return OUTCOME_ACCEPTED;
-        /* The guesses get worse, and a finish has a good answer to fall back on. */
+        /* Stop once the active set settles. A finish also stops if the changes double, since it has
+         * an optimum to fall back on. */
         if (changes == 0 || (self->is_finish && changes / 2 > larger_int(last_changes, 10)))
             break;
         last_changes = changes;

@@ -2,17 +2,20 @@
 
 #include "linalg/blas_setup.h"
 
-/* The entries, rows and columns from which a solve takes far longer than starting a thread. */
+/* The size (entries + rows + columns) from which a solve takes far longer than starting a
+ * thread. */
 #define WORTH_A_RACE 2e4
-/* The simplex method's counted work in the time of a unit of qlppf's. It is on the low side, so
+/* The counted work that the simplex method does while qlppf does one unit. The estimate is low, so
  * that qlppf seldom has to wait. */
 #define PACE 0.35
 /* What qlppf does before its first iteration, counted in iterations. */
 #define SET_UP_ITERATIONS 12
-/* The simplex method gives its core back after so many more, for each core that qlppf has left. */
+/* The simplex method gives up after the set-up plus this many iterations of qlppf for each core
+ * that qlppf still has. */
 #define MOST_ITERATIONS 4
-/* Where it wins it seldom needs more work than this for each entry, row and column. Beside a dear
- * factor, which would use the core well, it gets only that much, or the work of one iteration. */
+/* When the simplex method wins, it seldom needs more work than this per entry, row and column. A
+ * dear factor would use the core well, so for each of qlppf's cores the simplex method gets at most
+ * that much, or the work of one iteration if that is more. */
 #define USUAL_WORK 1000
 
 static double size_of(const Model *model) {

@@ -13,7 +13,7 @@ typedef struct {
     bool is_on;
     double allowed; /* the simplex method's work that matches qlppf's so far */
 
-    /* The other thread's, until `has_ended`. */
+    /* The simplex thread owns these until `has_ended`. */
     Driver driver;
     Team own_team;
     End end;
@@ -30,7 +30,7 @@ void race_count(Race *race, double work);
 /* Whether the simplex method has reached a vertex or a ray within the work allowed so far. Unless
  * this `waits` for it to have used that work, a false answer depends on the clock. */
 bool race_is_won_by_simplex(Race *race, bool waits);
-/* Ends the other thread, and says the same for good. The caller frees the driver. */
+/* Joins the simplex thread, and returns whether it won. The caller frees the driver. */
 bool race_finish(Race *race);
 
 #endif

@@ -3,7 +3,8 @@
 #include "linalg/vector.h"
 #include "solve/sharpen.h"
 
-/* A ray is sharpened when its error is this small, and again only when it has fallen this much. */
+/* A ray is sharpened once its error is below WORTH_SHARPENING. After a failure, the next try waits
+ * until the error has fallen by the factor WORTH_ANOTHER_TRY. */
 #define WORTH_SHARPENING 1e-5
 #define WORTH_ANOTHER_TRY 1e-2
 

@@ -18,7 +18,8 @@ typedef struct {
     bool has_failed; /* and `error` says why */
 } RaySource;
 
-/* True if the referee takes the ray for a proof, and no point passes in spite of it. */
+/* True if the referee accepts the ray as a proof and, for a Farkas vector, no point passes the
+ * check in spite of it. */
 bool offer_ray(RaySource *source, RayKind kind, const double *ray);
 
 #endif

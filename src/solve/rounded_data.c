@@ -2,7 +2,8 @@
 
 #include "model/elastic.h"
 
-/* Of a ray's terms and weights: a margin that a tolerance worth naming might cover. */
+/* An infeasibility is small if the Farkas margin is below this part of the ray's terms and weights.
+ * A looser tolerance might then admit the model. */
 #define SMALL_MARGIN 1e-5
 
 bool is_barely_infeasible(const Solve *solve) {
@@ -13,7 +14,8 @@ bool is_barely_infeasible(const Solve *solve) {
            ray.margin <= small * (ray.terms + ray.weights);
 }
 
-/* Each violation costs about what the checker makes of it. Crossed bounds meet at the lower. */
+/* Each violation is weighted about as the checker scales it. Where bounds cross, the upper is
+ * raised to the lower. */
 bool least_violation_lp(const Model *model, Model *lp) {
     bool is_built = elastic_sum(model, false, lp);
     double *row_unit = NEW_UNSET(&lp->pool, double, model->rows);

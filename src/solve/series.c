@@ -38,7 +38,7 @@ void series_clear(Series *series) {
     *series = (Series){0};
 }
 
-/* The slots compare the matrices themselves. */
+/* The slots are kept, since series_slot compares their matrices with the model's. */
 void series_change_matrices(Series *series, bool changes_h) {
     series_drop_simplex(series);
     drop_referee(series);
@@ -111,8 +111,8 @@ SolveOptions series_begin(const SolveOptions *options, ProblemClass problem) {
     return begun;
 }
 
-/* The start's arrays keep their sizes until an edit, so each is made once. Without memory for one,
- * the next solve does without it. */
+/* Allocates an array of the start unless it exists; sizes change only at an edit. NULL without
+ * memory, which is no error: the next solve goes without that start. */
 static void *room_for(Series *series, void *array, int count, size_t size) {
     array = array ? array : pool_unset(&series->pool, (size_t)count, size);
     series->pool.failed = false;
@@ -154,7 +154,7 @@ void series_end(Series *series, const Solution *solution, const Model *model) {
         series_set_basis(series, solution->basis, cols + rows);
 }
 
-/* The analysis of qlppf's Newton system holds for any values in the same places. */
+/* The symbolic analysis of qlppf's KKT system holds for any values in the same pattern. */
 static bool takes_new_values(SeriesSlot *slot, const Model *model) {
     if (!slot->method->is_interior || !sparse_same_pattern(&slot->a, &model->a) ||
         !sparse_same_pattern(&slot->h, &model->h))

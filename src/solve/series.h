@@ -1,6 +1,6 @@
 /* What passes from one solve of a model to the next: a start, the verdict on convexity, and the
- * work of the simplex and of each method on the matrices. Costs and bounds may change without a
- * word; any other change must be told. A zeroed Series is empty. */
+ * work of the simplex and of each method on the matrices. Costs and bounds may change freely; any
+ * other change must be reported by a call below. A zeroed Series is empty. */
 #ifndef PERIGEE_SOLVE_SERIES_H
 #define PERIGEE_SOLVE_SERIES_H
 
@@ -23,15 +23,15 @@ struct Series {
     Pool pool;
     double *x, *y;             /* of the last optimum, or NULL */
     unsigned char *basis;      /* where simplex steps last ended, whatever the status; or NULL */
-    bool lacks_vertex;         /* that optimum is newer than any basis */
-    int convex_sense;          /* in which H is known to be convex, or 0 */
+    bool lacks_vertex;         /* the last optimum has no basis, so `basis` is older than x */
+    int convex_sense;          /* the sense in which H is known to be convex, or 0 */
     Convexity convexity;       /* in that sense */
-    long solved;               /* to optimality */
+    long solved;               /* how many solves reached an optimum */
     bool dense_method_stalled; /* once, and had to give way to qlppf */
     SeriesSlot slot[2];        /* for an interior method, and for any other */
 
-    bool has_simplex; /* which is at `basis`, with its factors; it may lack the newest rows and
-                         columns */
+    bool has_simplex; /* `driver` holds `basis` and its LU; it may lack the newest rows and columns
+                       */
     Driver driver;
     Referee *referee; /* of the last solve, for its arrays; or NULL */
     double cold_work; /* of the last solve from nothing, as simplex_work counts; or 0 */
@@ -43,13 +43,15 @@ void series_clear(Series *series);
 void series_drop_work(Series *series);
 void series_drop_simplex(Series *series);
 void series_change_matrices(Series *series, bool changes_h);
-/* Both take the start from `model` to the edited one. A new row is basic, and a new column is not.
- * Without memory for that, the first leaves no start, and the second returns false. */
+/* Both renumber the start from `model` to the edited model. A new row is basic, and a new column is
+ * not. If memory runs out, series_follow_edit drops the start, and series_copy_start returns
+ * false. */
 void series_follow_edit(Series *series, const Model *model, const Edit *edit);
 bool series_copy_start(Series *copy, const Series *series, const Model *model, const Edit *edit);
 
-/* Gives options that have a series and no start the last basis, or for a named method the last
- * point. qlppf, and the methods that auto picks for a QP, keep their own. */
+/* If the options have a series and no start, adds one: the last basis, or for a named method the
+ * last point. qlppf, and the methods that auto picks for a QP, keep their starts in their
+ * caches. */
 SolveOptions series_begin(const SolveOptions *options, ProblemClass problem);
 /* Makes this the basis from which the next solve starts. False when memory runs out. */
 bool series_set_basis(Series *series, const unsigned char *basis, int size);

@@ -20,11 +20,11 @@ typedef struct {
     const Model *model;
     RayKind kind;
     NewtonOptions options;
-    bool is_refused; /* the factor */
+    bool is_refused; /* the factor would cost more than most_flops */
     double *ray;
     int length, tests;
     Sparse lines;  /* column k holds test k; for a direction the rows of H come after these */
-    bool *is_held; /* at zero; a test that once was stays so */
+    bool *is_held; /* for each test: it is to be made zero, in this round and all later ones */
 } Sharpener;
 
 static const Sparse *line_of(const Sharpener *self, int *test) {

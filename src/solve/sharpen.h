@@ -6,9 +6,9 @@
 #include "base/team.h"
 #include "check/ray.h"
 
-/* Changes each entry by the least part of itself that makes the sums which are wrong, or nearly
- * zero, exactly zero. Zeros stay, and no sign changes. It does nothing that would take a factor of
- * more than `most_flops`, unless that is 0. False for an error, or a stop. */
+/* Makes the least relative change of the entries that zeroes those of the ray's products with A and
+ * H which have the wrong sign or are nearly zero. Zeros stay, and no sign changes. Does nothing if
+ * the factor would cost more than `most_flops`, unless that is 0. False for an error, or a stop. */
 bool sharpen_ray(const Model *model, RayKind kind, double *ray, double most_flops, Team *team,
                  Error *error);
 

@@ -20,7 +20,7 @@ static bool require_convexity(Problem *problem, Series *series, Warnings *warnin
         convexity = series->convexity;
     else if (!convexity_of_model(model, &convexity, warnings, error))
         return false;
-    if (series && convexity <= CONVEX) { /* one that earns a warning earns it each time */
+    if (series && convexity <= CONVEX) { /* a verdict that warns is not kept, so it warns again */
         series->convex_sense = model->sense;
         series->convexity = convexity;
     }
@@ -40,7 +40,8 @@ bool admit_model(const Model *model, const SolveOptions *options, Problem *probl
            require_convexity(problem, options->series, warnings, error);
 }
 
-/* Names a tolerance only after the model has been solved with it, and with the same options. */
+/* For a model that is infeasible by little. A looser tolerance is suggested only after a trial
+ * solve with it, under the same options, has succeeded. */
 static bool advise_tolerance(Problem problem, const Budget *budget, Verdict least,
                              Warnings *warnings, Error *error) {
     SolveOptions options = *budget->options;
@@ -102,7 +103,7 @@ static bool solve_in_units(NearestPoint *self, SolveOptions *options, Budget *bu
     Chain *chain = &self->chain;
     if (!chain_take_start(chain, &options->start_x, &options->start_y))
         return out_of_memory(error);
-    options->cutoff = NAN; /* it is for the objective of a model */
+    options->cutoff = NAN; /* a cutoff applies only to an LP or a QP */
     budget->restate = restate_iterate;
     budget->owner = self;
     Problem problem = {&chain->model, self->problem, .is_definite = self->problem == PROBLEM_LDP};

@@ -53,7 +53,7 @@ bool solve_excuses_error(const Solve *solve) {
            isfinite(solve_best(solve)->score) && !solve_has_failed(solve);
 }
 
-/* Work that the team stops fails, but that is a limit and no error. */
+/* A step that the team halts returns OUTCOME_FAILED, but that is a limit and no error. */
 bool solve_goes_on(const Solve *solve, Outcome outcome) {
     bool is_excused = team_is_halted(&solve->team) || solve_excuses_error(solve);
     return !solve_has_failed(solve) && (outcome != OUTCOME_FAILED || is_excused);

@@ -7,15 +7,15 @@
 #include "solve/strategy.h"
 #include "transform/trim.h"
 
-/* A point with residuals below the first shows that there is an optimum, and which constraints are
- * active there. Crossover needs less, since its simplex steps mend a wrong guess. */
+/* Residuals below NEARLY_OPTIMAL show that there is an optimum, and which constraints are active
+ * there. Crossover needs only ROUGHLY_OPTIMAL, since its simplex steps correct a wrong guess. */
 #define NEARLY_OPTIMAL 1e-4
 #define ROUGHLY_OPTIMAL 0.1
 
 typedef struct {
     const Model *model; /* as read */
     ProblemClass problem;
-    bool is_definite; /* H is */
+    bool is_definite; /* H is definite */
     const SolveOptions *options;
     Budget *budget;
     Solution *solution;
@@ -52,12 +52,13 @@ bool solve_is_stopped(const Solve *solve);
 bool solve_is_optimal(const Solve *solve);
 /* There is neither a verdict nor a limit. */
 bool solve_is_open(const Solve *solve);
-/* It is open, and no direction of endless gain has ruled an optimum out. */
+/* The solve is open, and no unbounded direction has ruled an optimum out. */
 bool solve_seeks_optimum(const Solve *solve);
-/* It seeks an optimum, and its best point has residuals within this. After a cautious run little
- * else is left to try, so then any point counts. */
+/* The solve seeks an optimum, and its best point has residuals within `residual`. After a cautious
+ * run little else is left to try, so then any point counts. */
 bool solve_stalled_within(const Solve *solve, double residual);
-/* The best point passes only because its terms are huge, and may be hiding a ray. */
+/* The optimum has a large violation that passes only because its terms are huge, so the model may
+ * be infeasible. */
 bool solve_has_suspect_violation(const Solve *solve);
 /* Unboundedness needs a feasible point. If ours barely passes, the model may be infeasible instead.
  */
@@ -67,8 +68,8 @@ bool solve_is_nearest_point(const Solve *solve);
 bool solve_may_use_simplex(const Solve *solve);
 /* Whether an error arose while an offer was judged. solve->error then says which. */
 bool solve_has_failed(const Solve *solve);
-/* Where no factor fitted, the steps that would only improve the answer may not fit either. This
- * says whether solve->error is such a failure, after which the solve goes on. */
+/* If no factor fitted in memory, the steps that only improve the answer may run out of memory too.
+ * True if solve->error is such a failure, after which the solve goes on. */
 bool solve_excuses_error(const Solve *solve);
 /* Whether the solve can go on after a step with this outcome. */
 bool solve_goes_on(const Solve *solve, Outcome outcome);

@@ -5,8 +5,8 @@
 /* Where a factor is too dear, gradient steps get this part of the work that qlppf would take. So if
  * they fail, the solve takes only a quarter longer. */
 #define GRADIENT_SHARE 0.25
-/* That work in nanoseconds for each operation of the factor: twenty factorisations at 25 Gflop/s.
- */
+/* The work of qlppf, in nanoseconds per operation of its factor: twenty factorisations at 25
+ * Gflop/s. */
 #define QLPPF_WORK_A_FLOP 0.8
 
 Strategy first_strategy(Problem problem, const SolveOptions *options) {

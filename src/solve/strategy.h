@@ -15,34 +15,35 @@ typedef enum {
 } Rows;
 
 typedef struct {
-    const char *recovery; /* the name of the one that led here, or NULL */
+    const char *recovery; /* the name of the recovery that led here, or NULL */
     const Method *method;
     double most_flops; /* of any one factor; 0 for no limit */
     double most_work;  /* of the method's iterations, as Iterate counts it; 0 for no limit */
-    bool lacks_memory; /* for a factor, so that nothing is left to fall back on */
+    bool lacks_memory; /* no factor fits, so there is no fallback */
     double horizon;    /* from which bounds are left out; see transform/trim.h */
-    bool is_cautious;  /* without presolve, and see Run */
+    bool is_cautious;  /* no presolve; see also Run.cautious */
     bool combines_row; /* with the duals of the best point; see transform/combined_row.h */
     Rows rows;
 } Strategy;
 
-/* What a strategy has come to. */
+/* Where the solve stands after a strategy has run. */
 typedef struct {
     const Model *model;
     bool is_auto, is_tuned;
     bool is_open; /* there is neither a verdict nor a limit */
     Refusal refusal;
     double refused_flops;
-    double next_horizon;      /* that would take in the nearest bound that was left out, or 0 */
+    double next_horizon;      /* the horizon that would take in the nearest omitted bound, or 0 */
     bool has_dependent_row;   /* as the huge duals of a stalled point suggest */
-    bool has_least_violation; /* that point has been sought */
-    bool may_widen_rows;      /* the data are rounded, and that point is or may be had */
+    bool has_least_violation; /* the point of least violation has been sought */
+    bool may_widen_rows; /* the data are rounded, and the search for that point has not failed */
 } Situation;
 
 Strategy first_strategy(Problem problem, const SolveOptions *options);
 /* Changes the strategy to the next that is worth trying. False if there is none. */
 bool next_strategy(Strategy *strategy, Situation situation);
-/* Whether the next has another method, so that the point of this one is not worth mending. */
+/* Whether the next strategy has another method, so that no remedy is worth applying to this one's
+ * point. */
 bool strategy_gives_way(Strategy strategy, Situation situation);
 
 #endif

@@ -6,15 +6,16 @@
 #include "solve/crossover.h"
 #include "solve/series.h"
 
-/* Where no solve from nothing has been counted: qlppf does about this much work for each entry of
- * the model, and for each unit of work in the factors of a basis. */
+/* Estimates the work of a cold solve when none has been counted: qlppf's work per entry of the
+ * model, and per unit of work in the LU of a basis. */
 #define COLD_WORK_FOR_ENTRY 1500
 #define COLD_WORK_FOR_FACTORS 40
-/* The part of that work which the steps may take, and what each recent loss multiplies it by. */
+/* A warm start may take WARM_SHARE of the work of a cold solve, times AFTER_A_LOSS for each recent
+ * warm start that was given up. */
 #define WARM_SHARE 0.6
 #define AFTER_A_LOSS 0.3
 enum { MOST_LOSSES = 3 };
-/* Below this, what the steps cost is lost in what any solve does. */
+/* Work that is always allowed, since it is small beside the overhead of any solve. */
 #define LEAST_WORK 2e5
 
 typedef struct {
@@ -24,7 +25,8 @@ typedef struct {
     bool may_be_cut_off;
 } WarmStart;
 
-/* In dual steps the objective is that of the duals. In primal ones it bounds nothing. */
+/* The objective bounds the optimum only at a dual feasible basis, so the reduced costs are checked
+ * too. */
 static bool passes_cutoff(WarmStart *self, const Simplex *simplex) {
     double cutoff = self->solve->options->cutoff;
     if (isnan(cutoff) || simplex_work(simplex) < self->next_look)
