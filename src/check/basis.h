@@ -12,7 +12,8 @@ bool rests_on_basis(const Checker *checker, const double *x, const unsigned char
  * its dual belongs to. */
 void name_bounds_by_duals(const Model *model, const double *y, const double *z,
                           unsigned char *basis);
-/* After check_point: the activities, without what the rounding of their terms added. */
+/* After check_point: the activities, each moved to a side or to 0 if it is within rounding of
+ * it. */
 void tidy_activities(const Checker *checker, double *activity);
 
 #endif

@@ -3,12 +3,13 @@
 #include "check/implied_bounds.h"
 #include "linalg/vector.h"
 
-/* Terms of this many times the largest cost leave the rounding of the data above 1e-10 of it. */
+/* If a reduced cost has terms of this many times the largest cost, rounding the data can change it
+ * by more than 1e-10 of that cost. */
 #define HUGE_TERMS 1e6
 
-/* A violation counts as no room, and not as a negative one. Otherwise huge duals on rounded data,
- * which no point satisfies exactly, would prove any bound at all. For the same reason the room is
- * taken to be larger by the rounding of its terms. */
+/* |dual| times the room between the value and its bound. A violation counts as no room, not as
+ * negative room: otherwise huge duals on rounded data, which no point satisfies exactly, would
+ * prove any bound. For the same reason the room is enlarged by the rounding of its terms. */
 static double gain_of(double dual, Sum value, double bound) {
     double room = dual > 0 ? sum_less(value, bound) : -sum_less(value, bound);
     return fabs(dual) * larger(0, room + LAST_DIGIT * value.size);
@@ -42,8 +43,9 @@ static double gain_of_column(const Model *model, int j, double dual, double x, d
     return gain;
 }
 
-/* A reduced cost counts as 0 only if it is rounding beside the largest cost, which duals cannot
- * inflate, and beside its own terms too, since its column may be in small units. */
+/* A reduced cost counts as 0 only if it is at the level of rounding both relative to the largest
+ * cost, which duals cannot inflate, and relative to its own terms, since its column may be in small
+ * units. */
 VECTORISED static double gain_of_columns(const Model *model, const double *x, const double *y,
                                          const double *lower, const double *upper) {
     double largest_cost = model_largest_cost(model), gain = 0;
@@ -75,7 +77,7 @@ static bool tighten_bounds(BoundProver *prover, const Model *model) {
     return !prover->pool.failed && imply_bounds(model, prover->lower, prover->upper);
 }
 
-/* Any duals give a valid bound, so those without their noise are tried too. */
+/* Any duals give a valid bound, so if y gives none, try again with its tiny entries dropped. */
 bool prove_gain(BoundProver *prover, const Checker *checker, const double *x, const double *y,
                 double *gain) {
     const Model *model = checker->model;
@@ -93,7 +95,7 @@ bool prove_gain(BoundProver *prover, const Checker *checker, const double *x, co
             *gain = gain_of_columns(model, x, prover->y, prover->lower, prover->upper);
         *gain += gain_of_rows(checker, prover->y);
     }
-    *gain *= 1 + LAST_DIGIT * (model->cols + model->rows); /* the rounding of those two sums */
+    *gain *= 1 + LAST_DIGIT * (model->cols + model->rows); /* the rounding of the two sums */
     return true;
 }
 

@@ -16,7 +16,7 @@ VECTORISED void complete_duals(const Checker *checker, const double *x, double *
         Sum sum = reduced_cost_sum(model, j, x, y);
         double reduced = sum_value(sum);
         double distance = fabs(x[j] - model_bound_facing(model, j, model->sense * reduced));
-        /* In the gap a kept dual weighs `distance`, and one that is dropped weighs |x|. */
+        /* A kept reduced cost adds about |z| distance to the gap, and a dropped one |z x|. */
         double negligible = 0;
         if (distance > 2 * fabs(x[j]))
             negligible = 0.5 * tolerance.relative * (checker->objective_unit + sum.largest);

@@ -10,11 +10,12 @@
  * tolerance this much tighter than that of an LP, though never below what rounding allows. */
 #define TIGHTENING 1e-4
 #define ROUNDING_FLOOR 1e-14
-/* Three coefficients of at most a third can do no better than this part of a sum of 1. */
+/* The relative miss of a sum that is put down to rounding: three coefficients bounded by a rounded
+ * 1/3 cannot add up to exactly 1. */
 #define SUM_ROUNDING 1e-15
-/* An unused column whose gradient is below this part of the terms might yet be of use. */
+/* An unused column whose gradient is below this part of the terms might still improve the fit. */
 #define DOUBTFUL_GRADIENT 1e-9
-/* Rows times columns times rank: some seconds of work. */
+/* The limit on rows * columns * rank in cone_seek_nearer: some seconds of work. */
 #define MOST_SEARCH_WORK 4e9
 
 void cone_evaluate(const Cone *cone, int count, const double *b, const double *x, double *residual,
@@ -24,8 +25,8 @@ void cone_evaluate(const Cone *cone, int count, const double *b, const double *x
     matrix_transposed_product(&cone->a, -1, count, residual, gradient);
 }
 
-/* Coefficients between their bounds fix it. Without any, it is midway between what the others
- * allow. */
+/* The multiplier is fitted to the gradients of the coefficients strictly between their bounds. If
+ * there are none, it is the middle of the interval that those on their bounds allow. */
 void cone_remove_multiplier(const Cone *cone, double unit, const double *x, double *gradient) {
     Box box = cone_box(cone, unit);
     double product = 0, length = 0, least = -INFINITY, most = INFINITY;
@@ -128,7 +129,7 @@ static FitVerdict search_from(Face *face, const double *b, int count, const doub
                         vector_norm(m, b) + vector_norm(face->size, face->weight)};
 }
 
-/* With a sum or other bounds, among all the columns. */
+/* The search for a nearer fit under a sum or general bounds. It uses all the columns. */
 static bool seek_in_box(const Cone *cone, const double *b, double unit, const double *x,
                         FitVerdict *found) {
     int m = cone->a.rows, n = cone->a.cols;

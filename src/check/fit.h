@@ -4,11 +4,12 @@
 
 #include "model/cone.h"
 
-/* For `count` right-hand sides: residual = b - Ax and gradient = -A' residual. */
+/* For `count` samples: residual = b - Ax and gradient = -A' residual. */
 void cone_evaluate(const Cone *cone, int count, const double *b, const double *x, double *residual,
                    double *gradient);
 
-/* Under a sum: takes from the gradient the multiple of the sum's own that best explains it. */
+/* Under a constraint on the sum: subtracts that constraint's gradient, times an estimate of its
+ * Lagrange multiplier. */
 void cone_remove_multiplier(const Cone *cone, double unit, const double *x, double *gradient);
 
 typedef struct {

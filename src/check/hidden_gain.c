@@ -1,19 +1,19 @@
-/* The duals of an interior point have noise where they should be 0, and a column without a cost
- * that meets only such rows has an error that is all of its terms too. The difference is that noise
- * can be dropped. Dropping a true dual passes the error on from column to column, and it grows on
- * the way, until it comes to the cost that it is due to. */
+/* A column whose dual error is as large as its terms may hide a gain. But an interior point has
+ * noise in duals that should be 0, and a costless column that meets only such rows looks the same.
+ * To tell the two apart, the suspect duals are set to 0. If they were noise, the error vanishes. If
+ * not, it passes from column to column, growing, until it reaches the cost that causes it. */
 #include "check/hidden_gain.h"
 
 /* A dual error below this part of its column's own size is like a slight change of the data. */
 #define SLIGHT_IMBALANCE 1e-2
 
-enum { LONGEST_PROMPT = 100 }; /* entries of a column; see Waiting */
+enum { LONGEST_PROMPT = 100 }; /* the most entries of a short column; see Waiting */
 
 typedef struct {
     Pool pool;
     const Checker *checker;
     const double *x, *z;
-    double *y;        /* those that have not been dropped */
+    double *y;        /* the duals, with the dropped ones set to 0 */
     bool *is_doubted; /* for each column: its error may be more than slight */
     double tolerance;
     double negligible; /* a gain that is not worth dropping any dual for */
@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
     double reduced; /* in a minimisation */
     double gain;    /* 0 if the error is slight */
-    bool has_cost;  /* which is more than a slight part of its terms */
+    bool has_cost;  /* c + Hx is more than a slight part of its terms */
 } ColumnError;
 
 VECTORISED static ColumnError error_of(const Charge *self, int j) {
@@ -56,8 +56,8 @@ static double total_gain(const Charge *self) {
     return gain;
 }
 
-/* The columns that are yet to be looked at. Nearly every step brings a long one back, so those wait
- * at the far end of the list until no short one is left. */
+/* The columns still to be examined. Nearly every dropped dual requeues a long column, so long ones
+ * wait at the far end of the array until no short one is left. */
 typedef struct {
     int *column, count, long_count;
     bool *is_waiting;

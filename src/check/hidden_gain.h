@@ -1,5 +1,5 @@
-/* Principle 2: a reduced cost of 1e-12 passes the test of the dual residual, but if it is all of
- * its column's terms and the column has 1e14 of room, it is worth 100. */
+/* Principle 2: a dual error of 1e-12 passes the test of the dual residual. But if it is as large as
+ * its column's terms, and the column can move by 1e14, the objective can still gain 100. */
 #ifndef PERIGEE_CHECK_HIDDEN_GAIN_H
 #define PERIGEE_CHECK_HIDDEN_GAIN_H
 

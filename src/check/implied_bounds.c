@@ -7,8 +7,8 @@ enum { MOST_PASSES = 8 };
 
 /* The least, or the greatest, activity of a row within the columns' bounds. */
 typedef struct {
-    Sum finite;   /* terms */
-    int infinite; /* how many others there are */
+    Sum finite;   /* the sum of the finite terms */
+    int infinite; /* the number of infinite terms */
 } Extreme;
 
 static void add_term(Extreme *extreme, double entry, double bound) {
@@ -18,7 +18,7 @@ static void add_term(Extreme *extreme, double entry, double bound) {
         sum_add_product(&extreme->finite, entry, bound);
 }
 
-/* The extreme without one of its terms, which is NaN if it is infinite. */
+/* The extreme activity without one of its terms; NaN if what remains is infinite. */
 static Sum without_term(Extreme extreme, double entry, double bound) {
     if (extreme.infinite > (isinf(bound) ? 1 : 0))
         return (Sum){NAN};

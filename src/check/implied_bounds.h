@@ -4,8 +4,8 @@
 
 #include "model/model.h"
 
-/* Tightens bounds that hold for every feasible point, to others that do in spite of rounding. False
- * when memory runs out. */
+/* Tightens `lower` and `upper`, which hold for every feasible point. The new bounds allow for
+ * rounding, so they hold too. False when memory runs out. */
 bool imply_bounds(const Model *model, double *lower, double *upper);
 
 #endif

@@ -2,8 +2,8 @@
 
 #include "linalg/vector.h"
 
-/* No rounding excuses a gap of this part of the objective, since its first digits would be wrong.
- */
+/* Rounding excuses a gap of at most this part of the objective; beyond it the leading digits would
+ * be wrong. */
 #define LARGE_GAP 1e-2
 
 bool checker_create(Checker *checker, const Model *model) {
@@ -126,7 +126,8 @@ VECTORISED static void check_dual(Checker *checker, const double *x, const doubl
         raise_to(&verdict->natural_residual, error / (unit + balance.size));
     }
     verdict->plain_error = verdict->absolute.dual / (unit + largest_gradient);
-    /* A heavy term of the objective may make the gradient large, and cancel at the optimum. */
+    /* A heavily weighted term of the objective can make the gradient large while it vanishes at the
+     * optimum, so the size of the objective's terms caps the gradient here. */
     verdict->fragility = LAST_DIGIT * largest_term /
                          (unit + smaller(largest_gradient, verdict->objective_rounding / ROUNDING));
 }

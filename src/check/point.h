@@ -13,10 +13,11 @@
 
 /* An error of this many times the tolerance is suspect, however large the terms beside it are. */
 #define SUSPECT 100
-/* A distance from the optimum that is worth a warning. Its estimate is often a hundred times the
- * truth. */
+/* A distance from the optimum that is worth a warning. The estimate is often a hundred times the
+ * true distance. */
 #define FAR_OFF 1e-2
-/* A tenth of the complementarity is a third of the distance from the optimum. */
+/* The distance from the optimum goes as the root of the complementarity, so this factor brings a
+ * point three times nearer. */
 #define MUCH_NEARER 0.1
 
 typedef struct {
@@ -35,15 +36,15 @@ typedef struct {
 typedef struct {
     double objective;
     double varying;               /* the objective without its constant */
-    double objective_rounding;    /* what plain arithmetic could lose of that */
+    double objective_rounding;    /* the rounding error of `varying` in plain arithmetic */
     double objective_size;        /* what the gap is relative to */
     Residuals relative, absolute; /* dual and gap are NaN without duals */
     int most_violated;            /* the variable of absolute.primal */
 
     /* Principle 1: the errors beside sizes that neither the point nor its duals can inflate. */
-    double plain_violation; /* the largest that the rounding of its terms does not explain */
+    double plain_violation; /* the largest violation that rounding does not explain */
     double plain_error; /* of the duals beside the gradient, or of the gap beside the objective */
-    double fragility;   /* what rounding the data can do to Hx - A'y, beside both */
+    double fragility;   /* the rounding of Hx - A'y, relative to gradient and objective */
 
     /* Principle 2: how far the point is from resting on an active set. */
     double natural_residual; /* the largest relative violation, error, or min(|dual|, slack) */
@@ -66,8 +67,9 @@ static ALWAYS_INLINE Sum reduced_cost_sum(const Model *model, int j, const doubl
     return sum;
 }
 
-/* What a column's dual error must be small beside, whatever the units: the largest of its terms. If
- * it has a cost and no curvature, then that cost, since duals that cancel can inflate the terms. */
+/* The size against which a column's dual error is measured, whatever the units: the largest term of
+ * its reduced cost. For a column with a cost and no curvature it is that cost, since duals that
+ * cancel can inflate the terms. */
 static ALWAYS_INLINE double own_size(const Model *model, int j, Sum reduced_cost) {
     double cost = fabs(model->cost[j]);
     bool has_cost = cost > NOISE * reduced_cost.largest && sparse_length(&model->h, j) == 0;
@@ -98,8 +100,8 @@ static inline bool verdict_is_on_active_set(Verdict verdict) {
     return verdict.natural_residual <= NOISE;
 }
 
-/* Whether the point is still optimal if another is better by so much. The residuals are backward
- * errors, so only a suspect amount refutes the objective. */
+/* Whether the point still counts as optimal if another has an objective better by `gain`. The
+ * residuals are backward errors, so only a gain of SUSPECT times the tolerance refutes it. */
 static inline bool verdict_allows_gain(Verdict verdict, Tolerance tolerance, double gain) {
     return gain <= SUSPECT * tolerance.relative * verdict.objective_size;
 }

@@ -1,8 +1,8 @@
 #include "check/ray.h"
 
-/* What a ray proves must be this part of its largest term. Beside a big M it may be less, if it is
- * plainly more than rounding and is this much for each unit of the rows' weights. A conflict that
- * is no more than the rounding of those units, as between residues, proves nothing. */
+/* A ray's margin must exceed CLEAR_OF_TERMS times its largest term. Beside a big M it may be less,
+ * if it is above rounding and exceeds CLEAR_OF_WEIGHTS times the sum of the rows' weights, each in
+ * its row's unit. A margin within the rounding of that sum, as between residues, proves nothing. */
 #define CLEAR_OF_TERMS 1e-12
 #define CLEAR_OF_WEIGHTS 1e-6
 
@@ -10,7 +10,7 @@ typedef struct {
     double absolute, relative, unexcused;
 } Faults;
 
-/* `excused` is the part that entries which are only residues may account for. */
+/* `excused` is how much of the fault may be due to entries of A that are only residues. */
 static void add_fault(Faults *faults, double size, double terms, double excused) {
     if (size == 0)
         return;
@@ -24,7 +24,8 @@ static RayVerdict verdict_of(Faults faults, double proved, double terms, bool is
         return (RayVerdict){INFINITY, INFINITY, INFINITY};
     RayVerdict verdict = {faults.absolute / proved, faults.relative, faults.unexcused, proved,
                           terms};
-    /* The faults are like a change of A by that part, which could be all that the ray rests on. */
+    /* The faults amount to a relative change of A by faults.relative. If such a change could
+     * account for the whole margin, the ray proves nothing. */
     if (proved <= 2 * faults.relative * terms)
         verdict.inexactness = INFINITY;
     return verdict;
@@ -73,7 +74,8 @@ bool matrix_without_residues(const Model *model, Sparse *copy, Pool *pool) {
     return true;
 }
 
-/* With z = -A'y, every x has y'Ax + z'x = 0, and the bounds that y and z face put that above 0. */
+/* With z = -A'y, every x has y'Ax + z'x = 0. The model is infeasible if the sides and bounds that y
+ * and z face force that sum above 0. */
 VECTORISED static RayVerdict check_farkas(const Checker *checker, const double *y) {
     const Model *model = checker->model;
     double weights = 0, terms = 0, data = 0, largest_cost = model_largest_cost(model);
@@ -96,8 +98,8 @@ VECTORISED static RayVerdict check_farkas(const Checker *checker, const double *
         double size = fabs(sum_value(z)), bound = model_bound_facing(model, j, sum_value(z));
         bool faces_far = size > 0 && bound * sum_value(z) <= -FAR_BOUND * size;
         double excused = faces_far ? residues_in_column(checker, j, y, largest_cost) : 0;
-        /* A ray that would do if the bound were infinite must do when it is merely far. The column
-         * is then still taken to be as far out as its other bound forces it. */
+        /* A ray that would be a proof with an infinite bound must also be one with a merely far
+         * bound. So z counts as a fault, and the column takes its feasible value nearest to 0. */
         if (isinf(bound) || (faces_far && size - excused <= CANCELLATION * z.size)) {
             add_fault(&faults, size, z.size, excused);
             bound = clamp(0, model->lower[j], model->upper[j]);
@@ -112,7 +114,7 @@ VECTORISED static RayVerdict check_farkas(const Checker *checker, const double *
     bool is_clear = proved > larger(CLEAR_OF_TERMS * least.largest, CANCELLATION * weights);
     bool is_clear_beside_big_m =
         proved > ROUNDING * least.largest && proved > CLEAR_OF_WEIGHTS * weights;
-    bool outlasts_rounding = proved > LAST_DIGIT * data; /* of every number that it is made of */
+    bool outlasts_rounding = proved > LAST_DIGIT * data; /* of the data in its terms */
     RayVerdict verdict =
         verdict_of(faults, proved, terms, outlasts_rounding && (is_clear || is_clear_beside_big_m));
     verdict.weights = weights;

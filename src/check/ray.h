@@ -5,7 +5,7 @@
 
 #include "check/point.h"
 
-/* As a part of what the ray proves. */
+/* Limits on a ray's largest fault and on the rounding of its terms, each relative to its margin. */
 #define LARGEST_RAY_ERROR 1e-8
 #define LARGEST_SHARE_OF_ROUNDING 1e-4
 
@@ -14,12 +14,14 @@ typedef enum {
     RAY_DIRECTION, /* a rate for each column, at which the objective improves without end */
 } RayKind;
 
-/* The first three are 0 for an exact proof, and infinite for a ray that proves nothing. */
+/* `error`, `inexactness` and `rounding` are 0 for an exact proof, and infinite for a ray that
+ * proves nothing. */
 typedef struct {
-    double error;       /* the largest fault, over what the ray proves */
-    double inexactness; /* the largest part that a fault is of the terms that it is summed from */
+    double error;       /* the largest fault, divided by the margin */
+    double inexactness; /* the largest fault relative to the terms that it is summed from */
     double rounding;    /* the same, but with no excuse for residues */
-    /* What it proves, which is a contradiction or a gain, and the sum of the sizes of its terms. */
+    /* The size of the contradiction or the gain that the ray proves, and the sum of the magnitudes
+     * of its terms. */
     double margin, terms;
     double weights; /* of a Farkas vector: their sum, each times its row's unit */
 } RayVerdict;
@@ -30,17 +32,18 @@ static inline int ray_length(const Model *model, RayKind kind) {
 
 RayVerdict check_ray(Checker *checker, RayKind kind, const double *ray);
 
-/* Crossed bounds prove as much as a ray on the pair that is farthest apart. The margin is 0 if no
- * pair is crossed. */
+/* Treats crossed bounds as a Farkas proof, whose margin is the largest lower - upper. The margin is
+ * 0 if no pair is crossed. */
 RayVerdict check_crossed_bounds(const Model *model);
 
 /* A copy of A without the residues, whose share of a fault check_ray excuses. False when memory
  * runs out. */
 bool matrix_without_residues(const Model *model, Sparse *copy, Pool *pool);
 
-/* A fault that is more than rounding, however small, leaves room for a point that is far out. The
- * error depends on the units, and where they differ by 1e12 no ray in doubles may have a small one.
- * A ray that is exact but for the last digits of its terms is a proof in any units. */
+/* Any fault above rounding, however small, could be exploited by a point far enough out. So a ray
+ * needs a small error, and faults that are only cancellation. But the error depends on the units,
+ * and where they differ by 1e12 no ray in doubles may have a small one. So a ray that is exact up
+ * to the last digits of its terms is also a proof. */
 static inline bool ray_is_proof(RayVerdict verdict) {
     if (verdict.error <= LARGEST_RAY_ERROR && verdict.inexactness <= CANCELLATION)
         return true;

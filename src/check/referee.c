@@ -122,9 +122,9 @@ static bool is_plainly_feasible(const Referee *referee) {
            !has_large_violation(referee, referee->shown.feasible);
 }
 
-/* In small units a plain contradiction can pass the check, so the ray must also be slight beside
- * its own terms, or those terms be slight themselves. A tolerance that was loosened says that the
- * data are rough, and then the check alone decides. */
+/* Whether the infeasibility could be due to rounded data. In small units a true contradiction can
+ * pass the check, so the ray's margin must also be small beside its terms, or the terms beside its
+ * weights. A loosened tolerance says that the data are rough, and then the check alone decides. */
 static bool may_come_of_rounding(const Referee *referee) {
     RayVerdict ray = referee->shown.farkas;
     double tolerance = referee->tolerance.relative;
@@ -132,7 +132,7 @@ static bool may_come_of_rounding(const Referee *referee) {
            tolerance > DEFAULT_TOLERANCE;
 }
 
-/* A Farkas vector is no evidence if a point passes in spite of it. */
+/* A Farkas vector is set aside, and the data count as rounded, if a point passes in spite of it. */
 static void weigh_farkas(Referee *referee) {
     Record *shown = &referee->shown;
     bool has_plain_optimum =
@@ -157,8 +157,8 @@ static bool note_if_feasible(Referee *referee, const double *x, Verdict verdict)
     return true;
 }
 
-/* People expect bounds to hold exactly, so a point is first tried within them. This puts it there,
- * in `moved`, and says whether that changed it. */
+/* Users expect bounds to hold exactly, so each point is first tried clamped to them. Leaves the
+ * clamped point in `moved`, and returns whether it differs from x. */
 static bool move_within_bounds(Referee *referee, const double *x) {
     const Model *model = referee->model;
     bool is_moved = false;
@@ -210,7 +210,8 @@ static Candidate measure(Referee *referee, const double *x) {
     return point;
 }
 
-/* These three come straight after `measure`, for a point that passes. */
+/* raises_doubt, is_proved_optimal and is_in_doubt read the checker's state, so call them straight
+ * after `measure`, for a point that passes. */
 
 static bool raises_doubt(Referee *referee, Candidate point) {
     Tolerance tolerance = referee->tolerance;
@@ -223,8 +224,9 @@ static bool raises_doubt(Referee *referee, Candidate point) {
     return hides_gain;
 }
 
-/* A point is optimal if it is no worse than an optimum, or if it meets a bound. Neither may be
- * owed to violations, which the complementarity counts too. */
+/* A point is optimal if it is no worse than an accepted optimum, or if its duals prove a bound
+ * close to its objective. Violations could fake either, so both tests include the complementarity,
+ * which counts them. */
 static bool is_proved_optimal(Referee *referee, Candidate point) {
     Candidate held = referee->shown.best;
     double loss = referee->model->sense * (point.verdict.varying - held.verdict.varying);
@@ -301,9 +303,9 @@ bool referee_judge_origin(Referee *referee) {
     return consider_point(referee, referee->own.moved);
 }
 
-/* Principle 1: a vertex may lie on bounds that stand for infinity, where rounding excuses much, or
- * gain from a violation that is just within the tolerance. It must not replace a sounder point.
- */
+/* Principle 1: a vertex must not replace a sounder point. It may lie on huge bounds that stand for
+ * infinity, where rounding excuses large errors, or owe its objective to a violation just within
+ * the tolerance. */
 static bool is_as_sound(const Referee *referee, Candidate point) {
     Candidate held = referee->shown.best;
     if (held.score > 1)
@@ -320,7 +322,8 @@ static bool is_as_sound(const Referee *referee, Candidate point) {
     return !gains_by_violation && !is_far_out && point.verdict.objective_rounding <= allowed;
 }
 
-/* The rounding that is allowed for is that of the optimum, whose size the point cannot inflate. */
+/* Whether a difference in objective is negligible. The allowance for rounding comes from the
+ * optimum's terms, so that the point under test cannot inflate it. */
 static bool matches(const Referee *referee, Verdict point, Verdict optimum, double difference) {
     return verdict_allows_gain(point, referee->tolerance,
                                difference - SUSPECT * optimum.objective_rounding);
@@ -383,14 +386,14 @@ bool referee_judge_active_set(Referee *referee, const double *x, const double *y
     Candidate point = measure(referee, own->moved);
     if (verdict_is_on_active_set(point.verdict))
         return consider_finished(referee, point, is_accurate);
-    /* Short of its last digits it is a point like any other. */
+    /* A point that is not exactly on its active set competes like any other. */
     if (point.score <= 1 && is_as_sound(referee, point) && !is_in_doubt(referee, point) &&
         is_better(referee, point, referee->shown.best))
         keep(referee, point);
     return false;
 }
 
-/* The point of another solver may be the better, by a violation within the tolerance. */
+/* One-sided: the point may beat the optimum, through a violation within the tolerance. */
 bool referee_matches(Referee *referee, Verdict verdict, const double *optimum) {
     Verdict other = referee_measure(referee, optimum);
     return matches(referee, verdict, other,

@@ -16,8 +16,8 @@ typedef struct {
     bool claims_only_feasible; /* a solution under audit has no duals that could prove more */
 } Evidence;
 
-/* Gives a solution the status that the evidence proves, and otherwise `limit`: the status of the
- * limit that was reached, or STATUS_INACCURATE. Nothing else in a solve or an audit sets one. */
+/* Gives a solution the status that the evidence proves; failing that, the status of `limit`, or
+ * STATUS_INACCURATE for LIMIT_NONE. Nothing else in a solve or an audit sets a status. */
 void referee_rule(Evidence evidence, ProblemClass problem, Limit limit, Solution *solution);
 
 typedef struct Referee Referee;
@@ -37,7 +37,8 @@ Referee *referee_create(const Model *model, Tolerance tolerance);
 void referee_renew(Referee *referee, const Model *model, Tolerance tolerance);
 void referee_free(Referee *referee);
 
-/* Offers. Each of the first four is true if the point, with its row duals y, is now the optimum. */
+/* Offers. Each of the next four functions is true if the point, with its row duals y, is now the
+ * optimum. */
 
 bool referee_judge_point(Referee *referee, const double *x, const double *y);
 /* The point within the bounds that is nearest to 0, with duals of 0. */
@@ -49,7 +50,7 @@ bool referee_judge_vertex(Referee *referee, const double *x, const double *y,
 bool referee_judge_active_set(Referee *referee, const double *x, const double *y, bool is_accurate);
 /* Whether the point of this verdict is as good as the optimum of another, accurate solve. */
 bool referee_matches(Referee *referee, Verdict verdict, const double *optimum);
-/* Confirms the best point if it is. */
+/* Confirms the best point if its objective matches that of this optimum. */
 void referee_confirm(Referee *referee, const double *optimum);
 /* The checker's verdict on x, without duals. It is no offer. */
 Verdict referee_measure(Referee *referee, const double *x);
@@ -65,19 +66,20 @@ void referee_judge_bound(Referee *referee, const double *x, const double *y);
 /* Whether memory ran out while an offer was judged. */
 bool referee_has_failed(const Referee *referee);
 Evidence referee_evidence(const Referee *referee);
-/* What that proves, or STATUS_INACCURATE. */
+/* The status that the evidence proves, or STATUS_INACCURATE. */
 Status referee_status(const Referee *referee);
 const Candidate *referee_best(const Referee *referee);
 /* The feasible point with the least violation, if the evidence has one. */
 const double *referee_feasible_point(const Referee *referee);
-/* The Farkas vector and its verdict, whose margin is 0 without one or crossed bounds. */
+/* The Farkas vector and its verdict. The margin is 0 if there is neither such a vector nor a pair
+ * of crossed bounds. */
 const double *referee_farkas(const Referee *referee);
 RayVerdict referee_farkas_verdict(const Referee *referee);
-/* Whether a point passes in spite of that proof, as one of a model with rounded data may. */
+/* Whether a point passes although a Farkas vector exists, as happens when the data are rounded. */
 bool referee_finds_data_rounded(const Referee *referee);
 /* Whether some point is feasible by so much that no search for a Farkas vector is called for. */
 bool referee_is_amply_feasible(const Referee *referee);
-/* Whether the optimum violates a row or a bound by much, and passes for the size of its terms. */
+/* Whether the optimum has a large violation, which passes only because its terms are large. */
 bool referee_suspects_violation(const Referee *referee);
 /* Whether the last point's worst violation was at a value beyond FAR_BOUND. */
 bool referee_saw_far_violation(const Referee *referee);
@@ -88,7 +90,7 @@ bool referee_rules_out(const Referee *referee, double cutoff);
 bool referee_close(Referee *referee, ProblemClass problem, Limit limit, Solution *solution,
                    Warnings *warnings);
 
-/* What is kept of one right-hand side of an nnls, but for its vectors. */
+/* The best fit so far of one sample of an nnls, without its vectors. */
 typedef struct {
     double score; /* see fit_score */
     FitVerdict verdict;

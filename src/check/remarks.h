@@ -12,9 +12,7 @@ void warn_of_rounded_data(const Model *model, Verdict verdict, Warnings *warning
  * `tolerance` one at which it was solved, or 0. */
 void warn_of_least_violation(const Model *model, Verdict least, double tolerance,
                              Warnings *warnings);
-/* For an optimum whose objective is lost in the rounding of its terms by a suspect amount, if it
- * is.
- */
+/* Warns if the rounding of the objective's terms leaves it uncertain by more than `allowed`. */
 void warn_of_cancellation(Verdict verdict, double allowed, Warnings *warnings);
 /* For a point that passes, is in doubt, and was not confirmed. */
 void warn_of_doubt(Warnings *warnings);
