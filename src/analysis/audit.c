@@ -14,7 +14,7 @@
 #define STATED_OBJECTIVE_ERROR 1e-9
 /* A stored ray may be as rough as its solver's tolerance, which is seldom looser than this. */
 #define STORED_RAY_ERROR 1e-5
-/* A second or so, which is what a warning may cost. */
+/* The most operations of the factor that estimates the distance for a warning: a second or so. */
 #define CHEAP_FLOPS 2e10
 
 typedef struct {
@@ -104,8 +104,8 @@ static bool is_sound_point(Audit *audit, Verdict *verdict) {
     return false;
 }
 
-/* Where the duals have errors in columns with much room, only a solve can tell what those are
- * worth. If that solve settles nothing, the point is judged as one of its own would be. */
+/* The duals prove no tight bound, so the point is compared with the optimum of a new solve. If that
+ * solve has no verdict, the referee judges the point as it would a method's offer. */
 static bool compare_with_solve(Audit *audit, Verdict verdict, Convexity convexity) {
     const Model *model = audit->model;
     const Solution *given = audit->solution;
@@ -132,8 +132,8 @@ static bool compare_with_solve(Audit *audit, Verdict verdict, Convexity convexit
     return done;
 }
 
-/* For a point whose residuals pass. They are relative to terms that the file chooses, so the duals
- * must also prove a bound that the objective meets. */
+/* For a point whose residuals pass. Residuals are relative to terms that the file can inflate, so
+ * the duals must also prove a bound that the objective meets. */
 static bool check_optimality(Audit *audit, Verdict verdict) {
     const Solution *given = audit->solution;
     Convexity convexity;

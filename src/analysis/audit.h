@@ -4,8 +4,8 @@
 
 #include "solve/options.h"
 
-/* The solution comes with the status and the objective that it claims, and with x unless it claims
- * to be infeasible. It leaves with those that hold, and with its residuals. */
+/* On entry the solution has the status and the objective that it claims, and x unless it claims
+ * infeasibility. On return it has the verified status and objective, and its residuals. */
 bool audit_solution(const Model *model, const SolveOptions *options, Solution *solution,
                     Findings *findings, Warnings *warnings, Error *error);
 

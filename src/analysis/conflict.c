@@ -10,11 +10,12 @@
 #include "solve/ray_offer.h"
 #include <limits.h>
 
-/* A conflict that nobody asked for is sought only within these. */
+/* A conflict that was not requested is sought only within these limits. */
 enum { CHEAP_ENTRIES = 200000, CHEAP_STEPS = 2000 };
-/* A second or two, for evening out the weights of one that was asked for. */
+/* The work allowed for evening out the weights of a requested conflict: a second or two. */
 #define SEARCH_WORK 5e8
-/* The most that simplex steps from the basis of the rows may cost at worst; see is_near_start. */
+/* The slack basis is used as a start only if its worst-case work is below this; see
+ * is_near_start. */
 #define WORST_START_WORK 2e8
 
 /* The columns at their bounds and all rows basic, which is dual feasible in an elastic LP. */
@@ -36,7 +37,7 @@ static bool is_near_start(const Model *lp) {
     return steps * (lp->rows + lp->cols) <= WORST_START_WORK;
 }
 
-/* Whatever the model's own iteration limit. Free the vertex in either case. */
+/* Ignores the iteration limit of the user's solve. Free the vertex whatever the outcome. */
 static Outcome solve_elastic(Model *lp, const Budget *budget, long most_steps, Solution *vertex,
                              Error *error) {
     const unsigned char *start = slack_basis(lp);
@@ -58,7 +59,7 @@ typedef struct {
     bool is_cheap;
     double most_work; /* for iis_find */
     Solution *solution;
-    double faintness; /* of the conflict that it has; see iis_find */
+    double faintness; /* of the best conflict so far; see iis_find */
     Error *error;
 } Search;
 
@@ -75,7 +76,7 @@ static Outcome find_weights(const Search *self, const Model *lp, const unsigned 
     return budget_outcome(self->budget, end, self->error);
 }
 
-/* The weights of the rows must prove to a referee that the members cannot hold on their own. */
+/* Checks that the row weights are a Farkas proof for the subsystem of the members alone. */
 static Outcome verify(const Model *model, BoundSides members, const double *row_weight,
                       Error *error) {
     Model part;
@@ -113,7 +114,7 @@ static Outcome adopt_conflict(const Search *self, const double *col_weight,
     return outcome;
 }
 
-/* Among the sides that a ray leans on, or without one among all. */
+/* Seeks a conflict among the sides that have a weight in the ray, or among all if it is NULL. */
 static Outcome search_among(Search *self, const double *ray) {
     Model lp;
     Solution vertex = solution_empty();
@@ -156,8 +157,8 @@ Outcome find_conflict(const Model *model, Budget *budget, Solution *solution, Er
     return outcome != OUTCOME_FAILED && solution->conflict.side ? OUTCOME_ACCEPTED : outcome;
 }
 
-/* Between crossed bounds every value costs the same to reach, so they may as well be swapped. False
- * if a bound is infinite on the wrong side, which no amount mends. */
+/* Swaps crossed bounds: every value between them needs the same total repair. False if a bound is
+ * infinite with the wrong sign, which no finite change repairs. */
 static bool uncross(Model *lp) {
     for (int v = 0; v < lp->cols + lp->rows; v++) {
         double lower = model_lower(lp, v), upper = model_upper(lp, v);
@@ -202,7 +203,7 @@ Outcome find_repair(const Model *model, Budget *budget, Solution *solution, Erro
         outcome = outcome_out_of_memory(error);
     else if (uncross(&lp))
         outcome = solve_elastic(&lp, budget, LONG_MAX, &vertex, error);
-    /* An optimum that is no vertex moves every side by a little. */
+    /* Only a vertex is accepted, since an interior optimum would move every side a little. */
     if (outcome == OUTCOME_ACCEPTED) {
         list_moves(model, &vertex, &repair);
         outcome = repair.count > 0 ? OUTCOME_ACCEPTED : OUTCOME_STALLED;

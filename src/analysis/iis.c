@@ -5,7 +5,7 @@
 
 /* A member is faint if its weight is below this part of the largest. */
 #define FAINT 1e-8
-/* A conflict without a member must keep this part of the first one's violation. */
+/* A conflict found by dropping a member must keep this part of the original violation. */
 #define WEAKER 1e-3
 
 typedef struct {
@@ -49,7 +49,8 @@ static bool keep_if_firmer(Search *self) {
     return true;
 }
 
-/* Goes on without this member if that leads to a firmer conflict, and otherwise comes back. */
+/* Drops member v and reoptimises. Keeps the result if that conflict is less faint, and otherwise
+ * restores the bound and the basis. */
 static End try_without(Search *self, int v) {
     Simplex *simplex = self->simplex;
     double lower = simplex->lower[v], upper = simplex->upper[v];
@@ -62,8 +63,9 @@ static End try_without(Search *self, int v) {
     return crash_from_basis(simplex, self->basis) ? END_OPTIMAL : END_FAILED;
 }
 
-/* Without a faint member the others hold only at a point so far out that no solver finds it. So
- * each member is left out in turn, until none is faint or a whole round has been in vain. */
+/* If a faint member is removed, the others hold only at a point so far out that no solver finds it,
+ * so the conflict does not look irreducible. So each member is dropped in turn, until none is faint
+ * or a whole round brings no improvement. */
 static End search(Search *self, double most_work) {
     Simplex *simplex = self->simplex;
     End end = vertex_optimise(simplex);

@@ -11,9 +11,9 @@
  */
 #define IIS_MAGNIFICATION 65536.0
 
-/* From a basis that is nearly optimal to a conflict, and within `most_work` to one whose weights
- * are more even. On END_OPTIMAL, `weight` has the dual of each variable in the LP's units, or 0 if
- * it is no member; and *faintness is 0 unless some weights are very small beside the largest. */
+/* Goes from a nearly optimal basis to a conflict, then spends up to `most_work` seeking one with
+ * more even weights. On END_OPTIMAL, `weight` has the dual of each variable in the LP's units, or 0
+ * for a non-member; and *faintness is 0 unless some weights are very small beside the largest. */
 End iis_find(Simplex *simplex, double most_work, double *weight, double *faintness);
 
 #endif

@@ -11,7 +11,7 @@ typedef struct {
     Budget *budget;
     Error *error;
     Team team;
-    Driver driver; /* on the LP that the proof is at */
+    Driver driver; /* on the LP that the proof is working on */
     Magnification magnification;
     int rounds;
 } Helper;
@@ -21,7 +21,7 @@ static void end_simplex(Helper *self) {
     driver_free(&self->driver);
 }
 
-/* Any basis can be refined, so that of the rows' activities is the last resort. */
+/* The exact search can start from any basis, so the slack basis serves if the solve finds none. */
 static bool find_basis(Helper *self, const Model *lp, unsigned char *basis) {
     Budget *budget = self->budget;
     Solution vertex = solution_empty();

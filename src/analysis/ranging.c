@@ -8,8 +8,8 @@
 
 typedef Block RatioTester(const Simplex *simplex, RatioTest test);
 
-/* Finds the longest steps both ways along the line of the tableau that is at hand.
- * False if one of them is blocked by an entry that may be noise. */
+/* Runs the ratio test in both directions on the current row or column of the tableau. False if a
+ * blocking entry is so small that it may be noise. */
 static bool measure_room(const Simplex *simplex, RatioTester *ratio, Room most, Room *room) {
     Block down = ratio(simplex, (RatioTest){-1, most.down, DBL_MIN, 0});
     Block up = ratio(simplex, (RatioTest){1, most.up, DBL_MIN, 0});
@@ -18,8 +18,8 @@ static bool measure_room(const Simplex *simplex, RatioTester *ratio, Room most, 
            (up.blocker < 0 || fabs(up.pivot) >= NEGLIGIBLE_ENTRY);
 }
 
-/* Raising the cost of a basic variable is a step of the duals along its row. An activity has no
- * cost, and its row is a part of no other. */
+/* Changing the cost of a basic variable moves the duals along its tableau row. An activity is
+ * skipped: it has no cost, and no other tableau row is derived from its row. */
 static bool measure_row(Simplex *simplex, int v, Room *room) {
     Room most = *room = (Room){INFINITY, INFINITY};
     if (v >= simplex->n)
@@ -34,8 +34,8 @@ static bool measure_row(Simplex *simplex, int v, Room *room) {
     return true;
 }
 
-/* The rows of the tableau obey the LP's own equations, if a nonbasic variable's is minus its unit
- * vector. */
+/* Ranges the costs. The tableau rows satisfy the LP's own equations, if the row of a nonbasic
+ * variable is taken to be minus its unit vector. */
 static bool find_cost_rooms(Simplex *simplex, bool *is_known, Room *room, Pool *pool) {
     for (int v = 0; v < simplex->size; v++) {
         double z = simplex->z[v];
@@ -48,14 +48,15 @@ static bool find_cost_rooms(Simplex *simplex, bool *is_known, Room *room, Pool *
            rooms_find(simplex, &equations, measure_row, is_known, room);
 }
 
-/* A bound takes its nonbasic variable with it, as far as the other bound. */
+/* A nonbasic variable moves with its bound, which can go no further than the opposite bound. */
 static Room room_between_bounds(const Simplex *simplex, int v) {
     double x = simplex->x[v];
     return (Room){simplex->moves[v] == CAN_FALL ? x - simplex->lower[v] : INFINITY,
                   simplex->moves[v] == CAN_RISE ? simplex->upper[v] - x : INFINITY};
 }
 
-/* The column of an activity is a part of others, so it is measured past its own bounds. */
+/* Other tableau columns are derived from that of an activity, so its ratio test ignores the
+ * activity's own bounds. */
 static bool measure_column(Simplex *simplex, int v, Room *room) {
     Room most = v < simplex->n ? room_between_bounds(simplex, v) : (Room){INFINITY, INFINITY};
     simplex_find_column(simplex, v);
@@ -88,7 +89,7 @@ static bool find_value_rooms(Simplex *simplex, bool *is_known, Room *room, Pool 
     return rooms_find(simplex, &equations, measure_column, is_known, room);
 }
 
-/* Of the bound that a variable is on, or nearer to, about its value. */
+/* How far the bound that v is on, or nearer to, can move, measured from the value of v. */
 static Room bound_room(const Simplex *simplex, int v, Room along_column) {
     double lower = simplex->lower[v], upper = simplex->upper[v], x = simplex->x[v];
     if (isinf(lower) && isinf(upper))

@@ -9,11 +9,11 @@ typedef struct {
     RoomFinder *find;
     Room *room;
     bool *is_known;
-    /* Some entry of its line that may block is used in a second equation, and so may be met again.
-     */
+    /* For each variable: an entry of its line that may block also enters another equation, so it
+     * may meet itself again in a later sum. */
     bool *is_shared;
     int *unknowns;       /* in each equation */
-    int *ready, readies; /* equations that have had one unknown */
+    int *ready, readies; /* a stack of equations that came down to one unknown */
     long formed;
 } Rooms;
 
