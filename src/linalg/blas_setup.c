@@ -29,7 +29,7 @@ typedef enum { BUILT_SERIAL, BUILT_ON_PTHREADS, BUILT_ON_OPENMP } Build;
 static struct {
     pthread_mutex_t lock;
     int solves;       /* between blas_enter and blas_leave */
-    int host_threads; /* before the first of them */
+    int host_threads; /* before the first of those solves */
     bool has_buffer;
 } shared = {PTHREAD_MUTEX_INITIALIZER};
 
@@ -45,7 +45,7 @@ typedef struct {
 
 static Controls controls;
 
-/* The solves of the parent's other threads do not go on here. */
+/* After a fork, the child has none of the solves that ran in the parent's other threads. */
 static void in_child(void) {
     pthread_mutex_init(&shared.lock, NULL);
     pthread_mutex_init(&turn, NULL);
@@ -83,7 +83,7 @@ static void set_threads(int threads) {
         controls.set_threads(threads);
 }
 
-/* What is done for OpenMP is safe with any other build that has threads. */
+/* An unknown build is treated as one on OpenMP, which is safe for any build that has threads. */
 static Build blas_build(void) {
     return has_controls() && controls.get_build ? (Build)controls.get_build() : BUILT_ON_OPENMP;
 }
@@ -96,9 +96,10 @@ static int threads_available(int wanted) {
     return size;
 }
 
-/* OpenBLAS maps 128 MiB for each thread on first use, and if a limit on memory forbids that, tries
- * again for ever. So under a limit it gets one thread, and its buffer before we take the room. It
- * also waits for ever for a thread that it failed to start. */
+/* OpenBLAS maps 128 MiB for each thread on first use, and retries for ever if a memory limit
+ * forbids that. So under a limit it gets one thread, and a trivial call makes it map its buffer
+ * before the solve uses up the memory. It also waits for ever for a thread that it failed to
+ * start. */
 static bool start_openblas(int threads, Error *error) {
     if (shared.solves <= 1) /* another solve may be inside BLAS */
         set_threads(threads > 1 && !machine_has_memory_limit() ? threads_available(threads) : 1);
@@ -115,8 +116,8 @@ static bool start_openblas(int threads, Error *error) {
                        "the limit on memory leaves no room for the 128 MiB that BLAS reserves");
 }
 
-/* A BLAS on OpenMP would wait for ever for a team that it asked for and was refused, so it is told
- * the number too. */
+/* A BLAS on OpenMP waits for ever if it gets fewer threads than it asked for, so the number of
+ * threads is set together with the nesting level. */
 void blas_prepare_thread(int threads) {
 #ifdef HAVE_OMP_SET_MAX_ACTIVE_LEVELS
     bool has_team = threads > 1 && blas_build() == BUILT_ON_OPENMP;
@@ -173,7 +174,7 @@ void blas_leave(BlasHost host) {
 int blas_most_callers(int wanted) {
     if (blas_build() == BUILT_SERIAL) /* it is not reentrant */
         return 1;
-    /* Each caller has it reserve a buffer. */
+    /* BLAS reserves a buffer for each calling thread. */
     return machine_has_memory_limit() ? (int)clamp(machine_memory() / 1e9, 1, wanted) : wanted;
 }
 

@@ -11,10 +11,11 @@ bool blas_start(int threads, Error *error);
 /* The same for dense work of this many operations: with all the threads that the team may have, if
  * the work pays for them. */
 bool blas_start_for(double operations, Team *team, Error *error);
-/* Does the second of those for another thread that is about to call CHOLMOD. */
+/* The OpenMP part of blas_start, for another thread that is about to call CHOLMOD. OpenMP's
+ * settings belong to each thread. */
 void blas_prepare_thread(int threads);
 
-/* What a program that calls the library had set before. */
+/* The OpenMP settings of the host, the program that calls the library. */
 typedef struct {
     int openmp_levels, openmp_threads;
 } BlasHost;
@@ -34,8 +35,9 @@ typedef struct {
 
 /* All false but on x86-64. It may be called before main. */
 Processor blas_processor(void);
-/* The kernels to name in OPENBLAS_CORETYPE, or NULL where OpenBLAS chooses well. Version 0.3.21
- * gives a processor that is newer than itself those of 2004, at less than half the speed. */
+/* The kernels to name in OPENBLAS_CORETYPE, or NULL where OpenBLAS chooses well. On a processor
+ * that it does not know, version 0.3.21 falls back to kernels of 2004, at less than half the
+ * speed. */
 const char *blas_kernels_for(Processor processor);
 
 #endif

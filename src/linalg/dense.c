@@ -75,7 +75,8 @@ void dense_gram(int m, int n, const double *a, double *gram) {
     }
 }
 
-/* Up to this order the loops below are done before LAPACK has mapped its buffer and its code. */
+/* Up to this order, the plain loops below take less time than LAPACK needs to map its buffer and
+ * its code. */
 enum { SMALL_TRIANGLE = 128 };
 
 /* y += the n x count matrix A times f; four columns at a time share the loads and stores of y. */

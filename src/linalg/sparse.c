@@ -253,8 +253,8 @@ bool sparse_tidy(Sparse *a, Repeats *repeats, Pool *pool) {
     return true;
 }
 
-/* How much of the difference between an entry and its mirror image rounding explains. A sum of
- * products is rounded beside its terms, which in a semidefinite matrix the diagonal bounds. A row
+/* Classifies the difference between entries (i, j) and (j, i). The rounding error of a sum of
+ * products is relative to its terms, which in a semidefinite matrix sqrt(m_ii m_jj) bounds. A row
  * that has cancelled to nothing, as in a projector, has the noise of the largest entry. */
 static Asymmetry asymmetry_of(const Sparse *m, Triplet entry, double mirror, double largest) {
     double difference = fabs(entry.value - mirror);

@@ -48,7 +48,8 @@ static inline Packed sparse_column(const Sparse *a, int j) {
     return (Packed){sparse_length(a, j), a->index + a->start[j], a->value + a->start[j]};
 }
 
-/* From this length a sum waits on its own additions, unless it is taken in several parts. */
+/* From this length, a dot product is limited by the latency of its additions, unless it is split
+ * into several sums. */
 enum { LONG_COLUMN = 16 };
 double sparse_long_dot(Packed column, const double *x);
 
@@ -130,7 +131,7 @@ static inline bool triplets_add(Triplets *list, int row, int col, double value) 
     return true;
 }
 
-/* How many entries fell on an earlier one, and one of them. */
+/* The number of entries that repeat an earlier entry's row and column, and one example. */
 typedef struct {
     long count;
     Triplet example;
@@ -140,7 +141,8 @@ typedef struct {
  * NULL. */
 bool sparse_tidy(Sparse *a, Repeats *repeats, Pool *pool);
 
-/* None that the digits of a file do not explain; what single precision does; and more. */
+/* NONE: rounding to a file's digits explains the difference. SLIGHT: single precision explains it.
+ * PLAIN: neither does. */
 typedef enum { ASYMMETRY_NONE, ASYMMETRY_SLIGHT, ASYMMETRY_PLAIN } Asymmetry;
 
 /* The first entry of the worst kind. */
@@ -150,9 +152,9 @@ typedef struct {
     double mirror;
 } MirrorFault;
 
-/* H = (M + M') / 2, which is whole unless the fault is plain. */
+/* H = (M + M') / 2. H is left incomplete if the fault is ASYMMETRY_PLAIN. */
 bool sparse_symmetrise(Sparse *h, const Sparse *m, MirrorFault *fault, Pool *pool);
-/* The result is tidy. */
+/* Sums repeated entries and leaves out zeros, as sparse_tidy does. */
 bool sparse_from_triplets(Sparse *a, int rows, int cols, const Triplets *list, Repeats *repeats,
                           Pool *pool);
 

@@ -1,6 +1,6 @@
 /* A sparse matrix laid out for many products A'x. Its columns are cut into strips, whose products
  * stay in cache for what is done with them next, and which threads can share. Within a strip the
- * columns are stored by length, so that the processor foresees where each one ends. */
+ * columns are sorted by length, so that the ends of the inner loops are predicted well. */
 #ifndef PERIGEE_LINALG_STRIPS_H
 #define PERIGEE_LINALG_STRIPS_H
 

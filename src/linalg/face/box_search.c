@@ -5,8 +5,9 @@
 #include "linalg/vector.h"
 #include <float.h>
 
-/* The place of a column outside the face is the ways in which it can move. It is BARRED while it
- * has left the face as soon as it entered, and nothing has moved since. */
+/* The flags of `place`. A column outside the face has the directions in which its weight can move.
+ * It is BARRED from entering if it left the face as soon as it entered, and nothing has moved
+ * since. */
 enum { CAN_RISE = 1, CAN_FALL = 2, IN_FACE = 4, BARRED = 8 };
 
 /* The least distance from the span that an orthogonal factor can resolve. */
@@ -36,7 +37,7 @@ static void rest_at(BoxSearch *search, int j, double x) {
                                        (x > box_lower(search->box, j) ? CAN_FALL : 0));
 }
 
-/* What the columns outside the face leave of the sum. */
+/* The total, less the part of the sum that the columns outside the face supply. */
 static double rest_of_sum(const BoxSearch *search) {
     Sum sum = {0};
     for (int j = 0; j < search->n; j++)
@@ -94,7 +95,7 @@ static bool is_independent(BoxSearch *search, int j, double margin) {
     return face_probe_products(face, column[j]) > margin * DEPENDENT_BY_PRODUCTS;
 }
 
-/* The column must be the last that was probed. The target is left as it was. */
+/* Adds column j, which must be the last one probed, to the face. Does not shift the target. */
 static void seat(BoxSearch *search, int j) {
     face_admit(&search->face, (Member){j, false}, has_gram(search) ? search->target[j] : 0,
                search->x[j]);
@@ -127,7 +128,7 @@ static void empty_face(BoxSearch *search) {
     make_target(search);
 }
 
-/* What it would gain to move one column, and no other, as far as it can towards the sum. */
+/* The decrease in |Ax - b|^2 if x_j alone moves, within its bounds, to supply `rest` of the sum. */
 static double gain_alone(const BoxSearch *search, int j, double rest) {
     const double *column = column_of(search, j);
     double move =
@@ -138,7 +139,8 @@ static double gain_alone(const BoxSearch *search, int j, double rest) {
                    move * vector_dot(height(search), column, column));
 }
 
-/* Moves the columns that would fit best alone, until the sum is met. The last is the face. */
+/* Moves weights in order of gain_alone until the sum is met. The last column moved becomes the only
+ * member of the face. */
 static void start_greedily(BoxSearch *search) {
     Box box = search->box;
     empty_face(search);
@@ -166,7 +168,8 @@ static bool meets_sum(const BoxSearch *search) {
     return fabs(sum_less(sum, search->box.total)) <= NEARLY_MET * sum.size;
 }
 
-/* The multiplier of a sum needs a member that is in it. */
+/* The multiplier of the sum is defined only if some member has a positive share. Adds such a member
+ * if there is none, and returns false if it cannot. */
 static bool has_summed_member(BoxSearch *search) {
     for (int j = search->n - 1; j >= 0 && summed_members(search) == 0; j--)
         if (is_summed(search, j) && search->x[j] != 0 && is_independent(search, j, 1))
@@ -203,7 +206,8 @@ void box_search_restart(BoxSearch *search, Box box, const double *given) {
     make_target(search);
 }
 
-/* Leaves it in face->solution. */
+/* Solves the least-squares problem on the face, subject to the sum but not to the bounds. Leaves
+ * the weights in face->solution. */
 static void project(BoxSearch *search) {
     Face *face = &search->face;
     const double *share = search->box.share;
@@ -221,8 +225,8 @@ static void project(BoxSearch *search) {
     face_solve(face, face->solution);
 }
 
-/* As face_settle. The last member that is in a sum stays, even on a bound. True if the weights
- * moved. */
+/* As face_settle, but the last member with a positive share stays in the face, even on a bound.
+ * True if a step of positive length ended on a bound. */
 static bool settle(BoxSearch *search) {
     Face *face = &search->face;
     const double *projection = face->solution;
@@ -255,8 +259,8 @@ static bool settle(BoxSearch *search) {
     }
 }
 
-/* The rate at which the fit comes nearer as a column moves in a way that it can, if that is `rate`
- * as it rises. */
+/* The rate at which the objective falls as a weight moves in the best direction that `place`
+ * allows. `rate` is the rate for a rising weight. */
 static ALWAYS_INLINE double gain_at(int place, double rate) {
     if (place >= IN_FACE)
         return -INFINITY;
@@ -284,7 +288,8 @@ VECTORISED static void compute_gains(BoxSearch *search) {
         gain[j] = gain_at(search->place[j], gain[j]);
 }
 
-/* By the probed column's part outside the span, which has more correct digits than its gain. */
+/* Whether the gain of probed column j exceeds rounding. It is recomputed from the column's part
+ * orthogonal to the face, which gives more correct digits. */
 static bool surely_gains(const BoxSearch *search, int j) {
     const Face *face = &search->face;
     double outside = vector_dot(face->dimension, face->q + dense_at(0, face->size, face->dimension),
@@ -303,7 +308,7 @@ static bool surely_gains(const BoxSearch *search, int j) {
 
 enum { NO_NEWCOMER = -1, NEWCOMER_IN_DOUBT = -2 };
 
-/* Leaves it probed. */
+/* Returns the entering column, already probed for face_admit, or one of the codes above. */
 static int choose_newcomer(BoxSearch *search) {
     double floor = has_gram(search) ? NOISE * search->size : 0;
     for (int j; (j = vector_argmax(search->n, search->gain, floor)) >= 0; search->gain[j] = 0) {
@@ -371,7 +376,8 @@ bool box_search_is_clear(const BoxSearch *search) {
     return true;
 }
 
-/* Weights between the bounds take it first, and the largest of them loses least by that. */
+/* Chooses the weight that absorbs `missing` from the sum. Prefers one strictly between its bounds,
+ * and of those the largest term, whose relative change is least. */
 static int choose_taker(Box box, int n, const double *x, double missing) {
     int best = -1;
     double most = -1;

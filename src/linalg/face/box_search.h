@@ -36,13 +36,13 @@ typedef struct {
     const double *matrix; /* A, with face.dimension rows; or if that is 0, A'A */
     Box box;
     const double *given;  /* b, or with inner products A'b */
-    double *target;       /* that, less the columns outside the face */
-    double *x;            /* of all columns; the face's weights are the members' while it runs */
-    unsigned char *place; /* of each column */
+    double *target;       /* `given`, less the resting columns times their x */
+    double *x;            /* all weights; during a search, members' are in face.weight */
+    unsigned char *place; /* of each column: CAN_RISE, IN_FACE and so on */
     double *gain, *along; /* scratch for each column; R^-T of the members' shares */
     double *residual;     /* scratch for each row */
     double multiplier;    /* of the sum */
-    double size;          /* of the terms that gains are summed from */
+    double size;          /* |b| + |x|, the scale of the rounding error in a gain */
 } BoxSearch;
 
 /* `dimension` is 0 for a search on inner products. Free search->face in either case. */

@@ -4,10 +4,10 @@
 #include "linalg/dense.h"
 #include "linalg/vector.h"
 
-/* A member with a smaller part than this of the largest share is no pivot for an exchange. */
+/* In face_exchange, a coefficient below this fraction of the largest is too small for a pivot. */
 #define SMALLEST_SHARE 1e-11
 
-/* Up to this size a triangular solve is done before BLAS would have begun. */
+/* Up to this size, a plain triangular solve takes less time than the overhead of a BLAS call. */
 enum { SMALL_FACE = 128 };
 
 double face_bytes(int dimension, int capacity) {

@@ -44,8 +44,8 @@ void face_aim(Face *face, int size, const double *target);
 /* Gives the members a new g. */
 void face_set_gains(Face *face, const double *g);
 
-/* These measure a newcomer against the face, and return its distance from the span. The second
- * takes its inner products with the members in face->column. */
+/* These return the distance of a candidate vector v from the span, and prepare face_admit. For
+ * face_probe_products, the caller puts V'v in face->column and passes v'v. */
 double face_probe(Face *face, const double *vector);
 double face_probe_products(Face *face, double own_product);
 /* Admits the vector last probed, whose distance must be positive. g is ignored if there is a

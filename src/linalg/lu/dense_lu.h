@@ -8,7 +8,7 @@ typedef struct {
     int m, n;
     double *a;           /* column-major */
     int *row, *col;      /* a label for each, which moves with it */
-    const double *floor; /* by the label of a row: the size below which an entry is no pivot */
+    const double *floor; /* by row label: the smallest acceptable pivot */
 } DenseLu;
 
 /* Permutes A, and overwrites its first `rank` columns with L, whose diagonal is 1, and U. Returns

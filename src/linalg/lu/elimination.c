@@ -29,7 +29,8 @@ static int queue_singletons(int lines, const int *count, int *queue) {
     return queued;
 }
 
-/* Takes a pivot's line out of the lines that cross it, and queues those that become singletons. */
+/* Records the entries of a pivot's row (or column) k in `lists`, lowers the counts of the columns
+ * (or rows) that cross it, and queues those that become singletons. */
 static int strike_line(Peeler *self, const Sparse *lines, int k, int *count_across, Lists *lists,
                        double factor, int queued) {
     for (Offset p = lines->start[k]; p < lines->start[k + 1]; p++) {
@@ -72,8 +73,8 @@ static double largest_live(const Peeler *self, int j) {
     return largest;
 }
 
-/* In a square matrix a singleton has to be a pivot, and is a stable one at any size. Among rows to
- * choose from it must pass the threshold like any other. */
+/* In a square matrix a row singleton has to be a pivot, and is stable at any size. When independent
+ * rows are being chosen out of many, it must pass the threshold test like any other pivot. */
 static bool peel_rows(Peeler *self) {
     Pivots *pivots = self->pivots;
     PivotRules rules = pivots->rules;

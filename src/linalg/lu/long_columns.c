@@ -3,20 +3,21 @@
 #include "base/compiler.h"
 #include <string.h>
 
-/* A column is long if the square of its length is so many times the rows that are left, which is
- * what a solve with L looks at; and there must be so many columns for each long one. */
+/* A column is long if it has at least SHORTEST_LONG entries, and the square of its length is at
+ * least LONG_SQUARE times the number of rows left, which a solve with L must scan. Long columns are
+ * set aside only if at most one column in COLUMNS_FOR_EACH is long. */
 enum { LONG_SQUARE = 16, SHORTEST_LONG = 200, COLUMNS_FOR_EACH = 10 };
 
 typedef struct {
     Pool pool;
     Pivots *pivots;
     const Sparse *a;
-    int first;        /* pivot of the short columns */
+    int first;        /* the number of the first pivot of the short columns */
     bool *is_long;    /* by column */
-    int *live, lives; /* the rows that had no pivot before that */
+    int *live, lives; /* the rows that had no pivot before `first` */
     double *x;        /* by row */
     Triplets upper;   /* the long columns in U; as (column, pivot - first) */
-    Triplets rest;    /* and in the rows that still have no pivot */
+    Triplets rest;    /* the long columns in the rows that still have no pivot */
 } Deferral;
 
 static int count_at_least(int size, const int *count, int least) {
@@ -66,7 +67,8 @@ static void solve_with_lower(Deferral *self, int j) {
     pivots->work += 2.0 * self->lives;
 }
 
-/* Each pivot's list moves back to make room, so the last goes first. */
+/* Merges the long columns' entries into U. Each pivot's list shifts towards the end to make room,
+ * so the lists are moved from last to first. */
 static bool extend_upper(Deferral *self) {
     Pivots *pivots = self->pivots;
     Lists *upper = &pivots->upper;

@@ -1,6 +1,7 @@
-/* Markowitz's elimination searches a column each time that a pivot's row meets it, so a column of
- * length k costs k^2. A few long ones are therefore set aside, as its rule would leave them to the
- * last anyway. One solve with L then brings each up to date, and what is left is eliminated. */
+/* Markowitz elimination searches a column each time that a pivot row meets it, so a column of
+ * length k costs k^2. A few long columns are therefore set aside; Markowitz's rule would leave them
+ * to the last anyway. One solve with L then updates each, and the remaining submatrix is
+ * eliminated. */
 #ifndef PERIGEE_LINALG_LU_LONG_COLUMNS_H
 #define PERIGEE_LINALG_LU_LONG_COLUMNS_H
 

@@ -7,7 +7,7 @@
 
 enum { FEWEST_UPDATES = 100, UPDATES_BETWEEN_AUDITS = 4 };
 
-/* The updates may have so many entries, or as many as the factors. */
+/* The factors are stale once the updates have more entries than both this and the factors. */
 #define UPDATE_ENTRIES_ALLOWED 1e6
 
 /* A column without a larger pivot depends on the others. */
@@ -35,8 +35,8 @@ void lu_free(Lu *lu) {
     pool_free(&lu->pool);
 }
 
-/* Copies the pivots' lists, in slots. Entries of dependent columns, which come after the rank, go.
- */
+/* Copies the pivots' lists into a triangle, renumbered by slot. Entries in slots from `end` on are
+ * dropped: those are the dependent columns. */
 static bool fill_triangle(Lu *lu, Triangle *triangle, const Pivots *pivots, const Lists *lists,
                           const int *slot_of, int end) {
     if (!lists_reserve(&triangle->store, &lu->pool, (size_t)lists->start[pivots->rank] + 1))
@@ -133,7 +133,7 @@ void lu_distrust(Lu *lu) {
     lu->update_work = INFINITY;
 }
 
-/* Both are in the order of their slots. */
+/* The dot product of the spike and the tail, both of which are sorted by slot. */
 double lu_pivot(const Lu *lu) {
     const Packed *spike = &lu->spike, *tail = &lu->tail;
     double sum = 0;
@@ -166,8 +166,8 @@ static bool append_entry(Lu *lu, Triangle *triangle, int k, int index, double va
     return true;
 }
 
-/* Gives a triangle a new last line, of this factor times a vector, and the triangle across from it
- * those entries. */
+/* Appends factor * vector, without its entry `skipped`, as the last line of `triangle`, and adds
+ * the same entries to its transpose `across`. */
 static bool append_line(Lu *lu, Triangle *triangle, Triangle *across, Packed vector, double factor,
                         int skipped) {
     int slot = lu->slots;
@@ -187,9 +187,9 @@ static bool append_line(Lu *lu, Triangle *triangle, Triangle *across, Packed vec
     return true;
 }
 
-/* The tail times U is a unit row. So the old pivot times the tail is the combination of rows that
- * leaves nothing of the old row but its entry in the spike. That combination is the new row of L.
- */
+/* The Forrest-Tomlin update. The tail t satisfies t'U = e', with e the unit vector of the leaving
+ * slot. So old_pivot * t is the combination of U's rows that eliminates the leaving row, except for
+ * its entry in the spike. Its negative is the new row of L. */
 bool lu_exchange(Lu *lu) {
     int old = lu->slot_of_position[lu->leaving], slot = lu->slots;
     assert(slot < lu->most_slots && lu->inverse_pivot[old] != 0);

@@ -40,7 +40,7 @@ typedef struct {
 
     double work;        /* entries visited, in all */
     double factor_work; /* by the last factorisation */
-    double update_work; /* what solves have since spent on the updates */
+    double update_work; /* spent by solves on the updates, since that factorisation */
     double factor_entries, update_entries;
 } Lu;
 
@@ -53,18 +53,20 @@ void lu_free(Lu *lu);
 bool lu_factor(Lu *lu, const Sparse *basis, double threshold, int *stand_in, Team *team);
 /* Whether new factors would now cost less than going on with these. */
 bool lu_is_stale(const Lu *lu);
-/* Makes them stale. */
+/* Makes lu_is_stale true until the next factorisation. */
 void lu_distrust(Lu *lu);
 
 /* FTRAN solves B result = rhs, and BTRAN solves B' result = rhs. The two may be one vector. */
 void lu_ftran(Lu *lu, Packed rhs, Packed *result);
 void lu_btran(Lu *lu, Packed rhs, Packed *result);
 
-/* These name the two sides of an exchange. Each also gives its solve, unless the result is NULL:
- * the inverse of B times the column, or this row of the inverse. */
+/* These name the entering column and the leaving position of an exchange. Unless `result` is NULL,
+ * lu_enter also returns the FTRAN of the column, and lu_leave the BTRAN of that position's unit
+ * vector. */
 void lu_enter(Lu *lu, Packed column, Packed *result);
 void lu_leave(Lu *lu, int position, Packed *result);
-/* The pivot of that exchange. If it differs from the one that a solve gave, digits were lost. */
+/* The pivot of the exchange named by lu_enter and lu_leave. If it differs from the pivot that FTRAN
+ * or BTRAN gave, digits were lost. */
 double lu_pivot(const Lu *lu);
 /* Makes the exchange. The factors must not be stale. */
 bool lu_exchange(Lu *lu);

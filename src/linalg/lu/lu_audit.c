@@ -8,7 +8,7 @@ static bool has_entry(const Triangle *triangle, int line, int index, double valu
     return false;
 }
 
-/* Each line of the first holds only later slots, and the second is its transpose. */
+/* Whether each line of `forward` holds only later slots, and `backward` is its transpose. */
 static bool are_mirror_images(const Lu *lu, const Triangle *forward, const Triangle *backward) {
     Offset excess = 0;
     for (int slot = 0; slot < lu->slots; slot++) {

@@ -1,6 +1,6 @@
-/* Solves with the factors of lu.c. Slots are in triangular order, so the next one that a solve
- * needs is the next bit that is set. This skips zeros like a search of the graph would, and those
- * that arise by cancellation too. */
+/* FTRAN and BTRAN with the factors of lu.c. Slots are in triangular order, so the next slot that a
+ * solve needs is the next set bit of `mark`. This skips zeros as a depth-first search would, and
+ * also those that arise by cancellation. */
 #include "linalg/lu/lu.h"
 
 #include "base/compiler.h"
@@ -26,7 +26,8 @@ typedef struct {
     bool *group_is_marked;
 } Sweep;
 
-/* Settles the value of one slot, and takes its line out of the others. Returns the work. */
+/* One step of substitution: computes the unknown of a slot, and subtracts its multiple of the
+ * slot's line from the other values. Returns the work. */
 static ALWAYS_INLINE int settle(Sweep it, int slot, bool marks_others) {
     double x = it.inverse_pivot ? it.value[slot] * it.inverse_pivot[slot] : it.value[slot];
     if (!(fabs(x) >= LU_TINY)) {
@@ -89,7 +90,8 @@ static void scatter(Lu *lu, Packed vector, const int *slot_of) {
     }
 }
 
-/* Takes the values of the slots whose `name` is not negative, under that name or else by slot. */
+/* Packs the nonzero values of the slots with name[slot] >= 0. Their index is the slot if `by_slot`,
+ * and otherwise name[slot]. */
 static ALWAYS_INLINE void gather(Lu *lu, Packed *result, const int *name, bool by_slot,
                                  bool clears) {
     double *value = lu->value, *taken = result->value;

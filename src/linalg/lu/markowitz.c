@@ -11,7 +11,7 @@ enum { LINES_SEARCHED = 4, SPARE_ROOM = 4, SMALLEST_DENSE = 16, WORK_BETWEEN_ASK
 /* From this share of nonzeros, what is left is eliminated as a dense matrix. */
 #define DENSE_ENOUGH 0.2
 
-/* A row or a column. Those with one count of live entries are linked in a bucket. */
+/* A row or a column. Lines with the same count of live entries are linked in a bucket. */
 typedef struct {
     Offset start;
     int stored, room;
@@ -193,7 +193,7 @@ static Offset find_entry(Nucleus *self, int i, int j) {
 typedef struct {
     int row, col;
     double cost; /* the most entries that it can fill in */
-    double size; /* over the least that it could be */
+    double size; /* its size over the threshold of its column */
 } Choice;
 
 static double cost_of(const Nucleus *self, int i, int j) {
@@ -240,9 +240,9 @@ static bool search_row(Nucleus *self, int i, Choice *best) {
     return may_have_pivot;
 }
 
-/* Looks at the shortest lines. One without a pivot leaves its bucket until it changes. A row's
- * values have to be looked up in the columns, so once that has cost as much as a pass over all the
- * entries, only columns are searched. */
+/* Markowitz search, shortest lines first. A line with no acceptable pivot leaves its bucket until
+ * it changes. A row's values have to be looked up in the columns, so once the search has cost as
+ * much as a pass over all the entries, only columns are searched. */
 static Choice choose_pivot(Nucleus *self) {
     Choice best = {-1, -1, INFINITY};
     int searched = 0;

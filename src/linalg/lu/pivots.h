@@ -25,11 +25,11 @@ typedef struct {
 typedef struct {
     Pool pool;
     PivotRules rules;
-    bool keeps_factors; /* otherwise each pivot's lists take the place of the last */
+    bool keeps_factors; /* if false, each pivot's lists overwrite the previous ones */
     int rank;
     int *row, *col;
     double *pivot;
-    Lists lower; /* the rest of the pivot's column over the pivot, by row */
+    Lists lower; /* the rest of the pivot's column, divided by the pivot; by row */
     Lists upper; /* the rest of its row, by column */
     double work; /* entries visited */
 } Pivots;

@@ -9,12 +9,12 @@
 #include "linalg/vector.h"
 #include <stdlib.h>
 
-/* The operations for each entry of L from which the supernodal code is the faster, if the matrix is
- * factored many times or only once. */
+/* The supernodal code is faster from this many operations per entry of L: SUPERNODAL_OFTEN for a
+ * matrix that is factored many times, SUPERNODAL_ONCE for one that is factored once. */
 #define SUPERNODAL_OFTEN 12
 #define SUPERNODAL_ONCE 200
-/* The operations of a factorisation from which BLAS gains by the team's threads, and from which it
- * lasts long enough for a limit or Ctrl-C to matter. */
+/* From THREADED_FACTORISATION operations, BLAS gains by the team's threads. From
+ * LONG_FACTORISATION, a factorisation lasts long enough for a limit or Ctrl-C to matter. */
 #define THREADED_FACTORISATION 2e8
 #define LONG_FACTORISATION 2e9
 
@@ -85,7 +85,7 @@ static void list_slices(const Bridge *bridge, const cholmod_factor *whole, cholm
     sliced->nsuper = (size_t)count;
     sliced->ssize = (size_t)rows;
     sliced->xsize = (size_t)values;
-    sliced->maxcsize = MAX_WIDTH * sliced->maxesize; /* the largest update of one by another */
+    sliced->maxcsize = MAX_WIDTH * sliced->maxesize; /* bounds a supernode's update */
 }
 
 /* Cuts the wide supernodes of the symbolic factor into slices, each a supernode of its own. That

@@ -7,7 +7,7 @@
 
 enum {
     GROUP = 4,             /* columns that share one pass over the rows */
-    GATHERED_ROWS = 12,    /* from which a wide panel's rows are worth making contiguous */
+    GATHERED_ROWS = 12,    /* from this height, a wide panel's rows are gathered first */
     FETCH_DISTANCE = 1024, /* entries */
     SHARED_ENTRIES = 8192  /* the least part of a panel that is worth a thread */
 };
@@ -47,7 +47,8 @@ static ALWAYS_INLINE void subtract_dots(const double *l, int height, int count, 
         own[k] -= sum[k];
 }
 
-/* Each of the next two takes `count` columns through their own triangle and the rows below it. */
+/* Forward and backward substitution with `count` columns: their diagonal block, and the rows below
+ * it. */
 static ALWAYS_INLINE void forward_group(const double *l, int height, int count, double *own,
                                         const int *row, int end, double *x) {
     for (int k = 0; k < count; k++)
@@ -91,8 +92,8 @@ static bool is_worth_gathering(const Panel *panel) {
     return panel->width >= GROUP && panel->height >= GATHERED_ROWS;
 }
 
-/* The processor foresees long runs through memory, but not the columns of small panels. This asks
- * for as many entries as the panel has, some way ahead of it or behind. */
+/* The hardware prefetches long runs of memory, but not the columns of small panels. This prefetches
+ * as many entries as the panel has, `distance` entries ahead (behind, if negative). */
 static ALWAYS_INLINE void fetch_ahead(const Factor *factor, const Panel *panel, Offset distance) {
     Offset begin = panel->block + distance, end = panel[1].block + distance;
     if (begin < 0 || end > factor->panel[factor->panels].block || end - begin > 4 * FETCH_DISTANCE)
@@ -148,15 +149,15 @@ VECTORISED static void backward_run(const Factor *factor, int begin, int end, do
 typedef struct {
     const Factor *factor;
     double *x;
-    const Panel *panel; /* of the trunk, that the threads share */
+    const Panel *panel; /* the panel of the trunk that the threads are sharing */
 } Solving;
 
 static int trunk_column(const Factor *factor) {
     return factor->panel[factor->share_start[factor->threads]].first;
 }
 
-/* All shares add to the trunk's unknowns, so each but the first does that in a vector of its own.
- */
+/* Every share updates the trunk's unknowns. To avoid a data race, all but share 0 work in a private
+ * vector, which factor_solve adds in afterwards. */
 static void forward_share(void *context, int share, int worker) {
     const Solving *solving = context;
     const Factor *factor = solving->factor;
@@ -179,7 +180,7 @@ static void backward_share(void *context, int share, int worker) {
                  factor->scratch[worker].gathered);
 }
 
-/* Some of the rows below a panel's triangle. */
+/* Forward substitution on a range of the rows below a panel's diagonal block. */
 VECTORISED static void forward_rows(void *context, int begin, int end, int worker) {
     const Solving *solving = context;
     const Factor *factor = solving->factor;
@@ -196,7 +197,8 @@ VECTORISED static void forward_rows(void *context, int begin, int end, int worke
         solving->x[row[i]] += gathered[i];
 }
 
-/* Some of a panel's groups of columns, against the rows below its triangle. */
+/* Backward substitution on a range of a panel's column groups, with the rows below its diagonal
+ * block. */
 VECTORISED static void backward_groups(void *context, int begin, int end, int worker) {
     (void)worker;
     const Solving *solving = context;

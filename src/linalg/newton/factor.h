@@ -6,7 +6,8 @@
 #include "base/team.h"
 #include "linalg/sparse.h"
 
-/* A pivot below this part of the sizes of its terms is only their rounding error. */
+/* A pivot below this fraction of the summed magnitudes of its terms is lost: it is only rounding
+ * error. */
 #define LOST_PIVOT 4e-15
 
 /* A supernode, or a slice of a wide one: a dense block of L, height x width, by columns. */
@@ -16,7 +17,7 @@ typedef struct {
     Offset block; /* place of its values in Factor.value */
 } Panel;
 
-/* What one thread solves in. */
+/* The scratch of one thread in a solve. */
 typedef struct {
     double *x, *gathered;
 } SolveScratch;

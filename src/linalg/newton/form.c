@@ -6,18 +6,19 @@
  * assembly or in a solve, takes the time of many. */
 #define PAIR_COST 30.0
 #define ENTRY_COST 150.0
-/* A further ordering is tried only when the factorisations, about twenty, would dwarf it: these
- * are its own costs for each entry of the matrix, spread over that many. */
+/* A further ordering is tried only if the factorisations, about twenty, would cost far more than
+ * the ordering. These are the cost of an ordering per entry of the matrix, divided by that number
+ * of factorisations. */
 #define MINIMUM_DEGREE_COST 1500.0
 #define DISSECTION_COST 2000.0
-/* From this cost a second dissection is small beside the factorisations. It seldom makes a form
- * cheaper by more than the factor below. */
+/* From a cost of WORTH_TWO_DISSECTIONS, a second nested dissection is cheap beside the
+ * factorisations. Dissection seldom makes a form cheaper by a factor above MOST_DISSECTION_GAIN. */
 #define WORTH_TWO_DISSECTIONS 1e10
 #define MOST_DISSECTION_GAIN 3
-/* No dissection brings a form within a limit that it passes by this factor. */
+/* A form whose flops exceed the limit by this factor is not dissected: it would still exceed it. */
 #define BEYOND_DISSECTION 30
-/* A thread pays for itself if it gets this much of an iteration, in which each node costs the
- * second figure. */
+/* A thread pays for itself if it gets WORK_A_THREAD of an iteration's work. Each node adds
+ * NODE_COST to that work. */
 #define WORK_A_THREAD 2e7
 #define NODE_COST 1000.0
 
@@ -46,8 +47,9 @@ static double cost(const Candidate *candidate) {
            ENTRY_COST * candidate->elimination.entries;
 }
 
-/* The length from which a column is dense: eliminating it would fill a block that costs more than
- * keeping it as a node. Where that goes for many columns the product is dense anyway. */
+/* The length above which a column is dense: eliminating it would fill a block that costs more than
+ * keeping it as a node. The length is doubled while many columns exceed it, since A Q A' is then
+ * dense anyway. */
 static int dense_length(const Sparse *a) {
     double typical = (double)sparse_count(a) / larger_int(a->cols, 1);
     int most = larger_int(a->rows / 4, 1);
@@ -102,7 +104,7 @@ static Candidate *best_of(Search *search) {
     return search->rival.schur.kept ? &search->rival : &search->first;
 }
 
-/* A later form is less stable, so it has to win clearly. */
+/* Forms are tried in order of falling stability, so a later one must be clearly cheaper. */
 static bool wins_clearly(const Candidate *later, const Candidate *earlier) {
     return cost(later) < 0.7 * cost(earlier);
 }
@@ -186,7 +188,7 @@ static bool find_best(Search *search, Form form) {
     Candidate *best = best_of(search);
     if (done && is_worth_dissecting(search, best) && !(is_aside && best == &search->first))
         done = end_dissection(search, begin_dissection(search, best), best);
-    /* A rival that was dissected has not yet beaten a first form that was not. */
+    /* If only the rival was dissected, the comparison is unfair: dissect the first form too. */
     if (done && best == &search->rival && !is_aside && cost(best) >= WORTH_TWO_DISSECTIONS &&
         cost(&search->first) < MOST_DISSECTION_GAIN * cost(best) &&
         search->first.elimination.flops < BEYOND_DISSECTION * search->most_flops)

@@ -5,7 +5,7 @@
 #include "linalg/newton/subtraction.h"
 #include <stdlib.h>
 
-/* The nanoseconds of work from which a run of the trunk's panels is a job of its own. */
+/* Consecutive panels of the trunk form one job once their work reaches this many nanoseconds. */
 #define LEAST_JOB 2e4
 
 /* The rows of the supernodes while they are found. */
@@ -43,8 +43,8 @@ static void note_rows(Structure *structure, int s, int least, const int *row, Of
     }
 }
 
-/* A supernode's rows are its own columns, and those below them of its children and of the matrix.
- * The tallest child gives most of them, and gives them in order. */
+/* A supernode's rows are its own columns, and the rows below them that occur in its children or in
+ * the matrix. The tallest child supplies most of them, already sorted. */
 static bool find_rows(Ldl *ldl, Structure *structure, const Sparse *lower, int s, int first,
                       int end) {
     const Offset *start = structure->start;
@@ -101,7 +101,7 @@ static bool find_structure(Ldl *ldl, Structure *structure, const Sparse *lower,
     return true;
 }
 
-/* Also makes each column's owner its panel. */
+/* Cuts the supernodes into panels. Afterwards structure->owner maps each column to its panel. */
 static bool slice_panels(Ldl *ldl, const Supernodes *supernodes, Structure *structure) {
     ldl->factor.panel =
         NEW_UNSET(&ldl->pool, Panel, supernodes->count + ldl->factor.size / MAX_PANEL_WIDTH + 1);
@@ -161,7 +161,9 @@ static double solve_cost_of(const Ldl *ldl, int begin, int end) {
     return sum;
 }
 
-/* Each branch is a job. A share is neighbouring branches, and ends where it is nearest its part. */
+/* Each branch is one job of the factorisation, and the trunk is cut into further jobs. For the
+ * solves, neighbouring branches are grouped into one share for each thread, of nearly equal
+ * costs. */
 static bool plan_jobs(Ldl *ldl, const Supernodes *supernodes, const int *panel_of) {
     int branches = supernodes->branches;
     int *start = ldl->job_start = NEW(&ldl->pool, int, branches + ldl->factor.panels + 1);

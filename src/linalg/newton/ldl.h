@@ -15,7 +15,7 @@ typedef struct {
     int source, begin, end;
 } PanelUpdate;
 
-/* What one thread factors in. */
+/* The scratch of one thread in a factorisation. */
 typedef struct {
     int *place, *target;
     double *scaled, *product;
@@ -31,7 +31,7 @@ typedef struct {
     Offset *update_start; /* for each panel, and one more: places in `update` */
     PanelUpdate *update;
     int jobs, *job_start; /* runs of panels, each of which may wait for earlier ones */
-    atomic_int *finished; /* for each panel: the number of the last factorisation that has it */
+    atomic_int *finished; /* for each panel: the last factorisation that completed it */
     int factorisations;
     Workspace *workspace; /* for each thread */
 } Ldl;

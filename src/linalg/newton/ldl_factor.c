@@ -12,11 +12,12 @@ enum {
     SMALL_UPDATE = 32, /* multiplications, up to which plain loops beat a dense product */
 };
 
-/* A lost pivot becomes this part of its terms. */
+/* A lost pivot is raised to this fraction of the size of its terms. */
 #define MENDED_PIVOT 1e-12
-/* Or it becomes so large that its unknown is zero, and its column cannot spread the error. */
+/* With drops_lost, a lost pivot becomes this large, so that its unknown is zero and its column
+ * cannot spread the error. */
 #define DROPPING_PIVOT 1e100
-/* The entries of L after which to ask whether to stop. */
+/* The entries of L that are computed between calls of team_must_stop. */
 #define ENTRIES_UNWATCHED 100000
 
 static ALWAYS_INLINE void load_panel(Ldl *ldl, Workspace *work, const Panel *panel,
@@ -60,7 +61,8 @@ static ALWAYS_INLINE void update_narrow(Ldl *ldl, Workspace *work, const Panel *
     }
 }
 
-/* scaled = rows x width of L, times D. Adds the sizes of their diagonal's terms to `terms`. */
+/* work->scaled = L D, for a rows x width block of L. Adds the magnitudes of the terms of diag(L D
+ * L') to `terms`. */
 static ALWAYS_INLINE void scale_by_pivots(Workspace *work, const double *l, int lda, int rows,
                                           int width, const double *pivot, double *restrict terms) {
     double *restrict scaled = work->scaled;
@@ -219,7 +221,8 @@ static void await_panel(const Ldl *ldl, int panel) {
         team_pause(&turns);
 }
 
-/* Panels before `own` belong to other jobs. A large panel can take long enough to need watching. */
+/* Panels before `own` belong to other jobs, and must be waited for. A large panel takes so long
+ * that it checks for a stop before each update. */
 static ALWAYS_INLINE void compute_panel(const Factoring *factoring, int s, int own, int worker) {
     Ldl *ldl = factoring->ldl;
     Workspace *work = &ldl->workspace[worker];

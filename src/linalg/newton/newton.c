@@ -7,10 +7,10 @@
 
 enum { LEAST_STRETCH = 2048 }; /* nodes that are worth a thread */
 
-/* On one thread CHOLMOD takes at most 1.1 of the time of ldl.c from this many operations. On more
- * it does not, since it shares only the work inside BLAS. */
+/* From this many operations, CHOLMOD on one thread takes at most 1.1 times as long as ldl.c. On
+ * several threads it is slower, since only its work inside BLAS is parallel. */
 #define CHOLMOD_DRAWS_LEVEL 1e10
-/* As a part of each diagonal entry; see try_cholmod. */
+/* The relative increase of each diagonal entry after a lost pivot; see try_cholmod. */
 #define RAISED_DIAGONAL 5e-14
 
 /* S is positive definite if it keeps only columns, and negative definite if only rows. */
@@ -28,7 +28,8 @@ static Factor *factor_of(Newton *newton) {
     return newton->cholesky ? cholesky_result(newton->cholesky) : &newton->ldl.factor;
 }
 
-/* Its arrays are laid out for a number of threads, and it counts its factorisations in an int. */
+/* Reuses the cached system, if there is one. It is discarded if its factoriser or its number of
+ * threads differs, or if its count of factorisations could overflow. */
 static bool take_from_home(Newton *newton, const Sparse *h, const Sparse *a,
                            NewtonOptions options) {
     Newton *kept = options.home;
@@ -55,7 +56,7 @@ static bool is_for_cholmod(const Newton *newton) {
     return newton->asked == FACTOR_CHOLMOD;
 }
 
-/* Puts S in the order of the elimination, which is then the order as it stands. */
+/* Permutes S into elimination order, and resets that order to the identity. */
 static bool reorder(Newton *newton, Error *error) {
     int *order = newton->elimination.order;
     if (!schur_reorder(&newton->schur, newton->blocks, order, error))
@@ -166,7 +167,7 @@ static bool assemble(Newton *newton, Error *error) {
     return !team_must_stop(newton->team, 0) || was_stopped(error);
 }
 
-/* Has CHOLMOD factor sign times S, whose diagonal is raised by newton->raised of itself. */
+/* Factors sign * S by CHOLMOD, with its diagonal multiplied by 1 + newton->raised. */
 static bool factor_by_cholmod(Newton *newton, bool *is_lost, Error *error) {
     Sparse *s = &newton->schur.s;
     double least_pivot = 0;
@@ -182,7 +183,7 @@ static bool factor_by_cholmod(Newton *newton, bool *is_lost, Error *error) {
 
 /* CHOLMOD cannot go on past a lost pivot, which every degenerate LP has near its optimum. Raising
  * the diagonal by a little more than rounding usually prevents that, but slows an ill-conditioned
- * problem, so it waits for the first loss. After a second the system is ldl.c's for good. */
+ * problem, so it is done only after the first loss. After a second, ldl.c takes over for good. */
 static bool try_cholmod(Newton *newton, Error *error) {
     bool is_lost;
     if (!factor_by_cholmod(newton, &is_lost, error))
@@ -192,7 +193,7 @@ static bool try_cholmod(Newton *newton, Error *error) {
         if (!factor_by_cholmod(newton, &is_lost, error))
             return false;
     }
-    if (!is_lost) { /* the factor of S itself has D with its sign */
+    if (!is_lost) { /* CHOLMOD factored sign * S, so D needs the sign back */
         vector_scale(newton->schur.kept_count, newton->sign, factor_of(newton)->inverse);
         return true;
     }
@@ -286,7 +287,7 @@ typedef struct {
     double *result;
 } Weighing;
 
-/* The result comes in as the products with A. */
+/* Completes weighted_residual on a range. On entry, `result` holds the products with A' and A. */
 VECTORISED static void weigh_some(void *context, int begin, int end, int worker) {
     (void)worker;
     const Weighing *it = context;

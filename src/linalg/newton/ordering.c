@@ -14,21 +14,21 @@ struct Ordering {
     pthread_t thread;
     pthread_mutex_t lock;
     pthread_cond_t ended;
-    bool is_done, is_abandoned; /* whichever is set second, its setter frees the ordering */
+    bool is_done, is_abandoned; /* the thread that sets the later one frees the ordering */
     sigset_t mask;
     struct sigaction on_terminate;
 };
 
-/* METIS draws on the C library's one stream of random numbers, and traps two signals for its own
- * errors. So dissections take turns, and each puts back what the process had. */
+/* METIS uses the C library's global random numbers, and traps SIGTERM and SIGABRT for its own
+ * errors. So dissections run one at a time, and each restores the random state and the handlers. */
 static struct {
     pthread_mutex_t turn, lock;
-    int begun; /* dissections that have not ended; the handlers are from before the first */
+    int begun; /* dissections under way; the handlers were saved before the first began */
     struct sigaction on_terminate, on_abort;
 } metis = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_MUTEX_INITIALIZER};
 
-/* A fork waits for a dissection that is running, as an abandoned one may be. The child would not
- * have its thread, but would have its locks, among them that of the random numbers. */
+/* A fork waits for any running dissection, even an abandoned one. Otherwise the child would inherit
+ * its locks, among them that of the random numbers, without the thread that releases them. */
 static void before_fork(void) {
     pthread_mutex_lock(&metis.turn);
     pthread_mutex_lock(&metis.lock);
@@ -148,7 +148,7 @@ static bool await(Ordering *self, Team *team) {
     pthread_t thread = self->thread;
     pthread_mutex_lock(&self->lock);
     while (self->has_thread && !self->is_done && !team_must_stop(team, 0)) {
-        if (self->is_dissection) /* the host of the library may have threads that do not hold it */
+        if (self->is_dissection) /* other threads of the host may not block SIGTERM */
             sigaction(SIGTERM, &self->on_terminate, NULL);
         if (self->is_dissection && is_termination_pending())
             release_termination(self);

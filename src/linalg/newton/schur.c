@@ -8,8 +8,8 @@
 enum { MOST_LISTED_PRODUCTS = 400000, MOST_LISTED_ENTRIES = 100000, SHORT_COLUMN = 30 };
 
 enum {
-    LEAST_RUN = 8,         /* neighbouring rows that are worth taking as a dense vector */
-    WATCHED_COLUMNS = 256, /* after which to ask whether to stop */
+    LEAST_RUN = 8,         /* consecutive rows from which a dense vector loop is used */
+    WATCHED_COLUMNS = 256, /* columns between calls of team_must_stop */
     LEAST_STRETCH = 2048   /* nodes that are worth a thread */
 };
 

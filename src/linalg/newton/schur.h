@@ -16,8 +16,7 @@ typedef struct {
     const Sparse *h, *a, *a_rows; /* a_rows is A' */
 } Blocks;
 
-/* One term of S: value over the diagonal entry of an eliminated node is taken from s.value[place].
- */
+/* One term of S: s.value[place] -= value * inverse[eliminated]. */
 typedef struct {
     int place, eliminated;
     double value;

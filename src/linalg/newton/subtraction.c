@@ -31,7 +31,7 @@ static ALWAYS_INLINE int place_of(const int *place, int i) {
     return place ? place[i] : i;
 }
 
-/* Subtracts one tile, whose rows begin at `first`, but for the `skipped` first of them. */
+/* Subtracts one tile whose rows begin at `first`, leaving out its first `skipped` rows. */
 static ALWAYS_INLINE void scatter_tile(const Subtraction *it, const int *place, int first,
                                        int skipped, int col, double product[TILE][TILE]) {
     int top = place_of(place, first + skipped), cols = it->cols - col;
@@ -117,7 +117,7 @@ static ALWAYS_INLINE void subtract_by_blas(const Subtraction *it, double *produc
 }
 
 VECTORISED void subtraction_apply(const Subtraction *it, double *work) {
-    Subtraction copy = *it; /* which no store into the block can change */
+    Subtraction copy = *it; /* a local copy cannot be aliased by stores into the block */
     assert(it->cols <= it->rows && it->cols <= CACHED_ROWS);
     if (it->cols > MOST_TILED_COLUMNS &&
         (double)it->rows * it->cols * it->depth > MOST_TILED_MULTIPLICATIONS)

@@ -4,7 +4,7 @@
 #define PERIGEE_LINALG_NEWTON_SUBTRACTION_H
 
 enum {
-    TILE = 4,         /* the side of a square of the product that is kept in registers */
+    TILE = 4,         /* the order of a square of the product that is kept in registers */
     CACHED_ROWS = 256 /* of a large product, computed and subtracted together */
 };
 

@@ -6,7 +6,8 @@ enum { BRANCHES_A_THREAD = 8 };
 
 #define SOLVES_A_FACTOR 4
 
-/* A supernode goes by its last column, its root, and the other columns point on towards that. */
+/* The elimination tree. A supernode is named by its last column, its root; following `joined` from
+ * any of its columns leads there. */
 typedef struct {
     Pool pool;
     int size;
@@ -30,7 +31,7 @@ static double cost(double width, double below) {
            SOLVES_A_FACTOR * supernode_solve_cost(width, below);
 }
 
-/* Column k of the result lists the earlier pivots that pivot k is tied to. */
+/* The permuted upper triangle: column k lists the pivots up to k that are adjacent to pivot k. */
 static bool list_earlier_neighbours(const Sparse *lower, const int *place, Sparse *upper,
                                     Pool *pool) {
     int n = lower->cols;
@@ -50,7 +51,7 @@ static bool list_earlier_neighbours(const Sparse *lower, const int *place, Spars
     return true;
 }
 
-/* Liu's algorithm, with path compression. */
+/* The elimination tree, by Liu's algorithm with path compression. */
 static bool find_parents(Tree *tree, const Sparse *lower, const int *order) {
     int *place = tree->child, *ancestor = tree->sibling;
     Sparse upper;
@@ -72,8 +73,8 @@ static bool find_parents(Tree *tree, const Sparse *lower, const int *order) {
     return true;
 }
 
-/* Joins supernode `from` to the later one if that saves time, given the rows that would be below.
- */
+/* Merges supernode `from` into the later supernode `to` if that saves time. `below` is the number
+ * of rows below the merged supernode. */
 static bool join_if_cheaper(Tree *tree, int from, int to, int below) {
     int width = tree->width[from] + tree->width[to];
     if (cost(width, below) >
@@ -85,8 +86,8 @@ static bool join_if_cheaper(Tree *tree, int from, int to, int below) {
     return true;
 }
 
-/* Column k takes in what children it can, the tallest first. Those that are left may still join
- * each other, since together they have no rows but those of column k. */
+/* Merges children into column k's supernode where that saves time, the tallest first. The others
+ * may still merge with each other, since all their rows are among those of column k. */
 static void gather_children(Tree *tree, int k) {
     int tallest = tree->child[k], height = tree->below[k] + 1;
     for (int c = tallest; c >= 0; c = tree->sibling[c])
