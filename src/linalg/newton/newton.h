@@ -1,4 +1,9 @@
-/* The Newton (KKT) system of qlppf and penalty,@@ */
+/* The Newton (KKT) system of qlppf and penalty,
+ *
+ *     [ H + D1   A' ] [u]   [f]
+ *     [   A     -D2 ] [v] = [g],      D1 and D2 diagonal and not negative,
+ *
+ * analysed once and factored many times. Vectors hold the n columns first, then the m rows. */
 #ifndef PERIGEE_LINALG_NEWTON_NEWTON_H
 #define PERIGEE_LINALG_NEWTON_NEWTON_H
 
