@@ -42,8 +42,8 @@ static bool report(Run *run, const Iterate *iterate) {
     return self->outer->report(self->outer, &shown);
 }
 
-/* An interior point is on no bound. A coefficient nearer to a bound than its dual is large goes
- * there. */
+/* An interior point is never exactly on a bound, so a coefficient is moved to its bound if its dual
+ * exceeds its distance from there. */
 static bool offer(Run *run, const double *x, const double *y) {
     const Adaptor *self = run->dispatcher;
     double *fit = self->block->x + dense_at(0, self->block->current, self->cols);

@@ -7,7 +7,8 @@
 /* By how much an inner product may change, as a part of the lengths of its two vectors. It is a
  * tenth of the checker's default tolerance for a fit. */
 #define AGREEMENT 1e-13
-/* Beyond this cosine between b and the range of A, Pythagoras loses digits of the distance. */
+/* If the cosine between b and the range of A is above this, sqrt(|b|^2 - |Q'b|^2) loses digits, and
+ * the distance is computed from the residual instead. */
 #define NEARLY_IN_RANGE 0.99
 
 enum { FEWEST_SAMPLES = 8 };
@@ -68,7 +69,8 @@ static void compress_samples(CompressedFit *fit, double *q) {
             distance_from_range(fit, q, sample, column_of(&fit->b, sample));
 }
 
-/* Then the two fits have the same gradient at every x, and the checker's verdict holds for both. */
+/* Whether compression has kept A'A and A'b. If so, the two fits have the same gradient at every x,
+ * and the checker's verdict holds for both. */
 static bool keeps_inner_products(CompressedFit *fit) {
     FitGroup given = fit->given;
     int n = given.a->cols, end = given.first + given.count;

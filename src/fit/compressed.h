@@ -11,9 +11,9 @@
 typedef struct {
     Pool pool;
     FitGroup given;
-    Matrix a, b; /* of n + 1 rows; b has the places of the given one's columns */
+    Matrix a, b; /* with n + 1 rows; b keeps the column numbers of the given B */
     FitReceiver receiver;
-    double seconds; /* that compressing took, for each sample */
+    double seconds; /* the time of the compression, per sample */
     double *activity, *residual;
 } CompressedFit;
 

@@ -24,11 +24,12 @@ typedef struct {
     int *next;      /* the next sample of the same group, or -1 */
     int *last;      /* the last sample of each group so far */
     int *member;    /* of the group that is being solved */
-    Solution *held; /* of each sample; it has no point until it is solved */
+    Solution *held; /* of each sample; x is NULL until it is solved */
     double *vectors, *weight, *sample;
 } Window;
 
-/* Leaves the weights of a column of B, with 0 for each gap. False if nothing can be fitted. */
+/* Fills self->weight for one sample, with 0 for each missing value. False if the sample cannot be
+ * fitted. */
 static bool weigh_sample(Window *self, int sample) {
     const FitTerms *terms = &self->options->fit;
     bool has_rows = false, is_finite = true;
@@ -46,7 +47,7 @@ static bool weigh_sample(Window *self, int sample) {
     return has_rows && is_finite;
 }
 
-/* Gives a solution the room for the vectors of sample k. */
+/* Points the solution's vectors at the storage of sample k. */
 static void place_vectors(const Window *self, int k, Solution *solution) {
     solution->x = self->vectors + dense_at(0, k, 2 * (self->n + self->m));
     solution->z = solution->x + self->n;
@@ -76,7 +77,7 @@ static void hold_nothing(Window *self, int k) {
     vector_fill(2 * (self->n + self->m), NAN, held->x);
 }
 
-/* The bytes of a sample's weights are the name of its group. */
+/* Groups the samples by interning the bytes of their weights as a name. */
 static bool sort_into_groups(Window *self) {
     Names groups = {0};
     int group = 0;

@@ -1,7 +1,7 @@
-/* nnls has two of the dispatcher's steps, the method and on auto a second, for many problems at
- * once. Right-hand sides are solved in blocks, which share matrix products and are the threads'
- * tasks; the blocks of a batch are handed on in order when all are done. Blocks do not depend on
- * the number of threads, so neither do the results. */
+/* An nnls runs one method and, on auto, a second for the samples that the first leaves unfinished.
+ * Samples are solved in blocks, which share matrix products and are the threads' tasks; the blocks
+ * of a batch are handed on in order when all are done. Blocks do not depend on the number of
+ * threads, so neither do the results. */
 #include "fit/group.h"
 
 #include "base/machine.h"
@@ -109,7 +109,8 @@ static bool passes(Run *run, const double *x) {
     return !has_nearer;
 }
 
-/* Has the referee judge the fits in x, and leaves each sample's vectors those of its best. */
+/* Has the referee judge the fits in x. Each sample is left with the x, residual and gradient of its
+ * best fit. */
 static void judge(Fit *fit, const Engine *engine, int offset, int count, const double *x) {
     int n = fit->cone.a.cols;
     evaluate(fit, offset, count, x);
@@ -271,7 +272,7 @@ static bool warn_of_likeness(const Fit *fit, int samples, Delivery *delivery, Er
     delivery->is_warned = true;
     if (!likeness_find(&fit->cone, samples, &likeness))
         return out_of_memory(error);
-    int shown = fit->group.a->cols + fit->options->fit.intercept; /* a slack is not */
+    int shown = fit->group.a->cols + fit->options->fit.intercept; /* without any slack column */
     if (likeness.column >= 0 && likeness.column < shown && likeness.partner < shown)
         delivery->receiver->hear_of_likeness(delivery->receiver->owner, likeness);
     return true;
@@ -280,7 +281,7 @@ static bool warn_of_likeness(const Fit *fit, int samples, Delivery *delivery, Er
 static bool solve_batches(Fit *fit, double started, Delivery *delivery, Error *error) {
     const SolveOptions *options = fit->options;
     int samples = fit->group.count, batch = 0;
-    /* Many samples are the tasks of our own threads. A few leave the threads to BLAS. */
+    /* With many samples, our threads each take blocks. With few, the threads go to BLAS. */
     double m = fit->cone.a.rows, n = fit->cone.a.cols;
     if (fit->cone.a.dense && samples <= BLOCK_SAMPLES &&
         !blas_start_for(m * n * smaller(m, n), &fit->team, error))

@@ -12,11 +12,11 @@ typedef struct {
     void *owner;
     void (*hear_of_likeness)(void *owner, Likeness likeness); /* before any solution; or NULL */
     Warnings *warnings;                                       /* or NULL */
-    bool skips_rows; /* it has no use for Ax and b - Ax, which may then be NULL */
+    bool skips_rows; /* the receiver needs no Ax or b - Ax, so they may be NULL */
 } FitReceiver;
 
-/* Where the solutions of a series go first, on their way to its receiver. That hears of like
- * columns once, and may end the series. */
+/* The first stop of each solution on its way to the receiver. It records whether the receiver has
+ * been warned of like columns, and whether it has ended the run. */
 typedef struct {
     bool (*receive)(void *owner, int sample, const Solution *solution);
     void *owner;
