@@ -5,15 +5,16 @@
 
 enum { MAX_REFINEMENTS = 4 };
 /* Noise is estimated by solves with random changes of the data (Kenney and Laub, Small-sample
- * statistical condition estimates). In one, the changes might cancel by chance. */
+ * statistical condition estimates). In a single solve the changes might cancel by chance. */
 enum { SAMPLES = 2 };
 
-/* After a correction this small a part of the values, the next would be below their last digits. */
+/* Iterative refinement stops after a relative correction this small, since the next would be below
+ * the last digit. */
 #define LAST_CORRECTION 1e-11
-/* What that last correction may leave in error, in a number that should be 0. */
+/* The error that the last correction may leave in a number that should be 0. */
 #define LEAST_NOISE 1e-22
 
-/* The vector is brought to unit size, since the factors drop what is tiny. */
+/* The vector is scaled to unit size, since FTRAN and BTRAN drop tiny entries. */
 void simplex_solve(Simplex *simplex, Packed *vector, bool is_transposed) {
     double factor = unit_scale(vector_largest(vector->count, vector->value));
     vector_scale(vector->count, factor, vector->value);
@@ -21,7 +22,7 @@ void simplex_solve(Simplex *simplex, Packed *vector, bool is_transposed) {
     vector_scale(vector->count, 1 / factor, vector->value);
 }
 
-/* Leaves the terms of each row in simplex->sum. */
+/* Iterative refinement of the basic values. Leaves the terms of each row in simplex->sum. */
 VECTORISED static void refine_values(Simplex *simplex, double *x) {
     Packed *change = &simplex->change;
     for (int pass = 0; pass < MAX_REFINEMENTS; pass++) {
@@ -53,7 +54,8 @@ static ALWAYS_INLINE Sum reduced_cost(const Simplex *simplex, const double *cost
     return sum;
 }
 
-/* Starts from the rows' entries of z. Leaves the terms of each basic column in simplex->sum. */
+/* Iterative refinement of the duals, starting from the rows' entries of z. Leaves the terms of each
+ * basic column in simplex->sum. */
 VECTORISED static void refine_duals(Simplex *simplex, const double *cost, double *z) {
     Packed *change = &simplex->change;
     double *y = simplex->y;
@@ -122,7 +124,7 @@ VECTORISED void simplex_clean_values(Simplex *simplex) {
     }
 }
 
-/* Follows refine_duals. */
+/* Zeroes the reduced costs that are noise. Needs simplex->sum as refine_duals leaves it. */
 VECTORISED static void clean_duals(Simplex *simplex, const double *cost, double *z) {
     const Sparse *columns = &simplex->columns;
     double *noise = simplex->noise;
@@ -146,7 +148,8 @@ VECTORISED void simplex_clean_duals(Simplex *simplex) {
     clean_duals(simplex, simplex->cost, simplex->z);
 }
 
-/* The column is how the basic values follow when its variable falls by 1. */
+/* The tableau column of v is the change of the basic values when v falls by 1, so refine_values can
+ * compute it. */
 void simplex_find_true_column(Simplex *simplex, int v) {
     double *x = simplex->dense;
     lu_enter(&simplex->lu, sparse_column(&simplex->columns, v), NULL);
@@ -160,7 +163,8 @@ void simplex_find_true_column(Simplex *simplex, int v) {
     vector_fill(simplex->size, 0, x);
 }
 
-/* The row is the duals that a cost of -1 on its variable would give. */
+/* A tableau row is the reduced costs that a cost of -1 on its basic variable would give, so
+ * refine_duals can compute it. */
 bool simplex_find_true_row(Simplex *simplex, int position) {
     double *cost = simplex->dense, *z = NEW(&simplex->pool, double, simplex->size);
     int basic = simplex->basic[position];

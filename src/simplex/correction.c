@@ -12,14 +12,16 @@ static double magnified(double number, double factor) {
     return isinf(number) ? number : clamp(number * factor, -LARGEST, LARGEST);
 }
 
-/* A side without a fault keeps its factor, so that steps on the other cannot undo its gain. */
+/* The magnification of the values or of the duals. If they have no fault they keep their last
+ * factor, so that steps which correct the other kind cannot undo their accuracy. */
 static double factor_for(double fault, double last) {
     if (fault == 0)
         return larger(1, last);
     return clamp(unit_scale(fault), 1, 1e300);
 }
 
-/* The values and duals that the simplex has are of another LP, so they are no start. */
+/* Installs the basis and recomputes everything, since the current values and duals belong to
+ * another LP. */
 static bool start_afresh(Simplex *simplex, const unsigned char *basis) {
     if (!crash_from_basis(simplex, basis))
         return false;

@@ -11,13 +11,13 @@
 #define LEAST_PIVOT 1e-3
 #define THRESHOLD 0.1
 
-/* Weights, by which a variable is wanted in the basis. The least is for one that has neither room
- * nor a dual, and so needs no push wherever it ends. */
+/* A variable's weight is its priority for the basis. INDIFFERENT, the least, is for one on a bound
+ * with no dual, which needs no push whether it is basic or not. FREE is the greatest. */
 #define INDIFFERENT 1e-3
 #define FREE 10
 
-/* A variable whose dual outweighs its distance from the bound goes there. Any other loses its dual.
- * Returns its weight. */
+/* Makes v complementary: it moves to its bound if its dual exceeds its distance from there, and
+ * otherwise its dual becomes 0. Returns its weight. */
 static double snap(Simplex *simplex, int v) {
     double lower = simplex->lower[v], upper = simplex->upper[v], z = simplex->z[v];
     double x = simplex->x[v] = clamp(simplex->x[v], lower, upper), facing = z > 0 ? lower : upper;
@@ -31,7 +31,8 @@ static double snap(Simplex *simplex, int v) {
     return distance <= TOUCHING ? INDIFFERENT : sqrt(sqrt(smaller(distance, pow(FREE, 4))));
 }
 
-/* The weighted columns as rows, without the rows of A whose activities are basic for sure. */
+/* The transpose of the weighted candidate columns, without the rows of A whose activities are sure
+ * to be basic. */
 static bool list_candidates(const Simplex *simplex, int count, const int *candidate,
                             const bool *is_taken, Sparse *lines, Pool *pool) {
     const Sparse *columns = &simplex->columns;
@@ -54,8 +55,8 @@ static bool list_candidates(const Simplex *simplex, int count, const int *candid
     return done;
 }
 
-/* Eliminating the transpose picks for each row one of its heaviest entries (Saunders's basis
- * repair). A row that gets none has its own activity in the basis. */
+/* Gaussian elimination on the transpose picks for each row one of its heaviest columns (Saunders's
+ * basis repair). A row that gets no pivot has its own activity in the basis. */
 static bool choose_basis(Simplex *simplex) {
     Pool pool = {0};
     int *candidate = NEW_UNSET(&pool, int, simplex->size), count = 0;

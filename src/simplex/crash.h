@@ -1,4 +1,4 @@
-/* A first basis. The first two functions factor it, and return false as STEP_FAILED. */
+/* A first basis. Each crash_from function also factors it, and returns false as STEP_FAILED. */
 #ifndef PERIGEE_SIMPLEX_CRASH_H
 #define PERIGEE_SIMPLEX_CRASH_H
 

@@ -4,7 +4,8 @@
 #include "model/scaling.h"
 #include "simplex/accurate.h"
 
-/* About a quarter of a millisecond, beside which reading the clock costs nothing. */
+/* The work between looks at the clock: about a quarter of a millisecond, so that looking costs
+ * nothing. */
 enum { WORK_BETWEEN_ASKING = 1 << 18 };
 
 /* A model that has grown by this factor is scaled anew. */

@@ -10,11 +10,12 @@
 
 enum { MAX_FLIPPED_GROUPS = 30 };
 
-/* Bounds are flipped only on the way to a pivot that is at least this part of an earlier one. */
+/* The bound-flipping ratio test passes a breakpoint only if the next pivot is at least this part of
+ * the best so far. */
 #define WORSE_PIVOT 0.1
 #define LEAST_WEIGHT 1e-4
 
-/* Gives each dual the right sign, and keeps it this far from the wrong one. */
+/* Cost shifting: gives each reduced cost its feasible sign, by at least `margin`. */
 static void shift_costs(Simplex *simplex, double margin) {
     for (int v = 0; v < simplex->size; v++) {
         int moves = simplex->moves[v];
@@ -27,8 +28,8 @@ static void shift_costs(Simplex *simplex, double margin) {
     simplex->work += 2 * simplex->size;
 }
 
-/* Moves the variables that block at or before this length to the flips, out of the row. Returns how
- * much of the violation their flipping would mend. */
+/* Moves the variables whose breakpoints are at or before `length` from the pivot row to `flips`.
+ * Returns by how much flipping them reduces the leaving variable's violation. */
 static double take_group(Simplex *simplex, RatioTest test, double length) {
     Packed *row = &simplex->row;
     double mended = 0;
@@ -58,8 +59,8 @@ static bool can_be_flipped(const Simplex *simplex, Block block, double violation
     return v >= 0 && fabs(block.pivot) * (simplex->upper[v] - simplex->lower[v]) < violation;
 }
 
-/* A variable with two bounds need not block: it can go to the other, while that leaves some of the
- * violation to mend. */
+/* The bound-flipping ratio test: a boxed variable need not block, but can flip to its other bound,
+ * as long as the leaving variable stays infeasible. */
 static Block choose_entering(Simplex *simplex, RatioTest test, double violation) {
     Block block = ratio_dual(simplex, test);
     simplex->flips.count = 0;
@@ -103,8 +104,9 @@ static void flip_bounds(Simplex *simplex) {
     }
 }
 
-/* A weight is the squared length of a row of the inverse (Forrest and Goldfarb). They all start at
- * 1, which is only a guess, but that of the leaving row is known. */
+/* Dual steepest edge: a weight is the squared norm of a row of the basis inverse (Forrest and
+ * Goldfarb). Weights start at 1, which is only a guess, but that of the leaving row is computed
+ * exactly. */
 static void update_weights(Simplex *simplex, int position, double pivot) {
     const Packed *column = &simplex->column, *inverse = &simplex->inverse_row;
     double leaving = vector_dot(inverse->count, inverse->value, inverse->value),

@@ -3,8 +3,8 @@
 #include <float.h>
 #include <stdlib.h>
 
-/* The list is narrowed when it is longer than the first, and than the second times the root of the
- * rows. That root balances the looks at the list against those at all rows. */
+/* The shortlist is narrowed when it is longer than both LONG_LIST and ROOTS sqrt(m). The square
+ * root balances the cost of scanning the list against that of refilling it from all rows. */
 #define LONG_LIST 1000
 #define ROOTS 8
 enum { NARROWING = 4, SAMPLES = 256 };
@@ -22,7 +22,8 @@ static int by_falling_value(const void *one, const void *other) {
     return (a < b) - (a > b);
 }
 
-/* Raises the cutoff so that about `wanted` stay, by the merits of a sample. */
+/* Raises the cutoff so that about `wanted` positions stay, estimating it from evenly spaced members
+ * of the list. */
 static void narrow(Simplex *simplex, int wanted) {
     Shortlist *list = &simplex->shortlist;
     double sample[SAMPLES];
@@ -41,7 +42,8 @@ static void narrow(Simplex *simplex, int wanted) {
 static int best_on_list(Simplex *simplex) {
     Shortlist *list = &simplex->shortlist;
     double longest = larger(LONG_LIST, ROOTS * sqrt(simplex->m)), most = 0;
-    /* A long column would fill the list again at once. */
+    /* Narrowing is useless if the pivot column is so long that the next step would refill the
+     * list. */
     if (list->count > longest && list->count > 2 * simplex->column.count)
         narrow(simplex, (int)(longest / NARROWING));
     int best = -1;

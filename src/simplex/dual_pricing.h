@@ -13,7 +13,7 @@ static inline double dual_merit(const Simplex *simplex, int position) {
     return fabs(excess) > simplex->tolerance ? excess * excess / simplex->edge_weight[position] : 0;
 }
 
-/* For each position whose value or weight has changed. */
+/* Call for each position whose value or weight has changed. */
 static inline void dual_pricing_note(Simplex *simplex, int position) {
     if (dual_merit(simplex, position) > simplex->shortlist.cutoff)
         shortlist_add(&simplex->shortlist, position);

@@ -1,6 +1,6 @@
-/* The two simplex methods. The dual one changes any cost that stands in its way, so it needs no
- * first phase, and serves as that of the primal one. Either ends early, as END_OPTIMAL, if the
- * factors have had to replace a column. */
+/* The dual and the primal simplex method. The dual one shifts any cost whose reduced cost has the
+ * wrong sign, so it needs no phase 1, and serves as phase 1 of the primal one. Either ends early,
+ * as END_OPTIMAL, if a refactorisation has had to replace a dependent column. */
 #ifndef PERIGEE_SIMPLEX_PHASES_H
 #define PERIGEE_SIMPLEX_PHASES_H
 
@@ -15,11 +15,13 @@ typedef enum {
     END_FAILED,     /* as STEP_FAILED */
 } End;
 
-/* After so many steps of no length, the LP is perturbed by about this much to break the ties. */
+/* After IDLE_STEPS degenerate steps in a row, the LP is perturbed by about PERTURBATION to break
+ * the ties. */
 enum { IDLE_STEPS = 30 };
 #define PERTURBATION 100 /* times the tolerance */
 
-/* A fault below this that no step mends is the rounding of the data, and proves nothing. */
+/* An infeasibility below this, for which the ratio test finds no pivot, is put down to the rounding
+ * of the data and gives no ray. */
 #define EXCUSABLE 1e-7
 
 static inline End end_of_step(Step step) {
@@ -37,7 +39,7 @@ static inline long most_steps(const Simplex *simplex) {
 
 /* Steps until no basic variable is beyond its bounds. */
 End dual_simplex(Simplex *simplex);
-/* Steps until no nonbasic variable has anything to gain. */
+/* Steps until no reduced cost has the wrong sign. */
 End primal_simplex(Simplex *simplex);
 
 #endif

@@ -9,7 +9,7 @@
 /* Devex starts anew when its weights have grown to this. */
 #define HEAVIEST 1e8
 
-/* Partial pricing is tried when steps have cost so many times what their columns did. */
+/* Partial pricing is tried when whole steps have cost so many times the FTRANs of their columns. */
 #define DEAR_ROWS 10
 #define LEAST_PARTIAL_PIVOT 1e-5
 enum { FIRST_REVIEW = 8, MOST_PASSES = 100 };
@@ -43,7 +43,8 @@ static int choose_entering(Simplex *simplex) {
     return best;
 }
 
-/* Brings each basic variable within its bounds, and where it has room this far from them. */
+/* Shifts each basic variable within its bounds, and at least `margin` inside them where there is
+ * room. */
 static void shift_values(Simplex *simplex, double margin) {
     for (int position = 0; position < simplex->m; position++) {
         int v = simplex->basic[position];
@@ -89,7 +90,7 @@ static Step take_step(Simplex *simplex, int entering, RatioTest test, Block bloc
     Step step = simplex_check_pivot(simplex, packed_entry(simplex->row, entering));
     if (step != STEP_TAKEN)
         return step;
-    simplex->edge_weight[block.blocker] = 1; /* the others are left as they were */
+    simplex->edge_weight[block.blocker] = 1; /* primal steps do not update the other dual weights */
     update_weights(simplex, entering, leaving, block.pivot);
     simplex_move_values(simplex, entering, test.sign * block.length);
     simplex_move_duals(simplex, block.blocker, simplex->z[entering] / block.pivot);
@@ -100,7 +101,8 @@ static Step take_step(Simplex *simplex, int entering, RatioTest test, Block bloc
 }
 
 /* Partial pricing. In a large model with a linking row, the rows of the tableau can be dense while
- * its columns are short. A step then does without its row, and leaves the duals out of date. */
+ * its columns are short. A step then skips the pivot row and the update of the duals, and gets its
+ * reduced cost from the column. */
 
 static double reduced_cost_by_column(const Simplex *simplex, int v) {
     const Packed *column = &simplex->column;
@@ -132,8 +134,8 @@ static Step step_without_row(Simplex *simplex, int v) {
     return simplex_exchange(simplex, v, block.blocker, ratio_bound_met(simplex, test, block));
 }
 
-/* Passes over the variables that have a gain, for as long as that costs less for each step
- * than the full steps have. */
+/* Makes passes over the shortlist without pivot rows, for as long as such a step costs less than a
+ * full one. */
 static Step price_partially(Simplex *simplex, double work_of_full_step) {
     const Shortlist *list = &simplex->shortlist;
     for (int pass = 0; pass < MOST_PASSES; pass++) {

@@ -4,22 +4,24 @@
 #include "simplex/ratio.h"
 #include <float.h>
 
-/* A push passes over smaller entries. That leaves the simplex method a little to mend, but keeps
- * the basis well conditioned. */
+/* The ratio test of a push ignores smaller entries. That leaves small infeasibilities for the
+ * simplex method, but keeps the basis well conditioned. */
 #define LEAST_PIVOT 1e-5
-/* The way back may be this many times as long as the number that is pushed is large. */
+/* A push in the opposite direction may be at most this many times 1 + |the value or dual being
+ * pushed|. */
 #define LONGEST_WAY_BACK 100
-/* Variables are pushed together after so many in a row were not blocked, and had columns so long.
- */
+/* Variables are pushed in groups, of up to MOST_GROUP, after LEAST_GROUP consecutive pushes were
+ * unblocked and had columns of at least LONG_ENOUGH entries. */
 enum { LEAST_GROUP = 8, MOST_GROUP = 1 << 20, LONG_ENOUGH = 100 };
 
-/* Either way along the optimal face will do, so the one with the larger pivot is taken. */
+/* Either direction along the optimal face will do, so the one with the larger pivot is taken. */
 static bool is_better(Block back, Block ahead, double pushed) {
     return (back.blocker < 0 || fabs(back.pivot) > fabs(ahead.pivot)) &&
            back.length <= LONGEST_WAY_BACK * (1 + fabs(pushed));
 }
 
-/* No way can be better than one with this pivot. */
+/* Whether the step is unblocked or has the largest pivot of its line, so that the other direction
+ * cannot be better. */
 static bool is_firm(Block block, Packed line) {
     return block.blocker < 0 || fabs(block.pivot) >= vector_largest(line.count, line.value);
 }
@@ -147,7 +149,7 @@ static bool push_together(Simplex *simplex, int first, int count) {
 
 Step push_values(Simplex *simplex) {
     Step step = STEP_TAKEN;
-    int unblocked = 0; /* pushes in a row, of long columns; halved when a group is blocked */
+    int unblocked = 0; /* consecutive unblocked long columns; halved if a group is blocked */
     for (int v = 0; v < simplex->size && step <= STEP_REFUSED;) {
         if (simplex->moves[v] != CAN_DO_BOTH) {
             v++;

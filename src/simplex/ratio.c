@@ -2,8 +2,8 @@
 
 #include <float.h>
 
-/* How far the variable of an entry is from its limit, in a step of this sign. The signs are as good
- * as random, so the choice is made by index and not by a branch. */
+/* The distance of an entry's variable from its limit, in a step of this sign. The signs are
+ * unpredictable, so an array lookup takes the place of a branch. */
 static ALWAYS_INLINE double room_of(const Simplex *simplex, int k, double signed_entry,
                                     bool is_dual) {
     bool is_positive = signed_entry > 0;
@@ -17,7 +17,8 @@ static ALWAYS_INLINE double room_of(const Simplex *simplex, int k, double signed
     return by_sign[is_positive];
 }
 
-/* The first pass lists the entries that block within the reach so far, so the second is short. */
+/* Harris's two passes. The first also lists the entries that block within the step length so far,
+ * so the second need only look at those. */
 static ALWAYS_INLINE Block harris(const Simplex *simplex, RatioTest test, bool is_dual) {
     const Packed *line = is_dual ? &simplex->row : &simplex->column;
     const double leeway = 1 + 4 * DBL_EPSILON;

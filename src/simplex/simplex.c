@@ -8,8 +8,8 @@
 #define LAST_THRESHOLD 0.9
 /* Two computations of a pivot that differ by this part of it show that digits were lost. */
 #define PIVOT_DISAGREEMENT 1e-7
-/* With so many terms for each variable, a row of the tableau is summed without a list of those that
- * it meets. */
+/* A pivot row with more than this many terms per variable is summed densely, without tracking its
+ * nonzeros. */
 #define DENSE_ROW 0.5
 
 static void copy_scaled(Simplex *simplex, const Scaling *scaling) {
@@ -94,8 +94,8 @@ void simplex_set_bounds(Simplex *simplex, int v, double lower, double upper) {
         simplex_set_nonbasic(simplex, v, simplex->x[v]);
 }
 
-/* A variable follows its bound. One that was fixed stays as near as it can, so that the point stays
- * feasible; its other bound may be far away. */
+/* A nonbasic variable follows its bound. One that was fixed moves as little as its new bounds
+ * allow, which disturbs the point least, since either bound may be far away. */
 static double renewed_value(const Simplex *simplex, int v, double lower, double upper) {
     int moves = simplex->moves[v];
     if (moves == CAN_RISE && isfinite(lower))
@@ -116,7 +116,8 @@ void simplex_renew(Simplex *simplex, const Model *model, double objective_factor
         has_new_costs |= cost != simplex->cost[j];
         simplex->cost[j] = cost;
     }
-    /* Refined from the old duals, those that should be 0 would keep traces, and cost time. */
+    /* Iterative refinement from the old duals would leave tiny nonzeros where the new ones are 0,
+     * and those cost time. */
     if (has_new_costs)
         vector_fill(simplex->m, 0, simplex->z + simplex->n);
     for (int v = 0; v < simplex->size; v++) {
@@ -153,7 +154,8 @@ bool simplex_take_over(Simplex *simplex, Simplex *old) {
         simplex_seat(simplex, n + i, i);
     vector_copy(old->m, old->edge_weight, simplex->edge_weight);
     simplex->threshold = old->threshold;
-    /* Beside a larger entry in its row, an old one may now have been dropped as a residue. */
+    /* The old LU is valid only if the old columns are unchanged. A new, larger entry in a row may
+     * have caused an old one to be dropped as a residue. */
     if (simplex->m > old->m || simplex->columns.start[old->n] != old->columns.start[old->n])
         return simplex_factor(simplex);
     Lu unused = simplex->lu;
@@ -228,7 +230,8 @@ static bool make_rows(Simplex *simplex) {
     return true;
 }
 
-/* Moves a sum from `dense` to the row, which has so many entries. Returns how many it then has. */
+/* Moves dense[v] to the end of the pivot row, which has `count` entries, unless it is tiny or v
+ * cannot move. Returns the new count. */
 static ALWAYS_INLINE int take_entry(const Simplex *simplex, int v, int count) {
     double entry = simplex->dense[v];
     simplex->row.index[count] = v;
@@ -258,7 +261,7 @@ static void price_sparsely(Simplex *simplex) {
             int v = met[count] = rows->index[p];
             double total = sum[v] + inverse->value[k] * rows->value[p];
             count += sum[v] == 0;
-            sum[v] = total == 0 ? DBL_MIN : total; /* so that it is not met twice */
+            sum[v] = total == 0 ? DBL_MIN : total; /* so that v is not listed twice */
         }
     }
     int kept = 0;
@@ -297,7 +300,8 @@ void simplex_move_duals(Simplex *simplex, int position, double step) {
     simplex->z[simplex->basic[position]] -= step;
 }
 
-/* A pivot from new factors is the best that can be had. */
+/* If the two values of the pivot disagree, refactor and choose again. If the LU is fresh already,
+ * accept the pivot, and raise the threshold for the next factorisation. */
 Step simplex_check_pivot(Simplex *simplex, double pivot) {
     Lu *lu = &simplex->lu;
     if (fabs(lu_pivot(lu) - pivot) <= PIVOT_DISAGREEMENT * fabs(pivot))

@@ -48,11 +48,11 @@ struct Simplex {
     Team *team;
     int n, m, size;
     Sparse columns; /* [A, -I] */
-    Sparse rows;    /* its transpose, without the fixed variables; made when first needed */
+    Sparse rows;    /* the transpose, without fixed variables; made when first needed */
     bool *is_in_rows;
     double *cost, *lower, *upper;
     double *unit;     /* a variable of the model is this times ours */
-    double cost_unit; /* and its objective, sign included */
+    double cost_unit; /* the same for the objective, sign included */
     double tolerance; /* for bounds, and for the signs of duals */
     bool is_rounded;  /* the LP is infeasible by little, and a violation that no step mends may stay
                        */
@@ -63,19 +63,19 @@ struct Simplex {
     int *position; /* of each variable, or -1 */
     unsigned char *moves;
     Lu lu;
-    double threshold;    /* for the pivots of the factors; it rises with each sign of trouble */
-    long factorisations; /* each may have replaced dependent columns by rows */
-    long repairs;        /* how many were */
+    double threshold;    /* of the LU's pivoting; it rises with each sign of trouble */
+    long factorisations; /* each may have replaced dependent columns by activities */
+    long repairs;        /* how many columns were so replaced */
 
     Packed column;      /* of the tableau, by position */
-    Packed inverse_row; /* by row */
+    Packed inverse_row; /* the pivot's row of the basis inverse */
     Packed row;         /* of the tableau, for the variables that can move */
     double *dense;      /* scratch for each variable; all 0 between uses */
-    Packed change;      /* these three are scratch for each row, or each position */
+    Packed change;      /* with `noise` and `sum`, scratch by row or by position */
     double *noise;
     Sum *sum;
     Packed whole_row, flips; /* scratch for the dual ratio test */
-    int *candidate;          /* and for either */
+    int *candidate;          /* scratch for either ratio test */
     /* For pricing. They last from one run of steps to the next. */
     double *edge_weight;  /* by position, in the dual method */
     double *devex_weight; /* by variable, in the primal method */
@@ -174,11 +174,12 @@ static inline void shortlist_clear(Shortlist *list) {
 /* Factors the basis. A column that depends on the others leaves it, and keeps its value. */
 bool simplex_factor(Simplex *simplex);
 
-/* Fill in `column` for a nonbasic variable; and `inverse_row` and `row` for a position. */
+/* FTRAN fills in `column` for a nonbasic variable. BTRAN fills in `inverse_row` for a position, and
+ * its product with [A, -I] gives `row`. */
 void simplex_find_column(Simplex *simplex, int v);
 bool simplex_find_row(Simplex *simplex, int position);
 
-/* What the rows would gain if each variable in `flips` went to its value there. */
+/* The change of [A, -I] x if each variable in `flips` went to its value there. */
 void simplex_sum_flips(Simplex *simplex, Packed *sum);
 
 /* With `column` found: raises that variable by `step`, and the basic ones follow. */
@@ -186,8 +187,8 @@ void simplex_move_values(Simplex *simplex, int v, double step);
 /* With `row` found: lowers the dual of that position's variable by `step`, and the rest follow. */
 void simplex_move_duals(Simplex *simplex, int position, double step);
 
-/* Whether the pivot that a solve gave can be trusted, once lu_enter and lu_leave have named the
- * exchange. */
+/* Compares the pivot from FTRAN or BTRAN with the one that the LU update would use. Call it once
+ * lu_enter and lu_leave have named the exchange. */
 Step simplex_check_pivot(Simplex *simplex, double pivot);
 /* Makes that exchange. The variable that leaves rests at this value. */
 Step simplex_exchange(Simplex *simplex, int entering, int position, double value);

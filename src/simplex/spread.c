@@ -2,10 +2,11 @@
 
 #include "simplex/accurate.h"
 
-/* Each costs several passes over the matrix. */
+/* Spreading each violation costs several passes over the matrix. */
 enum { MOST_VIOLATIONS = 200 };
 
-/* The position whose violation the checker would make most of, or -1 if none matters. */
+/* The position with the largest violation relative to its terms, as the checker measures it; or -1
+ * if none matters. */
 static int find_worst(Simplex *simplex) {
     int worst = -1;
     double most = CANCELLATION;

@@ -5,8 +5,9 @@
 
 #include "simplex/simplex.h"
 
-/* Brings each back by moving the nonbasic rows off their sides, in proportion to their terms. So
- * the violation goes to the large rows, whose rounding is its cause. False as STEP_FAILED. */
+/* Brings each such variable back to its bound by moving the nonbasic rows off their sides, in
+ * proportion to their terms. So the violation goes to the large rows, whose rounding is its cause.
+ * False as STEP_FAILED. */
 bool spread_violations(Simplex *simplex);
 
 #endif

@@ -9,7 +9,7 @@
 
 enum { MAX_TURNS = 30, EDGES_TRIED = 30 };
 
-/* A larger violation of a bound is mended first, whatever the duals. */
+/* A primal infeasibility above this is corrected first, however large the dual one is. */
 #define SLIGHT_FAULT 1e-4
 /* An edge of this length leads to another point, and not to a copy that rounding has made. */
 #define CLEAR_LENGTH 1e-6
@@ -34,9 +34,9 @@ static long changes_of(const Simplex *simplex) {
     return simplex->steps + simplex->repairs;
 }
 
-/* Each simplex method hides the faults of the other side by changing the LP. So they take turns on
- * the true one, and the slighter fault waits. What a turn without a step leaves cannot be mended.
- */
+/* The dual method shifts costs and the primal method shifts values, so each can leave the true LP
+ * infeasible in the other's sense. They take turns, the worse infeasibility first. A method whose
+ * turn made no step is not tried again until the basis changes. */
 End vertex_optimise(Simplex *simplex) {
     bool dual_was_idle = false, primal_was_idle = false;
     for (int turn = 0; turn < MAX_TURNS; turn++) {
