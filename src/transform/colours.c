@@ -1,8 +1,8 @@
 /* A node's signature is a sum of hashes, one for its own data and one for each entry with the
  * colour at its other end. A round splits each colour by signature. Only the nodes that change
  * colour then correct their neighbours' sums, so a long chain costs no more than a short one. Two
- * unlike nodes have the same sum once in 2^64 times, and the referee would see the result of that.
- */
+ * unlike nodes collide with probability 2^-64, and the referee would reject a wrong answer that
+ * came of it. */
 #include "transform/colours.h"
 
 #include "base/compiler.h"
@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
     int size;
-    int touched; /* in this round; and of their groups, the largest */
+    int touched; /* the number of its nodes touched in this round */
     int largest_group;
 } Colour;
 
@@ -31,7 +31,7 @@ typedef struct {
     int colours;
     int *touched, touched_count; /* the nodes whose signatures changed in the last round */
     bool *is_touched;
-    int *split, *group_of; /* those of the round before, and the group of each */
+    int *split, *group_of; /* the touched nodes being split now, and the group of each */
     Group *group;
     int *table; /* of groups by key, with -1 for none */
     double work;

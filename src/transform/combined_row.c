@@ -3,7 +3,7 @@
 #include "linalg/sum.h"
 #include "linalg/vector.h"
 
-/* A term of A'y that is so many times the gradient is there to cancel others. */
+/* A term of A'y that is so many times the gradient can only be cancelling other terms. */
 #define DWARFING 100
 
 int find_dependent_row(const Model *model, const double *x, const double *y) {

@@ -10,8 +10,9 @@
 /* The row whose term in A'y is the largest, if that dwarfs the objective's gradient at x; or -1. */
 int find_dependent_row(const Model *model, const double *x, const double *y);
 
-/* Replaces that row with y'A over its own y. Each inequality that takes part becomes an equation
- * with a slack column, so the model may gain as many columns as it has rows. It takes no start. */
+/* Replaces the row with y'A / y[row]. Each inequality that takes part becomes an equation with a
+ * slack column, so the model may gain as many columns as it has rows. A start cannot pass through
+ * this transform. */
 bool transform_combined_row(Chain *chain, int row, const double *y);
 
 #endif

@@ -16,7 +16,8 @@ typedef struct {
     Classes columns, rows;
 } Folding;
 
-/* A member is never before the place of its class, so going backwards overwrites nothing. */
+/* Expands the classes' values to their members, in place. A member's index is never below its
+ * class's, so going backwards overwrites nothing that is still needed. */
 static void spread(const Classes *classes, bool is_shared_out, double *values) {
     for (int k = classes->members - 1; values && k >= 0; k--) {
         int c = classes->class_of[k];
@@ -64,8 +65,9 @@ static bool fold_matrix(Sparse *folded, const Sparse *a, const Classes *rows,
     return done;
 }
 
-/* The rows of a class are added up too. They are all alike, so a product takes the place of a long
- * sum, whose rounding could pass for curvature. One triangle gives the other. */
+/* H also sums the rows of each class. They are all alike, so the first is multiplied by the size of
+ * the class: a long sum's rounding could pass for curvature. The lower triangle is mirrored, to
+ * keep H symmetric. */
 static bool fold_hessian(Sparse *folded, const Sparse *h, const Classes *columns, Pool *pool) {
     Triplets list = {0};
     Sparse firsts;

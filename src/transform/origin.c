@@ -19,7 +19,7 @@ static void forward(const void *state, PrimalDual start) {
     vector_add(origin->cols, -1, origin->point, start.x);
 }
 
-/* What is left of a sum that cancels but for the rounding of its terms is 0. */
+/* `left`, or 0 if it is within the rounding of the terms. */
 static double settled(double left, Sum terms) {
     return fabs(left) <= LAST_DIGIT * terms.size ? 0 : left;
 }

@@ -1,6 +1,6 @@
 #include "transform/scaling.h"
 
-/* The length of a ray does not matter, so it is spared the objective's factor. */
+/* The length of a ray does not matter, so the objective's factor is not applied to it. */
 void scaling_back(const void *state, PrimalDual point) {
     const Scaling *scaling = state;
     double dual = point.is_ray ? 1 : 1 / scaling->objective;

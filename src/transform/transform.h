@@ -45,8 +45,8 @@ void chain_start_owning(Chain *chain, const Model *model);
 void chain_free(Chain *chain);
 /* Takes a point or a ray of chain->model to the first model. */
 void chain_back(const Chain *chain, PrimalDual point);
-/* Replaces a start by a copy that has gone the other way; it cannot pass presolve. Either vector
- * may be NULL. False when memory runs out. */
+/* Replaces a start of the first model by a copy that is mapped to chain->model. The chain must not
+ * contain presolve. Either vector may be NULL. False when memory runs out. */
 bool chain_take_start(Chain *chain, const double **x, const double **y);
 
 /* The rest is for the transforms. They return false when memory runs out. */

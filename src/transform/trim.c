@@ -38,7 +38,7 @@ static bool is_large_and_fixed(const Model *model, int j, Offset p, const double
            fabs(model->a.value[p]) * larger(1, fabs(model->lower[j])) >= LARGE_TERM;
 }
 
-/* A side that cancels but for the rounding of its data is zero. */
+/* side - terms, or 0 if that is within the rounding of the terms. */
 static double side_less(double side, Sum terms) {
     double left = -sum_less(terms, side);
     return fabs(left) <= LAST_DIGIT * terms.size ? 0 : left;
@@ -55,7 +55,7 @@ bool has_large_fixed_terms(const Model *model) {
     return false;
 }
 
-/* x and y stay as they are, so there is no way back to push. */
+/* x and y are unchanged, so no Transform is pushed. */
 bool transform_fixed_terms(Chain *chain) {
     Model *model = &chain->model;
     if (!has_large_fixed_terms(model))
@@ -76,7 +76,7 @@ bool transform_fixed_terms(Chain *chain) {
     return true;
 }
 
-/* x and y stay as they are here too. */
+/* x and y are unchanged, so no Transform is pushed. */
 bool transform_admit(Chain *chain, const double *x) {
     Model *model = &chain->model;
     Sum *row = NEW_UNSET(&chain->pool, Sum, model->rows);
@@ -203,7 +203,8 @@ typedef struct {
     const double *lower, *upper;
 } TrimmedSides;
 
-/* The noise in the dual of a side that was left out would be multiplied by that side in the gap. */
+/* Zeroes the dual of a side that was left out, since the gap would multiply its noise by that huge
+ * side. */
 static void drop_duals(const void *state, PrimalDual point) {
     const TrimmedSides *sides = state;
     for (int i = 0; i < sides->rows; i++)

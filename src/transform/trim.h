@@ -10,22 +10,24 @@
 /* Moves the large terms of fixed columns into the sides of their rows, with one rounding for each
  * side. The answers stay the same, in either sense. */
 bool transform_fixed_terms(Chain *chain);
-/* Whether that would change the model. */
+/* Whether transform_fixed_terms would change the model. */
 bool has_large_fixed_terms(const Model *model);
 
 /* Leaves out the residues. */
 bool transform_residues(Chain *chain);
 
-/* Does both, and leaves out the bounds that admit 0 and are as large as the horizon. A horizon of 0
- * stands for one that suits the model, and also fixes each column with a huge cost on its cheaper
- * bound; infinity leaves everything in. So an answer need not be one of the model before. *next
- * becomes a horizon well past the nearest bound that was left out, or 0 if nothing was. */
+/* Applies transform_fixed_terms and transform_residues, and leaves out the bounds that admit 0 and
+ * are as large as the horizon. A horizon of 0 picks one that suits the model, and also fixes each
+ * column with a huge cost on its cheaper bound; infinity keeps all bounds and residues. So an
+ * answer of the trimmed model need not solve the original. *next becomes a horizon well past the
+ * nearest bound that was left out, or 0 if nothing was. */
 bool transform_trim(Chain *chain, double horizon, double *next);
 
 /* Moves the bounds and sides that x violates as far as x. An equation stays one. */
 bool transform_admit(Chain *chain, const double *x);
-/* Widens each row that x violates, to as much on either side as this tolerance allows. If the row
- * is nearly a sum of others it then binds nowhere, where moving it would leave it a huge dual. */
+/* Moves both sides of each row that x violates outwards, as far as this tolerance allows. A row
+ * that is nearly a sum of others is then inactive, whereas transform_admit would leave it with a
+ * huge dual. */
 bool transform_widen(Chain *chain, const double *x, double tolerance);
 
 #endif

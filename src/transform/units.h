@@ -18,9 +18,9 @@ void units_back(const void *state, PrimalDual point);
 
 /* For min q'z + z'Mz/2 over z >= 0: gives M a unit diagonal, and the most negative q unit size. */
 bool transform_lcp_units(Chain *chain);
-/* For min |x - point|^2 / 2 over Bx <= c, which comes without the point; that may be NULL for 0.
- * Moves it to the origin, gives each row a largest entry of unit size, and takes the largest
- * violation, which is near a lower bound on the distance, as the unit of length. */
+/* For min |x - point|^2 / 2 over Bx <= c. The chain's model has its origin at 0, and `point` may be
+ * NULL for 0. Moves the origin to the point, gives each row a largest entry of unit size, and takes
+ * the largest violation, which is near a lower bound on the distance, as the unit of length. */
 bool transform_ldp_units(Chain *chain, const double *point);
 
 #endif

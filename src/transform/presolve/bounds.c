@@ -51,7 +51,7 @@ typedef struct {
     bool gave_lower, gave_upper;
 } Tightening;
 
-/* A dual that rests on a bound that came from the row belongs to the row. */
+/* If the reduced cost belongs to a bound that came from the row, it moves to the row's dual. */
 static void undo_tightening(const void *record, const Point *point) {
     const Tightening *tightening = record;
     double z = point->z[tightening->col];

@@ -19,7 +19,8 @@ static void undo_release(const void *record, const Point *point) {
         (range_nearest(range_as_seen(point, release->sides), activity) - activity) / release->pivot;
 }
 
-/* A column that costs nothing and can loosen all its rows without end takes them with it. */
+/* A costless column that can move without limit in a direction that relaxes all its rows makes them
+ * redundant. It is removed with them. */
 static void release_rows(Workspace *work, int j) {
     Line column = live_column(work, j);
     for (int p = 0; p < column.length; p++) {
@@ -31,7 +32,7 @@ static void release_rows(Workspace *work, int j) {
     fix_column(work, j, range_nearest(column_range(work, j), 0));
 }
 
-/* Fixes a linear column that the objective pushes one way and no row holds back. */
+/* Dual fixing: fixes a linear column that the objective pushes one way and no row holds back. */
 static void fix_if_unopposed(Workspace *work, int j) {
     bool can_fall = work->cost[j] >= 0, can_rise = work->cost[j] <= 0;
     Line column = live_column(work, j);

@@ -78,7 +78,7 @@ typedef struct {
     bool gave_lower, gave_upper;
 } RowMerge;
 
-/* A dual belongs to the row that gave the side that it rests on. */
+/* The dual goes to whichever of the two rows supplied the active side. */
 static void undo_row_merge(const void *record, const Point *point) {
     const RowMerge *merge = record;
     double y = point->y[merge->kept];
@@ -118,7 +118,8 @@ typedef struct {
     Range kept_bounds, gone_bounds;
 } ColumnMerge;
 
-/* One of the two ends at a bound, or at 0 where a bound would swamp the sum. */
+/* Splits the sum so that one of the two columns is on a bound. The removed one starts from 0
+ * instead if its bound is so large that the sum would lose its digits. */
 static void undo_column_merge(const void *record, const Point *point) {
     const ColumnMerge *merge = record;
     Range bounds = range_as_seen(point, merge->gone_bounds);
@@ -137,8 +138,8 @@ static void undo_column_merge(const void *record, const Point *point) {
     point->z[merge->gone] = z;
 }
 
-/* Column j is ratio times column `rival`, and dearer by `excess`. Where the rival can take over
- * without limit, j goes to a bound. */
+/* Column j is ratio times column `rival`, and costs `excess` more. If the rival can take over
+ * without limit, j is dominated and goes to a bound. */
 static bool fix_if_outbid(Workspace *work, int j, int rival, double ratio, double excess) {
     if (isfinite(excess * ratio > 0 ? work->upper[rival] : work->lower[rival]))
         return false;

@@ -6,8 +6,8 @@
 #include "base/pool.h"
 #include <math.h>
 
-/* How presolve ended. After the second or the third the model is empty, and its ray goes back to
- * one that shows the finding, for the checker to judge. */
+/* How presolve ended. After PRESOLVE_INFEASIBLE or PRESOLVE_UNBOUNDED the reduced model is empty,
+ * and postsolve of an empty ray gives the certificate, for the checker to judge. */
 typedef enum {
     PRESOLVE_REDUCED,
     PRESOLVE_INFEASIBLE, /* a Farkas vector */
@@ -68,10 +68,10 @@ static inline const Entry *saved_entries(const Point *point, SavedLine line) {
 
 /* The sum of value times vector[index]. */
 double saved_dot(const Point *point, SavedLine line, const double *vector);
-/* Adds to the dual of a row, which takes that much from the dual of each of its columns. */
+/* y[row] += amount, and z -= amount times the row. */
 void raise_row_dual(const Point *point, int row, SavedLine line, double amount);
 
-/* A bound or a cost, as this point sees it. */
+/* A bound or a cost as it applies to this point: for a ray, a finite one is 0. */
 static inline double as_seen(const Point *point, double number) {
     return point->is_ray && isfinite(number) ? 0 : number;
 }

@@ -92,7 +92,7 @@ PresolveResult transform_presolve(Chain *chain, Team *team) {
     pool_absorb(&chain->pool, &postsolve->pool);
     if (done && has_overflowed(&reduced)) {
         model_free(&reduced);
-        return PRESOLVE_REDUCED; /* by nothing */
+        return PRESOLVE_REDUCED; /* the model stays unreduced */
     }
     chain_replace_model(chain, &reduced);
     chain_push(chain, (Transform){back, NULL, postsolve});

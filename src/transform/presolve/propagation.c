@@ -1,5 +1,6 @@
-/* Each side of a row is read as  sign a'x >= sign side,  and each column is put at the bound that
- * helps it most. What is then left over limits how far any one column can leave that bound. */
+/* Bound propagation. Each side of a row is read as sign a'x >= sign side, and each column is put at
+ * the bound that maximises the left side. The slack then limits how far any one column can leave
+ * that bound. */
 #include "transform/presolve/propagation.h"
 
 #include "base/compiler.h"
@@ -7,16 +8,17 @@
 
 enum { MAX_PASSES = 20 };
 
-/* Relative sizes: of a shortfall that is more than rounding, and of a gain that is worth a step. */
+/* A row is in conflict if it falls short by CLEAR_CONFLICT of its terms. A bound is tightened only
+ * if it moves by USEFUL_GAIN of its size. */
 #define CLEAR_CONFLICT 1e-7
 #define USEFUL_GAIN 1e-3
 
 typedef struct {
     double bound;
     int earlier;   /* the tightening of the same bound that this replaced, or -1 */
-    int row, sign; /* the reason */
+    int row, sign; /* the side of a row that implied it */
     Offset entry;  /* the column's place in `rows` */
-    double weight; /* in the proof */
+    double weight; /* its multiplier in the Farkas proof */
 } Tightening;
 
 typedef struct {

@@ -11,7 +11,7 @@ static void reduce_singleton(Workspace *work, int i) {
 typedef struct {
     int row;
     SavedLine line;
-    double side; /* 1 if the row was forced to its lower bound, -1 if to its upper */
+    double side; /* 1 if the row was forced to its lower side, -1 if to its upper */
 } Forcing;
 
 /* The row's dual is the least that gives every column's dual the sign of the bound that it is at.

@@ -6,11 +6,11 @@
 #define PIVOT_THRESHOLD 0.01
 
 enum {
-    LONGEST_SUBSTITUTED = 12, /* column */
+    LONGEST_SUBSTITUTED = 12, /* the most entries of a substituted column */
     FILL_ALLOWED = 2, /* entries that A may always gain; see is_fill_allowed for the next two */
     MOST_FILL = 10,
     MOST_NEIGHBOURS = 50,
-    LONG_ROW = 64, /* its activity is not computed anew for the sake of one column */
+    LONG_ROW = 64, /* a longer row's activity is not recomputed for one column */
 };
 
 /* Subtracts from the objective the multiple of equation i that cancels the cost of column j. */
@@ -28,7 +28,7 @@ static void transfer_cost(Workspace *work, int i, int j, double pivot) {
 typedef struct {
     int row, col;
     double pivot;
-    double multiple; /* of the row, that left the objective */
+    double multiple; /* of the row, which was subtracted from the objective */
     SavedLine rest;  /* the row without the column */
     Range sides, bounds;
 } Slack;

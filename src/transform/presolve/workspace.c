@@ -200,7 +200,8 @@ void add_to_cost(Workspace *work, int j, double change) {
     work->col[j].changed = true;
 }
 
-/* What is left of a side that cancels but for the rounding of its data is zero. */
+/* side -= a x, with the lost digits kept in `carry`. A result within the rounding of the data
+ * becomes 0. */
 static ALWAYS_INLINE void shift_side(double *side, double *carry, double a, double x, double size) {
     if (isinf(*side))
         return;

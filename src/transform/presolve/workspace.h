@@ -68,8 +68,8 @@ typedef struct {
     PresolveResult result;
 } Workspace;
 
-/* How near two numbers of this size must be to count as equal. However large they are, to ignore
- * more than the second figure could show as a violation in the answer. */
+/* How near two numbers of this size must be to count as equal. It is capped at 1e-9, since ignoring
+ * more could show as a violation in the answer. */
 static inline double rounding_margin(double size) {
     return smaller(1e-11 * fabs(size), 1e-9);
 }
@@ -124,7 +124,8 @@ void add_to_cost(Workspace *work, int j, double change);
 void shift_row(Workspace *work, int i, double a, double x);
 /* Row i += factor times a line, which must not be row i itself. */
 void add_to_row(Workspace *work, int i, double factor, Line line);
-/* Ends that cross, or nearly meet, become one: that of `own` where it has one of them. */
+/* The intersection. If its ends cross or nearly meet, it becomes one point, which is an end of
+ * `own` where possible. */
 Range intersect(Range own, Range other);
 
 #endif
