@@ -10,7 +10,8 @@
 #include "model/model.h"
 #include "model/solution.h"
 
-/* What heeds a parameter. An lcp and an ldp come as models. */
+/* The variants and kinds of problem in which a parameter has an effect. An lcp and an ldp come as
+ * models. */
 enum {
     TUNED_MODEL = 1,
     TUNED_NNLS = 2,
@@ -53,7 +54,7 @@ typedef struct {
     double parameter;       /* what the method drives to zero: mu, gamma or the drop's radius */
     const char *event;      /* or NULL */
     const double *x;        /* the iterate, for plots of two variables, or NULL */
-    double work;            /* of the iteration, in nanoseconds by count; or 0 */
+    double work;            /* of the iteration, in estimated nanoseconds; or 0 */
     bool factored;          /* the iteration computed a new factor */
     const char *factoriser; /* the name of what computed a sparse one, or NULL */
 } Iterate;
@@ -80,12 +81,12 @@ struct Run {
     bool cautious;                   /* an earlier attempt failed: prefer safety to speed */
     bool is_doubted; /* set by offer: the best point passes, but with a large absolute violation */
     bool impatient;  /* another method is waiting: give up early */
-    bool has_crossover;    /* which can finish a point that is nearly optimal */
+    bool has_crossover;    /* crossover can finish a point that is nearly optimal */
     bool is_logged;        /* so an iterate is worth describing in full */
     Factoriser factoriser; /* unless --set factor names another */
     double most_flops;     /* see NewtonOptions */
     double refused_flops;  /* set by run_analyse_newton; see Newton */
-    Team *team;            /* or NULL. Work that it stops fails, and the dispatcher knows why */
+    Team *team;            /* or NULL; work that the team halts simply fails */
     MethodCache *cache;    /* or NULL, if there will be no next solve */
     Error *error;
 
@@ -123,8 +124,8 @@ struct FitBlock {
     double *x;          /* cols x count; comes in as zeros, or as the start if `started` */
     const double *unit; /* for each: what the user's b was multiplied by */
     bool started;
-    /* For each: no gain hides behind a small gradient. A method knows that from a factor of its
-     * final face, or because `passes` said so. */
+    /* For each sample: no gain hides behind a small gradient. A method knows that from a factor of
+     * its final face, or because `passes` said so. */
     bool *settled;
     int current; /* the sample that run->report is about */
     /* Whether the checker accepts x for the current sample, and finds no nearer fit. */
@@ -154,8 +155,9 @@ struct Method {
     bool is_simplex;             /* so a basis is a start, and crossover may do the solving */
     bool is_dense;               /* and so not for every problem of its classes */
     bool is_factor_free;         /* so the steps after it may use only cheap factors */
-    /* It follows the central path. So the last optimum is a poor start, its cache holds for any
-     * values in the same places, and its point is only as near as the root of its gap. */
+    /* The method follows the central path. So the last optimum is a poor start, its cache holds for
+     * any values in the same pattern, and its distance from the optimum goes as the square root of
+     * its gap. */
     bool is_interior;
     const Method *fallback;       /* what `auto` turns to if it stalls, or NULL */
     const Method *without_factor; /* what `auto` turns to if its factor is refused, or NULL */

@@ -1,5 +1,6 @@
-/* Tuned critical-index for an nnls with a sum or other bounds; see linalg/box_search.h. As without
- * them, inner products go first, and an orthogonal factor settles what they leave in doubt. */
+/* Tuned critical-index for an nnls with a sum or other bounds; see linalg/face/box_search.h. As in
+ * tuned.c, the search on inner products goes first, and an orthogonal factor settles what it leaves
+ * in doubt. */
 #include "methods/critical_index/bounded.h"
 
 #include "linalg/dense.h"
@@ -18,8 +19,8 @@ static bool watch(void *watcher, const Face *face, double gain) {
 
 typedef struct {
     BoundedBlock given;
-    BoxSearch by_products, orthogonal; /* the second is made when first needed */
-    bool has_answer;                   /* by_products has one, from the sample before */
+    BoxSearch by_products, orthogonal; /* `orthogonal` is made when first needed */
+    bool has_answer;                   /* `by_products` holds the previous sample's answer */
     Run *run;
 } BoundedFit;
 

@@ -113,8 +113,8 @@ static GramResult enter_by_exchange(GramSearch *search, int j) {
     return GRAM_DONE;
 }
 
-/* Whether the newcomer is the only column on the near side. Every optimum then uses it, and so it
- * is a critical index. A second such column is as a rule found at once. */
+/* Whether the newcomer is the only column with a positive gain (on the paper's near side). Every
+ * optimum then uses it, so it is a critical index. Otherwise the scan usually ends early. */
 static bool is_critical(const GramSearch *search, int newcomer) {
     for (int j = 0; j < search->n; j++)
         if (search->masked[j] > 0 && j != newcomer)
@@ -122,8 +122,8 @@ static bool is_critical(const GramSearch *search, int newcomer) {
     return true;
 }
 
-/* Returns whether a weight was negative, which can be so where the optimum has many
- * representations. */
+/* Makes the critical indices ordinary members again. Returns whether a weight was negative, which
+ * can happen if the optimum has many representations. */
 static bool forget_critical_indices(GramSearch *search) {
     Face *face = &search->face;
     bool was_negative = false;
@@ -198,9 +198,9 @@ GramResult gram_search_run(GramSearch *search, const double *c, double squared_l
 }
 
 /* Inner products square the condition number, so their answer is trusted only within these limits.
- * The squared distance is a difference of squares, and must keep a few digits beside the terms of
- * the fit. Those terms must not be much longer than b. And no member may be nearer than the last
- * to the span of the others. */
+ * The squared distance is a difference of squares, and must be at least LEAST_SQUARED_DISTANCE of
+ * the squared terms of the fit. Those may be at most MOST_SQUARED_GROWTH times |b|^2. And no member
+ * may be nearer than LEAST_PIVOT to the span of the others. */
 #define LEAST_SQUARED_DISTANCE 1e-10
 #define MOST_SQUARED_GROWTH 1e5
 #define LEAST_PIVOT 1e-4

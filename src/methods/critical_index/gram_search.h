@@ -12,10 +12,10 @@ typedef struct {
     const double *gram, *c;
     double squared_length; /* of b, or NaN for an lcp */
     double *gain;          /* c - Gx, which is positive on the near side */
-    double *masked;        /* that, in units of each column's length, and 0 for the members */
+    double *masked;        /* the gain over the column's length; -infinity for the members */
     double *scale;
     int entering;
-    int critical; /* the indices that this search has found to be so */
+    int critical; /* how many critical indices this search has found */
 } GramSearch;
 
 typedef enum {

@@ -13,7 +13,8 @@
 /* With a smaller pivot, inner products will leave most answers in doubt. */
 #define ILL_CONDITIONED 1e-4
 
-/* The cosine between two samples from which one's face is a good start for the other. */
+/* If the cosine between two samples is above this, the face of one is a good start for the
+ * other. */
 #define ALIKE 0.9
 
 typedef struct {
@@ -134,8 +135,7 @@ static bool solve_sample(Worker *worker, FitBlock *block, int k) {
     if (worker->shared->gram) {
         bool alike =
             k > 0 && vector_dot(m, b, b - m) > ALIKE * sqrt(squared * worker->gram.squared_length);
-        if (alike) /* the weights are only a feasible place to start from, but the nearer the better
-                    */
+        if (alike) /* any feasible weights would do, but these are nearer */
             vector_scale(worker->gram.face.size, sqrt(squared / worker->gram.squared_length),
                          worker->gram.face.weight);
         else

@@ -8,8 +8,9 @@
 
 enum { STEPS_AN_ITERATION = 64 };
 
-/* A restart comes when the fixed-point error has fallen to the first part of what it was at the
- * last one; or to the second, and rises again; or when the third part of all steps have passed. */
+/* A restart comes when the fixed-point error has fallen to SUFFICIENT_DECAY of its value at the
+ * last restart; or to NECESSARY_DECAY, and is rising again; or when the steps since the last
+ * restart are LONGEST_RUN of all steps. */
 #define SUFFICIENT_DECAY 0.2
 #define NECESSARY_DECAY 0.8
 #define LONGEST_RUN 0.36
@@ -18,15 +19,16 @@ enum { STEPS_AN_ITERATION = 64 };
 #define MOST_BIAS 100.0
 #define MOST_WEIGHT 1e12
 
-/* The checker sees a point whose error is within this many tolerances, or whose dual objective is
- * past the cutoff, but only when the iterations have grown by the second factor since the last. */
+/* A point is offered if its error is within WORTH_OFFERING tolerances, or its dual objective is
+ * past the cutoff; but only after the iteration count has grown by OFFER_SPACING since the last
+ * offer. */
 #define WORTH_OFFERING 30
 #define OFFER_SPACING 1.04
-/* Crossover is tried from this error on, for as much work as the steps have taken, and again each
- * time that they have doubled. */
+/* Crossover is tried once the error is below this, with as much work as the steps have taken, and
+ * again whenever the iteration count has doubled. */
 #define WORTH_CROSSOVER 3e-3
-/* It has stalled when its error has not halved in so many iterations, and so many times those that
- * it took to get there. */
+/* The method has stalled if, since its error last halved, it has run PATIENCE iterations plus
+ * PATIENCE_FACTOR times as many as it had run until then. */
 enum { PATIENCE = 2000, PATIENCE_FACTOR = 4 };
 
 typedef struct {
@@ -49,7 +51,8 @@ static double error_of(const Halpern *self) {
     return larger(larger(self->now.primal, self->now.dual), relative_gap(self));
 }
 
-/* The costs over the sides, in the norms of the step, is a guess at y over x. */
+/* The primal weight should be about |y| / |x|, which is guessed as |costs| / |sides| in the norms
+ * of the step. */
 static double first_weight(const GradientStepper *stepper) {
     const Model *model = stepper->model;
     double costs = 0, sides = 0;

@@ -3,7 +3,7 @@
 #include "base/compiler.h"
 #include "linalg/vector.h"
 
-/* At the full length T would only just fail to expand. */
+/* At the full step length T is only just nonexpansive, so this leaves a margin. */
 #define STEP_FRACTION 0.998
 /* A thread pays for itself if it gets so many nanoseconds of a step. */
 #define WORK_A_THREAD 2e4

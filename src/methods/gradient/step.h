@@ -19,7 +19,7 @@ typedef struct {
     double primal, dual; /* its largest residuals, each relative to its own terms */
     /* For (dx, dy) = T(w) - w at a weight of 1: dx'dx / tau, dy'dy / sigma and dy'A dx. */
     double x_change, y_change, coupling;
-    double x_distance, y_distance; /* the first two for T(w) - anchor */
+    double x_distance, y_distance; /* x_change and y_change for T(w) - anchor */
 } GradientMeasures;
 
 /* Vectors hold the n columns first, then the m rows. */
@@ -56,7 +56,7 @@ void gradient_restart(GradientStepper *self, double weight);
 
 /* The distance from w to T(w), in the norm in which T does not expand. */
 double gradient_fixed_point_error(GradientMeasures measures, double weight);
-/* Of one step, in nanoseconds by count. */
+/* The estimated work of one step, in nanoseconds. */
 double gradient_step_work(const Model *model);
 
 #endif

@@ -5,11 +5,12 @@
 
 /* An equation that is nearer than this to the span of the others repeats them. */
 #define DISTINCT_EQUATION 1e-9
-/* SDGM and MGM1 count a wall within this part of the radius, if it is approached this fast. */
+/* SDGM and MGM1 count a wall whose clearance is within TOUCHING times the radius, if the direction
+ * approaches it at a rate of at least RUNS_INTO. */
 #define TOUCHING 1e-12
 #define RUNS_INTO 1e-9
 
-/* The drop halts when this part of the force on it is left. */
+/* The drop halts when the net force on it has fallen to this part of gravity. */
 #define BALANCED 1e-13
 /* How far, relative to the centre's size, the ratio test may overstep a wall to meet a steeper one.
  */
@@ -272,7 +273,7 @@ void drop_move_to_vertex(Drop *drop) {
     }
 }
 
-/* The weights of the first `count` members, with one step of refinement. */
+/* One step of iterative refinement on the weights of the first `count` members. */
 static void refine_weights(Drop *drop, int count) {
     Face *face = &drop->face;
     int size = face->size;

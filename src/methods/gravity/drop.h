@@ -1,5 +1,6 @@
-/* The falling drop: one stage of the method, and the steps that end one. The walls that bear it are
- * a projection face aimed at gravity, whose residual is the force that is left. */
+/* The falling drop: one stage of the method, and the steps that end one. The walls (constraints) on
+ * which the drop rests form a projection face. The residual of gravity's projection on that face is
+ * the net force on the drop. */
 #ifndef PERIGEE_METHODS_GRAVITY_DROP_H
 #define PERIGEE_METHODS_GRAVITY_DROP_H
 
@@ -7,8 +8,9 @@
 #include "methods/gravity/room.h"
 #include "methods/method.h"
 
-/* Which walls the direction takes into account: all that touch; the face and the newcomer, to the
- * nearest point; or those two, with one application of Procedure A. */
+/* Which walls the direction takes into account. SDGM: all that touch the drop. MGM1: those of the
+ * face and the newcomer, solved to the nearest point. MGM2: the same walls, with one application of
+ * Procedure A. */
 typedef enum { MGM2, MGM1, SDGM } Version;
 
 typedef struct {
@@ -30,7 +32,7 @@ typedef struct {
     const char *event;
 } Drop;
 
-/* As parts of the size of a point: a violation that counts as none. */
+/* A violation below this part of the point's size counts as none. */
 #define FEASIBLE 1e-12
 /* A wall that is approached more slowly than this is parallel to the path. */
 #define PARALLEL 1e-11

@@ -4,12 +4,12 @@
 
 #include "linalg/vector.h"
 
-/* Beyond this M leaves no digits for the costs, so the room is taken to have no floor space or no
- * bottom. */
+/* A larger M would leave no digits for the costs, so the LP is then taken to be infeasible or
+ * unbounded. */
 #define LARGEST_M 1e12
 
-/* From the optimum, a drop of no size finds weights in which M has no part, and a basic solution.
- */
+/* From the optimum, a drop of radius 0 finds weights that do not depend on M, and a basic
+ * solution. */
 static Outcome finish(Drop *drop) {
     vector_copy(drop->size, drop->projected, drop->centre);
     drop->centre[drop->size - 1] = drop->radius = 0;

@@ -11,7 +11,8 @@ int room_dimension(const Model *model, bool is_dual) {
     return dimension;
 }
 
-/* The wall sign line'x >= sign bound. A line without entries gives a wall that only leans. */
+/* Adds the wall sign line'x >= sign bound. If the line has no entries, the normal has only its
+ * artificial coordinate. */
 static void add_wall(Room *room, int line, double sign, double bound, bool is_equation,
                      bool as_published) {
     double length = line < 0 ? 1

@@ -1,9 +1,10 @@
-/* The region that the drop falls in: min gravity'x over walls normal'x >= level. It is the LP
- * itself or the dual of its standard form, and either way the walls' weights solve the other of the
- * two.
+/* The feasible region in which the drop falls: min gravity'x subject to walls (constraints)
+ * normal'x >= level. It is the LP itself or the dual of its standard form, and either way the
+ * walls' weights solve the other of the two.
  *
- * x has one more coordinate, the artificial variable of (3). Each wall leans away as that rises,
- * so that the room is roomy high up; wall 0, the floor, keeps it from going negative. */
+ * x has one more coordinate, the height, which is the artificial variable of (3). Raising it
+ * relaxes every inequality, so that high up there is room for a large drop; wall 0, the floor,
+ * keeps it from going negative. */
 #ifndef PERIGEE_METHODS_GRAVITY_ROOM_H
 #define PERIGEE_METHODS_GRAVITY_ROOM_H
 
@@ -22,7 +23,7 @@ typedef struct {
     Pool pool;
     const Model *model;
     bool is_dual;
-    StandardForm form; /* if so */
+    StandardForm form; /* if `is_dual` */
     int dimension;     /* without the artificial variable */
     Sparse lines;
     Wall *wall;

@@ -1,9 +1,9 @@
 /* Tuned gravity. A large drop falls first, and its radius is cut sharply until the floor is in
- * reach. There a drop of no size, with the artificial variable held at 0, finishes exactly, so M
+ * reach. There a drop of radius 0, with the artificial variable held at 0, finishes exactly, so M
  * never shows in the answer.
  *
- * In a room with very many walls the drop meets only those that it has been told of. After each
- * fall the walls that it passed through are added, the worst first, and it falls again. */
+ * With very many walls, this is constraint generation: the drop meets only the near walls. After
+ * each fall the violated ones are made near, the worst first, and it falls again. */
 #include "methods/gravity/variants.h"
 
 #include "linalg/vector.h"
@@ -11,9 +11,10 @@
 
 enum { MAX_ROUNDS = 200, MAX_RETRIES = 4 };
 
-/* A smaller drop is taken for one of no size. */
+/* A smaller radius becomes 0. */
 #define LEAST_RADIUS 1e-7
-/* Over the length of gravity. Beyond it, gravity is ignored until the floor is reached. */
+/* The largest finite M, over the length of gravity. Beyond it, gravity is ignored until the floor
+ * is reached. */
 #define LARGEST_M 1e6
 
 typedef struct {
@@ -62,7 +63,8 @@ static int add_violated_walls(Descent *self, const double *v, bool is_direction)
     return smaller_int(count, most);
 }
 
-/* A room of few walls is known whole. Of a larger one, an even sample shows the shape. */
+/* With few walls, all are near from the start. With many, the bounds and an evenly spaced subset
+ * are. */
 static void choose_first_walls(Drop *drop) {
     int wanted = 6 * drop->size + 200,
         stride = drop->room.walls <= 4 * wanted ? 1 : drop->room.walls / wanted | 1;
@@ -103,7 +105,8 @@ static void shrink(Drop *drop, double divisor) {
     drop->radius = drop->radius / divisor < LEAST_RADIUS ? 0 : drop->radius / divisor;
 }
 
-/* For a drop that rests above the floor, or rises for ever. False if M is already all there is. */
+/* Raises M, for a drop that rests above the floor or rises for ever. False if M is infinite
+ * already. */
 static bool raise_big_m(Descent *self) {
     if (isinf(self->big_m))
         return false;
@@ -146,7 +149,7 @@ static Fall fall_to_bottom(Descent *self, double radius) {
     return fall;
 }
 
-/* Whether the fall went through, or would go through, walls that the drop did not know. */
+/* Makes near the walls that the fall went through, or would go through. True if there were any. */
 static bool learn_of_walls(Descent *self, Fall fall) {
     Drop *drop = self->drop;
     if (fall == FALL_ENDLESS)

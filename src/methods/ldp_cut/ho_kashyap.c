@@ -8,7 +8,7 @@
 
 enum { MAX_ITERATIONS = 5000, POWER_STEPS = 30 };
 
-/* Beside an f of 1 or more: the least that counts as positive in Ae, and as a change. */
+/* Thresholds for a positive entry of Ae and for a change, where each entry of f is at least 1. */
 #define POSITIVE 1e-9
 #define CHANGE 1e-12
 
@@ -92,8 +92,8 @@ static void apply_gram(const System *it, const double *x, double *result) {
     apply_transposed(it, it->work, result);
 }
 
-/* That of A'A, by the power method. It is raised a little, since S is definite only if this is more
- * than half the true one. */
+/* The norm of A'A, by the power method. It is raised a little, since S is definite only if the
+ * estimate is more than half the true norm. */
 static double spectral_norm(const System *it) {
     for (int j = 0; j < it->cols; j++)
         it->move[j] = 1 / (1.0 + j);
@@ -104,8 +104,8 @@ static double spectral_norm(const System *it) {
     return 1.01 * vector_norm(it->cols, it->move);
 }
 
-/* (5.65) to (5.68). The thesis gives up at a g = Ae - f that is not positive, but with this S even
- * the first is not; the sign that there is no e is A'|g| = 0. */
+/* (5.65) to (5.68). The thesis gives up when g = Ae - f has no positive entry, but with this S that
+ * holds even at the first step. So the test for inconsistency here is A'|g| = 0. */
 static bool iterate_as_published(const System *it, double *e) {
     double norm = spectral_norm(it);
     for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {

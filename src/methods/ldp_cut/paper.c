@@ -14,8 +14,8 @@ enum { MAX_ITERATIONS = 2000, MAX_CUTS = 64, ROUTE_DUAL = 1, ACTIVE_NEAR = 1, MO
 
 /* A constraint within this part of |y| of a point is active there. */
 #define ACTIVE 1e-10
-/* With active=near, that part at first; and what it is cut by when no direction clears all that
- * count. */
+/* With active=near, a constraint within FIRST_NEARNESS |y| counts as active at first. That distance
+ * is multiplied by NEARNESS_CUT whenever no direction leads away from all such constraints. */
 #define FIRST_NEARNESS 0.1
 #define NEARNESS_CUT 0.25
 /* A direction that leaves a constraint at a smaller angle than this runs along it. */
@@ -161,7 +161,7 @@ static double slack(const CuttingPlanes *self, int i) {
     return self->c[i] - dot(self, row(self, i), self->y);
 }
 
-/* (5.7): the part of a point at which the way from it to the origin meets the boundary. */
+/* (5.7): the rho at which rho times the point is on the boundary, on the segment to the origin. */
 static double boundary_part(const CuttingPlanes *self, const double *point) {
     double rho = 0;
     for (int i = 0; i < self->m; i++)

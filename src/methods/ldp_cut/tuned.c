@@ -6,9 +6,10 @@
 
 enum { MOST_IDLE_STEPS = 500, IDLE_STEPS_TO_OFFER = 10 };
 
-/* The part of the tolerance that a violation may have at first. */
+/* At first a relative violation is ignored below this part of the tolerance. */
 #define FIRST_ALLOWANCE 1e-3
-/* In a start: the relative distance at which it touches a bound, and the least dual that counts. */
+/* A start touches a bound within the relative distance TOUCHING, and its duals count from
+ * LEAST_DUAL on. */
 #define TOUCHING 1e-7
 #define LEAST_DUAL 1e-9
 
@@ -19,7 +20,7 @@ typedef struct {
     bool *excused;     /* contradicts the face by no more than rounding */
     double allowed;    /* the relative violation that counts as none */
     double record;     /* the largest squared distance so far */
-    int idle;          /* steps since that grew, as it does at each but for rounding */
+    int idle;          /* steps since `record` grew; only rounding can stop its growth */
 } CutSearch;
 
 /* The variable that is most violated, or -1 if none is by more than is allowed. */
@@ -68,8 +69,8 @@ static bool offer(const CutSearch *self) {
     return self->run->offer(self->run, self->cuts->x, self->cuts->duals);
 }
 
-/* The updates leave errors in x that can hide a violation, so none is believed before a refinement.
- */
+/* Errors from the updates can hide a violation, so x gets iterative refinement before it is
+ * declared feasible. */
 static int choose_cut(CutSearch *self) {
     int v = most_violated(self);
     if (v >= 0)
@@ -78,7 +79,8 @@ static int choose_cut(CutSearch *self) {
     return most_violated(self);
 }
 
-/* For a point that looked feasible and was refused. False if rounding allows no less. */
+/* Lowers the allowed violation, after a point that looked feasible was refused. False if it is then
+ * below rounding. */
 static bool allow_less(CutSearch *self) {
     self->allowed *= 0.01;
     return self->allowed >= 0.01 * ROUNDING;

@@ -28,7 +28,8 @@ typedef struct {
 /* The block must not be moved. */
 bool block_create(Block *block, const Matrix *a, const double *gram, Factoriser factoriser,
                   Error *error);
-/* Sets *fresh if the factor at hand would not do. */
+/* Factors the block of the free columns, unless the last factor has the same ones. *fresh says
+ * whether it did. */
 bool block_factor(Block *block, const bool *is_free, bool *fresh, Error *error);
 /* d = (A'A + tau I)^-1 g on the free columns, and 0 on the others. */
 void block_solve(Block *block, const double *g, double *d);

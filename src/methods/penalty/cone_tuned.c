@@ -9,7 +9,8 @@
 #include "methods/penalty/block.h"
 #include <stdlib.h>
 
-/* A distance within this many times the noise has lost most of its digits to A'A. */
+/* A residual within this many times the noise has lost most of its digits to the normal
+ * equations. */
 #define NEARLY_EXACT 1e9
 
 enum { UNIT_STEP_SETBACKS = 2, REFINEMENTS = 8, IMPATIENT_STEPS = 100 };
@@ -143,14 +144,15 @@ typedef struct {
     long count;
     int pinned;      /* by the last step */
     double distance; /* after it */
-    bool creeps;     /* it wanted to be much longer than Newton's, so the shift held it back */
+    bool creeps;     /* it was much longer than Newton's step, so the shift had damped it */
 } Steps;
 
 static bool is_balanced(const BlockFit *self) {
     return largest_free_gain(self) <= noise_level(self);
 }
 
-/* A fit that is nearly exact owes its last digits to one step against A itself. */
+/* A fit that is nearly exact gets at least one step with the residual from A itself, which recovers
+ * the digits that A'A loses. */
 static bool needs_another_step(const BlockFit *self, const Steps *steps) {
     return !is_balanced(self) || steps->creeps ||
            (steps->count == 0 && steps->distance <= NEARLY_EXACT * noise_level(self));
@@ -194,8 +196,8 @@ static Outcome take_guarded_steps(BlockFit *self, Admission admission) {
     return OUTCOME_STALLED;
 }
 
-/* Unit steps that went round in circles can leave a point that is worse than none. Returns the
- * number of columns in use. */
+/* Unit steps that cycled can leave a point that is worse than x = 0, which then replaces it.
+ * Returns the number of columns in use. */
 static int keep_if_better_than_origin(BlockFit *self) {
     int m = self->a->rows, n = self->a->cols, support = 0;
     vector_copy(m, self->b, self->residual);
@@ -264,8 +266,8 @@ static void release(void *prepared) {
 
 static void *prepare(const Cone *cone, int samples, Run *run) {
     const Matrix *a = &cone->a;
-    /* For one sample, the part of A'A that goes unused costs more from about a thousand columns on
-     * than the passes over A that take its place. */
+    /* For a single sample and more than about a thousand columns, computing the unused part of A'A
+     * costs more than the passes over A that it would save. */
     bool with_gram = a->dense && (samples > 1 ? a->cols <= larger_int(a->rows, 4000)
                                               : a->cols <= smaller_int(a->rows, 1000));
     Shared *shared = calloc(1, sizeof *shared);

@@ -37,7 +37,8 @@ static bool set_up(DenseLcp *self, const Model *model) {
     return block_create(&self->block, &self->m, self->m.dense, FACTOR_LDL, self->run->error);
 }
 
-/* In a singular block only the shift bounds the step, and the gains that it leaves are large. */
+/* Whether the gradient vanishes on the free variables. If the block is singular it need not, since
+ * then only the shift bounds the step. */
 static bool has_solved_block(const DenseLcp *self) {
     int n = self->m.cols;
     double allowed = self->run->tolerance * vector_largest(n, self->minus_q);

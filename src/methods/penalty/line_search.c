@@ -38,7 +38,7 @@ static double narrow(LineSearch *search, double low, double high) {
         }
     }
     search->count = kept;
-    for (int k = 0; k < kept; k++) { /* from the middle, lest the terms be in order */
+    for (int k = 0; k < kept; k++) { /* from the middle, in case the terms are sorted */
         Hinge hinge = search->hinge[(k + kept / 2) % kept];
         double breakpoint = hinge.excess / hinge.rate;
         if (breakpoint > low && breakpoint < high)

@@ -14,7 +14,8 @@
 
 enum { MAX_ITERATIONS = 2000 };
 
-/* mu stops at this to the power r - 1, where a violation is this part of its multiplier. */
+/* The floor of mu is this to the power r - 1, at which a violation is about this part of its
+ * multiplier. */
 #define LEAST_VIOLATION 1e-11
 
 typedef struct {

@@ -186,8 +186,9 @@ static double step_length(Lagrangian *self) {
             search.curvature += move[j] * sparse_dot(&self->model->h, j, move);
     for (int k = 0; k < self->size; k++) {
         double sigma = self->sigma, lower = self->at_lower[k], upper = self->at_upper[k];
-        /* The slope so far holds the penalty's part, which a hinge would count again. A hinge that
-         * is left behind is the quadratic that goes on, less the hinge that faces the other way. */
+        /* The slope already includes the penalties that are active at t = 0. Each of those is
+         * written as a full quadratic minus the hinge that faces the other way, so that every hinge
+         * starts at 0. */
         bool equation = lower == upper;
         if (equation || lower > 0 || upper < 0)
             search.curvature += sigma * move[k] * move[k];
@@ -243,8 +244,8 @@ static void measure(Lagrangian *self, double gradient) {
 
 typedef enum { ROUND_SOLVED, ROUND_ABANDONED, ROUND_STOPPED, ROUND_FAILED } Round;
 
-/* Newton steps until the gradient is small beside what the round leaves undone, or until a full
- * step stays on one quadratic piece and so has reached its minimum. */
+/* Newton steps until the gradient is small beside that of the proximal term, or until a full step
+ * stays on one quadratic piece and so has reached its minimum. */
 static Round minimise(Lagrangian *self) {
     double gradient = evaluate(self);
     for (int count = 0, futile = 0; count < MAX_STEPS_IN_ROUND && futile < 5; count++) {
@@ -253,8 +254,8 @@ static Round minimise(Lagrangian *self) {
         if (!newton_direction(self, gradient))
             return team_is_halted(self->run->team) ? ROUND_STOPPED : ROUND_FAILED;
         double step = self->iterate.step = step_length(self), before = gradient;
-        /* A hair beyond, so that rounding does not leave the point short of a breakpoint that it
-         * has passed. */
+        /* A short step is lengthened slightly, so that rounding does not leave the point short of a
+         * breakpoint that the line search passed. */
         int crossed = isfinite(step) && vector_is_finite(self->size, self->move)
                           ? advance(self, step < 0.5 ? step * (1 + 1e-12) : step)
                           : 0;
@@ -291,8 +292,8 @@ static bool offer(Lagrangian *self) {
     return self->run->offer(self->run, self->snapped, self->multiplier + self->n);
 }
 
-/* Stiffens the penalty if the violation is slow to fall, and loosens the proximal term if its pull
- * is; by less after a round of many steps. An abandoned round was too stiff. */
+/* Raises sigma if the violation falls too slowly, and lowers rho if the proximal term's gradient
+ * does; by less after a round of many steps. After an abandoned round, both move the other way. */
 static void retune(Lagrangian *self, Round round, int steps, double last_violation,
                    double last_pull) {
     double growth = SLOW_GROWTH;
@@ -306,7 +307,8 @@ static void retune(Lagrangian *self, Round round, int steps, double last_violati
         self->sigma = smaller(MOST_SIGMA, growth * self->sigma);
     if (growth < 1 || self->pull > ENOUGH_FALL * last_pull)
         self->rho = larger(LEAST_RHO, self->rho / growth);
-    /* Past this spread the Newton system has no digits left, so the lesser need gives way. */
+    /* If sigma / rho exceeds MOST_SPREAD, the KKT system loses all its digits. The parameter whose
+     * residual is smaller gives way. */
     if (self->pull > self->iterate.primal)
         self->sigma = smaller(self->sigma, MOST_SPREAD * self->rho);
     else

@@ -3,7 +3,7 @@
 /* Each s z is pushed into this range of multiples of gamma. */
 #define LEAST_PRODUCT 0.3
 #define MOST_PRODUCT 5.0
-/* Less of the trial is taken only where that lengthens a step by this factor. */
+/* A blend replaces the full trial only if it lengthens a step by this factor. */
 #define CLEARLY_LONGER 1.01
 
 typedef struct {

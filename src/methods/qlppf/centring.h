@@ -4,8 +4,8 @@
 
 #include "methods/qlppf/path.h"
 
-/* Solves for path->trial. It aims at longer steps than path->direction allows, by moving the
- * products that those would leave far from gamma. */
+/* Solves for path->trial. It aims at longer steps than path->direction allows, by correcting the
+ * products s z that would be far from gamma after such steps. */
 void centring_solve(Path *path, double gamma);
 /* Moves path->direction towards the trial as far as that lengthens the steps. Returns the factor by
  * which their product grew. */

@@ -4,21 +4,22 @@
 #include "methods/qlppf/centring.h"
 #include "methods/qlppf/overstep.h"
 
-/* The part of the tolerance below which a residual needs no more care, also where the checker
- * doubts the point for its large terms, or the residuals are what keeps the gap open. */
+/* Residuals need not fall below AIM times the tolerance. AIM_IN_DOUBT replaces it if the checker
+ * doubts the point for its large terms, or if the residuals are what keeps the gap open. */
 #define AIM 1e-3
 #define AIM_IN_DOUBT 1e-6
-/* A gap that is so many times s'z is that of the residuals. */
+/* A gap of more than this many times s'z is due to the residuals. */
 #define GAP_OF_RESIDUALS 1e3
 
 enum { MAX_REFACTORINGS = 2, MAX_CORRECTORS = 6 };
 
-/* The part of a residual, and of the gap, that a step may leave in error. */
+/* A step may leave an error of ACCURACY times each residual, and GAP_ACCURACY times the gap. */
 #define ACCURACY 0.1
 #define GAP_ACCURACY 1e-3
-/* As a multiple of that allowance: an error that spoils a direction. */
+/* A direction is spoiled if its error is more than this many times the allowance. */
 #define SPOILING_ERROR 10
-/* What the penalty is multiplied by after that, and divided by after each sound iteration. */
+/* The regularisation is multiplied by STIFFENING after a spoiled direction, and divided by
+ * RELAXATION after each sound one. */
 #define STIFFENING 30
 #define RELAXATION 3
 
@@ -31,25 +32,25 @@ enum { MAX_REFACTORINGS = 2, MAX_CORRECTORS = 6 };
 
 /* A predictor is blocked if a step along it is shorter than this. */
 #define BLOCKED 0.1
-/* So many steps in a row that are shorter than this, while this part of the first primal residual
- * is left, are a crawl. Gamma is then multiplied by the last figure. */
+/* The method is crawling after CRAWLING_STEPS steps in a row shorter than SHORT_STEP, if more than
+ * FAR_FROM_FEASIBLE of the first primal residual is left. Gamma is then RISE times the mean s z. */
 enum { CRAWLING_STEPS = 2 };
 #define SHORT_STEP 0.3
 #define FAR_FROM_FEASIBLE 1e-2
 #define RISE 10
-/* In the scaled model, a size of y that costs the solves digits. */
+/* In the scaled model, a y this large makes the KKT solves lose digits. */
 #define LARGE_DUAL 1e4
 
-/* Correctors end when both steps are this long, or when one raised their product by less than
- * this factor. */
+/* Correctors end when both steps exceed LONG_ENOUGH, or when one corrector raised their product by
+ * less than USEFUL_GAIN. */
 #define LONG_ENOUGH 0.9
 #define USEFUL_GAIN 1.2
 
-/* A shorter step may pass some sides; see overstep.h. */
+/* A step shorter than this may be lengthened past some sides; see overstep.h. */
 #define WORTH_OVERSTEPPING 0.7
 #define NEAR_THE_END 100 /* tolerances */
 
-/* A step goes this part of the way to the boundary. */
+/* A step goes a fraction of the way to the boundary that lies between these. */
 #define LEAST_FRACTION 0.95
 #define MOST_FRACTION 0.99999
 
@@ -80,7 +81,7 @@ static double mean_product_after(const Stepper *stepper, Pair steps) {
     return larger(0, stepper->now.products + change) / larger_int(stepper->path->sides, 1);
 }
 
-/* Of s'z at the start. */
+/* The current s'z as a part of the first, at most 1. */
 static double part_left(const Stepper *stepper) {
     double first = stepper->first.products;
     return first > 0 ? smaller(1, stepper->now.products / first) : 0;
@@ -99,9 +100,10 @@ static Allowance allowance_now(const Stepper *stepper) {
                        GAP_ACCURACY * now->gap};
 }
 
-/* Where the feasible set has no interior, the primal residual stands in for one, and the duals are
- * near gamma over it. So once they are large, the residual may fall no faster than s'z, unless it
- * is what keeps the gap open. */
+/* The part of the primal residual that a step should remove. If the feasible set has no interior,
+ * only that residual keeps the slacks positive, and the duals are about gamma divided by it. So
+ * once they are large, the residual may fall no faster than s'z, unless it is what keeps the gap
+ * open. */
 static double part_to_remove(const Stepper *stepper) {
     const Measures *now = &stepper->now;
     if (now->largest_y < LARGE_DUAL || now->gap > 1.1 * now->products || now->primal == 0)
@@ -113,7 +115,7 @@ static Refinement refine(Stepper *stepper, Direction *direction) {
     return path_refine(stepper->path, direction, stepper->allowance.residuals);
 }
 
-/* As a rule only the direction that is taken is refined. */
+/* Only the final direction gets iterative refinement, except in a cautious run. */
 static void solve_for(Stepper *stepper, StripWork *aim, const void *context) {
     path_solve(stepper->path, &stepper->path->direction, aim, context);
     if (stepper->run->cautious)
@@ -131,10 +133,11 @@ typedef struct {
     double trust; /* in the predictor's second-order term */
 } CorrectorTarget;
 
-/* The farther the predictor gets, the lower the gamma to aim at. But where it is blocked and its
- * second-order term dwarfs s'z, the products have run ahead of the residuals: the optimum is much
- * farther off than they suggest. Then gamma must rise to make room, and that term says little about
- * the step that will be taken. A crawl towards feasibility shows the same more slowly. */
+/* The longer the predictor's step, the lower the gamma to aim at. But if the predictor is blocked
+ * and its second-order term dwarfs s'z, the products have fallen much faster than the residuals,
+ * and the optimum is farther off than they suggest. Then gamma is raised to recentre, and the
+ * second-order term is damped, since it says little about the step that will be taken. A crawl
+ * towards feasibility is treated likewise. */
 static CorrectorTarget choose_target(const Stepper *stepper) {
     const Path *path = stepper->path;
     Pair steps = full_steps(&path->direction);
@@ -159,7 +162,7 @@ VECTORISED static void aim_at_path(Path *path, Strip *strip, const void *context
             corrector.gamma - corrector.trust * direction->s[k] * direction->z[k];
 }
 
-/* True if it helped enough to try again. */
+/* Tries one centrality corrector. True if it helped enough to try another. */
 static bool recentre(Stepper *stepper, double gamma) {
     Path *path = stepper->path;
     Pair steps = full_steps(&path->direction);
@@ -184,8 +187,8 @@ static Refinement predict_and_correct(Stepper *stepper) {
     return refine(stepper, &path->direction);
 }
 
-/* An error that refinement cannot remove means that the factor has lost its digits. It is then
- * computed again with a stiffer penalty, which relaxes over the following iterations. */
+/* An error that iterative refinement cannot remove means that the factor has lost its digits. It is
+ * then computed again with more regularisation, which relaxes over the following iterations. */
 bool stepper_find_direction(Stepper *stepper) {
     Path *path = stepper->path;
     stepper->allowance = allowance_now(stepper);
@@ -212,7 +215,7 @@ typedef struct {
     const double *value, *change;
 } Motion;
 
-/* Mehrotra's rule: go so near the boundary that the blocking product is the one that is wanted. */
+/* Mehrotra's step rule: go so near the boundary that the blocking side's s z equals `product`. */
 static double damped_step(const Strip *strip, double limit, Motion own, Motion partner,
                           double partner_step, double product) {
     if (limit > 2)
@@ -251,8 +254,9 @@ static Pair interior_steps(const Stepper *stepper) {
                               product)};
 }
 
-/* A direction that needed refining may be blocked by its errors, which a longer step magnifies.
- * Near the end, the residuals are what is left to do. */
+/* No overstep if the direction needed iterative refinement, since its errors may be what blocks it
+ * and a longer step magnifies them. Nor near the end, when the residuals that it adds would be the
+ * main error. */
 static bool may_overstep(const Stepper *stepper, Pair steps) {
     const Run *run = stepper->run;
     double left = run_relative_gap(run, stepper->now.products, stepper->now.objective);

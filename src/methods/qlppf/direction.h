@@ -13,10 +13,10 @@ typedef struct {
     int correctors;
     Allowance allowance;
     Regularisation epsilon; /* zero before the first iteration */
-    double stiffness;       /* what it is multiplied by, since a factor failed */
+    double stiffness;       /* multiplies epsilon; above 1 after a spoiled direction */
     int short_steps;        /* in a row */
     double work;            /* of a typical iteration; see Iterate */
-    bool was_refined;       /* the last direction */
+    bool was_refined;       /* the last direction needed iterative refinement */
 } Stepper;
 
 Stepper stepper_start(Path *path, Run *run);

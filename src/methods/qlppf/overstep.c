@@ -7,7 +7,7 @@ static double trial_step(int trial) {
     return (trial + 1.0) / (OVERSTEP_TRIALS + 1);
 }
 
-/* The harm of each trial step to the values of one kind, s or z. */
+/* What each trial step would add to the gap by passing the values of one kind, s or z. */
 static ALWAYS_INLINE void sum_harms(const Path *path, const Strip *strip, const double *value,
                                     const double *change, double harm[OVERSTEP_TRIALS]) {
     const double most_fall = 1 - OVERSTEP_KEPT;

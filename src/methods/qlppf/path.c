@@ -116,7 +116,7 @@ static ALWAYS_INLINE void measure_sides(Path *path, Strip *strip) {
     strip->primal_in_gap = in_gap;
 }
 
-/* The dual residual comes in as A'y. */
+/* On entry, dual_residual holds A'y. */
 static ALWAYS_INLINE void measure_columns(Path *path, Strip *strip) {
     const Model *model = path->model;
     int first = strip->first, count = strip->end - first;
@@ -143,7 +143,7 @@ static ALWAYS_INLINE void measure_columns(Path *path, Strip *strip) {
     strip->measures.largest_x = vector_largest(count, x);
 }
 
-/* The primal residual comes in as Ax. */
+/* On entry, primal_residual holds Ax. */
 static ALWAYS_INLINE void measure_rows(Path *path, Strip *strip) {
     int first = strip->first, count = strip->end - first;
     const double *w = path->v + first, *y = path->y + (first - path->n);
@@ -272,7 +272,7 @@ static ALWAYS_INLINE void measure_reach(const Path *path, Strip *strip,
     strip->reach = (Reach){1 / fabs(primal), 1 / fabs(dual), 0, 0, ds_z, s_dz, ds_dz};
 }
 
-/* Undoes those eliminations. */
+/* Recovers ds and dz, which form_rhs eliminated. */
 VECTORISED static void recover_strip(Path *path, Strip *strip, const void *context) {
     const Direction *direction = context;
     double *restrict ds = direction->s, *restrict dz = direction->z, room[STRIP_LENGTH];

@@ -25,8 +25,8 @@ typedef struct {
     double products;     /* s'z */
     double gap;          /* s'z and what the residuals add to it */
     double largest_x, largest_y;
-    /* The dual objective of (y, z) without the costs, and the most of it that the faults of (y, z)
-     * as a Farkas vector could explain at a point of this size. */
+    /* For y and z as a Farkas vector: `support` is their dual objective without the costs, and
+     * `excuse` is how much of it their residual could explain at a point of this size. */
     double support, excuse;
 } Measures;
 
@@ -55,7 +55,7 @@ static inline Pair full_steps(const Direction *direction) {
 }
 
 enum { BLENDS = 3 };           /* see centring.c */
-enum { OVERSTEP_TRIALS = 24 }; /* and overstep.c */
+enum { OVERSTEP_TRIALS = 24 }; /* see overstep.c */
 
 /* Some neighbouring columns, or rows, and their sides. All work on vectors goes strip by strip, so
  * that it stays in cache and can be shared between threads. Each leaves its part of any sum here.
@@ -98,9 +98,9 @@ bool path_create(Path *path, const Model *model, Run *run);
 void path_free(Path *path);
 /* Mehrotra's start: least-squares estimates, shifted into the interior. */
 bool path_start(Path *path, Error *error);
-/* The start for the next model of a series: the optimum that was kept, moved into the interior; or
- * for the same costs and bounds, the point at which a limit fell. False if there is neither. The
- * cache may be NULL. */
+/* The start for the next model of a series: the optimum that was kept, moved into the interior; or,
+ * if the costs and bounds are the same, the point at which a limit stopped the last solve. False if
+ * there is neither. The cache may be NULL. */
 bool path_resume(Path *path, const MethodCache *cache);
 /* A point of the caller's, moved into the interior in the same way. Its row duals may be NULL. */
 bool path_take_start(Path *path, const double *x, const double *y, Error *error);
@@ -111,15 +111,17 @@ void path_sweep(Path *path, StripWork *work, const void *context);
 
 /* Computes the residuals at the current point. */
 Measures path_measure(Path *path);
-/* Sets up the Newton system there, but for the quadratic penalty. Its directions will remove this
- * part of the primal residuals, which are scaled down to it. */
+/* Sets up the Newton system at the current point, without the quadratic penalty. The primal
+ * residuals are multiplied by `removed`, so that a direction removes only that part of them. */
 void path_linearise(Path *path, double removed);
 /* Solves for the direction that removes the residuals and changes s z by direction->target, which
  * `aim` fills in. */
 void path_solve(Path *path, Direction *direction, StripWork *aim, const void *context);
-/* Has `change` make it another solution of the Newton equations, for another target. */
+/* Lets `change` turn the direction into another solution of the Newton equations, for another
+ * target, and updates its right-hand side and reach. */
 void path_revise(Path *path, Direction *direction, StripWork *change, const void *context);
-/* Refines it until it would add no more than these errors to the two residuals. */
+/* Iterative refinement, until the direction would add no more than `errors` to the two
+ * residuals. */
 Refinement path_refine(Path *path, Direction *direction, Pair errors);
 
 /* A move along path->direction, after which each s and each z has at least a part of its value. */

@@ -2,7 +2,7 @@
 
 #include "linalg/vector.h"
 
-/* The part of the allowance that goes to this; the rest is for rounding. */
+/* The part of the allowed error that the regularisation may cause; the rest is for rounding. */
 #define SHARE 0.02
 #define FIRST_EPSILON 1e-8
 #define MOST_EPSILON 1e-6

@@ -14,8 +14,9 @@ typedef struct {
     double gap;
 } Allowance;
 
-/* For the first iteration, from the size of the point; then from path->direction, which must still
- * be the last step, and the last choice. Each comes after path_linearise. */
+/* The first iteration's epsilons come from the size of the point. Later ones come from the last
+ * choice and from path->direction, which must still be the last step. Call either after
+ * path_linearise. */
 Regularisation proximal_first(const Path *path, Allowance allowance);
 Regularisation proximal_next(Path *path, Allowance allowance, Regularisation last);
 

@@ -8,7 +8,8 @@
 
 /* A bound this many times farther off than any variable has moved is left out of the averages. */
 #define FAR 1e3
-/* How far a former optimum is moved from its sides. Less jams when the active set changes. */
+/* How far a former optimum is moved from its sides. With less, the steps jam if the active set
+ * changes. */
 #define RESUMED_SHIFT 0.02
 
 static bool factor_unit_system(Path *path, Error *error) {
@@ -39,7 +40,8 @@ static double estimate_primal(Path *path) {
     return vector_largest(n + m, move);
 }
 
-/* Finds the y that leaves the least for the bounds' duals, and shares that out among the sides. */
+/* Finds the y that minimises the reduced costs in the least-squares sense, and shares those out
+ * among the sides' duals. */
 static void estimate_dual(Path *path) {
     int n = path->n, m = path->m;
     double *rest = path->direction.rhs, *solution = path->direction.solution;

@@ -12,8 +12,9 @@ enum { MAX_ITERATIONS = 500, PATIENCE = 12, ITERATIONS_IN_DOUBT = 3 };
 /* In the scaled model, a size from which an iterate may be on its way along a ray. */
 #define DIVERGED 1e3
 
-/* After a step shorter than the first, a point within the others is left to crossover. The mean
- * s z is in the scaled model, where a small one means that most sides are clearly on or off. */
+/* After a step shorter than SLOW_STEP, a point is left to crossover if its gap, residual and mean s
+ * z are within the CROSSOVER limits. The mean s z is in the scaled model, where a small one means
+ * that most sides are clearly active or inactive. */
 #define SLOW_STEP 0.5
 #define CROSSOVER_GAP 1e-7
 #define CROSSOVER_RESIDUAL 1e-5
@@ -26,8 +27,8 @@ typedef struct {
     double best_merit;
     double *best_x, *best_y;
     Measures record;     /* the lowest so far */
-    int idle;            /* iterations since one of those fell */
-    double refused_gain; /* of the last direction that was offered, for each unit of its faults */
+    int idle;            /* iterations since any of those records fell */
+    double refused_gain; /* gain / fault of the last direction that was offered */
 } PathFollower;
 
 static double relative_gap(const PathFollower *self, double gap) {
@@ -98,16 +99,16 @@ static bool is_for_crossover(const PathFollower *self, Pair steps) {
            stepper->now.products <= CROSSOVER_PRODUCT * self->path.sides;
 }
 
-/* Where no point is feasible the duals run off along a Farkas vector. Their objective then
- * outgrows all that a point of this size could make up for. */
+/* In an infeasible model the duals diverge along a Farkas vector. Their objective then outgrows all
+ * that their residual could explain at a point of this size. */
 static bool offer_farkas(const PathFollower *self) {
     const Measures *now = &self->stepper.now;
     return now->largest_y > DIVERGED && now->support > 10 * now->excuse &&
            self->run->offer_farkas(self->run, self->path.y);
 }
 
-/* Where the objective has no limit, the steps run off along a direction that shows it. After one
- * is refused, the next must be twice as good to be worth a check. */
+/* In an unbounded model the steps tend to an unbounded direction. After one is refused, the next
+ * must be twice as good to be worth a check. */
 static bool offer_direction(PathFollower *self) {
     const Path *path = &self->path;
     const Measures *now = &self->stepper.now;
