@@ -30,8 +30,7 @@ struct Series {
     bool dense_method_stalled; /* once, and had to give way to qlppf */
     SeriesSlot slot[2];        /* for an interior method, and for any other */
 
-    bool has_simplex; /* `driver` holds `basis` and its LU; it may lack the newest rows and columns
-                       */
+    bool has_simplex; /* `driver` has `basis` factored, perhaps without new rows or columns */
     Driver driver;
     Referee *referee; /* of the last solve, for its arrays; or NULL */
     double cold_work; /* of the last solve from nothing, as simplex_work counts; or 0 */

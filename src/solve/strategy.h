@@ -36,7 +36,7 @@ typedef struct {
     double next_horizon;      /* the horizon that would take in the nearest omitted bound, or 0 */
     bool has_dependent_row;   /* as the huge duals of a stalled point suggest */
     bool has_least_violation; /* the point of least violation has been sought */
-    bool may_widen_rows; /* the data are rounded, and the search for that point has not failed */
+    bool may_widen_rows;      /* the data are rounded, and no least-violation search has failed */
 } Situation;
 
 Strategy first_strategy(Problem problem, const SolveOptions *options);
