@@ -14,12 +14,12 @@ typedef struct {
     Matrix a;
     double *scale;        /* x = scale * the coefficient of the scaled column */
     double *inverse_norm; /* of the scaled columns; 0 for a zero column */
-    /* Of the scaled coefficients, for a right-hand side as the user gave it; see Box. */
+    /* The bounds and the sum of the scaled coefficients, for an unscaled sample; see Box. */
     double *lower, *upper, *share, total;
-    bool is_bounded; /* by more, or less, than x >= 0 */
+    bool is_bounded; /* the constraints are other than just x >= 0 */
 } Cone;
 
-/* For a right-hand side that was multiplied by `unit`. */
+/* The constraints for a sample that was multiplied by `unit`. */
 static inline Box cone_box(const Cone *cone, double unit) {
     return (Box){cone->lower, cone->upper, cone->share, cone->total * unit, unit};
 }

@@ -5,20 +5,21 @@
 #include "linalg/newton/cholesky.h"
 #include "linalg/vector.h"
 
-/* Negative eigenvalues of the matrix with unit diagonal: the first is what arithmetic in double
- * precision explains, and the second, as a part of the largest eigenvalue, what a file does. */
+/* The negative eigenvalues that are tolerated in H scaled to a unit diagonal. ARITHMETIC_ERROR is
+ * what double precision explains. FILE_ERROR, relative to the largest eigenvalue, is what rounding
+ * to a file's digits explains. */
 #define ARITHMETIC_ERROR 1e-10
 #define FILE_ERROR 5e-6
-/* The shift by ARITHMETIC_ERROR gives a singular matrix pivots of up to its order times that. One
- * that is well above this belongs to the matrix itself. */
+/* Shifting a singular matrix by ARITHMETIC_ERROR gives it pivots of up to n * ARITHMETIC_ERROR. A
+ * least pivot of DEFINITE_PIVOT or more is not due to the shift, so the matrix is definite. */
 #define DEFINITE_PIVOT 1e-6
 /* Definiteness matters to the dense methods, which are for matrices up to about this order. */
 #define SMALL_ORDER 1000
 /* From this share of nonzeros, a dense factorisation costs less than ordering a sparse one. */
 #define DENSE_SHARE 0.25
 
-/* By Gershgorin's theorem: the least part of a diagonal entry that the rest of its column leaves.
- * H is semidefinite if that is not negative, and no relative pivot is smaller. */
+/* The minimum over the columns of 1 - (sum of |off-diagonal entries|) / diagonal. By Gershgorin's
+ * theorem H is semidefinite if that is not negative. No relative pivot is smaller. */
 static double diagonal_dominance(const Sparse *h, int sign) {
     double least = 1;
     for (int j = 0; j < h->cols && least >= 0; j++) {
@@ -36,8 +37,9 @@ static double diagonal_dominance(const Sparse *h, int sign) {
     return least;
 }
 
-/* A column without a positive diagonal has no unit of its own. It borrows one from the largest,
- * magnified so that only the noise of arithmetic passes. False if its diagonal is beyond that. */
+/* scale[j] = 1 / sqrt(h_jj). A column without a positive diagonal entry is scaled as if that entry
+ * were a small fraction of the largest, so that only rounding noise in the column passes the test.
+ * False if a diagonal entry is clearly negative, or none is positive. */
 static bool find_unit_scales(const Sparse *h, int sign, double *scale) {
     double largest = 0;
     for (int j = 0; j < h->cols; j++) {
@@ -63,8 +65,8 @@ static void fill_scaled_lower(const Sparse *h, int sign, const double *scale, Sp
     }
 }
 
-/* The quick proof for a dense H, on the same matrix as the sparse test: its least pivot. A result
- * of 0 proves nothing. */
+/* The least pivot of a dense Cholesky factorisation of H, scaled and shifted as in the sparse test.
+ * Returns 0, which proves nothing, if H is sparse or the factorisation fails. */
 static double least_dense_pivot(const Sparse *h, int sign) {
     int n = h->cols;
     if ((double)sparse_count(h) < DENSE_SHARE * n * n)
@@ -86,7 +88,7 @@ static double least_dense_pivot(const Sparse *h, int sign) {
     return least;
 }
 
-/* By the power method, so from below. x and y are scratch. */
+/* An estimate from below, by the power method. x and y are scratch. */
 static double largest_eigenvalue(const Sparse *lower, double *x, double *y) {
     int n = lower->cols;
     Random random = {1};
@@ -109,7 +111,7 @@ static bool has_zero_diagonal(const Sparse *h) {
     return false;
 }
 
-/* For a semidefinite H. The pivot of a zero on the diagonal is all shift, and says nothing. */
+/* For a semidefinite H. A zero on the diagonal makes it singular, whatever pivot the shift gave. */
 static Convexity convexity_by_pivot(const Sparse *h, double least_pivot) {
     return least_pivot >= DEFINITE_PIVOT && !has_zero_diagonal(h) ? STRICTLY_CONVEX : CONVEX;
 }
@@ -134,8 +136,8 @@ static bool judge_by_factors(const Sparse *lower, double *x, double *y, Convexit
 static bool test_convexity(const Sparse *h, int sign, Convexity *convexity, Error *error) {
     double dominance = diagonal_dominance(h, sign);
     *convexity = convexity_by_pivot(h, dominance);
-    /* Where dominance leaves open only whether H is definite, a factor may not be worth its time.
-     */
+    /* A diagonally dominant H is semidefinite. Factoring it only to learn whether it is definite is
+     * not worth the time if it is large, and is needless if it has a zero on its diagonal. */
     if (*convexity == STRICTLY_CONVEX ||
         (dominance >= 0 && (h->cols > SMALL_ORDER || has_zero_diagonal(h))))
         return true;
@@ -158,7 +160,7 @@ static bool test_convexity(const Sparse *h, int sign, Convexity *convexity, Erro
     return done;
 }
 
-/* The tests above take a slightly negative diagonal entry for 0. */
+/* test_convexity treats a slightly negative diagonal entry as 0, so such entries are found here. */
 bool convexity_of(const Sparse *h, int sign, Convexity *convexity, Error *error) {
     if (!test_convexity(h, sign, convexity, error))
         return false;

@@ -14,7 +14,7 @@ typedef enum {
 
 /* Judges sign times H, which has both triangles. The answer does not depend on the units of x. */
 bool convexity_of(const Sparse *h, int sign, Convexity *convexity, Error *error);
-/* The same for a model's objective, with a warning where it is convex but for rounding. */
+/* convexity_of for a model's objective, with a warning if it is CONVEX_BUT_FOR_ROUNDING. */
 bool convexity_of_model(const Model *model, Convexity *convexity, Warnings *warnings, Error *error);
 
 #endif

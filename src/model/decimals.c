@@ -42,11 +42,11 @@ static bool is_unit(Decimal a) {
     return a.formula == 0 && fabs(a.value) == 1;
 }
 
-/* Most sums have only one term, and most products a sign for a factor. */
+/* Makes no formula for a sum with 0, or a product with 0, 1 or -1, which are the common cases. */
 Decimal decimals_add_formula(Decimals *decimals, FormulaKind kind, Decimal a, Decimal b,
                              double value) {
     if (kind == FORMULA_QUOTIENT && isinf(b.value))
-        return decimal_of(NAN); /* which the reader refuses, where 0 would pass for exact */
+        return decimal_of(NAN); /* the reader refuses NaN; 0 would pass for exact */
     if (!isfinite(a.value) || !isfinite(b.value) || !isfinite(value))
         return decimal_of(value);
     if (kind == FORMULA_SUM && (decimal_is_zero(a) || decimal_is_zero(b)))

@@ -1,10 +1,11 @@
 /* The numbers of a model as its file or its caller gave them, for exact proofs. All code computes
- * with doubles as always, and beside each that is not exact a note keeps the formula that gives it.
- * Nothing is evaluated here. Wherever a Decimals is taken, NULL means that only doubles are wanted.
+ * with doubles. For each double that is not exact, a note keeps the formula that gives the true
+ * number. Nothing is evaluated here. Wherever a Decimals is taken, NULL means that only doubles are
+ * wanted.
  *
- * A note holds only while the model has the double that it was made for. So a change of a number
- * needs no care, and undoing it brings the note back. A change of the rows or columns goes through
- * model_edit, which renumbers the notes. */
+ * A note applies only while the model still has the double that it was made for. So changing a
+ * number needs no update here, and changing it back makes the note apply again. A change of the
+ * rows or columns goes through model_edit, which renumbers the notes. */
 #ifndef PERIGEE_MODEL_DECIMALS_H
 #define PERIGEE_MODEL_DECIMALS_H
 
@@ -52,15 +53,16 @@ typedef struct {
     size_t formulas, formula_capacity, text_size, text_capacity;
     Note *note;
     size_t notes, note_capacity;
-    size_t settled;    /* the first so many notes are in the order of their places */
+    size_t settled;    /* the length of the prefix of `note` that is sorted by place */
     bool is_quadratic; /* even if the doubles of H cancel */
 } Decimals;
 
-/* When memory runs out these mark the pool, and those with a result return the double alone. */
+/* When memory runs out, the functions below set pool.failed, and those that return a Decimal return
+ * the double without a formula. */
 
 /* `value` is what the text reads as. */
 Decimal decimals_add_text(Decimals *decimals, Span text, double value);
-/* The text is p or p/q, and stands for `value` whatever that is. */
+/* The text is p or p/q. It is always kept, even if `value` is exact. */
 Decimal decimals_add_fraction(Decimals *decimals, Span text, double value);
 Decimal decimals_add_formula(Decimals *decimals, FormulaKind kind, Decimal a, Decimal b,
                              double value);

@@ -18,7 +18,8 @@ bool edit_plan(Edit *edit, const Model *model, const bool *is_removed, int more_
     return true;
 }
 
-/* `place` is for the rows of the old matrix, and is too large by `offset`. */
+/* Appends the surviving entries of column j to column k. Old row i becomes place[i] - offset, or is
+ * dropped if place[i] < 0. */
 static void append_kept(Sparse *to, int k, const Sparse *from, int j, const int *place,
                         int offset) {
     Offset end = to->start[k + 1];
@@ -150,7 +151,8 @@ void model_set_number(Model *model, Place place, Decimal number) {
         decimals_add_note(model->decimals, place, number, false);
 }
 
-/* The doubles of repeated entries were added up apart from their notes. */
+/* The model summed its repeated entries separately from their notes, and may have rounded
+ * otherwise. So the note of a sum takes the model's double, or it would not apply. */
 bool model_settle_decimals(Model *model) {
     Decimals *decimals = model->decimals;
     if (!decimals)

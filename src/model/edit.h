@@ -1,5 +1,5 @@
-/* Changes of a model, which its decimals follow. One with other rows and columns is made beside the
- * old one, so that an edit which fails leaves that as it was. */
+/* Edits of a model, which also update its decimals. An edit of the rows or columns builds a new
+ * model, so a failed edit leaves the old one unchanged. */
 #ifndef PERIGEE_MODEL_EDIT_H
 #define PERIGEE_MODEL_EDIT_H
 
@@ -9,7 +9,8 @@
 typedef struct {
     int rows, cols; /* afterwards */
     int *place;     /* of each old variable afterwards, or -1 */
-    /* Entries of the new rows or columns, or NULL; its corner is at this row and column. */
+    /* The entries of the new rows or columns, or NULL. Its entry (0, 0) goes to (first_row,
+     * first_col). */
     const Sparse *block;
     int first_row, first_col;
 } Edit;
@@ -28,7 +29,8 @@ bool model_edit(Model *edited, const Model *model, const Edit *edit);
 
 double model_value_at(const Model *model, Place place);
 Decimal model_number_at(const Model *model, Place place);
-/* For any number but an entry of A. Its decimals are found once they have been settled. */
+/* For any number but an entry of A. model_number_at finds its formula only after
+ * model_settle_decimals. */
 void model_set_number(Model *model, Place place, Decimal number);
 /* False if memory has run out for some note. */
 bool model_settle_decimals(Model *model);

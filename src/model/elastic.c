@@ -52,8 +52,8 @@ static bool keeps_side(const Model *model, const double *ray, int i, double sign
            (!ray || sign * ray[i] > 0);
 }
 
-/* Gives each side that is kept a row: row[2 i] for the lower one of row i, and the next for its
- * upper. Returns the number of rows. */
+/* Numbers the rows of the new LP: row[2 i] for the lower side of row i and row[2 i + 1] for the
+ * upper, or -1 for a side that is not kept. Returns the number of rows. */
 static int number_sides(const Model *model, const double *ray, int *row, size_t *entries) {
     int rows = 0;
     for (int k = 0; k < 2 * model->rows; k++)

@@ -30,7 +30,8 @@ static double root_weight(const ExtendedFit *fit, int i) {
     return fit->weight ? sqrt(fit->weight[i]) : 1;
 }
 
-/* The geometric mean of the lengths of the columns, which makes the row neither heavy nor light. */
+/* tau, the weight of the sum's row: about the geometric mean of the weighted columns' lengths, so
+ * that the row neither dominates nor vanishes. */
 static double typical_length(const ExtendedFit *fit) {
     double logs = 0;
     int count = 0;
@@ -58,7 +59,8 @@ static void put_entry(Matrix *matrix, int i, int j, double value) {
         sparse_append(&matrix->sparse, j, i, value);
 }
 
-/* Column j of A, with what stands under it. */
+/* Column j of the extended matrix: the weighted column of A, then its ridge, smoothing and sum
+ * entries. */
 static void extend_column(ExtendedFit *fit, int j) {
     static const double stencil[] = {1, -2, 1};
     const Matrix *a = fit->a;
@@ -151,8 +153,8 @@ static ALWAYS_INLINE double if_weighted(const double *weight, int i, double valu
     return !weight || weight[i] > 0 ? value : 0;
 }
 
-/* The data are the fit and the residual together. All is in units of their size, against overflow.
- */
+/* The sample is recovered as fitted + residual. Both are scaled to a largest entry near 1, against
+ * overflow. */
 VECTORISED static FitQuality measure_quality(int m, const double *weight, const double *fitted,
                                              const double *residual) {
     double largest = 0, total = 0, mean = 0, misfit = 0, spread = 0, data = 0, fit = 0, overlap = 0;

@@ -16,7 +16,7 @@
 #include "base/span.h"
 #include "model/cone.h"
 
-/* Data whose variance is below this part of their mean square are constant, and have no R^2. */
+/* A sample whose variance is below this fraction of its mean square is constant, and has no R^2. */
 #define LEAST_SPREAD 1e-28
 
 typedef struct {
@@ -32,17 +32,18 @@ typedef struct {
     double ridge, smooth;
     bool intercept;
     const double *lower, *upper; /* for each column of A; NULL for 0, and for infinity */
-    Span lower_list, upper_list; /* what those are made from; see api/bound_lists.h */
-    const Matrix *weights;       /* one column, or one for each sample; or NULL */
-    Missing missing;             /* to skip is to give each NaN in B a weight of 0 */
-    bool keeps_going;            /* a sample that cannot be fitted was not refused beforehand */
+    Span lower_list,
+        upper_list;        /* the text that `lower` and `upper` come from; see api/bound_lists.h */
+    const Matrix *weights; /* one column, or one for each sample; or NULL */
+    Missing missing;       /* to skip is to give each NaN in B a weight of 0 */
+    bool keeps_going;      /* a sample that cannot be fitted was not refused beforehand */
 } FitTerms;
 
 static inline FitSum fit_sum(const FitTerms *terms) {
     return terms->sum.is_given ? terms->sum : terms->sum_at_most;
 }
 
-/* Whether any of the n coefficients, or the intercept, is held otherwise than by x >= 0. */
+/* Whether the fit has an intercept, a sum, or bounds other than x >= 0 on its n coefficients. */
 bool fit_is_bounded(const FitTerms *terms, int n);
 
 /* None may be negative. Unless `may_be_empty`, no column may be all 0. */

@@ -8,13 +8,14 @@
 
 /* The sine of an angle at which noise of a thousandth can move a whole coefficient. */
 #define ALIKE 1e-3
-/* Multiplications that may be spent whatever the number of fits, and passes over A for each. */
+/* The search for combinations may spend FREE_WORK multiplications, and for a dense A also
+ * PASSES_FOR_A_FIT passes over A for each sample. */
 #define FREE_WORK 2e7
 #define PASSES_FOR_A_FIT 2
 
 enum { SHADOWS = 4, NEIGHBOURS = 16 };
 
-/* A unit column's products with some random vectors, which are near for columns that are. */
+/* Random projections of a normalised column. Nearly parallel columns have nearly equal sketches. */
 typedef struct {
     double shadow[SHADOWS];
     int column;
@@ -76,7 +77,8 @@ static void find_pair(const Cone *cone, Likeness *likeness, Pool *pool) {
         }
 }
 
-/* A column of zeros is like no other, so it gets a length of its own. */
+/* Pivoted Cholesky on the matrix of cosines. A zero column gets a 1 on the diagonal, so that it is
+ * not reported as dependent. */
 static void find_combination(const Cone *cone, Likeness *likeness, Pool *pool) {
     int n = cone->a.cols, *order = NEW_UNSET(pool, int, n);
     const double *a = matrix_as_dense(&cone->a, pool), *inverse = cone->inverse_norm;

@@ -5,13 +5,14 @@
 #include "model/cone.h"
 
 typedef struct {
-    int column;   /* one that is nearly a combination of others, or -1 */
-    int partner;  /* the one that is most like it */
+    int column;   /* a column that is nearly a combination of others, or -1 */
+    int partner;  /* the column that is most nearly parallel to it */
     bool is_pair; /* the two alone are nearly parallel */
 } Likeness;
 
-/* Parallel pairs are always found. Longer combinations are sought if A has no more columns than
- * rows, and that costs little beside `sides` fits. False when memory runs out. */
+/* Parallel pairs are always sought. Longer combinations are sought if A has no more columns than
+ * rows, and the search costs little beside fitting the samples, whose number is the second
+ * argument. False when memory runs out. */
 bool likeness_find(const Cone *cone, int sides, Likeness *likeness);
 
 #endif

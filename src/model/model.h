@@ -77,9 +77,9 @@ double model_objective_unit(const Model *model);
 void model_row_units(const Model *model, double *unit);
 /* z = c + Hx - A'y */
 void model_reduced_costs(const Model *model, const double *x, const double *y, double *z);
-/* The bound that a number from a user stands for: infinity from INFINITE_BOUND on. A number between
- * the two spellings is likely to be meant, so a proof takes it as it is, and otherwise it earns a
- * warning. `file` may be NULL. */
+/* The bound that a user's number stands for: infinity from INFINITE_BOUND on. A number strictly
+ * between INFINITE_BOUND and LARGER_INFINITE_BOUND may be meant as finite, so it stays finite for
+ * an exact proof, and otherwise becomes infinite with a warning. `file` may be NULL. */
 double bound_as_meant(double number, bool is_for_proof, Warnings *warnings, const char *file,
                       long line);
 /* The first column whose bounds admit no value, or cols plus the first such row, or -1. */

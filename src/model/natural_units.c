@@ -1,6 +1,7 @@
-/* The unknowns are the binary exponents of the factors. A pass gives each column, each row and then
- * the objective the best one for the others as they stand. The costs and bounds take part, since
- * they alone fix the units of a part of the model that no entry ties to the rest. */
+/* Coordinate descent on the binary exponents of the factors: a pass sets the exponent of each
+ * column, each row and then the objective to its best value given the others. Costs and bounds take
+ * part, since they alone fix the units of a block of the model that no entry of A ties to the
+ * rest. */
 #include "model/natural_units.h"
 
 #include "base/compiler.h"
@@ -9,7 +10,7 @@ enum { MOST_PASSES = 30, LARGEST_EXPONENT = 100 };
 
 /* The passes end when no exponent has changed by this much. */
 #define SETTLED 0.25
-/* Of a cost or a bound, beside an entry of A. */
+/* The weight of a cost or a bound in the least squares; an entry of A has weight 1. */
 #define LESSER_WEIGHT 0.2
 
 typedef struct {
@@ -29,7 +30,7 @@ static void add_target(Mean *mean, double weight, double wanted) {
     mean->weight += weight;
 }
 
-/* To within 0.05, which is enough and much faster than log2. */
+/* log2 |value| to within 0.05, which is enough and much faster than log2. */
 static double exponent_of(double value) {
     uint64_t bits;
     value = fabs(value);

@@ -32,8 +32,8 @@ bool lcp_as_qp(const Sparse *m, const double *q, Model *qp, Warnings *warnings, 
            FAIL(error, "M is not positive semidefinite; lcp needs a symmetric semidefinite M");
 }
 
-/* A direction of the QP has d >= 0, Md = 0 and q'd < 0. So d'w < 0 for every z: it weighs the rows
- * of an lcp that is infeasible. */
+/* An unbounded direction of the QP has d >= 0, Md = 0 and q'd < 0. So d'w < 0 for every z, and d is
+ * a Farkas vector for the rows of the lcp. */
 void lcp_restate(Solution *solution) {
     if (solution->col_ray) {
         solution->row_ray = solution->col_ray;

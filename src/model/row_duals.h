@@ -5,8 +5,8 @@
 #include "linalg/newton/newton.h"
 #include "model/model.h"
 
-/* Those of least squares, with each variable's dual weighed by its distance from its bounds. At a
- * nondegenerate optimum they are exact. It factors the model's Newton system once. */
+/* Least-squares estimates of y, with each variable's dual weighted by its distance from its bounds.
+ * At a nondegenerate optimum they are exact. Factors the model's Newton system once. */
 bool estimate_row_duals(const Model *model, Newton *newton, const double *x, double *y,
                         Error *error);
 

@@ -53,7 +53,7 @@ static double scaled_size(const Sparse *a, const Scaling *scaling, int j, Offset
     return fabs(a->value[p]) * scaling->row[a->index[p]] * scaling->col[j];
 }
 
-/* A residue counts as no entry. */
+/* Whether some scaled entry is below SMALL_ENTRY. Entries up to RESIDUE are ignored. */
 static bool is_uneven(const Sparse *a, const Scaling *scaling) {
     for (int j = 0; j < a->cols; j++)
         for (Offset p = a->start[j]; p < a->start[j + 1]; p++)
@@ -62,7 +62,7 @@ static bool is_uneven(const Sparse *a, const Scaling *scaling) {
     return false;
 }
 
-/* The geometric mean of the nonzero finite sizes that it is shown, by their exponents. */
+/* Accumulates a geometric mean of nonzero finite magnitudes, from their binary exponents. */
 typedef struct {
     double exponents;
     long count;
@@ -106,7 +106,8 @@ double scaling_of_objective(const Model *model, const double *col) {
     return 1 / typical_size(costs);
 }
 
-/* Changes the unit of all x together, and that of the objective. */
+/* Rescales all x by one factor, so that the typical side is near 1, and then the objective. Sides
+ * beyond `horizon` are ignored. */
 static void choose_units(const Model *model, double horizon, Scaling *scaling) {
     double unit = typical_side(model, horizon, scaling);
     vector_scale(model->cols, unit, scaling->col);
@@ -190,8 +191,8 @@ static double factor_for_largest(double largest, double otherwise) {
     return largest > 0 ? nearest_power_of_two(1 / clamp(largest, 1e-100, 1e100)) : otherwise;
 }
 
-/* Each new line gets a largest entry near 1: the rows beside the old columns, and then the columns.
- * One without entries is given the unit of the first column. */
+/* Each new row is scaled to a largest entry near 1 in the old columns, and then each new column to
+ * one in all rows. An empty row or column takes its factor from the first column. */
 bool scaling_extend(const Model *model, int old_rows, int old_cols, Scaling *scaling) {
     const Sparse *a = &model->a;
     double *row = scaling->row, *col = scaling->col, unit = old_cols > 0 ? col[0] : 1;

@@ -94,20 +94,20 @@ typedef struct {
     const char **x, **y, **col_ray, **row_ray;
 } ExactAnswer;
 
-/* The steps that need no memory, which are all that a fit has. */
+/* This many steps are stored without allocation; an nnls fit has no more. */
 enum { FIRST_STEPS = 4 };
 
 typedef struct {
     Pool pool;
     Status status;
     double objective; /* NaN without a point */
-    double bound;     /* at a limit, what the objective is verified not to pass; or NaN */
+    double bound;     /* at a limit, a verified bound on the optimal objective; or NaN */
     Residuals residuals;
     /* Each vector is NULL where there is none. */
     double *x, *z;        /* columns: values and duals */
     double *activity, *y; /* rows: values and duals */
     double *row_ray;      /* a Farkas vector */
-    double *col_ray;      /* a direction of endless gain */
+    double *col_ray;      /* an unbounded direction */
     /* A variable is a column, or the number of columns plus a row. */
     unsigned char *basis; /* the BasisStatus of each variable */
     Uniqueness uniqueness;
@@ -153,10 +153,11 @@ static inline const char *solution_step(const Solution *solution, int k) {
 }
 /* Notes a step, unless it is the same as the last. When memory runs out it marks the pool. */
 void solution_add_step(Solution *solution, const char *step);
-/* Takes the objective, the vectors, the basis and the proof of another, whose arrays are in this
- * one's pool. */
+/* Takes the objective, the vectors, the basis and the proof of `answer`, whose arrays must already
+ * be in the pool of `solution`. */
 void solution_take_answer(Solution *solution, const Solution *answer);
-/* Leaves only the point and its duals, when the status that the rest was for does not stand. */
+/* Drops the rays, the basis and the exact proof, when the status that they supported does not
+ * stand. */
 void solution_drop_certificates(Solution *solution);
 void solution_free(Solution *solution);
 

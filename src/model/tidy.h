@@ -8,7 +8,8 @@
 /* The part of a value, or of its unit, that the rounding of the data may explain. */
 #define TIDY_NOISE 4e-15
 
-/* The nearest decimal of up to six places, if that is within `noise` and is no accident. */
+/* The nearest decimal of up to six places, if it is within `noise`, and `noise` is so small that
+ * this is unlikely by chance. Otherwise the value itself. */
 static inline double tidy(double value, double noise) {
     double whole = rint(value);
     if (fabs(value - whole) <= noise && noise < 1e-3)
