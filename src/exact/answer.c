@@ -4,7 +4,7 @@
 
 enum { SHOWN_DIGITS = 30 };
 
-/* The solution's own memory, since it outlives the arena. */
+/* Allocates in the solution's pool, for results that must outlive the arena. */
 static void *keep(Solution *solution, size_t count, size_t size) {
     void *array = pool_zeroed(&solution->pool, count, size);
     arena_require(array != NULL);
@@ -106,8 +106,8 @@ static void write_optimum(const RationalLp *lp, const Proof *proof, bool with_te
         draft->exact.y = texts_of(owner, y, lp->rows);
 }
 
-/* The length of a ray does not matter, so it is written in the least whole numbers. Its doubles are
- * those, unless they are too long; then the largest is near 1. */
+/* The length of a ray does not matter, so it is written in coprime whole numbers. Its doubles are
+ * those numbers, or if they are long, scaled so that the largest is near 1. */
 static double *write_ray(mpq_t *ray, int count, const char ***texts, Solution *owner) {
     Fractions common = fractions_of(count, ray);
     mpq_t *whole = rationals_create((size_t)count);
@@ -135,7 +135,8 @@ static bool is_fixed(const RationalLp *lp, int v) {
     return lp->has_lower[v] && lp->has_upper[v] && mpq_equal(lp->lower[v], lp->upper[v]);
 }
 
-/* Where a nonbasic dual is exactly 0, the solve in doubles may have seen another optimum. */
+/* The optimum is unique if no nonbasic, unfixed variable has a dual of exactly 0. Otherwise it is
+ * known not to be unique only if the solve in doubles saw another optimum. */
 static Uniqueness uniqueness_of(const RationalLp *lp, const Proof *proof,
                                 const unsigned char *basis, const Solution *in_doubles) {
     for (int v = 0; v < lp->cols + lp->rows; v++)
@@ -145,7 +146,8 @@ static Uniqueness uniqueness_of(const RationalLp *lp, const Proof *proof,
     return OPTIMUM_UNIQUE;
 }
 
-/* As name_bounds_by_duals does. */
+/* Puts each nonbasic fixed variable at the bound that the sign of its dual names, as
+ * name_bounds_by_duals does. */
 static void face_fixed_variables(const RationalLp *lp, const Proof *proof, unsigned char *basis) {
     for (int v = 0; v < lp->cols + lp->rows; v++)
         if (basis[v] != BASIS_BASIC && is_fixed(lp, v))

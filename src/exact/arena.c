@@ -96,7 +96,7 @@ static void install_allocators(void) {
     pthread_mutex_unlock(&host.lock);
 }
 
-/* The arena is the caller's, since a long jump leaves the locals of this function undefined. */
+/* The Arena lives in the caller's frame, since longjmp leaves this function's locals undefined. */
 static bool run_to_the_end(Arena *arena, void (*work)(void *), void *argument) {
     if (setjmp(arena->way_out) != 0)
         return false;

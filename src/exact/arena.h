@@ -16,7 +16,7 @@ typedef struct Arena Arena;
  * because the team had to stop. */
 bool arena_run(void (*work)(void *), void *argument, Team *team, Error *error);
 
-/* The rest is for that work. */
+/* The functions below may be called only inside arena_run. */
 
 void *arena_allocate(size_t count, size_t size);
 void *arena_resize(void *array, size_t count, size_t size);
@@ -26,7 +26,7 @@ void arena_release(void *array);
 /* Abandons the work if the team must stop. The team is asked once in some milliseconds' worth of
  * `work`, which counts operations on words. */
 void arena_poll(double work);
-/* Abandons the work, once arena_error() says why. */
+/* Abandons the work. Fill in arena_error() first. */
 _Noreturn void arena_abandon(void);
 Error *arena_error(void);
 Team *arena_team(void);

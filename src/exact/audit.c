@@ -13,7 +13,8 @@ typedef struct {
 
 #define SAY(...) snprintf(self->findings->message, sizeof self->findings->message, __VA_ARGS__)
 
-/* The reader has seen that it is p or p/q, with q above 0. It need not be in lowest terms. */
+/* The reader has checked that the text is p or p/q, with q above 0. It need not be in lowest
+ * terms. */
 static void parse_fraction(const char *text, mpq_t number) {
     mpq_set_str(number, text, 10);
     arena_poll(product_work(mpq_denref(number)));

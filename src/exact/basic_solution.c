@@ -1,12 +1,12 @@
 /* A row whose activity is basic constrains nothing, and has no dual. So the equations are those of
- * the other rows, in the basic columns. The values follow block by block from the first, and the
- * duals from the last, and one set of factors serves both. */
+ * the other rows, in the basic columns, and are block triangular. The values follow by forward
+ * substitution over the blocks and the duals by backward substitution, with the same factors. */
 #include "exact/basic_solution.h"
 
 #include "exact/blocks.h"
 #include "exact/lifting.h"
 
-/* The largest primes below 2^61. One may divide the determinant by chance, but hardly all. */
+/* The largest primes below 2^61. One may divide a determinant by chance, but hardly all three. */
 static const Residue primes[] = {(1UL << 61) - 1, (1UL << 61) - 31, (1UL << 61) - 45};
 
 typedef struct {
@@ -56,8 +56,8 @@ static IntegerMatrix gather_matrix(const RationalLp *lp, const Block *block, int
     return matrix;
 }
 
-/* A basis can be singular in decimals and not in doubles. Then each column that depends on the
- * others gives its place to a row that got no pivot, and this is false. */
+/* A basis can be singular in rationals though not in doubles. Then each dependent column is
+ * replaced in `basis` by the activity of a row that got no pivot, and this returns false. */
 static bool factor_block(const RationalLp *lp, Block *block, int *equation, unsigned char *basis) {
     if (block->size == 1 && (block->pivot = find_entry(lp, block->row[0], block->col[0])) != NULL)
         return true;

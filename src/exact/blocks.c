@@ -1,6 +1,6 @@
-/* Rows and columns are the nodes of a graph, whose edges are the entries. A row with one unknown
- * left comes next, and a column that is left in one equation comes last. What remains falls into
- * the components of the graph. */
+/* Rows and columns are the nodes of a bipartite graph, whose edges are the entries. Row singletons
+ * are peeled off to the front, and column singletons to the back. Each connected component of the
+ * rest is a block. */
 #include "exact/blocks.h"
 
 #include "base/compiler.h"
@@ -98,7 +98,8 @@ static void add_component(Splitting *self, int root) {
     }
 }
 
-/* In a singular basis a component may not be square. Its block then takes in more, until it is. */
+/* In a singular basis a component may not be square. Further components then join its block until
+ * it is. */
 BasisBlocks blocks_of_basis(const RationalLp *lp, const unsigned char *basis) {
     int variables = lp->cols + lp->rows, size = 0;
     Splitting self = {lp, ALLOCATE(bool, variables), ALLOCATE(int, variables),

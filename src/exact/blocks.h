@@ -1,5 +1,6 @@
-/* The equations of a basis, as a series of small systems. Each has a denominator of its own, and
- * one for them all would be as long as theirs together. All of this runs in an arena. */
+/* Splits the equations of a basis into block triangular form. Each block then has a denominator of
+ * its own; a common denominator would be as long as all of those together. All of this runs in an
+ * arena. */
 #ifndef PERIGEE_EXACT_BLOCKS_H
 #define PERIGEE_EXACT_BLOCKS_H
 

@@ -1,6 +1,7 @@
-/* Proofs of an LP's status in rational arithmetic. Doubles find a basis, whose point and duals are
- * then computed and checked exactly. Where a sign is wrong, doubles mend the basis on a magnified
- * copy of the faults (Gleixner, Steffy and Wolter, Iterative refinement for linear programming). */
+/* Proofs of an LP's status in rational arithmetic. The simplex method in doubles finds a basis,
+ * whose point and duals are then computed and checked exactly. If a sign is wrong, it pivots on an
+ * LP in which the violations are magnified (Gleixner, Steffy and Wolter, Iterative refinement for
+ * linear programming). */
 #ifndef PERIGEE_EXACT_EXACT_H
 #define PERIGEE_EXACT_EXACT_H
 
@@ -23,7 +24,7 @@ typedef struct {
 /* An error for a model that is no LP. */
 bool exact_applies(const Model *model, Error *error);
 
-/* Starts from what the solution has. `proved` is the status that there is a proof of, or else
+/* Starts from the solution's basis or ray. *proved becomes the status that was proved, or else
  * STATUS_INACCURATE. With a proof the solution gets its `exact` part, with the vectors if they are
  * wanted, and all its numbers become the nearest doubles. False at a limit or with an error. */
 bool exact_prove(const Model *model, FloatingPoint floating, bool wants_vectors, Solution *solution,

@@ -70,7 +70,7 @@ static void merge_last_two(RationalSum *sum) {
     rational_add(sum->partial[sum->depth - 1], 1, sum->partial[sum->depth]);
 }
 
-/* The partial sums are like the ones of the count of terms in binary. */
+/* Pairwise summation as a binary counter: there is one partial sum for each 1 bit of `terms`. */
 void rational_sum_add(RationalSum *sum, const mpz_t numerator, mpz_srcptr denominator,
                       const mpq_t value) {
     if (mpz_sgn(numerator) == 0 || mpq_sgn(value) == 0)
@@ -153,12 +153,13 @@ static long leading_words(const mpz_t number, mp_limb_t *word) {
 double fraction_to_double(const mpz_t numerator, const mpz_t denominator, long shift) {
     if (mpz_sgn(numerator) == 0)
         return 0;
-    /* Two more words below the dividend give the quotient over 64 bits. */
+    /* Two zero words appended to the dividend give the quotient more than 64 bits. */
     mp_limb_t dividend[KEPT_WORDS + 2] = {0}, divisor[KEPT_WORDS], quotient[3], rest[KEPT_WORDS];
     shift += leading_words(numerator, dividend + 2) - 2L * GMP_NUMB_BITS;
     shift -= leading_words(denominator, divisor);
     mpn_tdiv_qr(quotient, rest, 0, dividend, KEPT_WORDS + 2, divisor, KEPT_WORDS);
-    /* Its first 64 bits round as it does, if the last of them is set to break a false tie. */
+    /* Round from the quotient's leading 64 bits. Setting the last (a sticky bit) prevents a false
+     * tie. */
     int top = quotient[2] != 0 ? 2 : 1, spare = GMP_NUMB_BITS - 1 - highest_bit(quotient[top]);
     mp_limb_t leading = quotient[top] << spare | 1;
     if (spare > 0)

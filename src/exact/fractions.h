@@ -30,7 +30,7 @@ void rational_divide(mpq_t number, const mpz_t divisor);
  * first use. */
 enum { SUM_LEVELS = 40 };
 typedef struct {
-    mpq_t partial[SUM_LEVELS]; /* of fewer terms the later they are */
+    mpq_t partial[SUM_LEVELS]; /* later ones hold fewer terms */
     int depth, initialised;
     size_t terms;
 } RationalSum;

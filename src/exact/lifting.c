@@ -1,7 +1,7 @@
-/* With p the prime and r = b at first, each step solves A d = r modulo p, and replaces r with
- * (r - A d) / p, which is whole. The vectors d are the digits of x in base p. A fraction is fixed
- * by as many digits as its numerator and its denominator have together, and these are usually far
- * shorter than any bound says, so the digits are tried from time to time. */
+/* With p the prime and r = b at first, each step solves A d = r modulo p, and replaces r with (r -
+ * A d) / p, which is whole. The vectors d are the digits of x in base p. A fraction is determined
+ * by as many digits as its numerator and its denominator have together. Those are usually far
+ * shorter than any bound says, so rational reconstruction is tried from time to time. */
 #include "exact/lifting.h"
 
 #include "base/machine.h"
@@ -10,7 +10,8 @@
 
 __extension__ typedef __int128 WideInteger;
 
-/* No numerator is this many bits longer than that of a random combination of them all. */
+/* The bits by which an unknown's numerator is assumed at most to exceed that of the random
+ * combination of all the unknowns. */
 enum { LONGER_BITS = 32 };
 enum { DIGIT_BITS = 60, WEIGHT_BITS = 20 };
 
@@ -21,7 +22,7 @@ typedef struct {
     void (*solve)(const ModularLu *lu, const Residue *b, Residue *x);
     const int *pivot_order; /* of the unknowns */
     int size;
-    bool *is_short; /* of an equation: its residual less any product with digits is a WideInteger */
+    bool *is_short; /* of an equation: r - A d always fits in a WideInteger */
     long *word;     /* each entry of the equations that are short */
     WideInteger *short_residual;
     mpz_t *residual;       /* of the other equations */
@@ -53,8 +54,8 @@ static void start_residuals(Lifting *self, mpz_t *b) {
     }
 }
 
-/* By Newton's iteration, which doubles the bits that are right. An odd number is its own inverse
- * in the last three. */
+/* The inverse modulo 2^128, by Newton's iteration, which doubles the correct bits. It starts with
+ * three, since an odd number is its own inverse modulo 8. */
 static WideSum wide_inverse(Residue odd) {
     WideSum inverse = odd;
     for (int bits = 3; bits < 128; bits *= 2)
@@ -62,7 +63,7 @@ static WideSum wide_inverse(Residue odd) {
     return inverse;
 }
 
-/* A view of a wide number, whose words the caller keeps. */
+/* A read-only mpz for a wide number. `word` is its storage, and must outlive it. */
 static mpz_srcptr view_of(WideInteger number, mp_limb_t word[2], mpz_t view) {
     WideSum size = number < 0 ? -(WideSum)number : (WideSum)number;
     word[0] = (mp_limb_t)size;
@@ -80,8 +81,8 @@ static void update_residual(Lifting *self, int k, const Residue *digit) {
     self->reduced[k] = mpz_fdiv_ui(residual, self->lu->prime);
 }
 
-/* The same in two words. A division that leaves no remainder is a product with the inverse. The
- * quotient is below 2^67 in size, so 128 p makes it positive. */
+/* update_residual in 128 bits. The division by p is exact, so it is a product with the inverse of p
+ * modulo 2^128. The quotient is below 2^67 in size, so adding 128 p makes it positive. */
 static void update_short_residual(Lifting *self, int k, const Residue *digit) {
     const IntegerMatrix *a = self->equations;
     WideInteger residual = self->short_residual[k], prime = self->lu->prime;
@@ -95,7 +96,8 @@ static Residue *room_for_digits(Lifting *self) {
     size_t size = (size_t)self->size;
     if (self->steps == self->capacity) {
         self->capacity += 8 + self->capacity / 2;
-        /* The numerators will take about as much again. Asking the machine is not free. */
+        /* The numerators will take about as much memory again as the digits. machine_can_hold has a
+         * cost, so it is asked only about large sizes. */
         double bytes = 2.0 * self->capacity * (double)(size * sizeof(Residue));
         if (bytes > 1e8 && !machine_can_hold(bytes, "the exact solution", arena_error()))
             arena_abandon();
@@ -138,7 +140,9 @@ typedef struct {
     mpz_t modulus; /* p to the power of those */
 } Precision;
 
-/* A small factor of the denominator may have cancelled in the combination. It shows here. */
+/* Finds numerator k from its digits. If a small factor of the denominator cancelled in the
+ * combination, the numerator comes out too long; the factor is then reconstructed, and x is
+ * rescaled by it. */
 static bool numerator_from_digits(const Lifting *self, const Precision *precision, int k,
                                   Fractions *x) {
     mpz_t number, factor;
@@ -206,9 +210,9 @@ static void substitute(const Lifting *self, Substitution *state, mpz_t *b, Fract
     mpz_clear(rest);
 }
 
-/* A numerator costs the square of its length from the digits, and only its length from an equation.
- * So the digits are used only when substitution is stuck, and for the last pivots first, since
- * those are the unknowns that hold the most equations together. */
+/* A numerator costs quadratic time from its digits, but linear time from an equation whose other
+ * numerators are known. So the digits are used only when substitution is stuck, and for the last
+ * pivots first, since those unknowns couple the most equations. */
 static bool find_numerators(const Lifting *self, const Precision *precision, mpz_t *b,
                             Fractions *x) {
     const Offset *start = self->equations->start;
@@ -246,7 +250,8 @@ static bool solves_equations(const IntegerMatrix *a, const Fractions *x, mpz_t *
     return solves;
 }
 
-/* A random combination of the unknowns has their common denominator, nearly always. */
+/* Tries to reconstruct x from the digits so far, and verifies it. The denominator comes from a
+ * random combination of the unknowns, which nearly always has their common denominator. */
 static bool digits_give_solution(Lifting *self, mpz_t *b, Fractions *x) {
     mpz_t combination;
     mpz_init_set(combination, self->combination);

@@ -57,7 +57,8 @@ static Sparse approximate(const IntegerMatrix *a) {
     return near;
 }
 
-/* Puts the columns in order, and names a row for each that has one, and otherwise -1. */
+/* Chooses the order of the columns. pivot_row[j] is the row proposed for column j's pivot, or
+ * -1. */
 static void choose_order(const IntegerMatrix *a, int *order, int *pivot_row) {
     Sparse near = approximate(a);
     double *floor = ALLOCATE(double, a->size);
@@ -165,8 +166,8 @@ static void solve_for_column(ModularLu *lu, const IntegerMatrix *a, int j, Reach
     }
 }
 
-/* Takes the wanted row for the pivot if it can, and makes the next column of L of the others. False
- * if they are all 0. */
+/* Pivots in row `wanted` if its entry is not 0, and otherwise in any open row with a nonzero. The
+ * other open rows give the next column of L. False if all their entries are 0. */
 static bool pivot_on_column(ModularLu *lu, int j, int wanted, Reach *reach) {
     Residue *value = lu->partial;
     int pivot = -1, opened = reach->opened;

@@ -26,7 +26,7 @@ typedef struct {
     mpz_srcptr *entry;
 } IntegerMatrix;
 
-/* A column for each pivot, with minus the entries beside it, by row of the matrix. */
+/* L or U by columns, one for each pivot. Entries are negated, and indexed by row of the matrix. */
 typedef struct {
     Offset *start, capacity;
     int *index;

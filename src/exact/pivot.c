@@ -1,6 +1,7 @@
-/* A dual step if a bound is violated, and otherwise a primal one. Each takes the first variable
- * that is at fault and the first of those that block it, which is Bland's rule against cycling. A
- * line of the tableau is the basic solution of the LP with other costs, or with other bounds. */
+/* A dual step if a bound is violated, and otherwise a primal one. Each takes the infeasible
+ * variable and the blocking variable of least index, which is Bland's rule against cycling. A row
+ * or column of the tableau is computed as the basic solution of the LP with other costs, or with
+ * other bounds. */
 #include "exact/pivot.h"
 
 #include "exact/basic_solution.h"
@@ -10,7 +11,7 @@ typedef struct {
     int sign;     /* in which it moves */
 } Move;
 
-/* The least of the ratios that it is shown. */
+/* The least ratio so far, and the variable that gave it. */
 typedef struct {
     Move blocker;
     mpq_t least, ratio;
@@ -22,7 +23,8 @@ static RatioTest ratio_test_start(void) {
     return test;
 }
 
-/* The room is in test->ratio; a negative one counts as none. */
+/* Enters room / |rate| into the ratio test. The caller puts the room in test->ratio; a negative
+ * room counts as 0. */
 static void show_room(RatioTest *test, Move move, const mpq_t rate) {
     if (mpq_sgn(test->ratio) < 0)
         mpq_set_ui(test->ratio, 0, 1);
@@ -53,7 +55,7 @@ static bool find_room(const RationalLp *lp, mpq_t *x, Move move, mpq_t room) {
     return true;
 }
 
-/* The sign of that room, which is 1 if it is endless. */
+/* The sign of find_room's result, or 1 if there is no bound that way. */
 static int sign_of_room(const RationalLp *lp, mpq_t *x, Move move) {
     mpq_t room;
     mpq_init(room);
@@ -62,7 +64,8 @@ static int sign_of_room(const RationalLp *lp, mpq_t *x, Move move) {
     return sign;
 }
 
-/* Its duals are the rates at which the basic variable v follows each nonbasic one. */
+/* The tableau row of basic variable v, as the duals of the result: the rates at which v changes
+ * with each nonbasic variable. */
 static Proof tableau_row(const RationalLp *lp, unsigned char *basis, int v) {
     RationalLp priced = *lp;
     priced.cost = rationals_create((size_t)lp->cols);
@@ -78,7 +81,8 @@ static Proof tableau_row(const RationalLp *lp, unsigned char *basis, int v) {
     return row;
 }
 
-/* Its values are the rates at which all variables follow a nonbasic one. */
+/* The tableau column of the entering variable, as the values of the result: the rates at which all
+ * variables change with it. */
 static Proof tableau_column(const RationalLp *lp, unsigned char *basis, Move entering) {
     size_t size = (size_t)lp->cols + (size_t)lp->rows;
     RationalLp moved = *lp;
@@ -94,7 +98,8 @@ static Proof tableau_column(const RationalLp *lp, unsigned char *basis, Move ent
     return column;
 }
 
-/* `leaving` moves back to its bound, and the first dual to reach 0 names the one that enters. */
+/* `leaving` moves back to its violated bound, and the variable whose dual first reaches 0
+ * enters. */
 static bool take_dual_step(const RationalLp *lp, const Proof *point, Move leaving,
                            unsigned char *basis) {
     Proof row = tableau_row(lp, basis, leaving.variable);

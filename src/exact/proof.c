@@ -44,7 +44,8 @@ static ProofFault check_bounds(const RationalLp *lp, mpq_t *x) {
     return NO_FAULT;
 }
 
-/* A feasible point is optimal if each variable with a dual is on the bound that the dual faces. */
+/* Complementary slackness: a feasible point is optimal if each variable with a positive dual is on
+ * its lower bound, and each with a negative dual on its upper. */
 static ProofFault check_optimum(const RationalLp *lp, Proof *proof) {
     compute_activities(lp, proof->x);
     compute_reduced_costs(lp, proof);
@@ -58,7 +59,8 @@ static ProofFault check_optimum(const RationalLp *lp, Proof *proof) {
     return fault;
 }
 
-/* With z = -A'y, every x has y'Ax + z'x = 0, and the bounds that y and z face put that above 0. */
+/* With z = -A'y, every x has y'Ax + z'x = 0. The model is infeasible if the least value of that sum
+ * over the sides and bounds is positive. */
 static ProofFault check_farkas(const RationalLp *lp, Proof *proof) {
     if (lp->has_crossed_bounds)
         return NO_FAULT;

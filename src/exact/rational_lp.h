@@ -27,10 +27,10 @@ typedef struct {
 
 /* With the model's decimals if it has them, and otherwise with its doubles. */
 RationalLp rational_lp_of(const Model *model);
-/* These two share arrays with the LP, and always have an optimum. The first minimises the sum of
+/* These share arrays with the LP, and always have an optimum. The elastic LP minimises the sum of
  * the rows' violations: it has a further column for each side, with one entry. If its optimum is
- * positive, the duals are a Farkas vector. The second minimises the cost over the directions that
- * keep every row and bound, with no entry larger than 1. */
+ * positive, the duals are a Farkas vector. The recession LP minimises the cost over the directions
+ * that keep every row and bound, with no entry larger than 1. */
 RationalLp rational_elastic_lp(const RationalLp *lp);
 RationalLp rational_recession_lp(const RationalLp *lp);
 

@@ -1,5 +1,6 @@
-/* In Euclid's algorithm on the modulus and the number, each remainder is a numerator for the
- * cofactor that goes with it. The first that is short enough is the one we want. */
+/* In the extended Euclidean algorithm on the modulus and the number, each remainder r and its
+ * cofactor t satisfy r / t = number modulo the modulus. The first r that is short enough is the
+ * numerator. */
 #include "exact/reconstruction.h"
 
 enum { LEADING_BITS = 62 };

@@ -4,11 +4,12 @@
 
 #include "exact/fractions.h"
 
-/* A fraction is believed if it leaves so many bits of the modulus unused. */
+/* A reconstruction is accepted if its numerator and denominator together are this many bits shorter
+ * than the modulus. */
 enum { SPARE_BITS = 40 };
 
-/* Finds the fraction that equals `number` modulo `modulus` and whose numerator has at most so many
- * bits. The numerator takes the place of the number. Returns whether the fraction is believed. */
+/* Finds the fraction that equals `number` modulo `modulus` and whose numerator has at most `bits`
+ * bits. The numerator overwrites `number`. Returns whether it is accepted; see SPARE_BITS. */
 bool reconstruct_fraction(mpz_t number, const mpz_t modulus, size_t bits, mpz_t denominator);
 
 #endif

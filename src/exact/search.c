@@ -1,14 +1,14 @@
-/* The search for a proof. Infeasible and unbounded LPs are proved by the exact optimum of another
- * LP, so that refining a basis is the only tool. */
+/* The search for a proof. Infeasible and unbounded LPs are proved by the exact optimum of an
+ * auxiliary LP, so every proof comes from pivoting a basis to exact optimality. */
 #include "exact/exact.h"
 
 #include "exact/answer.h"
 #include "exact/basic_solution.h"
 #include "exact/pivot.h"
 
-/* A round in doubles gains nine digits or more, unless it is going round in circles. */
+/* A round in doubles gains nine digits or more, unless it is cycling. */
 enum { ROUNDS_IN_DOUBLES = 12 };
-/* Exact pivots that only a cycle reaches: this many, and ten for each variable. */
+/* The limit on exact pivots, which only cycling reaches: this many, and ten for each variable. */
 enum { MOST_EXACT_PIVOTS = 1000 };
 
 typedef struct {
@@ -17,8 +17,8 @@ typedef struct {
     bool wants_vectors;
     Solution *solution;
     Status proved;
-    Model rounded;              /* what the work in doubles is on */
-    const RationalLp *original; /* of that, or NULL */
+    Model rounded;              /* the LP that the work in doubles is on */
+    const RationalLp *original; /* the LP that `rounded` was made from, or NULL */
 } Search;
 
 static void begin_in_doubles(Search *self, const RationalLp *lp, unsigned char *basis) {
@@ -68,8 +68,8 @@ static void correct_basis(Search *self, const RationalLp *lp, const Proof *proof
     arena_release(numbers);
 }
 
-/* Pivots until the basis is exactly optimal: in doubles for as long as they see a way on, and then
- * exactly. False if there is no optimum, or none was reached. */
+/* Pivots until the basis is exactly optimal: in doubles while that changes the basis, and then in
+ * rationals. False if there is no optimum, or none was reached. */
 static bool refine(Search *self, const RationalLp *lp, unsigned char *basis, Proof *proof) {
     size_t size = (size_t)lp->cols + (size_t)lp->rows;
     unsigned char *before = ALLOCATE(unsigned char, size);
@@ -119,7 +119,7 @@ static bool prove_optimum(Search *self, const RationalLp *lp, const unsigned cha
     return true;
 }
 
-/* Crossed bounds need no ray, and the one in doubles is often exact as it stands. */
+/* Crossed bounds need no ray, and the Farkas vector in doubles is often exact as it stands. */
 static bool prove_with_given_ray(Search *self, const RationalLp *lp) {
     const double *ray = self->solution->row_ray;
     if (!ray && !lp->has_crossed_bounds)
@@ -133,7 +133,8 @@ static bool prove_with_given_ray(Search *self, const RationalLp *lp) {
     return accept_if_proof(self, lp, proof);
 }
 
-/* A basic column of the elastic LP is a multiple of its row's activity, which takes its place. */
+/* An elastic column is parallel to its row's activity, so a basic one is replaced by that
+ * activity. */
 static unsigned char *basis_from_elastic(const RationalLp *lp, const RationalLp *elastic,
                                          const unsigned char *elastic_basis) {
     unsigned char *basis = ALLOCATE(unsigned char, lp->cols + lp->rows);
