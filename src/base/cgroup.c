@@ -24,7 +24,8 @@ static bool read_small_file(const char *folder, const char *name, char text[TEXT
     return size > 0;
 }
 
-/* Number `place` in a file, or 0. "max" and -1 both mean that there is no limit. */
+/* The number at position `place`, from 0, in a file. It is 0 if absent, and for "max" and -1, which
+ * both mean no limit. */
 static double number_in(const char *folder, const char *name, int place) {
     char text[TEXT_SIZE], *next = text;
     long long number = 0;

@@ -58,7 +58,7 @@ static inline double add_datum(double sum, double term, double size) {
     bool is_whole = sum == rint(sum) && term == rint(term) && size < 0x1p53;
     return !is_whole && fabs(sum + term) < ROUNDING * size && isfinite(size) ? 0 : sum + term;
 }
-/* Keeps the larger, and a NaN for good. */
+/* *worst = max(*worst, value), where a NaN in either gives NaN. */
 static inline void raise_to(double *worst, double value) {
     if (!(value <= *worst) && !isnan(*worst))
         *worst = value;

@@ -25,7 +25,7 @@ void error_format(Error *error, ErrorKind kind, const char *format, ...) PRINTF_
 /* Writes "FILE:LINE: text", without the line when it is 0. */
 void error_format_at(Error *error, const char *file, long line, const char *format, ...)
     PRINTF_LIKE(4, 5);
-/* Puts the same before the text of an error from code that knows no file. Returns false. */
+/* Puts "FILE:LINE: " before the text of an error from code that knows no file. Returns false. */
 bool error_locate(Error *error, const char *file, long line);
 
 /* Each of these is false, so that a failing function can end with `return FAIL(...)`. */
@@ -49,8 +49,8 @@ static inline bool was_stopped(Error *error) {
     return FAIL(error, "stopped before the end");
 }
 
-/* Of a set-up that some problems do not suit. With any but READY there is an error that says why.
- */
+/* The result of a set-up that some problems do not suit. Any but READY comes with an error that
+ * says why. */
 typedef enum { READY, UNSUITED, SET_UP_FAILED } Readiness;
 
 static inline Readiness ready_if_allocated(bool is_allocated, Error *error) {

@@ -9,7 +9,8 @@ enum {
     MAX_LINE_BYTES = 256 << 20,
     /* Compressed data may exceed this ratio only while it is smaller than MAX_LINE_BYTES. */
     MAX_EXPANSION_RATIO = 400,
-    /* For an exact proof: the text of a number, and a fraction that a file computes from some. */
+    /* For an exact proof: the longest text of a number, and the longest fraction that a file's
+     * arithmetic may produce. */
     MAX_EXACT_CHARACTERS = 2000,
     MAX_EXACT_BITS = 100000,
 };

@@ -31,7 +31,7 @@ typedef struct {
     pthread_mutex_t lock;
     pthread_cond_t wake;
     atomic_int enlisted, sleepers, inside;
-    atomic_long round; /* odd while one is open */
+    atomic_long round; /* odd while a round of tasks is open */
     atomic_bool dismissed;
     atomic_int resting; /* the helper whose core is lent, or 0 */
     Task *task;
@@ -66,13 +66,14 @@ void team_share(Team *team, int count, int least, Stretch *stretch, void *contex
 /* One turn of a loop that waits for another thread. */
 void team_pause(unsigned *turns);
 
-/* Whether work should be abandoned. Once true it stays so. Worker 0 asks the owner. */
+/* Whether work should be abandoned. Once true it stays so. Only worker 0 calls
+ * options.must_stop. */
 bool team_must_stop(Team *team, int worker);
 static inline bool team_is_halted(const Team *team) {
     return team && team->halted;
 }
-/* For work that cannot ask: runs it on a thread of its own while the caller watches the team, and
- * calls `cancel` once, meanwhile, if the team must stop. Returns when the work has ended. */
+/* For work that cannot call team_must_stop: runs it on a thread of its own while the caller polls,
+ * and calls `cancel` once if the team must stop. Returns when the work has ended. */
 void team_supervise(Team *team, void (*work)(void *), void (*cancel)(void *), void *argument);
 
 /* Starts a thread that takes no signals. False if the system refuses. */
