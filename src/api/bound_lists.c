@@ -72,8 +72,8 @@ static bool read_list(Span list, const char *option, const Names *names, double 
     return true;
 }
 
-/* Whether these bounds add up to more than the sum, in the direction of `sign`, and by more than
- * the rounding of the data. */
+/* Whether the bounds add up to more than `total` (less, if `sign` is -1), beyond the rounding of
+ * the data. *reached gets their sum, if it is finite. */
 static bool passes_sum(int n, const double *bound, double sign, double total, double *reached) {
     Sum sum = {0};
     for (int j = 0; j < n; j++) {

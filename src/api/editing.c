@@ -84,7 +84,8 @@ static bool append_given(Names *names, const char *what, int count, const char *
     return true;
 }
 
-/* Each gets the prefix and its number from 1, or the next number that is free. */
+/* Appends names until there are `total`. Each is the prefix and the position from 1, or the next
+ * number that is free. */
 static bool append_numbered(Names *names, const char *prefix, int total, Error *error) {
     for (long number = names->count + 1; names->count < total; number++) {
         char name[32];
@@ -135,7 +136,8 @@ int32_t perigee_find(perigee_solver *solver, const char *key, const char *name) 
 
 /* Rows and columns. */
 
-/* The result was for the old rows and columns, and so was a start that is yet to be used. */
+/* Adopts the edited model if `done`. The result and any unused start are then dropped, since they
+ * refer to the old rows and columns. */
 static perigee_error end_edit(perigee_solver *solver, Model *edited, const Edit *edit, Pool *pool,
                               bool done) {
     if (done) {
@@ -231,7 +233,8 @@ perigee_error perigee_add_columns(perigee_solver *solver, const double *c, const
     return add_to_model(solver, (Addition){false, a, c, lower, upper, names});
 }
 
-/* The model is named first, so that those that stay keep the names of their old numbers. */
+/* The model is named first, so that the remaining rows and columns keep names with their old
+ * numbers. */
 static perigee_error remove_from_model(perigee_solver *solver, bool is_of_rows, int32_t count,
                                        const int32_t *which) {
     if (!solver_has_model(solver))

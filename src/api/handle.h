@@ -17,7 +17,8 @@ typedef struct {
     Solution *solution; /* or NULL */
     int count;
     int rows, cols;
-    /* An nnls, an lcp or an ldp is not about the model. For any other this is PROBLEM_LP. */
+    /* PROBLEM_NNLS, PROBLEM_LCP or PROBLEM_LDP; or PROBLEM_LP for any result about the solver's
+     * model, even a QP. */
     ProblemClass problem;
     bool is_check;
     Findings findings;
@@ -34,18 +35,17 @@ typedef struct {
 } Start;
 
 struct perigee_solver {
-    Model
-        model; /* its cost is NULL until there is one; one from arrays gets names only when asked */
+    Model model; /* model.cost is NULL if there is none; names are made on demand */
     Pool pool;
     char *file;          /* that it was read from, or NULL */
-    bool lacks_decimals; /* of that file */
+    bool lacks_decimals; /* the file was read without the option exact */
     double read_seconds;
     Warnings read_warnings;
 
     SolveOptions options;
     uint64_t given; /* a bit for each row of solve_option_specs that is not at its default */
     Pool option_texts;
-    int sense, own_sense; /* by the option, or 0; of the model as it came */
+    int sense, own_sense; /* from the option, or 0; and the model's own */
     bool keeps_curves;    /* an nnls keeps more vectors than its coefficients */
     Start start;
     Series series;
@@ -59,7 +59,7 @@ struct perigee_solver {
     locale_t plain_locale;
 };
 
-/* The code for the error that the solver holds, unless the call is `done`. */
+/* PERIGEE_OK if `done`, and otherwise the code for the error that the solver holds. */
 static inline perigee_error solver_verdict(const perigee_solver *solver, bool done) {
     static const perigee_error codes[] = {[ERROR_INPUT] = PERIGEE_REFUSED,
                                           [ERROR_USAGE] = PERIGEE_BAD_ARGUMENT,
@@ -76,7 +76,7 @@ static inline bool solver_has_model(perigee_solver *solver) {
 /* Warns of each option that was given and does not apply to the command. One solver may serve
  * several commands in turn, so that is no error. */
 void solver_warn_of_idle_options(perigee_solver *solver, Command command);
-/* Numbers the rows and columns that have no names yet, which are the last. */
+/* Gives numbered names to the rows and columns that have none yet, which are always the last. */
 bool solver_name_model(perigee_solver *solver);
 static inline int solver_sense(const perigee_solver *solver) {
     return solver->sense ? solver->sense : solver->own_sense;

@@ -54,7 +54,7 @@ bool read_int(const OptionSpec *spec, Span value, void *field, Error *error) {
     return true;
 }
 
-/* Another method drops the values of `set`. */
+/* A change of method drops the parameters that --set gave. */
 static bool read_method(const OptionSpec *spec, Span value, void *field, Error *error) {
     SolveOptions *options = field;
     Choices choices = {"auto"};
@@ -138,7 +138,8 @@ static bool read_sum(const OptionSpec *spec, Span value, void *field, Error *err
     return true;
 }
 
-/* The names are known only later, so the text is kept. It must last as long as the options. */
+/* The names of the coefficients are known only later, so the text is kept. It must last as long as
+ * the options. */
 static bool read_bound_list(const OptionSpec *spec, Span value, void *field, Error *error) {
     value.length = span_is(value, "none") ? 0 : value.length;
     if (!bound_list_is_sound(value, spec->name, error))

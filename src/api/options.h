@@ -1,5 +1,5 @@
-/* Options that are set by name from text. The table of those of a solve serves the command line,
- * the library, AMPL mode and perigee-highs, so a new one needs only a row there. */
+/* Options that are set by name from text. One table, solve_option_specs, serves the command line,
+ * the library, AMPL mode and perigee-highs, so a new option of a solve needs only a row there. */
 #ifndef PERIGEE_API_OPTIONS_H
 #define PERIGEE_API_OPTIONS_H
 
@@ -61,7 +61,7 @@ bool option_changes_default(const OptionSpec *spec, Span value);
 const OptionSpec *option_find(const OptionSpec *table, Span name);
 void option_list_names(const OptionSpec *table, Choices *names);
 
-/* Sets an option from the caller's own table in `own`, or else one of a solve. */
+/* Sets an option in `own` if `own_table` has it, and otherwise in `solve`. */
 bool option_set(const OptionSpec *own_table, void *own, SolveOptions *solve, Span name, Span value,
                 Error *error);
 

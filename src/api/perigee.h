@@ -58,7 +58,7 @@ typedef struct {
 /* Such as "1.3.0". */
 const char *perigee_version(void);
 
-/* Each is NULL when memory runs out. */
+/* perigee_create and perigee_copy return NULL when memory runs out. */
 perigee_solver *perigee_create(void);
 /* Another solver with the same model, options and basis, and with no result or callbacks. */
 perigee_solver *perigee_copy(const perigee_solver *solver);
@@ -66,16 +66,17 @@ void perigee_free(perigee_solver *solver);
 /* Of the last call that failed. */
 const char *perigee_message(const perigee_solver *solver);
 
-/* Each of these begins a new model. The first has zero costs, x >= 0 and rows without sides; `h` is
- * NULL for an LP, and otherwise symmetric with both its triangles. */
+/* Each of these begins a new model. perigee_set_model gives zero costs, x >= 0 and rows without
+ * sides; `h` is NULL for an LP, and otherwise symmetric with both its triangles. */
 perigee_error perigee_set_model(perigee_solver *solver, const perigee_matrix *a,
                                 const perigee_matrix *h);
 perigee_error perigee_read_model(perigee_solver *solver, const char *path);
 /* As MPS, or in LP format if the path ends in .lp; compressed if it ends in .gz. */
 perigee_error perigee_write_model(perigee_solver *solver, const char *path);
 
-/* These fill in or change the model; the next solve starts from the last. A NULL array leaves that
- * part as it is, and so does a call that fails. A bound of size 1e20 or more is infinite. */
+/* These fill in or change the model; the next solve is warm-started from the last. A NULL array
+ * leaves that part as it is, and so does a call that fails. A bound of size 1e20 or more is
+ * infinite. */
 perigee_error perigee_set_costs(perigee_solver *solver, const double *c);
 perigee_error perigee_set_constant(perigee_solver *solver, double constant);
 perigee_error perigee_set_bounds(perigee_solver *solver, const double *lower, const double *upper);
@@ -84,12 +85,13 @@ perigee_error perigee_set_sides(perigee_solver *solver, const double *row_lower,
 /* Changes the entries `which` of a key such as "model.row_upper", or with NULL all of them. */
 perigee_error perigee_set_values(perigee_solver *solver, const char *key, int32_t count,
                                  const int32_t *which, const double *values);
-/* Says which fractions some doubles of the model stand for, in a proof, until those change. The key
- * is one of perigee_set_values, or "model.constant", or "model.a", whose entry in row i of column j
- * has the number i + j * rows. Each text is "p" or "p/q". */
+/* Gives the fractions that some doubles of the model stand for in an exact proof. Each holds until
+ * its double changes. The key is one of perigee_set_values, or "model.constant", or "model.a",
+ * whose entry in row i of column j has the number i + j * rows. Each text is "p" or "p/q". */
 perigee_error perigee_set_fractions(perigee_solver *solver, const char *key, int64_t count,
                                     const int64_t *which, const char *const *texts);
-/* Calls `visit` for each number that stands for a fraction, whether by that call or by its file. */
+/* Calls `visit` for each number that stands for a fraction, whether from perigee_set_fractions or
+ * from the model's file. */
 perigee_error perigee_list_fractions(perigee_solver *solver,
                                      void (*visit)(const char *key, int64_t which, const char *text,
                                                    void *data),
@@ -102,7 +104,7 @@ perigee_error perigee_set_names(perigee_solver *solver, const char *const *colum
 /* The number of the entry of "columns.name" or "rows.name" that is this name, or -1. */
 int32_t perigee_find(perigee_solver *solver, const char *key, const char *name);
 
-/* These keep the basis, and end the result. New rows and columns come last, and `a` has their
+/* These keep the basis, and discard the result. New rows and columns come last, and `a` has their
  * entries. Any array may be NULL, for the defaults of perigee_set_model and numbered names. */
 perigee_error perigee_add_rows(perigee_solver *solver, const perigee_matrix *a, const double *lower,
                                const double *upper, const char *const *names);
@@ -146,11 +148,11 @@ perigee_error perigee_ldp(perigee_solver *solver, const perigee_matrix *b, const
  * not optimal. Texts last until the next result, or the next change of the rows, the columns or
  * their names. */
 perigee_status perigee_get_status(const perigee_solver *solver);
-/* Returns how many values the key has, and copies as many as fit. That is 0 if this result has
- * none, and -1 for a key that there is not. */
+/* Returns how many values the key has, and copies as many as fit. The count is 0 if this result has
+ * none, and -1 for an unknown key. */
 int64_t perigee_get_values(const perigee_solver *solver, const char *key, double *values,
                            int64_t capacity);
-/* The first of those, or NaN. */
+/* The key's first value, or NaN. */
 double perigee_get_number(const perigee_solver *solver, const char *key);
 /* Entry k, from 0, of a key such as "method", "warnings" or "rows.name"; NULL if there is none. */
 const char *perigee_get_text(perigee_solver *solver, const char *key, int64_t k);

@@ -28,7 +28,8 @@ perigee_status perigee_get_status(const perigee_solver *solver) {
     return public_status(solution->status);
 }
 
-/* Of the first solution, if there is one. The numbers need no names, which cost time to make. */
+/* A report of the first solution, if there is one. It has no names of rows or columns, which cost
+ * time to make and which the numeric keys do not need. */
 static Report unnamed_report(const perigee_solver *solver) {
     static const Solution none = {0};
     const Result *result = &solver->result;
@@ -77,8 +78,8 @@ static void gather_key(Gathering *into, const ResultKey *key, const Report *repo
             gather(into, value_number(&value, k));
 }
 
-/* The library's own keys: a conflict or a repair with an entry for each column or row: 1 or the
- * amount where its side is in the list, and otherwise 0. */
+/* The keys that only the library has for a conflict or a repair. Each has an entry for every column
+ * or row: 0 if that side is not in the list, and otherwise 1 (conflict) or the amount (repair). */
 static bool gather_from_sides(Gathering *into, const char *key, const Report *report) {
     int place = choices_find("columns.iis_lower|columns.iis_upper|rows.iis_lower|rows.iis_upper|"
                              "columns.repair_lower|columns.repair_upper|rows.repair_lower|"
@@ -129,7 +130,8 @@ double perigee_get_number(const perigee_solver *solver, const char *key) {
     return value;
 }
 
-/* A text that is made on request has to be kept for the caller. Only the warnings are. */
+/* A text that is made on request must outlive the call, so it is stored in the result. Only
+ * warnings are made on request. */
 static const char *kept_warning(Result *result, const Value *warnings, int k) {
     char scratch[ERROR_TEXT_SIZE];
     Names *kept = &result->warning_texts;

@@ -139,8 +139,8 @@ static bool copy_model(perigee_solver *copy, const perigee_solver *solver) {
     return done;
 }
 
-/* The options point to their lists of bounds, so the solver keeps copies of those. Without the
- * memory, it keeps none. */
+/* The options only point to the texts of "lower" and "upper", so the solver copies them. A list
+ * that cannot be copied is dropped. */
 static bool own_lists(perigee_solver *solver) {
     Pool pool = {0};
     Span *lists[] = {&solver->options.fit.lower_list, &solver->options.fit.upper_list};
@@ -221,7 +221,7 @@ perigee_error perigee_set_option(perigee_solver *solver, const char *name, const
     uselocale(host_locale);
     if (done && choices_find("lower|upper", span_of(name)) >= 0)
         done = own_lists(solver);
-    /* The work that is kept was laid out for the old values of these. */
+    /* The work that the series keeps was laid out for the old values of these options. */
     if (done && choices_find("method|set|threads", span_of(name)) >= 0)
         series_drop_work(&solver->series);
     return solver_verdict(solver, done);
@@ -257,7 +257,7 @@ perigee_error perigee_set_start(perigee_solver *solver, const double *x, const d
         solver->start = start;
         series_clear(&solver->series);
     }
-    /* In the series, a basis outlasts edits and is copied. */
+    /* The series gets the basis too, so that it survives edits and perigee_copy. */
     if (done && basis)
         series_set_basis(&solver->series, start.basis, solver->model.cols + solver->model.rows);
     return solver_verdict(solver, done);

@@ -1,4 +1,5 @@
-/* The calls that make a result. Each runs as a guest in its caller's process. */
+/* The calls that make a result. Each restores the caller's locale and BLAS settings when it
+ * ends. */
 #include "api/handle.h"
 
 #include "analysis/answer.h"

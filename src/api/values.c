@@ -138,7 +138,8 @@ perigee_error perigee_set_values(perigee_solver *solver, const char *key, int32_
                                       set_values(solver, key, count, which, values));
 }
 
-/* Whole vectors that are neighbours in the table; each may be NULL. */
+/* Sets all of vectors[first] from `one`, and of vectors[first + 1] from `next`. Either may be
+ * NULL. */
 static perigee_error set_whole(perigee_solver *solver, int first, const double *one,
                                const double *next) {
     if (!solver_has_model(solver))
