@@ -29,7 +29,7 @@ typedef struct {
     int outlev, wantsol;
 } AmplOptions;
 
-/* AMPL's customs. The second asks for what is done anyway. */
+/* AMPL's customary options. wantsol asks for the .sol file, which is always written. */
 static const OptionSpec ampl_option_specs[] = {
     {"outlev", .read = read_int, .field = offsetof(AmplOptions, outlev), .most = 9},
     {"wantsol", .read = read_int, .field = offsetof(AmplOptions, wantsol), .most = INT_MAX},

@@ -1,5 +1,5 @@
 /* A worker writes its results to memory, and then sends them up a pipe: a Header, and the bytes of
- * each channel. The parent never trusts less than the whole of that. */
+ * each channel. The parent uses a message only if all of it has arrived. */
 #include "cli/batch.h"
 
 #include "base/team.h"

@@ -8,7 +8,8 @@ void __real_GOMP_parallel(void (*body)(void *), void *data, unsigned threads, un
 void __wrap_GOMP_parallel(void (*body)(void *), void *data, unsigned threads, unsigned flags);
 double __wrap_SuiteSparse_time(void);
 
-/* Outside any region, the body finds that it is thread 0 of 1, and does all of its loop. */
+/* Called outside any parallel region, the body sees itself as thread 0 of 1, and runs its whole
+ * loop. */
 void __wrap_GOMP_parallel(void (*body)(void *), void *data, unsigned threads, unsigned flags) {
     if (omp_get_max_active_levels() == 0)
         body(data);

@@ -21,7 +21,7 @@ static const struct {
     [COMMAND_GENERATE] = {command_generate, 1, 3, "a kind of problem"},
 };
 
-/* A first word that is no file, and nearly a command, is taken for a slip. */
+/* A first word that is no file, and nearly a command, is taken for a typing error. */
 static bool is_plausible_file(const Options *options, Error *error) {
     if (options->command_was_named || options->file_count == 0 ||
         strpbrk(options->files[0], "./") || access(options->files[0], F_OK) == 0)

@@ -11,7 +11,7 @@ int command_check(const Options *options, Output *output);
 int command_convert(const Options *options, Output *output);
 int command_generate(const Options *options, Output *output);
 
-/* This one has a command line of its own. */
+/* AMPL mode, which parses its own command line. */
 bool is_call_from_ampl(int argc, char **argv);
 int command_ampl(int argc, char **argv);
 

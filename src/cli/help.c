@@ -67,8 +67,8 @@ static void write_entry(Sink *sink, const char *term, const char *explanation) {
     sink_char(sink, '\n');
 }
 
-/* What an option does in some commands, where its usual help would mislead. One without help is
- * accepted there, but does nothing and is not listed. */
+/* The help for an option in commands where its usual help would mislead. A NULL help means that the
+ * option is accepted there, but does nothing and is not listed. */
 static const struct {
     const char *name;
     unsigned commands;
@@ -126,7 +126,7 @@ static const char *describe(const Parameter *parameter, char *text, size_t size)
     return text;
 }
 
-/* With only the parameters that the command's problems can heed. */
+/* Lists the methods for these problem classes, with only the parameters that apply to them. */
 static void write_methods(Sink *sink, unsigned classes) {
     unsigned solvers =
         classes == CLASS(PROBLEM_NNLS) ? TUNED_NNLS | PAPER_NNLS : TUNED_MODEL | PAPER_MODEL;

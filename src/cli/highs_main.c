@@ -10,10 +10,11 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
-/* HiGHS's own. */
+/* The exit codes of HiGHS. */
 enum { HIGHS_OK = 0, HIGHS_WARNING = 1, HIGHS_ERROR = 255 };
 
-/* The least of these, and of ours, is the tolerance; but none is tighter than a double allows. */
+/* The tolerance is the least of our own and of HiGHS's options below. Those count as no smaller
+ * than TIGHTEST, which is all that a double allows. */
 #define TIGHTEST 1e-15
 static const char *const tolerance_keys[] = {
     "primal_feasibility_tolerance", "dual_feasibility_tolerance", "ipm_optimality_tolerance"};
@@ -45,8 +46,8 @@ static bool set_path(Session *session, const char **path, Span value) {
     return !session->pool.failed || out_of_memory(&session->error);
 }
 
-/* HiGHS's names for options of ours. A switch has our words for off and for anything else, and a
- * number is cut to the most that our option takes. */
+/* HiGHS's names for our options. For a switch, `off` is our value for HiGHS's "off", and `on` for
+ * any other. A number is capped at the most that our option takes. */
 static const struct {
     const char *highs, *ours, *off, *on;
 } aliases[] = {
@@ -151,7 +152,7 @@ static bool read_some_arguments(Session *session, int argc, char **argv, bool fi
     return true;
 }
 
-/* The command line wins over the options file, wherever it names that. */
+/* The command line overrides the options file, wherever --options_file stands in it. */
 static bool read_arguments(Session *session, int argc, char **argv) {
     Tolerance *tolerance = &session->options.solve.tolerance;
     if (!read_some_arguments(session, argc, argv, true))

@@ -12,7 +12,7 @@ bool input_model(const Options *options, const char *path, Model *model, Warning
         return false;
     if (options->sense)
         model->sense = options->sense;
-    /* A solve keeps the marks, to say whether its answer is integral anyway. */
+    /* A solve keeps the integer marks, to say whether its answer is integral anyway. */
     for (int j = 0; options->solve.relax && options->command != COMMAND_SOLVE && j < model->cols;
          j++)
         model->integer[j] = false;

@@ -12,7 +12,7 @@
 #include "solve/solve.h"
 
 enum { DESCRIPTION_SIZE = 768 };
-/* An image is fitted in blocks of so many bytes, or of so many pixels if that is more. */
+/* An image is fitted in blocks of BLOCK_BYTES, or of FEWEST_PIXELS if that is more. */
 enum { BLOCK_BYTES = 1 << 21, FEWEST_PIXELS = 2048 };
 
 typedef struct {
@@ -25,7 +25,7 @@ typedef struct {
     Table *problems;            /* whose columns are the problems */
     int first, end;             /* those to solve */
     int offset;                 /* of the block of an image that is being fitted */
-    char pixel[NPY_PLACE_SIZE]; /* the name of the last */
+    char pixel[NPY_PLACE_SIZE]; /* the name of the pixel last reported */
     Names *col_names;
     char description[MAX_TABLE_FILES][DESCRIPTION_SIZE];
     const char *inputs[MAX_TABLE_FILES + 1];

@@ -3,7 +3,7 @@
 #include "base/limits.h"
 #include "base/machine.h"
 
-/* A value from the command line ends its argument, so it is a string. */
+/* A value from the command line runs to the end of its argument, so it is null-terminated. */
 static bool read_text(const OptionSpec *spec, Span value, void *field, Error *error) {
     (void)spec, (void)error;
     *(const char **)field = value.text;
@@ -49,8 +49,8 @@ static bool read_range(const OptionSpec *spec, Span value, void *field, Error *e
     return last.length == 0 || read_int(&from_first, last, &options->last_sample, error);
 }
 
-/* The field of an option for tables is that of the first. This gives each table one of the values
- * that commas separate; the last goes for all the tables after it. */
+/* `field` is in the first table's TableOptions. Gives each table one of the comma-separated values;
+ * the last value also goes to all later tables. */
 static bool read_for_each_table(OptionReader *read, const OptionSpec *spec, Span value, void *field,
                                 Error *error) {
     const char *text = value.text;
@@ -228,7 +228,8 @@ static const OptionSpec *find_option(const char *argument, const char **attached
 
 static bool apply(Parser *parser, const OptionSpec *spec, const char *value) {
     Options *options = parser->options;
-    /* Keys belong to a method, so they are read once the whole line has said which. */
+    /* The keys of --set belong to a method, so they are read after the whole line has been
+     * parsed. */
     if (strcmp(spec->name, "set") == 0) {
         if (parser->setting_count == MAX_SETTINGS)
             return FAIL_USAGE(parser->error, "more than %d uses of --set", MAX_SETTINGS);
@@ -272,7 +273,7 @@ static void take_word(Options *options, const char *word, bool may_be_command) {
         options->files[options->file_count++] = word;
 }
 
-/* What needs a basis or a conflict asks for it. */
+/* An output file for a basis turns on crossover, and one for a conflict turns on its search. */
 static bool settle_vertex_options(Options *options, Error *error) {
     SolveOptions *solve = &options->solve;
     const char *file = options->basis_file ? options->basis_file : options->conflict_file;

@@ -46,7 +46,7 @@ typedef struct {
     long seed;
 } Options;
 
-/* Those of a solve, and the command line's own. */
+/* The two tables: the options of a solve, and the command line's own. */
 enum { OPTION_TABLES = 2 };
 extern const OptionSpec *const option_tables[OPTION_TABLES];
 /* False with a usage error. The order of argv is changed. */

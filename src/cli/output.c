@@ -40,7 +40,7 @@ static void say(Output *output, const char *prefix, const char *text) {
     plain_text(sink, text);
     sink_char(sink, '\n');
     sink_flush(sink);
-    /* Not even the buffer could be had; the message matters too much to lose. */
+    /* The sink could not allocate its buffer, and the message is too important to lose. */
     if (sink->failure == ENOMEM && sink->fd >= 0)
         fprintf(stderr, "perigee: %s%s\n", prefix, text);
 }
@@ -56,7 +56,7 @@ bool is_safe_to_write(const Options *options, int inputs, const char *path, Erro
     struct stat target;
     if (!path || strcmp(path, "-") == 0 || stat(path, &target) != 0 || !S_ISREG(target.st_mode))
         return true;
-    /* A basis is replaced only by another, so it may be kept up to date in place. */
+    /* A basis file is only ever replaced by another basis, so it may be both --start and -o. */
     bool clash = is_same_file(options->point, &target) || is_same_file(options->weights, &target) ||
                  (path != options->basis_file && is_same_file(options->start, &target));
     for (int k = 0; k < inputs; k++)

@@ -29,7 +29,8 @@ bool output_open(Output *output, const Options *options);
 void output_expect(Output *output, long results);
 /* The options for the dispatcher, with this output as the observer of its log. */
 SolveOptions output_solve_options(Output *output, const char *file);
-/* After output_expect: has a solve that is the only one show its progress. */
+/* Call after output_expect. Turns on the progress line of the solve, unless it is one of a
+ * series. */
 void output_watch(const Output *output, SolveOptions *solve);
 
 /* Whether anything is written for each row of a series of fits. */

@@ -19,8 +19,8 @@ volatile sig_atomic_t process_interrupted;
 static volatile sig_atomic_t caller_was_interrupted;
 
 #ifdef __GNUC__
-/* Linked statically, OpenBLAS starts after this. It would start a thread for each core, which takes
- * longer than most solves; blas_start can still ask for more. */
+/* In a static link, this runs before OpenBLAS initialises itself. OpenBLAS would start a thread for
+ * each core, which takes longer than most solves; blas_start can still ask for more. */
 __attribute__((constructor(101))) static void prepare_openblas(void) {
     const char *kernels = blas_kernels_for(blas_processor());
     setenv("OPENBLAS_NUM_THREADS", "1", 1);
@@ -30,8 +30,8 @@ __attribute__((constructor(101))) static void prepare_openblas(void) {
 #endif
 
 /* Ctrl-C goes to a whole process group, from the terminal or from a program outside the group that
- * stands in for one. A signal from our parent, or from beside us, is for us alone: the sender wants
- * the result, and the usual exit code. */
+ * acts as one. A signal from our parent, or from within our group, is for us alone: the sender
+ * wants the result, and the usual exit code. */
 static bool came_to_whole_group(const siginfo_t *origin) {
     if (origin->si_pid == 0)
         return true;
@@ -54,8 +54,9 @@ static void catch_interrupt(int signal, unsigned flags) {
     sigaction(signal, &action, NULL);
 }
 
-/* A file that we open must not take the place of a closed standard stream, and so get its text. The
- * stand-in is open the wrong way round, so that using it still fails. */
+/* Opens /dev/null on each closed standard stream, so that no file that we open later gets its
+ * descriptor and its text. The mode is the opposite of the stream's, so that using it still
+ * fails. */
 static void fill_closed_streams(void) {
     for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
         if (fcntl(fd, F_GETFD) < 0)
@@ -65,8 +66,8 @@ static void fill_closed_streams(void) {
 #ifdef __GLIBC__
 enum { MEBIBYTE = 1 << 20, RESERVED = 512 * MEBIBYTE };
 
-/* The heap begins with as many small pages as a small problem needs, and goes on in huge ones. A
- * block that is never touched fills the gap up to where the first of those can begin. */
+/* The heap begins with as many small pages as a small problem needs, and goes on in huge pages. A
+ * block that is never touched fills the gap up to the first huge page boundary. */
 static void ask_for_huge_pages(void) {
 #ifdef MADV_HUGEPAGE
     enum { SMALL_HEAP = MEBIBYTE / 4, HUGE_PAGE = 2 * MEBIBYTE, MARGIN = 1024 };

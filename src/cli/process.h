@@ -7,7 +7,7 @@
 
 /* Set by Ctrl-C. A second Ctrl-C ends the process at once. */
 extern volatile sig_atomic_t process_interrupted;
-/* The same, as SolveOptions.is_interrupted. */
+/* process_interrupted, in the form of SolveOptions.is_interrupted. */
 bool process_is_interrupted(void *unused);
 
 void process_start(void);
