@@ -96,7 +96,8 @@ bool builder_keep_text(Builder *builder, Span text, Decimal *number) {
     if (size < LEAST_EXACT_SIZE && leading_digit(text))
         return BAD_INPUT(builder, "the number '%.*s' is nearer to 0 than %g, the limit of --exact",
                          QUOTED(text), LEAST_EXACT_SIZE);
-    /* The readers compare doubles with these two, so 0.999... must stay below 1. */
+    /* The readers compare doubles with 1 and INFINITE_BOUND, so a decimal such as 0.999... must not
+     * round up to either. */
     if ((size == 1 || size == INFINITE_BOUND) && leading_digit(text) == '9')
         number->value = nextafter(number->value, 0);
     *number = decimals_add_text(builder->decimals, text, number->value);
@@ -219,7 +220,8 @@ static bool make_h(Builder *builder, QuadraticForm form, bool repeats_are_odd) {
     return symmetrise(builder, form, &given, pool);
 }
 
-/* A side of 1e20 that a row must reach leaves no point at all, which is seldom what was meant. */
+/* A lower side of +1e20, or an upper side of -1e20, admits no point, which is seldom what was
+ * meant. */
 static bool check_huge_bounds(Builder *builder) {
     const Model *model = builder->model;
     for (int v = 0; builder->has_huge_bound && v < model->cols + model->rows; v++) {
@@ -241,7 +243,8 @@ static void release_marks(Builder *builder) {
     builder->column_marks = builder->row_marks = NULL;
 }
 
-/* An edit can add `y[1]` to a file of ours that has the same name as `y~5B1~5D`. */
+/* Undoes the stand-ins and escapes of a file that we wrote. Two names can then clash, as when an
+ * edit has added `y[1]` beside `y~5B1~5D`. */
 static bool restore_portable(Builder *builder) {
     release_marks(builder);
     builder->decimals = NULL; /* the model is made anew */

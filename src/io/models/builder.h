@@ -14,13 +14,13 @@ typedef struct {
     Triplets h; /* entries of H as the file gave them; see builder_finish */
     unsigned char *column_marks, *row_marks; /* for the reader's use; they start at 0 */
     size_t col_capacity, row_capacity;
-    bool has_huge_bound; /* which was taken for infinite */
+    bool has_huge_bound; /* some finite bound was taken for infinite */
     bool is_portable;    /* the file is one of ours; see portable.h */
 } Builder;
 
 #define BAD_INPUT(builder, ...)                                                                    \
     FAIL_AT((builder)->reading.error, (builder)->file, (builder)->line, __VA_ARGS__)
-/* False, with that error at the current line. */
+/* Sets an out-of-memory error at the current line, and returns false. */
 bool builder_out_of_memory(Builder *builder);
 #define WARN(builder, ...)                                                                         \
     warn_at((builder)->reading.warnings, (builder)->file, (builder)->line, __VA_ARGS__)
@@ -29,13 +29,14 @@ bool builder_out_of_memory(Builder *builder);
 bool builder_start(Builder *builder, Model *model, const Text *text, Reading reading);
 /* The column of this name, made with no cost and x >= 0 if it is new. */
 int builder_column(Builder *builder, Span name);
-/* A new row, equal to 0. The name is not looked at; give one to model->row_names for each row. */
+/* A new row, equal to 0. It has no name yet: the reader appends one to model->row_names for each
+ * row. */
 int builder_row(Builder *builder);
 bool builder_name(Builder *builder, char **name, Span text);
 
 bool builder_keep_text(Builder *builder, Span text, Decimal *number);
 
-/* The number that a text of the file was read as. False if an exact proof cannot use it. */
+/* Makes a Decimal of `value`, which was read from `text`. False if an exact proof cannot use it. */
 static inline bool builder_number(Builder *builder, Span text, double value, Decimal *number) {
     *number = decimal_of(value);
     return !builder->decimals || builder_keep_text(builder, text, number);

@@ -9,7 +9,7 @@
 typedef struct {
     Warnings *warnings;
     Error *error;
-    bool sense_is_overridden; /* so doubts about the file's own are not worth a warning */
+    bool sense_is_overridden; /* so the file's own sense earns no warning */
     bool keeps_zero_lower;    /* under a negative UP in MPS, as HiGHS does and PuLP expects */
     bool keeps_decimals;      /* for an exact proof */
 } Reading;

@@ -110,7 +110,8 @@ static bool at_last_value(Reader *reader) {
            (after.kind == TOKEN_LABEL || after.kind >= TOKEN_MINIMISE);
 }
 
-/* Names may hold brackets, commas and slashes, so a slip such as 2(x + y) or x/2 is legal. */
+/* Names may hold brackets, commas and slashes, so a mistake such as 2(x + y) or x/2 parses as a
+ * name. */
 static bool looks_like_arithmetic(Span name) {
     int depth = 0;
     bool found = false;
@@ -236,8 +237,8 @@ static bool read_expression(Reader *reader, int row, Decimal *constant) {
     return true;
 }
 
-/* Applies "expression KIND value", or with `reversed`, "value KIND expression". Returns the marks.
- */
+/* Applies "expression KIND value", or with `reversed`, "value KIND expression". Returns which sides
+ * it set, as HAS_LOWER and HAS_UPPER. */
 static int compare(TokenKind kind, bool reversed, Decimal value, Decimal *lower, Decimal *upper) {
     int sides = HAS_UPPER;
     if (kind == TOKEN_EQUAL)

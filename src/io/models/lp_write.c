@@ -51,7 +51,7 @@ static void write_quadratic(Writer *writer) {
     sink_text(writer->sink, " ] / 2");
 }
 
-/* A model without columns gets the constant's, since an expression needs one. */
+/* A model without columns gets CONSTANT_COLUMN too, since an expression needs a column. */
 static bool has_constant_column(const Model *model) {
     return model->constant != 0 || model->cols == 0;
 }

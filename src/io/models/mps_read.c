@@ -8,7 +8,7 @@
 #include <math.h>
 
 enum { MAX_FIELDS = 7 };
-enum { OBJECTIVE_ROW = -2, FREE_ROW = -3 }; /* beside the rows' numbers, and -1 for an error */
+enum { OBJECTIVE_ROW = -2, FREE_ROW = -3 };          /* from find_row, beside row numbers and -1 */
 enum { HAS_COST = 1, HAS_LOWER = 2, HAS_BOUND = 4 }; /* column marks; a row's mark is its type */
 
 /* RHS, RANGES and BOUNDS may each hold several named sets, of which the first counts. */
@@ -33,7 +33,7 @@ typedef struct {
     int column, last_row, last_bounded;
     bool in_integer_block, has_sense;
     long maximise_comment; /* its line */
-    int glpk_comments;     /* of the two by which GLPK's heading is known */
+    int glpk_comments;     /* how many of GLPK's two header comments were seen */
     Set rhs_set, range_set, bound_set;
     Pool pool;
     Decimal *rhs, *range, *exact_upper; /* NaN where none is given */
@@ -448,7 +448,8 @@ static bool read_line(Reader *reader, Span line) {
 }
 
 /* The side that a range gives is the double nearest to the sum of the decimals, so that 0.1 + 0.2
- * is 0.3 when the model is written again. Our own files count on the sum of the doubles. */
+ * is 0.3 when the model is written again. Files that we wrote rely on the sum of the doubles
+ * instead. */
 static Decimal far_side(Builder *builder, Decimal rhs, Decimal width) {
     Decimal side =
         decimal_formula(builder->decimals, FORMULA_SUM, rhs, width, rhs.value + width.value);
@@ -470,7 +471,8 @@ static void finish_row(Reader *reader, int i) {
             lower = far_side(&reader->builder, rhs, decimal_signed(-1, width));
         else
             upper = far_side(&reader->builder, rhs, width);
-        /* The comment gives only the double. A proof adds up the decimals, as any reader would. */
+        /* An EXACT_UPPER comment corrects only the double. A proof adds up the decimals, as any
+         * reader would. */
         if (isfinite(range) &&
             fabs(exact_upper - upper.value) <= ROUNDING * (fabs(range) + fabs(rhs.value)))
             upper.value = exact_upper;
@@ -532,7 +534,8 @@ bool mps_read(Model *model, const Text *text, Reading reading) {
         return false;
     if (read_in_format(model, text, reading, true))
         return true;
-    /* The reading that got further is likely the one that was meant. */
+    /* Report the error of the format, free or fixed, that got further: it is likely the one that
+     * was meant. */
     if (reading.error->line > 0 && reading.error->line <= free_error.line &&
         reading.error->kind != ERROR_MEMORY)
         *reading.error = free_error;

@@ -57,7 +57,7 @@ static void write_columns(Sink *sink, const Model *model) {
 }
 
 /* The range is the exact difference of the decimals, so that a proof has the same row. Where the
- * sum of the doubles then misses the upper side, a comment gives that. */
+ * sum of the doubles then misses the upper side, an EXACT_UPPER comment gives that side. */
 static void write_range(Sink *sink, const Model *model, int i) {
     double lower = model->row_lower[i], upper = model->row_upper[i], range = upper - lower;
     char text[NUMBER_SUM_SIZE];

@@ -21,14 +21,14 @@ enum {
 #define SCOPE                                                                                      \
     "perigee solves only models with linear constraints and a linear or quadratic objective"
 
-/* A term that is scaled or collected counts as this part of one that is made. */
+/* Scaling or collecting a term uses this much of terms_left; making one uses 1. */
 #define VISIT 0.1
 
-/* A sum is first collected on the way when it has this many terms. */
+/* A sum that is still being read is first collected when it has this many terms. */
 enum { FEW_TERMS = 1 << 16 };
 
-/* Pyomo nests a recurrence one level for each step, so these are kept in a list, and not in the
- * frames of a recursion. */
+/* An operation that awaits operands. Pyomo nests a recurrence one level for each step, so these are
+ * kept on an explicit stack: recursion could overflow. */
 typedef struct Operation {
     int code;
     int operands;         /* that are yet to end */
@@ -127,7 +127,8 @@ static bool collect_by_counting(Expander *self, size_t begin) {
     return done || NO_MEMORY();
 }
 
-/* With more terms than variables counting is faster than sorting, but it adds only doubles. */
+/* With more terms than variables, a counting sort is faster than qsort, but it keeps no
+ * decimals. */
 bool nl_collect(Expander *self, size_t begin) {
     size_t count = self->stack.count - begin;
     self->terms_left -= VISIT * (double)count;
@@ -179,7 +180,8 @@ static bool multiply(Expander *self, size_t begin, size_t middle, bool is_square
     Term *term = self->stack.entry;
     for (const Term *a = term + begin; a < term + middle; a++)
         for (const Term *b = is_square ? a : term + other; b < term + end; b++) {
-            /* Two of the four factors are 1, and those come last in each term. */
+            /* Of the four factors of a * b at least two are x[n] = 1, and those come last in each
+             * term. */
             int second;
             if (a->col < one(self))
                 second = a->col;
@@ -206,7 +208,7 @@ static bool pop_constant(Expander *self, size_t begin, Decimal *value) {
     return true;
 }
 
-/* Only a whole power of a fraction is sure to be one. */
+/* Only a whole power of a rational number is sure to be rational. */
 static bool push_exact_power(Expander *self, Decimal base, Decimal exponent) {
     enum { HIGHEST = 1000 };
     if (exponent.value != floor(exponent.value) || exponent.formula ||
@@ -321,8 +323,8 @@ static bool end_operand(Expander *self, Operation *it) {
     return true;
 }
 
-/* Its second factor need not be collected, which in a recurrence would sort the terms at each step.
- */
+/* Whether the operation is a constant times an expression. The expression then need not be
+ * collected, which in a recurrence would sort its terms at each step. */
 static bool is_multiple(const Expander *self, Operation it) {
     return it.code == TIMES && it.middle == it.begin + 1 && degree(self, it.begin, it.middle) == 0;
 }
@@ -368,7 +370,7 @@ static bool read_node(Expander *self) {
     }
 }
 
-/* An operand has ended, and with it each operation whose last operand that was. */
+/* After an operand has ended: closes each open operation that now has all its operands. */
 static bool end_operands(Expander *self) {
     for (; self->depth > 0; self->depth--) {
         Operation *innermost = &self->open[self->depth - 1];

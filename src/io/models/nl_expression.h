@@ -21,12 +21,11 @@ typedef struct {
     Builder *builder;
     NlScanner *scanner;
     Terms stack;
-    Terms defined; /* the terms of the defined variables */
-    size_t *begin,
-        *end; /* of each of those, in `defined`; in the stack's pool. An end of 0 is unset */
+    Terms defined;       /* the terms of the defined variables */
+    size_t *begin, *end; /* each one's range in `defined`, or end 0 if unset; in stack.pool */
     int definable;
     double terms_left;      /* that may yet be made */
-    struct Operation *open; /* those that wait for operands, the innermost last; in that pool too */
+    struct Operation *open; /* operations that await operands, innermost last; in stack.pool */
     size_t depth, open_capacity;
 } Expander;
 

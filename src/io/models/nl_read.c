@@ -7,7 +7,8 @@
 #include <limits.h>
 #include <stdio.h>
 
-/* The line and the place in it of each count. */
+/* Where the header has each count. The enums from SIZES to DEFINED each give a line, and then the
+ * places in that line. */
 enum { HEADER_LINES = 10, LONGEST_LINE = 10 };
 enum { SIZES = 1, COLS = 0, ROWS = 1, OBJECTIVES = 2, LOGICAL_ROWS = 5 };
 enum { NONLINEAR_COLS = 4, IN_ROWS = 0, IN_OBJECTIVES = 1, IN_BOTH = 2 };
@@ -25,7 +26,7 @@ enum { DEFINED = 9 };
 
 enum { INDEX_BYTES = 4, DOUBLE_BYTES = 8 };
 
-/* So many terms may be made whatever the size of the file. */
+/* The terms that expansion may make whatever the size of the file; a larger file gets more. */
 #define MOST_FREE_TERMS 1e8
 
 typedef struct {
@@ -48,7 +49,7 @@ bool nl_form_is(const Text *text) {
            (text->bytes[0] == 'g' && (is_digit(text->bytes[1]) || is_blank(text->bytes[1])));
 }
 
-/* Without a word on its arithmetic, a file is taken to be from a machine like most. */
+/* A file whose header names no arithmetic is taken to be little-endian IEEE. */
 static bool begin_binary_form(Reader *reader) {
     enum { LITTLE_ENDIAN_IEEE = 1, BIG_ENDIAN_IEEE = 2 };
     double arithmetic = reader->count[FLAGS][ARITHMETIC];
@@ -84,7 +85,8 @@ static bool add_column(Builder *builder) {
                                                          builder->model->cols + 1)}) >= 0;
 }
 
-/* Nothing is allocated on the header's word alone: each of these takes a record. */
+/* The header's counts are checked before anything is allocated: each column, row, objective and
+ * defined variable takes at least a byte of the file. */
 static bool make_model(Reader *reader, const Text *text) {
     Expander *expander = &reader->expander;
     const double *size = reader->count[SIZES];
@@ -236,7 +238,7 @@ static bool skip_list(NlScanner *scanner, int bytes) {
     return nl_index(scanner, INT32_MAX, &count) && nl_skip_records(scanner, count, bytes);
 }
 
-/* Suffixes are hints, but for those that declare special ordered sets. */
+/* Suffixes are hints, and are skipped. Those that declare special ordered sets are refused. */
 static bool read_suffix(Reader *reader) {
     NlScanner *scanner = &reader->scanner;
     int kind, count;
@@ -329,7 +331,8 @@ bool nl_read(Model *model, const Text *text, Reading reading) {
     return nl_read_with_options(model, text, reading, &(NlOptions){0});
 }
 
-/* Names that do not fit are left over from another model, and are not used. */
+/* Takes the names in a file, which may have `spare` extra lines. If their number is wrong, they are
+ * left over from another model, and are not used. */
 static bool take_names(Names *names, const char *stub, const char *extension, int spare,
                        Reading reading) {
     char path[PATH_MAX];

@@ -10,7 +10,7 @@ typedef struct {
     double value[9];
 } NlOptions;
 
-/* The bits of the kind of a suffix. Without the first it is of the columns. */
+/* The bits of the kind of a suffix. Without NL_SUFFIX_OF_ROWS it is a suffix of the columns. */
 enum { NL_SUFFIX_OF_ROWS = 1, NL_SUFFIX_REAL = 4 };
 
 bool nl_form_is(const Text *text);

@@ -73,7 +73,7 @@ bool nl_number(NlScanner *self, char kind, double *value) {
     return number_parse(word, value) || BAD("expected a number, not '%.*s'", QUOTED(word));
 }
 
-/* A double stands for itself in a proof. */
+/* In the binary form there is no text, so a proof takes the double as exact. */
 bool nl_decimal(NlScanner *self, char kind, Decimal *number) {
     Span rest = self->line;
     double value;

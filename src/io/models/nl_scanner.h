@@ -19,17 +19,18 @@ static inline bool nl_has_more(const NlScanner *self) {
 
 /* Each of these is false with an error, such as that the file has ended. */
 
-/* Begins the next record. The second also takes its first character, or 0 from an empty line. */
+/* Both begin the next record. nl_next_letter also takes its first character, or 0 from an empty
+ * line. */
 bool nl_next_record(NlScanner *self);
 bool nl_next_letter(NlScanner *self, char *letter);
 
 /* A whole number from 0 and below `limit`. */
 bool nl_index(NlScanner *self, double limit, int *index);
-/* The same, where the binary form has one digit. */
+/* As nl_index, for a field that the binary form stores as one digit. */
 bool nl_digit(NlScanner *self, int limit, int *digit);
 /* Any number but NaN. In the binary form it is of the kind 'n' (a double), 'l' (4 bytes) or 's'. */
 bool nl_number(NlScanner *self, char kind, double *value);
-/* The same for a number of the model. */
+/* As nl_number, for a number of the model: its text is kept for an exact proof. */
 bool nl_decimal(NlScanner *self, char kind, Decimal *number);
 bool nl_name(NlScanner *self, Span *name);
 /* Passes over records that have this many bytes in the binary form. */

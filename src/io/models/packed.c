@@ -137,8 +137,8 @@ static bool read_index(Unpacker *self, long *index) {
     return begin_item(self, &first) && finish_index(self, first, index);
 }
 
-/* An exponent, and `more` + 1 digits. After nine decimal places the rest make a number of their
- * own, whose leading 1 only keeps its zeros. */
+/* Reads an exponent, and `more` + 1 digits of base 92. Once the value has nine decimal digits, the
+ * rest form a second number, whose leading 1 is there only to preserve its leading zeros. */
 static bool finish_real(Unpacker *self, int more, char *text, size_t size) {
     int exponent, digit;
     long long front = 0, value = 0;

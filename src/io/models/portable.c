@@ -108,7 +108,8 @@ static bool stands_for_range(const Model *model, int j) {
            model->row_upper[column.index[0]] == 0;
 }
 
-/* Gives the model what column j stands for, if it is a stand-in as we wrote it. */
+/* If column j is a stand-in as we wrote it, moves the constant or the range that it stands for into
+ * the model, and returns true. */
 static bool absorb(Model *model, int j) {
     if (is_plain_column(model, j) && stands_for_constant(model, j)) {
         Place place = {NUMBER_COEFFICIENT, NO_INDEX, NO_INDEX};

@@ -6,7 +6,8 @@
 
 void report_write_text(const ReportWriter *writer, const Report *report);
 void report_write_json(const ReportWriter *writer, const Report *report);
-/* With `as_matrix` this only gathers a vector, and the next writes them all. */
+/* With `as_matrix`, report_write_csv only gathers a vector, and report_write_gathered writes them
+ * all. */
 void report_write_csv(ReportWriter *writer, const Report *report);
 void report_write_gathered(const ReportWriter *writer, const Names *names);
 

@@ -18,7 +18,8 @@ typedef struct Value Value;
 struct Value {
     enum { SHAPE_ABSENT, SHAPE_NULL, SHAPE_SINGLE, SHAPE_LIST } shape;
     int count; /* of a list */
-    /* The entries are these, or else what the functions make of `items`. */
+    /* The entries are in `own`, `text` or `numbers`, or else number_at and text_at make them from
+     * `items`. */
     double own[2];
     const char *text;
     const double *numbers;

@@ -4,7 +4,8 @@
 
 #include "io/text/sink.h"
 
-/* On standard output a list is whole up to the first length. A longer one shows the second. */
+/* On standard output a list of up to LONGEST_LISTING lines is shown whole. Of a longer one,
+ * SHORT_LISTING lines are shown. */
 enum { LONGEST_LISTING = 50, SHORT_LISTING = 20 };
 
 typedef enum { SHOWS_ALL, SHOWS_NONZEROS, SHOWS_LARGEST } Selection;
@@ -34,7 +35,7 @@ int listing_width(int width, const char *name);
 /* The name, and blanks to one past the width. */
 void listing_name(Sink *sink, const char *name, int width);
 
-enum { NAME_WIDTH = 24, NUMBER_WIDTH = 15 }; /* the first where names are not known ahead */
+enum { NAME_WIDTH = 24, NUMBER_WIDTH = 15 }; /* NAME_WIDTH: where names are not known ahead */
 void listing_heading(Sink *sink, const char *text);
 void listing_number(Sink *sink, double value);
 

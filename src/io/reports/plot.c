@@ -78,7 +78,8 @@ static void draw_convergence(Sink *sink, int place, const Picture *picture) {
         draw_series(&chart, history, series[k], (Colour)k, names[k]);
 }
 
-/* Rows are placed by their labels if those are all numbers, in order; otherwise by their count. */
+/* Rows are placed at their labels if those are all numbers, in order; otherwise at 1, 2, 3 and so
+ * on. */
 static bool place_rows(const Names *labels, double *position) {
     bool numeric = true;
     for (int i = 0; numeric && i < labels->count; i++)

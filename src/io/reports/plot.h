@@ -16,7 +16,7 @@ typedef struct {
     Pool pool;
     Sample *sample;
     int count;
-    long seen, stride; /* a sample is kept when these two share no bit */
+    long seen, stride; /* kept when (seen & stride) == 0; stride is 2^k - 1 */
 } History;
 
 void history_add(History *history, Sample sample);
@@ -24,7 +24,7 @@ void history_add(History *history, Sample sample);
 typedef struct {
     const History *history;
     const Report *report;
-    bool is_fit, has_row_labels; /* the second: they are not the numbers that perigee gave */
+    bool is_fit, has_row_labels; /* labels from the input, not numbered by perigee */
     const Model *region;         /* of a problem in two columns, or NULL */
     const double *origin;        /* the point that an ldp in two columns projects, or NULL */
 } Picture;

@@ -1,11 +1,13 @@
-/* The box is clipped by the half-planes in the order of their normals. The corner that is farthest
- * outside then moves only forwards, and each clip takes a run of corners around it. */
+/* The box is clipped by the half-planes in order of the angles of their normals. The corner that is
+ * farthest outside then moves only anticlockwise, and each clip removes a run of corners around
+ * it. */
 #include "io/reports/region.h"
 
 #include "base/compiler.h"
 #include <stdlib.h>
 
-/* Parts of the size of a corner: one so near a line is on it, and two so near are level. */
+/* Relative to the size of a corner: within ON_LINE of a line it counts as on the line, and two
+ * corners whose heights differ by less than LEVEL count as equally high. */
 #define ON_LINE 1e-12
 #define LEVEL 1e-15
 
@@ -22,7 +24,7 @@ typedef struct {
 typedef struct {
     Corner *corner;
     int used, count;
-    int lowest; /* for the last normal */
+    int lowest; /* the corner that is least along the last normal */
 } Ring;
 
 static int by_angle(const void *one, const void *other) {
@@ -122,7 +124,8 @@ Polygon region_in_box(const Model *model, const double low[2], const double high
         ring.corner[k] = (Corner){{k == 1 || k == 2 ? high[0] : low[0], k >= 2 ? high[1] : low[1]},
                                   (k + 1) % 4,
                                   (k + 3) % 4};
-    /* From one normal to the next, the lowest corner must not pass the highest. */
+    /* find_lowest walks downhill, so it fails if the normal turns too far at once. A large turn is
+     * made in steps of one radian. */
     double angle = -M_PI;
     for (int k = 0; k < count && ring.count > 0; k++) {
         while (half[k].angle > angle + 1) {

@@ -156,7 +156,7 @@ static void list_nonzeros(const ReportWriter *writer, const Report *report, cons
     listing_end(writer->sink, listing->nonzeros - listing->count);
 }
 
-/* With all their digits, since a conflict may lie in the last. */
+/* Prints the side with all its digits, since a conflict may lie in the last. */
 static void write_side(Sink *sink, const Report *report, BoundSide side, int width) {
     const Model *model = report->model;
     int v = side.variable;

@@ -5,10 +5,10 @@
 #include "io/text/escape.h"
 #include <math.h>
 
-/* Closes the objects that the last key was in and this one is not, opens its own, and names it.
- * `last` is empty before the first key, and `path` after the last. */
+/* Closes the objects that hold key `last` but not key `path`, opens those that hold only `path`,
+ * and writes its name. `last` is empty before the first key, and `path` is empty after the last. */
 static void move_to_key(Sink *sink, const char *last, const char *path) {
-    size_t shared = 0; /* the length of the objects that both are in */
+    size_t shared = 0; /* the length of the prefix of objects common to both */
     for (size_t k = 0; last[k] && last[k] == path[k]; k++)
         if (last[k] == '.')
             shared = k + 1;
@@ -69,7 +69,8 @@ static bool is_under(const char *path, const char *object) {
     return strncmp(path, object, strlen(object)) == 0;
 }
 
-/* The text report finds a conflict unasked, which the JSON beside it must not show. */
+/* A conflict may have been found only for the text report. The JSON shows it only if it was asked
+ * for. */
 static bool is_wanted(const ReportWriter *writer, const char *path) {
     if (is_under(path, "columns") || is_under(path, "rows"))
         return !writer->summary;

@@ -62,7 +62,7 @@ static void add_margins(Axis *axis) {
         widen(axis, size > 1e-300 && !axis->logarithmic ? size : 2);
 }
 
-/* Far outside the frame a coordinate only needs to stay on the right side. */
+/* A coordinate far outside the frame is clamped: only its direction from the frame matters. */
 static double page_x(const Chart *chart, double x) {
     return LEFT + WIDTH * clamp((x - chart->x.low) / (chart->x.high - chart->x.low), -100, 100);
 }

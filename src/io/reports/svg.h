@@ -23,7 +23,7 @@ typedef enum { BLUE, ORANGE, GREEN, PURPLE, GREY } Colour;
 void svg_begin(Sink *sink, int charts, const char *title, const char *subtitle);
 void svg_end(Sink *sink);
 
-/* An axis that holds no values yet, and one widened to hold another. */
+/* axis_empty holds no values yet; axis_include widens an axis to hold a value. */
 Axis axis_empty(const char *label, bool logarithmic);
 void axis_include(Axis *axis, double value);
 

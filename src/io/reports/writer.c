@@ -1,4 +1,4 @@
-/* The choice of format, and the two simplest. */
+/* The choice of format, and the two simplest formats: sol and npy. */
 #include "io/reports/writer.h"
 
 #include "io/reports/formats.h"

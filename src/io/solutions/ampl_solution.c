@@ -3,8 +3,8 @@
 #include "linalg/vector.h"
 #include <errno.h>
 
-/* Clients take 100 to 199, "solved?", for an optimum, so an answer that failed the check is a
- * failure. */
+/* Clients take the codes 100 to 199, "solved?", for an optimum. So an answer that failed the check
+ * gets 500, a failure. */
 static int result_code(Status status) {
     static const int codes[] = {
         [STATUS_OPTIMAL] = 0,           [STATUS_INFEASIBLE] = 200, [STATUS_UNBOUNDED] = 300,
@@ -57,7 +57,7 @@ static void write_for_all(Sink *sink, Suffix suffix, const Model *model, const d
     write_suffix(sink, suffix, model->rows, values + model->cols);
 }
 
-/* JuMP reads the first two, and Pyomo the third. */
+/* JuMP reads lower_bound_duals and upper_bound_duals, and Pyomo reads rc. */
 static void write_reduced_costs(Sink *sink, const Model *model, const double *z, double *scratch) {
     static const char *const names[] = {"lower_bound_duals", "upper_bound_duals"};
     for (int is_upper = 0; is_upper < 2; is_upper++) {
@@ -115,7 +115,8 @@ static void write_suffixes(Sink *sink, const Model *model, const Solution *solut
     pool_free(&pool);
 }
 
-/* If the second option is 3, a tolerance follows the options in the model and the counts here. */
+/* If the second option is 3, the .nl file has a tolerance after its options, which is echoed here
+ * after the counts. */
 void ampl_write_solution(Sink *sink, Span message, const Model *model, const Solution *solution,
                          const NlOptions *options) {
     /* Pyomo cannot load a suffix of a variable that has no value. */

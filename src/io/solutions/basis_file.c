@@ -32,7 +32,8 @@ static bool is_single(Span code) {
     return span_is(code, "LL") || span_is(code, "UL") || span_is(code, "BS");
 }
 
-/* A solution too may begin with a column called NAME, but it has a number on every line. */
+/* NAME does not identify a basis, since a solution may begin with a column of that name. But a
+ * solution has a number on every line. */
 bool basis_is_mps(const Text *text) {
     Lines lines = text_lines(text);
     Span line, word[2];
@@ -108,7 +109,8 @@ static void parts_free(Part part[2]) {
     names_free(&part[1].squeezed);
 }
 
-/* False if an earlier line has already taken it from its default. */
+/* Sets the status of a column or row. False if an earlier line has already changed it from its
+ * default. */
 static bool set_once(StoredSolution *stored, const Part *part, Span name, BasisStatus status) {
     int k = names_find(part->names, name) < 0 ? names_find(&part->squeezed, name) : -1;
     if (k < 0)
@@ -118,7 +120,7 @@ static bool set_once(StoredSolution *stored, const Part *part, Span name, BasisS
            stored_set_basis_status(stored, part->names, k, status);
 }
 
-/* The row for which this is Gurobi's column of the range, or -1. */
+/* If `name` is the column that Gurobi adds for a ranged row, that row; otherwise -1. */
 static int row_of_range(const Part part[2], Span name) {
     int skipped = (int)strlen(range_prefix);
     if (!span_starts_with(name, range_prefix) || names_find(part[0].names, name) >= 0)
@@ -126,7 +128,7 @@ static int row_of_range(const Part part[2], Span name) {
     return names_find(part[1].names, (Span){name.text + skipped, name.length - skipped});
 }
 
-/* Such a row is basic if that column is, whatever its own line says. */
+/* A ranged row is basic if Gurobi's column for its range is, whatever the row's own line says. */
 static void make_ranges_basic(StoredSolution *stored, Lines lines, const Part part[2]) {
     Span line, word[2];
     for (Span code; (code = next_code(&lines, &line)).length > 0 && !span_is(code, "ENDATA");) {
@@ -245,7 +247,8 @@ bool basis_read_highs(StoredSolution *stored, Lines lines, Error *error) {
            BAD("the basis is not whole; the file may have been cut short");
 }
 
-/* As Clp has it, wherever that names it alone. Returns the width. */
+/* Writes a name without its blanks, as Clp has it, unless that would be ambiguous. Returns the
+ * width. */
 static int write_name(Sink *sink, const Part *part, int k) {
     Span name = names_span(part->names, k),
          squeezed = part->squeezed.count ? names_span(&part->squeezed, k) : name;

@@ -99,7 +99,7 @@ static bool read_plain_line(Reader *reader, Span line) {
     return !miplib || stored_set(stored, reader->vector, reader->names, -1, 0) || NO_MEMORY();
 }
 
-/* The values are of use without it. */
+/* A faulty basis is only a warning, since the values are of use without it. */
 static bool read_basis_if_sound(Reader *reader, Warnings *warnings) {
     Solution *solution = &reader->stored->solution;
     if (basis_read_highs(reader->stored, reader->lines, reader->error))

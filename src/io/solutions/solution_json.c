@@ -130,8 +130,8 @@ static bool read_fraction(Reader *self, const json_t *string, const char *key,
                                                  "\"p/q\", with whole numbers and q above 0");
 }
 
-/* It is in the order of the part's names, or without those in the model's. A vector that leaves out
- * a name of the model is not kept. */
+/* The vector is in the order of the part's names, or if the file has none, of the model's. A vector
+ * that leaves out a name of the model is not kept. */
 static bool read_exact_vector(Reader *self, const json_t *exact, Part part, const char *key,
                               const char ***vector) {
     const json_t *object = member(exact, part.key), *array = member(object, key);

@@ -24,8 +24,8 @@ int stored_find(StoredSolution *stored, const Names *names, Span name);
 bool stored_set(StoredSolution *stored, double **vector, const Names *names, int k, double value);
 /* Takes a status by its name, in either case; any other word claims nothing. */
 void stored_claim(StoredSolution *stored, Span word);
-/* The same for the basis, in which a column that is not named is at its lower bound and a row is
- * basic. `names` are the columns' or the rows'. */
+/* As stored_set, for the basis. A column that is not named is at its lower bound, and a row that is
+ * not named is basic. `names` are the columns' or the rows'. */
 bool stored_set_basis_status(StoredSolution *stored, const Names *names, int k, BasisStatus status);
 
 #endif

@@ -78,7 +78,7 @@ static bool scan_whole(Span text, Spelling *spelling) {
                        &spelling->value) == text.text + size;
 }
 
-/* Without a typeset minus, a comment or a sign of percent. */
+/* Strips a Unicode minus sign, a trailing comment and a percent sign from a cell. */
 static Span bare(Span text, bool *is_negated, bool *is_percent) {
     *is_negated = span_starts_with(text, "\xe2\x88\x92") && text.length > 3 &&
                   text.text[3] != '-' && text.text[3] != '+';
@@ -98,7 +98,7 @@ static Span bare(Span text, bool *is_negated, bool *is_percent) {
     return text;
 }
 
-/* A hundredth is taken in the exponent, so that 4.2% is the same double as 0.042. */
+/* Divides by 100 in the decimal exponent, so that 4.2% is the same double as 0.042. */
 static double hundredth_of(Digits digits, double value) {
     Spelling scaled;
     append(&digits, "e-2", 3);

@@ -68,7 +68,7 @@ static bool read_count(Reader *reader, int k, double least, double most, const c
                least, most);
 }
 
-/* Nothing is allocated on the header's word alone: the file must be long enough to bear it out. */
+/* Nothing is allocated until the file has proved long enough for the sizes in its header. */
 static bool read_sizes(Reader *reader) {
     double rows, cols;
     if (!next_data_line(reader) || reader->words != 2 + reader->coordinate)
@@ -153,7 +153,8 @@ static bool read_coordinates(Reader *reader, Triplets *list, Warnings *warnings)
             warnings, table->file, 0,
             "%ld entries repeat an earlier one and are added to it, the first at row %d, column %d",
             repeats.count, repeats.example.row + 1, repeats.example.col + 1);
-    /* The methods choose their kernels by how the matrix is held, not by how it was written. */
+    /* The methods choose their kernels by the storage, so a matrix with many entries is made dense
+     * even if the file gave coordinates. */
     if (4.0 * (double)sparse_count(&matrix->sparse) > (double)matrix->rows * matrix->cols)
         matrix->dense = (double *)matrix_as_dense(matrix, &table->pool);
     return !table->pool.failed || NO_MEMORY();

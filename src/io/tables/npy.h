@@ -26,9 +26,9 @@ bool npy_read_vectors(const NpyArray *array, int first, int count, double *value
 /* The indices of a pixel, as in "[3, 7]"; and of a band of it, unless that is negative. */
 void npy_spell_place(const NpyArray *array, int vector, int entry, char text[NPY_PLACE_SIZE]);
 
-/* What comes before so many vectors of doubles. They have the shape of `image` if they are all of
- * its pixels, and one row each if they are some. Where it has rank 0, they are a matrix's columns.
- */
+/* Writes the header for `vectors` vectors of `length` doubles. If they are all the pixels of
+ * `image`, the array has its shape; if only some, it has a row for each. If `image` has rank 0,
+ * they are the columns of a matrix. */
 void npy_write_header(Sink *sink, const NpyArray *image, int length, int vectors);
 
 #endif

@@ -55,7 +55,7 @@ bool table_transpose(Table *table) {
     return !table->pool.failed;
 }
 
-/* Leaves the names in `order`; or without one, all but the one that is skipped. */
+/* Keeps the names that `order` lists; or if it is NULL, the first `count` other than `skipped`. */
 static bool select_names(Names *names, const int *order, int count, int skipped) {
     Names selected = {0};
     bool done = true;

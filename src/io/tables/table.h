@@ -42,7 +42,7 @@ typedef struct {
     const char *corner;            /* the heading of the labels, or NULL */
     Declaration labels, transpose; /* as the user said, so that no other file may change them */
     Names left_out;                /* the headings of the columns that are not in the matrix */
-    int remarks; /* the first so many of those went unasked, for want of numbers */
+    int remarks;                   /* how many of those, at the front, had no numbers */
     TextColumn text_column[MOST_TEXT_COLUMNS];
     int text_columns;
     bool has_doubtful_axis;  /* the labels were numbers that could also be data */
@@ -61,7 +61,7 @@ void table_describe(const Table *table, char *text, size_t size);
 bool table_transpose(Table *table);
 /* Keeps the rows in `order`, in that order; or if it is NULL, the first `count`. */
 bool table_select_rows(Table *table, const int *order, int count);
-/* Its heading joins those that are left out. */
+/* Removes column j, and adds its heading to left_out. */
 bool table_remove_column(Table *table, int j);
 /* The numbers of a column of a dense table, as text. */
 bool table_spell_column(const Table *table, int j, Names *cells);

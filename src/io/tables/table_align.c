@@ -4,7 +4,8 @@
 #include "io/tables/table_summaries.h"
 #include <stdio.h>
 
-/* Which rows may go without a partner. */
+/* Which rows may lack a match in the other table: none, those of the table that follows the Lead,
+ * or any. */
 typedef enum { SPARE_NONE, SPARE_FOLLOWERS, SPARE_ANY } Spare;
 
 static bool turn(Table *table, const char *note, Error *error) {
@@ -96,7 +97,7 @@ typedef struct {
     Table *table; /* with SPARE_ANY, it loses the rows that find no match */
 } Lead;
 
-/* What most likely gave the matrix another length than its lead's. */
+/* A hint at the likeliest reason why the matrix does not have lead.length rows. */
 static const char *length_hint(const Matrix *matrix, Lead lead) {
     if (matrix->cols == lead.length)
         return "; if it has a vector in each row, say so with --transpose, as in no,yes";
@@ -130,8 +131,8 @@ static bool follow(Table *table, Lead lead, Warnings *warnings, Error *error) {
     return done;
 }
 
-/* Turns a table whose header has the labels of the other's rows. Both are turned if they share only
- * their headers, and have labels that they do not share. */
+/* Transposes a table whose header has the labels of the other's rows. Both are transposed if they
+ * share only their headers, and have labels that they do not share. */
 static bool turn_if_across(Table *matrix, Table *sides, bool keeps_matrix, bool *has_turned,
                            Error *error) {
     bool may_turn[2] = {!keeps_matrix && matrix->transpose == UNDECLARED,
@@ -157,13 +158,15 @@ static bool find_shared_labels(Table *matrix, Table *sides, bool keeps_matrix, b
     bool is_found = tables_find_keys(matrix, sides, keeps_matrix, is_shared, error);
     if (is_found ? *is_shared : error->kind == ERROR_MEMORY)
         return is_found;
-    /* A doubt about a shared heading goes away if the headings prove to be the labels. */
+    /* An error about an ambiguous shared heading is dropped if transposing makes the headings the
+     * labels. */
     if (!turn_if_across(matrix, sides, keeps_matrix, &has_turned, error))
         return false;
     return has_turned ? tables_find_keys(matrix, sides, keeps_matrix, is_shared, error) : is_found;
 }
 
-/* A row of units has no partner. */
+/* A row that was skipped as one of units is really missing data, if the other table has a row with
+ * its label. */
 static bool check_units(const Table *table, const Table *other, Error *error) {
     const char *label = table->units_label;
     if (!label || names_find(&other->row_names, span_of(label)) < 0)

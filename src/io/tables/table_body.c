@@ -214,7 +214,8 @@ static inline bool read_plain_number(Reader *reader, double *value) {
     return true;
 }
 
-/* A number here shows that the column is one of data after all. */
+/* Reads a cell in a column of remarks. A number there is an error, since the column may be data
+ * after all. */
 static bool read_remark(Reader *reader, int k) {
     Table *table = reader->table;
     const Column *column = &reader->column[k];
@@ -272,9 +273,9 @@ static bool read_row(Reader *reader) {
     return read_rest_of_row(reader);
 }
 
-/* Lines of text at the end, such as an instrument writes, or rows such as Average under a column
- * of numbers. A row of a single column cannot be told
- * from one. */
+/* Whether the rest of the file is a footer: lines of text, such as an instrument writes, or rows
+ * such as Average under a column of numbers. In a table of one column, a footer cannot be told from
+ * a bad row. */
 static bool is_footer(const Reader *reader) {
     enum { LONGEST_FOOTER = 2000 /* bytes */ };
     const Layout *layout = &reader->layout;
@@ -452,7 +453,8 @@ static bool ends_in_missing_values(const Text *text, Dialect dialect) {
            (row[0].missing > 0 || row[0].first_kind == CELL_MISSING);
 }
 
-/* A preamble that is long, or holds numbers, misleads the look at the first rows. */
+/* A preamble that is long, or holds numbers, misleads the detection from the first rows. So after a
+ * failure, the table is read again from where the preamble seems to end. */
 bool table_read_plain(Table *table, const Text *text, Dialect dialect, const TableOptions *options,
                       Warnings *warnings, Error *error) {
     if (try_reading(table, text, dialect, options, warnings, error))

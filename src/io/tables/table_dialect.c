@@ -4,8 +4,9 @@
 
 enum { DIALECT_CELLS = 64, LAST_LINES = 4 };
 
-/* Whether each row of numbers could also be one number with a decimal comma, and no header says
- * otherwise. A fraction that begins with 0, or a whole part of -0, shows that it is. */
+/* Marks the dialect as ambiguous if each row could also be one number with a decimal comma, and no
+ * header says otherwise. A fraction that begins with 0, or a whole part of -0, settles it as a
+ * decimal comma. */
 static void consider_decimal_comma(Dialect *dialect, const Row *row, int count) {
     bool certain = false, is_ragged = false;
     for (int k = 0; k < count; k++)
@@ -82,7 +83,8 @@ Dialect detect_dialect(const Text *text, const TableOptions *options) {
         }
         if (*candidate == ';' && best_score == 0)
             best.decimal = trial.decimal;
-        /* A title may split where a column of numbers does not; and with commas, a row may not. */
+        /* A delimiter may split a title above a single column of numbers, so rows of one number
+         * count against it. Where the comma is the decimal mark, one such row rules it out. */
         if (score <= best_score || (*candidate != ',' && 5 * single >= score) ||
             (*candidate == ',' && decimal == ',' && single > 0))
             continue;
@@ -129,7 +131,8 @@ static bool may_be_header(const Row *row, int width) {
            (row->numbers == 0 ? row->texts > 0 || row->width == 1 : row->numbers == row->width - 1);
 }
 
-/* Without a header above them, the last rows may be those of a ragged table. */
+/* If the last rows have no header and other rows precede them, they may be the end of a ragged
+ * table, and nothing is skipped. */
 int find_end_of_preamble(const Text *text, const TableOptions *options, bool *has_numbers) {
     Cells start = cells_start(text, dialect_of_end(text, *options).delimiter, 0), cells = start;
     Row last = {0}, above[2] = {0}; /* the nearer one first */

@@ -35,7 +35,8 @@ static bool open_source(Source *source, Table *table, Warnings *warnings, Error 
     return true;
 }
 
-/* Files that belong together are saved alike, so another's commas say what this one's mean. */
+/* Decides whether "1,5" is two cells or one number. Files that belong together are saved alike, so
+ * the other files' marks decide. */
 static bool settle_comma(Source *source, int count, const Source *all, Error *error) {
     bool decimal = false, separator = false;
     for (const Source *other = all; other < all + count; other++) {
@@ -46,8 +47,9 @@ static bool settle_comma(Source *source, int count, const Source *all, Error *er
             its->decimal == ',' || (its->delimiter == ';' && its->decimal == 0 && its->has_columns);
         separator |= its->decimal == '.' || (its->delimiter == ',' && its->decimal != ',');
     }
-    /* Where no file shows either habit, the first is a matrix, and more likely has two columns than
-     * one. */
+    /* If no file shows either convention, commas separate cells in the first file, which is a
+     * matrix and more likely has two columns than one; and in the others too, if the first is
+     * ambiguous. */
     bool others_are_integers =
         !decimal && !separator && (source == all || all->dialect.is_ambiguous);
     if (decimal == separator && !others_are_integers) {

@@ -17,7 +17,7 @@ typedef struct {
     bool is_current;     /* it is the table's labels already */
     bool is_unique;
     bool is_numbering;                     /* it only counts the rows, as pandas and R do unasked */
-    bool is_in_order, is_whole, is_chosen; /* the second: it has only whole numbers */
+    bool is_in_order, is_whole, is_chosen; /* is_whole: it has only whole numbers */
 } Key;
 
 typedef struct {
@@ -89,7 +89,7 @@ static bool is_evenly_spaced(int n, const double *x) {
     return n > 4 && x[1] != x[0];
 }
 
-/* By its first word, so that "Wavelength (nm)" is one. */
+/* Judges by the first word, so that "Wavelength (nm)" names an axis. */
 static bool names_an_axis(const char *heading) {
     static const char *const words[] = {"nm",  "wavelength", "wavelengths", "wavenumber", "lambda",
                                         "wl",  "time",       "frequency",   "freq",       "energy",
@@ -102,7 +102,8 @@ static bool names_an_axis(const char *heading) {
     return false;
 }
 
-/* Whole numbers under no heading, or the first few under any. */
+/* Whether the cells only number the rows: any whole numbers under no heading or a default one, and
+ * otherwise a count from 0 or 1. */
 static bool is_numbering(const Names *cells, const char *heading) {
     bool is_unnamed = !heading[0] || span_starts_with(span_of(heading), "Unnamed:") ||
                       heading_is_listed("index,X,...1", span_of(heading));
@@ -184,7 +185,8 @@ static bool has_heading(const Table *table, Span heading) {
            (table->corner && span_is(heading, table->corner));
 }
 
-/* The first column, and any that runs like an axis and has its heading in the other table too. */
+/* The numeric columns that may be keys: the first, and any that is monotonic or named like an axis
+ * and has its heading in the other table too. */
 static bool add_numeric_keys(Keys *keys, const Table *other) {
     const Table *table = keys->table;
     const Names *headings = &table->col_names;
@@ -229,8 +231,9 @@ static bool is_like_axis(const Key *key) {
     return key->is_in_order || names_an_axis(key->heading);
 }
 
-/* A column of numbers is data unless the other table shows that it is not. The values of a pure
- * sample may equal those of an ingredient, but not in another order, and seldom in a rising one. */
+/* Whether two columns, one from each table, are the same key. A column of numbers is data unless
+ * the other table shows that it is not. A pure sample may have the same values as a column of A,
+ * but not in another order, and such values are seldom monotonic. */
 static Relation relate(Pair pair) {
     const Key *a = pair.key[0], *b = pair.key[1];
     int fewer = smaller_int(a->keys.count, b->keys.count);
@@ -261,12 +264,13 @@ static Relation relate(Pair pair) {
                : PAIR_UNRELATED;
 }
 
-/* Any other key goes before a numbering. */
+/* Pairs rank by the keys that they share, but a pair of mere row numberings ranks last. */
 static double rank_of(Pair pair) {
     return pair.key[0]->is_numbering && pair.key[1]->is_numbering ? 0.5 : pair.shared;
 }
 
-/* A numbering that stands before the key is no data either. */
+/* Makes `best` the table's labels, and removes the matched columns from the data, with any row
+ * numbering to the left of `best`. */
 static bool adopt(Keys *keys, Key *best) {
     Table *table = keys->table;
     if (!best->is_current) {
@@ -348,7 +352,7 @@ bool tables_find_keys(Table *first, Table *second, bool keeps_first, bool *is_sh
     return done;
 }
 
-/* Such as 4.2 mg or $1.50. */
+/* Whether all the labels are decimals with a unit, such as 4.2 mg or $1.50. */
 static bool are_quantities(const Names *labels) {
     for (int k = 0; k < labels->count; k++) {
         const char *label = names_get(labels, k), *number = label + strcspn(label, "0123456789");
@@ -400,8 +404,8 @@ void tables_warn_of_keys(const Table *first, const Table *second, Warnings *warn
     warn_of_first_column(second, first, warnings);
 }
 
-/* The header or the labels; without them, a column of text, or the first row or column of numbers
- * if that is named. */
+/* The keys along the top or the left edge: the header or the labels; without them, a column of
+ * text, or the first row or column of numbers if that is named. */
 static bool keys_of_edge(const Table *table, bool is_top, Names *keys) {
     const Matrix *matrix = &table->matrix;
     const Names *names = is_top ? &table->col_names : &table->row_names,

@@ -12,12 +12,12 @@ int keys_shared(const Names *keys, const Names *others);
 
 /* Makes the labels of each table the column that it shares with the other, be that an axis of
  * numbers or a second column of text, and takes any other shared axis out of the data. *is_shared
- * says whether there is one. With `keeps_first`, that table is not changed. */
+ * says whether there is such a column. With `keeps_first`, the first table is not changed. */
 bool tables_find_keys(Table *first, Table *second, bool keeps_first, bool *is_shared, Error *error);
-/* Where a column that is read as data might be labels. */
+/* Warns of a column that is read as data but might be labels, or the reverse. */
 void tables_warn_of_keys(const Table *first, const Table *second, Warnings *warnings);
-/* Whether one table has along its top what labels the rows of the other; or, with `both`, what the
- * other too has along its top. False when memory runs out. */
+/* Whether the header of `table` matches the row labels of `other`; or, with `both`, the header of
+ * `other`. False when memory runs out. */
 bool table_lies_across(const Table *table, const Table *other, bool both, bool *is_across);
 
 #endif

@@ -188,8 +188,8 @@ static bool find_margin(Sample *sample) {
     return true;
 }
 
-/* Counts, for each column: its values less its texts, its values, and its cells that are not empty.
- */
+/* For each column: `numbers` counts its values, `balance` its values less its texts, and `filled`
+ * its cells that are not empty. */
 static void survey_columns(const Row *first, const Row *end, int *balance, int *numbers,
                            int *filled) {
     for (const Row *row = first; row < end; row++) {
@@ -219,7 +219,8 @@ static void hide_columns(Sample *sample, const Layout *layout, const Row *first)
     }
 }
 
-/* The column after an empty one, if none from there on is even half filled; or 0. */
+/* Where notes beside the table begin: the column after an empty one, if none from there on is more
+ * than half filled; or 0. */
 static int find_side_notes(const Layout *layout, const int *filled, int rows) {
     int first = 0, cells = 0;
     for (int k = layout->surveyed - 1; k > layout->margin && 2 * filled[k] <= rows; k--) {
@@ -230,8 +231,8 @@ static int find_side_notes(const Layout *layout, const int *filled, int rows) {
     return first;
 }
 
-/* Columns of remarks, of further labels or of nothing would confuse all that follows. They are
- * known from the last run of rows that have numbers. */
+/* Hides the columns of remarks, of further labels or of nothing, which would confuse the later
+ * rules. They are found from the last run of rows that have numbers. */
 static bool find_text_columns(Sample *sample) {
     Layout *layout = sample->layout;
     Pool *pool = sample->pool;
@@ -264,7 +265,8 @@ static bool find_text_columns(Sample *sample) {
     return true;
 }
 
-/* Of a row that is this wide without the hidden columns, and with those that follow it. */
+/* The width in the file of a row with `shown` visible columns, counting the hidden columns among
+ * them and just after them. */
 static int width_in_file(const Layout *layout, int shown) {
     int width = 0;
     for (; shown > 0 || layout_hides(layout, width); width++)
@@ -284,8 +286,8 @@ static bool is_prose(Row row) {
     return false;
 }
 
-/* NumPy and gnuplot write the header as a comment. If the line above the numbers is one with a name
- * for each column, it joins the sample. */
+/* NumPy and gnuplot write the header as a comment. If the line above the numbers is a comment with
+ * a name for each column, it is inserted as the header row. */
 static bool adopt_commented_header(Sample *sample) {
     Layout *layout = sample->layout;
     int width = sample->width;
@@ -332,7 +334,8 @@ static bool is_unit(Span text) {
            (text.text[0] == '[' && text.text[text.length - 1] == ']');
 }
 
-/* Names differ from their neighbours, and units often do not. */
+/* Whether two neighbouring cells are equal, as units often are and names are not. *are_units says
+ * whether every cell is a known unit. */
 static bool repeats_itself(const Row *row, int margin, bool *are_units) {
     Cells cells = row->start;
     Cell cell, last = {span_of("")};
@@ -394,7 +397,8 @@ static bool has_row_of_names(const Sample *sample) {
     return above >= sample->width - (sample->width > 2 && sample->row->start.delimiter != ' ');
 }
 
-/* Leaves any header just above the body. */
+/* Finds a header that is a comment or a row of numbers. Afterwards any header is the row just above
+ * first_body. */
 static bool find_unusual_header(Sample *sample) {
     Declaration header = sample->options->header;
     int above = sample->first_body > 0 ? sample->row[sample->first_body - 1].width : -1;
@@ -424,7 +428,7 @@ static bool find_header(Sample *sample) {
 static bool find_labels(Sample *sample) {
     Layout *layout = sample->layout;
     int second = layout->margin + 1;
-    /* What stands before a column of labels is not data either. */
+    /* If the second column is all text, the first holds labels too, even if they are numbers. */
     bool precedes_labels =
         layout_hides(layout, second) && layout->is_filled[second] && sample->width > second;
     bool has_texts = is_labelled(first_column(sample, sample->first_body)) && layout->width > 1;

@@ -17,7 +17,7 @@ typedef struct {
     int title_lines;
     /* For each of the first `surveyed` columns of the file: */
     bool *is_hidden; /* it is not the first, and holds text or nothing */
-    bool *is_filled; /* it has something in every row of the sample */
+    bool *is_filled; /* it is not empty in any of the rows surveyed */
     int surveyed;
 } Layout;
 

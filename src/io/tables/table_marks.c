@@ -14,7 +14,8 @@ Marks marks_start(Dialect dialect, const TableOptions *options) {
                    .allows_groups = options->thousands != NO_MARK};
 }
 
-/* Where commas separate the cells, a bare point is a decimal one; and so it is in a sheet. */
+/* Whether the mark could be one between thousands. In a comma-separated file or a sheet, an
+ * unquoted number's mark is always decimal. */
 static bool is_open_to_doubt(const Marks *marks, Cell cell, const Spelling *spelling) {
     return spelling->is_doubtful && marks->allows_groups &&
            (cell.quoted || !(marks->dialect.delimiter == ',' || marks->dialect.is_sheet));
@@ -56,8 +57,9 @@ bool marks_read(Marks *marks, Cell cell, long line, int j, Spelling *spelling) {
     return true;
 }
 
-/* With three decimals throughout, every number has a point. With marks between thousands, those
- * below 1000 have none, and none without one is larger. */
+/* Whether some column suggests that its points mark thousands. With three decimals throughout,
+ * every number has a point. With points between thousands, the numbers below 1000 have none, and no
+ * number without a point is larger. */
 static bool has_mixed_column(const Marks *marks, const Matrix *matrix) {
     bool is_mixed = false;
     for (int j = 0; j < matrix->cols; j++) {

@@ -17,7 +17,7 @@ typedef struct {
         long line;
         Span text;
     } doubt[2],
-        assumed; /* the first with a point and with a comma; the first taken for thousands */
+        assumed; /* first doubtful number with a point, with a comma; first read as thousands */
     bool has_final_zero; /* a doubtful number with a point ends in 0 */
     int *points;         /* for each column, how many of its numbers are doubtful with a point */
 } Marks;

@@ -17,13 +17,13 @@ typedef struct {
     int numbers, texts, missing, quoted, dashes;
     int rises, falls;     /* from one number to the next */
     bool counts_up;       /* the numbers are consecutive integers */
-    char mark, sure_mark; /* of decimals; the second could not be one between thousands */
+    char mark, sure_mark; /* decimal marks; sure_mark cannot be one between thousands */
 } Row;
 
 /* The columns that a profile passes over as if they were not there. */
 typedef struct {
     const bool *is_hidden;
-    int count; /* of columns that it speaks of */
+    int count; /* the length of is_hidden */
     int shift; /* the column of the row's first cell */
 } Mask;
 

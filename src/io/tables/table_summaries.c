@@ -4,7 +4,7 @@
 #include "linalg/vector.h"
 #include <stdio.h>
 
-/* A spreadsheet may have shown no more than this part of a sum. */
+/* The relative error allowed in a total, which a spreadsheet may have rounded for display. */
 #define SHOWN 5e-3
 
 enum { NAME_SIZE = 256 };
@@ -69,7 +69,7 @@ static bool drop_summary_rows(Table *table, Warnings *warnings) {
     return true;
 }
 
-/* One column would be its own total. */
+/* Needs two other columns, since any copy of a single column would pass for its total. */
 static bool drop_summary_column(Table *table, Warnings *warnings) {
     const Matrix *matrix = &table->matrix;
     Strided columns = {matrix->dense, matrix->rows, (size_t)matrix->rows, 1};
@@ -115,8 +115,8 @@ static bool has_repeated_axis(const Table *table) {
     return repeats > 0 && table->row_names.count == 0 && table->labels != DECLARED_NO;
 }
 
-/* A name stands above its axis or above its sample. Several samples under one keep their headings
- * beside it. */
+/* Renames the samples from the row `above` the header, where a name stands over a sample or over
+ * its axis. If several samples share a name, each gets its own heading appended. */
 static bool name_samples(Table *table, const Names *above) {
     Names names = {0};
     const char *name = "";

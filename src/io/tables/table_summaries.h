@@ -1,5 +1,5 @@
-/* What a table holds twice: rows and columns that sum up the others, and an axis that comes again
- * before each sample. A fit of these would be a wrong one. */
+/* Finds what a table holds twice: rows and columns that sum up the others, and an axis that is
+ * repeated before each sample. Fitting these as data would give a wrong answer. */
 #ifndef PERIGEE_IO_TABLES_TABLE_SUMMARIES_H
 #define PERIGEE_IO_TABLES_TABLE_SUMMARIES_H
 

@@ -11,9 +11,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* The first two are Excel's own limits. */
+/* MOST_ROWS and MOST_COLUMNS are Excel's own limits. */
 enum { MOST_ROWS = 1 << 20, MOST_COLUMNS = 1 << 14, DEEPEST = 64, PATH_SIZE = 512 };
-/* A sheet with fewer is one of notes. */
+/* A sheet with fewer numbers than this is taken for notes. */
 enum { FEWEST_NUMBERS = 2 };
 
 typedef struct Workbook Workbook;
@@ -35,8 +35,7 @@ struct Workbook {
     Names sheets, sheet_ids, sheet_states;
     int visible, chosen;
     Names strings;
-    bool is_from_1904,
-        is_uncalculated; /* the second says that formulas are to be computed on opening */
+    bool is_from_1904, is_uncalculated; /* is_uncalculated: formulas are computed on opening */
 
     Names format_ids, format_codes;
     Sink styles; /* a byte for each style of a cell: whether it shows a date */
@@ -102,7 +101,7 @@ static void XMLCALL on_characters(void *owner, const char *text, int length) {
         REFUSE(book, "a cell is longer than the limit of 256 MiB");
 }
 
-/* It could define entities that expand without end, and no spreadsheet writes one. */
+/* A DOCTYPE could define entities that expand without end, and no spreadsheet writes one. */
 static void XMLCALL on_doctype(void *owner, const char *name, const char *system,
                                const char *public, int has_subset) {
     (void)name, (void)system, (void)public, (void)has_subset;
@@ -226,7 +225,8 @@ static void close_in_styles(Workbook *book, const char *element) {
     book->is_in_cell_styles &= strcmp(element, "cellXfs") != 0;
 }
 
-/* The text of a string may come in runs, and with a reading that is not part of it. */
+/* The text of a string may come in runs, and with a phonetic reading (rPh) that is not part of
+ * it. */
 static void open_in_string(Workbook *book, const char *element, const char **attributes) {
     (void)attributes;
     book->is_phonetic |= strcmp(element, "rPh") == 0;
@@ -403,7 +403,7 @@ static bool read_sheet(Workbook *book, int sheet) {
            parse_part(book, book->sheet_path, open_in_sheet, close_in_sheet);
 }
 
-/* Unless one is wanted, it is the first that is visible and has numbers. */
+/* Reads the sheet that is wanted, or else the first that is visible and has numbers. */
 static bool choose_sheet(Workbook *book, Span wanted, Warnings *warnings) {
     enum { MOST_TRIED = 8 };
     const char *file = book->archive->name;
@@ -441,7 +441,8 @@ static bool refuse_archive(const Workbook *book) {
 }
 
 /* A library that writes a formula without computing it stores 0, and asks the spreadsheet to
- * compute it on opening. If it was given the values of others, this 0 may be a true one. */
+ * compute it on opening. If other formulas have nonzero values stored, a 0 may be true, and earns
+ * only a warning. */
 static bool trust_formulas(const Workbook *book, Warnings *warnings) {
     const char *advice = "open the workbook in a spreadsheet, recalculate it and save it";
     if (!book->is_uncalculated || book->zero_formula_row == 0)

@@ -14,7 +14,7 @@ enum { DAYS_FROM_1900 = 25569, DAYS_FROM_1904 = 24107, LAST_DAY = 2958465 };
 enum { FALSE_LEAP_DAY = 60 };
 
 bool xlsx_format_is_date(long id, const char *code) {
-    if (!code) /* the middle two ranges are those of East Asian locales */
+    if (!code) /* 27-36 and 50-58 are those of East Asian locales */
         return (id >= 14 && id <= 22) || (id >= 27 && id <= 36) || (id >= 50 && id <= 58) ||
                id == 45 || id == 47;
     for (const char *p = code; *p; p++) {

@@ -143,7 +143,7 @@ const Codec *codec_for(const unsigned char *bytes, size_t size) {
                        bzip2 = {"bzip2", "bunzip2", open_bzip2, step_bzip2, close_bzip2},
                        xz = {"xz", "unxz", open_xz, step_xz, close_xz},
                        zstd = {"zstd", "unzstd", open_zstd, step_zstd, close_zstd};
-    /* A parallel zstd begins with a frame that is to be skipped. */
+    /* The last test is for a skippable frame, with which a parallel zstd begins. */
     if (has_at(bytes, size, 0, "\x1f\x8b"))
         return &gzip;
     if (has_at(bytes, size, 0, "BZh") &&

@@ -35,7 +35,8 @@ static int descriptor_named(const char *path) {
     return -1;
 }
 
-/* Those that we open ourselves are marked close-on-exec, which no inherited one can be. */
+/* Only an inherited descriptor may be written to. Those that we open ourselves are marked
+ * close-on-exec, which no inherited one can be. */
 static int share_descriptor(int fd) {
     if (fcntl(fd, F_GETFD) != 0 || (fcntl(fd, F_GETFL) & O_ACCMODE) == O_RDONLY)
         return fail_with(EBADF);

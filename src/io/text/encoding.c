@@ -70,7 +70,7 @@ static long line_at(const char *bytes, size_t place) {
     return line;
 }
 
-/* No character of either encoding takes more than three times its bytes in UTF-8. */
+/* No character of UTF-16 or Windows-1252 takes more than three times its bytes in UTF-8. */
 static bool convert(Text *text, const char *encoding, Error *error) {
     size_t left = text->size, room = 3 * text->size;
     char *in = text->bytes, *bytes = NEW_UNSET(&text->pool, char, room + TEXT_PADDING),

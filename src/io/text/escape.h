@@ -15,7 +15,7 @@ void csv_number(Sink *sink, double value);
 void xml_text(Sink *sink, const char *text);
 /* With control characters replaced, for a terminal or a line-based file. */
 void plain_text(Sink *sink, const char *text);
-/* The same, but a control character is ~ and two hex digits, which portable_find undoes. */
+/* As plain_text, but a control character is ~ and two hex digits, which portable_find undoes. */
 void recoverable_text(Sink *sink, const char *text);
 
 #endif

@@ -51,7 +51,8 @@ static bool scale_exactly(uint64_t digits, int exponent, double *value) {
     return abs((int)(significand & 0x7ff) - 0x400) > 4;
 }
 
-/* 768 digits decide any rounding; of the rest it matters only whether one is not zero. */
+/* By strtod. 768 digits decide any rounding; of the rest it matters only whether one is not
+ * zero. */
 static double scale_slowly(const char *text, const char *end, long exponent) {
     enum { KEPT = 800 };
     char plain[KEPT + 32];
@@ -165,7 +166,8 @@ static uint64_t shortest_digits(double value, int *exponent) {
     long double scaled = times_power_of_ten(value, -*exponent);
     if (scaled >= 1e17L)
         scaled = times_power_of_ten(value, -++*exponent);
-    /* Half the distance to the next double. The one before a power of two is half as far. */
+    /* Half the distance to the next double. At a power of two, the gap below is half the gap
+     * above. */
     double reach = (double)scaled / fraction * 0x1p-54;
     double sure = (1 - ROUNDING_MARGIN) * (fraction == 0.5 ? 0.5 * reach : reach);
     /* Near 2^63 a long double holds whole numbers only, so this rounds without a change of mode. */
@@ -284,7 +286,8 @@ bool number_format_sum(double a, double b, char text[NUMBER_SUM_SIZE]) {
     if (high > 0)
         return snprintf(text, NUMBER_SUM_SIZE, "%s%lld%018llde%d", sign, high, low, power) > 0;
     snprintf(text, NUMBER_SUM_SIZE, "%s%llde%d", sign, low, power);
-    /* A short decimal is the same in the usual layout. */
+    /* Up to 15 digits survive a round trip through a double, so such a sum gets the usual
+     * layout. */
     double value;
     if (low < 1000000000000000 && number_parse(span_of(text), &value))
         number_format(value, text);

@@ -109,7 +109,7 @@ static bool read_plain(Loader *loader, size_t expected) {
 
 typedef struct {
     const Codec *codec;
-    void *stream; /* NULL between two */
+    void *stream; /* NULL between two streams */
     unsigned char chunk[CHUNK];
     Flow flow;
     double compressed;
@@ -117,7 +117,8 @@ typedef struct {
     bool has_whole_stream;
 } Expansion;
 
-/* Tapes and block devices pad a file with zeros. */
+/* Refills the input. Zeros between streams are skipped, since tapes and block devices pad a file
+ * with them. */
 static bool feed(Loader *loader, Expansion *it) {
     Flow *flow = &it->flow;
     for (;;) {

@@ -63,7 +63,7 @@ static bool expand(unzFile zip, const Text *archive, const char *member, ZipCons
     for (bool is_last = false; !is_last;) {
         int size = unzReadCurrentFile(zip, piece, PIECE);
         is_last = unzeof(zip) == 1;
-        /* Closing the member checks its sum. */
+        /* Closing the member verifies its checksum. */
         if (size < 0 || (is_last ? unzCloseCurrentFile(zip) != UNZ_OK : size == 0))
             return is_damaged(archive, member, error);
         if (!consume(consumer, piece, (size_t)size, is_last))

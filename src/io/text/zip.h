@@ -8,7 +8,7 @@
 typedef bool ZipConsumer(void *consumer, const char *bytes, size_t size, bool is_last);
 
 bool zip_has(const Text *archive, const char *member);
-/* Expands a member piece by piece, within the limits on expansion, and checks its sum. */
+/* Expands a member piece by piece, within the limits on expansion, and verifies its checksum. */
 bool zip_read(const Text *archive, const char *member, ZipConsumer *consume, void *consumer,
               Error *error);
 
