@@ -32,11 +32,10 @@ typedef struct {
     double ridge, smooth;
     bool intercept;
     const double *lower, *upper; /* for each column of A; NULL for 0, and for infinity */
-    Span lower_list,
-        upper_list;        /* the bounds as text; see api/bound_lists.h */
-    const Matrix *weights; /* one column, or one for each sample; or NULL */
-    Missing missing;       /* to skip is to give each NaN in B a weight of 0 */
-    bool keeps_going;      /* a sample that cannot be fitted was not refused beforehand */
+    Span lower_list, upper_list; /* the bounds as text; see api/bound_lists.h */
+    const Matrix *weights;       /* one column, or one for each sample; or NULL */
+    Missing missing;             /* to skip is to give each NaN in B a weight of 0 */
+    bool keeps_going;            /* a sample that cannot be fitted was not refused beforehand */
 } FitTerms;
 
 static inline FitSum fit_sum(const FitTerms *terms) {

@@ -43,7 +43,6 @@ static bool are_single_numbers(const Row *row, int count) {
     return true;
 }
 
-/* The delimiter is the one that cuts the most rows into numbers. */
 /* How much a row that was split at this delimiter looks like a row of a table. Blanks split any
  * prose, so with them a row that is mostly words counts for nothing. */
 static int likeness_to_data(const Row *row, char delimiter) {
@@ -56,6 +55,7 @@ static int likeness_to_data(const Row *row, char delimiter) {
     return delimiter != ' ' && row->numbers > 0;
 }
 
+/* The delimiter is the one that cuts the most rows into numbers. */
 Dialect detect_dialect(const Text *text, const TableOptions *options) {
     Dialect best = {options->delimiter, 0, false, options->skip};
     if (best.skip == 0 && strncasecmp(text->bytes, "sep=", 4) == 0 && text->bytes[4] != '\n' &&
