@@ -1,7 +1,7 @@
 /* The checker for rays, which prove that a model has no optimum. A ray's faults are sums that
  * should be 0, or of one sign, and are not. */
-#ifndef PERIGEE_MODEL_RAY_H
-#define PERIGEE_MODEL_RAY_H
+#ifndef PERIGEE_CHECK_RAY_H
+#define PERIGEE_CHECK_RAY_H
 
 #include "check/point.h"
 
