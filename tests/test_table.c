@@ -185,6 +185,11 @@ END_TEST
 static const struct {
     const char *a, *b, *message;
 } faults[] = {
+    {"400,13, 2,47\n401,38, 3,04\n402,63, 3,81\n", PLAIN_B,
+     "a:1: the commas without a blank may be decimal marks"},
+    {"nm,p\n400,1\n410,2\n420,3\n430,1\nSlit 2\n\nkey,value\nParked at,225\n", PLAIN_B,
+     "below most of the file's numbers, pass --skip 7"},
+    {"1.5,0,1\n0,2,1\n\n1..5,1,1\n", PLAIN_B, "a:4: '1..5' in column 1 is not a number"},
     {"1.5,0\n0,\n1,1\n", PLAIN_B, "a:2: the cell in column 2 is empty"},
     {"1.5,0\n,2\n1,1\n", PLAIN_B, "a:2: the cell in column 1 is empty"},
     {"1.5,NA\n0,2\n1,1\n", PLAIN_B, "a:1: column 2 has 'NA'"},
@@ -280,6 +285,39 @@ START_TEST(a_preamble_of_any_length_is_passed_over) {
 }
 END_TEST
 
+START_TEST(a_log_of_any_length_after_a_scan_is_left_out) {
+    const char *log = "echo; seq -f 'Changed: %g, Was: 1, Now: 2' $LINES; echo 'Parked at, 225'";
+    run_expecting(0,
+                  "LINES=%d; scan() { echo $1,,; echo nm,Abs,; seq -f %%g,$2, 400 499; %s; }; scan "
+                  "lime 2 >a; scan mix 1 >b",
+                  _i ? 500 : 2, log);
+    Ran ran = run("perigee nnls a b --format json | jq -c '[.name, .columns.name, "
+                  "(.columns.value[0] * 100 | round)]'");
+    ck_assert_str_eq(ran.out, "[\"mix\",[\"lime\"],50]\n");
+    assert_contains(ran.err, "a:104: the table is taken to end above this line");
+}
+END_TEST
+
+START_TEST(zero_bytes_may_pad_a_line_but_not_stand_for_lost_data) {
+    write_file("table", AXIS_A);
+    write_file("b", AXIS_B);
+    const char *command = "(printf Device; head -c %d /dev/zero; echo; cat table) | perigee nnls - "
+                          "b --format csv 2>&1";
+    assert_fit(run_expecting(0, command, 40), "p");
+    assert_contains(run_expecting(1, command, 512), "the file is binary");
+}
+END_TEST
+
+/* Only the tracers Mg and Na fit exactly. */
+START_TEST(columns_are_chosen_where_the_samples_lie_in_rows) {
+    write_file("a", "source,Ca,Mg,Na,pH\np,7,1.5,0,5\nq,1,0,2,6\n");
+    write_file("b", "sample,Ca,Mg,Na,pH\ns,1,3,1,7\n");
+    assert_fit(run_expecting(0, "perigee nnls a b --columns Mg,Na --format csv %s",
+                             _i ? "--transpose yes" : ""),
+               "p");
+}
+END_TEST
+
 START_TEST(a_column_that_no_table_has_is_a_usage_error) {
     write_file("a", NAMED_A);
     write_file("b", NAMED_B);
@@ -297,6 +335,9 @@ Suite *table_suite(void) {
     tcase_add_loop_test(tests, a_doubtful_reading_is_pointed_out, 0, COUNT_OF(doubts));
     tcase_add_test(tests, points_in_rows_are_known_by_their_header);
     tcase_add_test(tests, a_preamble_of_any_length_is_passed_over);
+    tcase_add_loop_test(tests, a_log_of_any_length_after_a_scan_is_left_out, 0, 2);
+    tcase_add_test(tests, zero_bytes_may_pad_a_line_but_not_stand_for_lost_data);
+    tcase_add_loop_test(tests, columns_are_chosen_where_the_samples_lie_in_rows, 0, 2);
     tcase_add_test(tests, a_column_that_no_table_has_is_a_usage_error);
     tcase_add_loop_test(tests, a_fault_is_named_with_its_line, 0, COUNT_OF(faults));
     return suite;

@@ -86,7 +86,9 @@ static bool check_shapes(Session *session) {
     if (options->weights &&
         !tables_align_weights(matrix, samples, &session->table[2], &session->warnings, error))
         return false;
-    if (!tables_choose_columns(session->tables, session->table, options->table, &session->warnings,
+    if (!tables_choose_rows(options->weights ? 3 : 2, session->table, options->table->columns,
+                            error) ||
+        !tables_choose_columns(session->tables, session->table, options->table, &session->warnings,
                                error))
         return false;
     if (session->problem == PROBLEM_LCP && matrix->matrix.rows != matrix->matrix.cols)

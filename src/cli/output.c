@@ -211,14 +211,14 @@ static void observe(void *observer, const LogEntry *entry) {
     if (options->log)
         log_iteration(&output->sink[CHANNEL_LOG], is_json(options->log), output->file, entry);
     if (options->plot && entry->problem == output->plotted_problem)
-        history_add(&output->history,
-                    (Sample){(double)entry->iteration,
-                             iterate->objective,
-                             iterate->primal,
-                             iterate->dual,
-                             iterate->gap,
-                             iterate->parameter,
-                             {iterate->x ? iterate->x[0] : NAN, iterate->x ? iterate->x[1] : NAN}});
+        history_add(&output->history, (PlotPoint){(double)entry->iteration,
+                                                  iterate->objective,
+                                                  iterate->primal,
+                                                  iterate->dual,
+                                                  iterate->gap,
+                                                  iterate->parameter,
+                                                  {iterate->x ? iterate->x[0] : NAN,
+                                                   iterate->x ? iterate->x[1] : NAN}});
 }
 
 static void note(void *observer, const char *topic, const char *text) {

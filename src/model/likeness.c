@@ -100,13 +100,13 @@ static void find_combination(const Cone *cone, Likeness *likeness, Pool *pool) {
     *likeness = (Likeness){order[rank], vector_argmax(n, own, -INFINITY), false};
 }
 
-bool likeness_find(const Cone *cone, int sides, Likeness *likeness) {
+bool likeness_find(const Cone *cone, int samples, Likeness *likeness) {
     Pool pool = {0};
     double m = cone->a.rows, n = cone->a.cols;
     *likeness = (Likeness){-1, -1, false};
     find_pair(cone, likeness, &pool);
     if (likeness->column < 0 && n > 2 && n <= m &&
-        m * n * n <= FREE_WORK + (cone->a.dense ? PASSES_FOR_A_FIT * m * n * sides : 0))
+        m * n * n <= FREE_WORK + (cone->a.dense ? PASSES_FOR_A_FIT * m * n * samples : 0))
         find_combination(cone, likeness, &pool);
     bool done = !pool.failed;
     pool_free(&pool);

@@ -13,6 +13,6 @@ typedef struct {
 /* Parallel pairs are always sought. Longer combinations are sought if A has no more columns than
  * rows, and the search costs little beside fitting the samples, whose number is the second
  * argument. False when memory runs out. */
-bool likeness_find(const Cone *cone, int sides, Likeness *likeness);
+bool likeness_find(const Cone *cone, int samples, Likeness *likeness);
 
 #endif

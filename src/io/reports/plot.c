@@ -12,11 +12,11 @@ enum {
     FEW_SAMPLES = 60,
     NAMED_BARS = 16,
     NAMED_CATEGORIES = 40,
-    STRIDE = sizeof(Sample) / sizeof(double)
+    STRIDE = sizeof(PlotPoint) / sizeof(double)
 };
 
-void history_add(History *history, Sample sample) {
-    if (!history->sample && !(history->sample = NEW_UNSET(&history->pool, Sample, MAX_SAMPLES)))
+void history_add(History *history, PlotPoint sample) {
+    if (!history->sample && !(history->sample = NEW_UNSET(&history->pool, PlotPoint, MAX_SAMPLES)))
         return;
     if (history->count == MAX_SAMPLES) {
         for (int k = 0; k < MAX_SAMPLES / 2; k++)
@@ -60,7 +60,7 @@ static void draw_convergence(Sink *sink, int place, const Picture *picture) {
     bool gravity = is_named(picture->report, "gravity");
     /* Not every method has a residual to show, but each has an objective that closes in on its last
      * value. */
-    Sample none = {0}, *sample = history->count ? history->sample : &none;
+    PlotPoint none = {0}, *sample = history->count ? history->sample : &none;
     for (int k = 0; k < history->count; k++)
         sample[k].objective = fabs(sample[k].objective - picture->report->solution->objective);
     const double *series[] = {&sample->primal, &sample->dual, &sample->gap, &sample->parameter,

@@ -9,17 +9,17 @@
 typedef struct {
     double iteration, objective, primal, dual, gap, parameter;
     double x[2]; /* NaN unless the problem has two columns */
-} Sample;
+} PlotPoint;
 
 /* A long run is thinned as it goes, so that its plot stays small. */
 typedef struct {
     Pool pool;
-    Sample *sample;
+    PlotPoint *sample;
     int count;
     long seen, stride; /* kept when (seen & stride) == 0; stride is 2^k - 1 */
 } History;
 
-void history_add(History *history, Sample sample);
+void history_add(History *history, PlotPoint sample);
 
 typedef struct {
     const History *history;

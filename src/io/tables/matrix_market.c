@@ -128,9 +128,9 @@ static bool read_coordinates(Reader *reader, Triplets *list, Warnings *warnings)
     Table *table = reader->table;
     Matrix *matrix = &table->matrix;
     bool seen[2] = {false, false}; /* entries below the diagonal, and above */
-    for (int k = 0; k < (int)reader->entries; k++) {
+    for (long k = 0; k < (long)reader->entries; k++) {
         double i, j, value;
-        if (!read_entry(reader, k, &value) ||
+        if (!read_entry(reader, (double)k, &value) ||
             !read_count(reader, 0, 1, matrix->rows, "the row", &i) ||
             !read_count(reader, 1, 1, matrix->cols, "the column", &j))
             return false;

@@ -49,6 +49,7 @@ bool table_transpose(Table *table) {
     Names labels = table->row_names;
     table->row_names = table->col_names;
     table->col_names = labels;
+    table->is_transposed = !table->is_transposed;
     table->corner = NULL;
     table->labels = UNDECLARED;
     free_text_columns(table);

@@ -41,6 +41,7 @@ typedef struct {
     Names row_names, col_names;    /* each empty, or complete */
     const char *corner;            /* the heading of the labels, or NULL */
     Declaration labels, transpose; /* as the user said, so that no other file may change them */
+    bool is_transposed;            /* so the file's headings are now the names of the rows */
     Names left_out;                /* the headings of the columns that are not in the matrix */
     int remarks;                   /* how many of those, at the front, had no numbers */
     TextColumn text_column[MOST_TEXT_COLUMNS];

@@ -133,36 +133,37 @@ static bool follow(Table *table, Lead lead, Warnings *warnings, Error *error) {
 
 /* Transposes a table whose header has the labels of the other's rows. Both are transposed if they
  * share only their headers, and have labels that they do not share. */
-static bool turn_if_across(Table *matrix, Table *sides, bool keeps_matrix, bool *has_turned,
+static bool turn_if_across(Table *matrix, Table *samples, bool keeps_matrix, bool *has_turned,
                            Error *error) {
     bool may_turn[2] = {!keeps_matrix && matrix->transpose == UNDECLARED,
-                        sides->transpose == UNDECLARED},
+                        samples->transpose == UNDECLARED},
          turns[2] = {false, false};
-    bool done = !may_turn[1] || table_lies_across(sides, matrix, false, &turns[1]);
+    bool done = !may_turn[1] || table_lies_across(samples, matrix, false, &turns[1]);
     if (done && !turns[1] && may_turn[0])
-        done = table_lies_across(matrix, sides, false, &turns[0]);
+        done = table_lies_across(matrix, samples, false, &turns[0]);
     if (done && !turns[0] && !turns[1] && may_turn[0] && may_turn[1] && matrix->row_names.count &&
-        sides->row_names.count) {
-        done = table_lies_across(sides, matrix, true, &turns[1]);
+        samples->row_names.count) {
+        done = table_lies_across(samples, matrix, true, &turns[1]);
         turns[0] = turns[1];
     }
     *has_turned = turns[0] || turns[1];
     return (done || out_of_memory(error)) &&
            (!turns[0] || turn(matrix, "transposed to fit the labels", error)) &&
-           (!turns[1] || turn(sides, "transposed to fit the labels", error));
+           (!turns[1] || turn(samples, "transposed to fit the labels", error));
 }
 
-static bool find_shared_labels(Table *matrix, Table *sides, bool keeps_matrix, bool *is_shared,
+static bool find_shared_labels(Table *matrix, Table *samples, bool keeps_matrix, bool *is_shared,
                                Error *error) {
     bool has_turned = false;
-    bool is_found = tables_find_keys(matrix, sides, keeps_matrix, is_shared, error);
+    bool is_found = tables_find_keys(matrix, samples, keeps_matrix, is_shared, error);
     if (is_found ? *is_shared : error->kind == ERROR_MEMORY)
         return is_found;
     /* An error about an ambiguous shared heading is dropped if transposing makes the headings the
      * labels. */
-    if (!turn_if_across(matrix, sides, keeps_matrix, &has_turned, error))
+    if (!turn_if_across(matrix, samples, keeps_matrix, &has_turned, error))
         return false;
-    return has_turned ? tables_find_keys(matrix, sides, keeps_matrix, is_shared, error) : is_found;
+    return has_turned ? tables_find_keys(matrix, samples, keeps_matrix, is_shared, error)
+                      : is_found;
 }
 
 /* A row that was skipped as one of units is really missing data, if the other table has a row with
@@ -176,14 +177,14 @@ static bool check_units(const Table *table, const Table *other, Error *error) {
                    other->file);
 }
 
-bool tables_align(Table *matrix, Table *sides, bool may_drop, Warnings *warnings, Error *error) {
+bool tables_align(Table *matrix, Table *samples, bool may_drop, Warnings *warnings, Error *error) {
     bool is_shared;
-    if (!find_shared_labels(matrix, sides, false, &is_shared, error) ||
-        !check_units(matrix, sides, error) || !check_units(sides, matrix, error))
+    if (!find_shared_labels(matrix, samples, false, &is_shared, error) ||
+        !check_units(matrix, samples, error) || !check_units(samples, matrix, error))
         return false;
     if (may_drop && is_shared &&
         !(table_drop_summaries(matrix, false, warnings) &&
-          table_drop_summaries(sides, true, warnings)))
+          table_drop_summaries(samples, true, warnings)))
         return out_of_memory(error);
     int last = matrix->row_names.count - 1;
     if (may_drop && !is_shared && last > 1 && matrix->labels != DECLARED_YES &&
@@ -191,13 +192,13 @@ bool tables_align(Table *matrix, Table *sides, bool may_drop, Warnings *warnings
         warn_at(warnings, matrix->file, 0,
                 "its row '%.80s' is fitted as data; remove it if it sums up the others",
                 names_get(&matrix->row_names, last));
-    tables_warn_of_keys(matrix, sides, warnings);
-    if (may_drop && !is_shared && sides->transpose == UNDECLARED && sides->matrix.rows > 1 &&
-        sides->matrix.rows == sides->matrix.cols && sides->matrix.rows == matrix->matrix.rows)
-        warn_at(warnings, sides->file, 0,
+    tables_warn_of_keys(matrix, samples, warnings);
+    if (may_drop && !is_shared && samples->transpose == UNDECLARED && samples->matrix.rows > 1 &&
+        samples->matrix.rows == samples->matrix.cols && samples->matrix.rows == matrix->matrix.rows)
+        warn_at(warnings, samples->file, 0,
                 "it is square, and no labels show which way it lies, so each column is taken for a "
                 "sample; settle it with --transpose no, or no,yes");
-    return follow(sides,
+    return follow(samples,
                   (Lead){&matrix->row_names, matrix->matrix.rows, matrix->file, "rows",
                          may_drop ? SPARE_ANY : SPARE_NONE, matrix},
                   warnings, error);
@@ -213,9 +214,9 @@ bool tables_align_points(const Table *matrix, Table *points, Warnings *warnings,
                   warnings, error);
 }
 
-bool tables_align_weights(Table *matrix, Table *sides, Table *weights, Warnings *warnings,
+bool tables_align_weights(Table *matrix, Table *samples, Table *weights, Warnings *warnings,
                           Error *error) {
-    Table *lead = matrix->row_names.count || !sides->row_names.count ? matrix : sides;
+    Table *lead = matrix->row_names.count || !samples->row_names.count ? matrix : samples;
     bool is_shared;
     return find_shared_labels(lead, weights, true, &is_shared, error) &&
            follow(weights,

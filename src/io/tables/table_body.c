@@ -273,22 +273,31 @@ static bool read_row(Reader *reader) {
     return read_rest_of_row(reader);
 }
 
-/* Whether the rest of the file is a footer: lines of text, such as an instrument writes, or rows
- * such as Average under a column of numbers. In a table of one column, a footer cannot be told from
- * a bad row. */
-static bool is_footer(const Reader *reader) {
+/* Whether the rest of the file is a footer: a few lines of text, such as an instrument writes, or
+ * rows such as Average under a column of numbers. Where the rows begin with numbers, a log of any
+ * length and shape is one too, if an empty line sets it off, each of its lines begins with text,
+ * and it has fewer numbers than the table. In a table of one column, a footer cannot be told from a
+ * bad row. */
+static bool is_footer(const Reader *reader, bool is_set_off) {
     enum { LONGEST_FOOTER = 2000 /* bytes */ };
     const Layout *layout = &reader->layout;
     Cells cells = reader->cells;
+    bool may_be_log = is_set_off && !layout->has_labels;
     if (layout->width == 1 || reader->table->matrix.rows == 0 ||
-        cells.end - cells.next > LONGEST_FOOTER)
+        (!may_be_log && cells.end - cells.next > LONGEST_FOOTER))
         return false;
+    double numbers = 0, in_table = (double)reader->table->matrix.rows * reader->table->matrix.cols;
     do {
         Row row = row_profile(&cells, layout->margin, INT_MAX, NULL);
         if (!layout->has_labels && label_is_summary(row.first.text))
             continue;
-        if (row.first_kind != CELL_TEXT ||
-            (cells.delimiter == ' ' ? row.texts <= row.numbers : row.width > layout->margin + 1))
+        bool is_prose =
+            cells.delimiter == ' ' ? row.texts > row.numbers : row.width <= layout->margin + 1;
+        bool is_like_the_rows =
+            row.texts == 0 && row.width == layout->margin + layout->width && row.numbers > 1;
+        numbers += is_prose ? 0 : row.numbers;
+        if (row.first_kind != CELL_TEXT || numbers >= in_table ||
+            !(is_prose || (may_be_log && !is_like_the_rows)))
             return false;
     } while (cells_next_row(&cells));
     return true;
@@ -305,8 +314,11 @@ static void forget_rows(Reader *reader) {
 }
 
 static bool read_rows(Reader *reader) {
+    long last_line = reader->cells.line;
     for (bool has_row = true; has_row;) {
-        if (is_footer(reader)) {
+        bool is_set_off = reader->cells.line > last_line + 1;
+        last_line = reader->cells.line;
+        if (is_footer(reader, is_set_off)) {
             warn_at(reader->warnings, reader->table->file, reader->cells.line,
                     "the table is taken to end above this line, since no row of numbers follows");
             return true;
@@ -400,7 +412,8 @@ static bool drop_repeated_axis(Reader *reader) {
         if (reader->column[k].role == ROLE_NUMBERS)
             done = names_append(&names, names_span(&all, k)) || NO_MEMORY();
     reader->table->labels = reader->options->labels;
-    done = done && table_drop_repeated_axis(reader->table, &names, reader->error);
+    done = done && table_drop_repeated_axis(reader->table, &names, reader->layout.is_one_scan,
+                                            reader->error);
     names_free(&all);
     names_free(&names);
     return done;
@@ -460,8 +473,8 @@ bool table_read_plain(Table *table, const Text *text, Dialect dialect, const Tab
     if (try_reading(table, text, dialect, options, warnings, error))
         return true;
     TableOptions later = *options;
-    bool skips_numbers;
-    later.skip = options->skip ? 0 : find_end_of_preamble(text, options, &skips_numbers);
+    double skipped_numbers;
+    later.skip = options->skip ? 0 : find_end_of_preamble(text, options, &skipped_numbers);
     if (later.skip == 0 || error->kind == ERROR_MEMORY)
         return false;
     Dialect own = detect_dialect(text, &later);
@@ -471,7 +484,16 @@ bool table_read_plain(Table *table, const Text *text, Dialect dialect, const Tab
     if (ends_in_missing_values(text, own))
         return false;
     if (!own.is_ambiguous && try_reading(table, text, own, &later, warnings, &second)) {
-        if (skips_numbers)
+        if (skipped_numbers > (double)table->matrix.rows * (table->matrix.cols + 1)) {
+            char cause[sizeof error->text];
+            memcpy(cause, error->text, sizeof cause);
+            error_format(error, error->kind,
+                         "%.400s; or if the table begins at line %d, below most of the file's "
+                         "numbers, pass --skip %d",
+                         cause, later.skip + 1, later.skip);
+            return false;
+        }
+        if (skipped_numbers > 0)
             warn_at(
                 warnings, table->file, later.skip + 1,
                 "the table is taken to begin here, and the rows of numbers above are passed over");

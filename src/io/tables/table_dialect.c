@@ -133,19 +133,19 @@ static bool may_be_header(const Row *row, int width) {
 
 /* If the last rows have no header and other rows precede them, they may be the end of a ragged
  * table, and nothing is skipped. */
-int find_end_of_preamble(const Text *text, const TableOptions *options, bool *has_numbers) {
+int find_end_of_preamble(const Text *text, const TableOptions *options, double *numbers) {
     Cells start = cells_start(text, dialect_of_end(text, *options).delimiter, 0), cells = start;
     Row last = {0}, above[2] = {0}; /* the nearer one first */
     while (cells_next_row(&cells)) {
         Row row = profile_and_pass(&cells);
         last = row_has_numbers(&row) ? row : last;
     }
-    *has_numbers = false;
+    *numbers = 0;
     for (cells = start; cells_next_row(&cells);) {
         Row row = profile_and_pass(&cells);
         if (have_one_shape(&row, &last)) {
             bool has_header = may_be_header(&above[0], last.width) &&
-                              (above[0].numbers == 0 || (!*has_numbers && last.width > 2)),
+                              (above[0].numbers == 0 || (*numbers == 0 && last.width > 2)),
                  has_two = has_header && may_be_header(&above[1], last.width) &&
                            above[1].numbers == 0 && above[1].width == last.width;
             long first = row.start.line;
@@ -154,12 +154,12 @@ int find_end_of_preamble(const Text *text, const TableOptions *options, bool *ha
             else if (has_header)
                 first = above[0].start.line;
             bool follows_a_row = row_has_numbers(&above[0]) || above[0].width == last.width;
-            return has_header || !(*has_numbers || follows_a_row)
+            return has_header || !(*numbers > 0 || follows_a_row)
                        ? (int)smaller((double)first - 1, INT_MAX)
                        : 0;
         }
-        *has_numbers |=
-            above[0].numbers + (above[0].first_kind == CELL_NUMBER) > 1 + above[0].texts;
+        int count = above[0].numbers + (above[0].first_kind == CELL_NUMBER);
+        *numbers += count > 1 + above[0].texts ? count : 0;
         above[1] = above[0];
         above[0] = row;
     }

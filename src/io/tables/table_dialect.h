@@ -17,8 +17,8 @@ typedef struct {
 
 Dialect detect_dialect(const Text *text, const TableOptions *options);
 /* The number of lines above the header of the file's last table, or 0 if rows of that table's shape
- * come earlier too. *has_numbers says whether any of those lines looks like a row of another
- * table. */
-int find_end_of_preamble(const Text *text, const TableOptions *options, bool *has_numbers);
+ * come earlier too. *numbers counts the numbers in those of the lines that look like rows of
+ * another table. */
+int find_end_of_preamble(const Text *text, const TableOptions *options, double *numbers);
 
 #endif

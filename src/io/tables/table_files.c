@@ -191,6 +191,8 @@ static bool all_are_headings(const char *list, const char *option, int count, co
         for (const Table *table = tables; table < tables + count; table++) {
             length = larger_int(length, larger_int(listed_length(list, &table->col_names),
                                                    listed_length(list, &table->left_out)));
+            if (table->is_transposed)
+                length = larger_int(length, listed_length(list, &table->row_names));
             if (table->corner && span_is((Span){list, word}, table->corner))
                 length = larger_int(length, word);
         }
@@ -217,6 +219,22 @@ static bool choose_columns(Table *table, const TableOptions *options, Error *err
             return out_of_memory(error);
     }
     return true;
+}
+
+bool tables_choose_rows(int count, Table *tables, const char *columns, Error *error) {
+    const Table *turned = tables->is_transposed ? tables : tables + 1;
+    if (!columns || !turned->is_transposed)
+        return true;
+    Pool pool = {0};
+    int rows = turned->row_names.count, kept = 0, *order = NEW_UNSET(&pool, int, rows);
+    for (int i = 0; order && i < rows; i++)
+        if (heading_is_listed(columns, names_span(&turned->row_names, i)))
+            order[kept++] = i;
+    bool done = order != NULL;
+    for (int k = 0; done && kept > 0 && kept < rows && k < count; k++)
+        done = tables[k].matrix.rows != rows || table_select_rows(&tables[k], order, kept);
+    pool_free(&pool);
+    return done || out_of_memory(error);
 }
 
 bool tables_choose_columns(int count, Table *tables, const TableOptions *options,

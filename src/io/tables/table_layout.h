@@ -14,6 +14,7 @@ typedef struct {
     bool has_labels;
     bool header_is_short; /* it has no cell for the labels, as R writes it */
     bool has_units;       /* in a row under the header */
+    bool is_one_scan;     /* as in "lime,, / nm,Abs,": the row above names the only sample */
     int title_lines;
     /* For each of the first `surveyed` columns of the file: */
     bool *is_hidden; /* it is not the first, and holds text or nothing */

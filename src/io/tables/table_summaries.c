@@ -139,10 +139,11 @@ static bool name_samples(Table *table, const Names *above) {
     return done;
 }
 
-bool table_drop_repeated_axis(Table *table, const Names *names, Error *error) {
+bool table_drop_repeated_axis(Table *table, const Names *names, bool is_one_scan, Error *error) {
     const Matrix *matrix = &table->matrix;
     if (!has_repeated_axis(table))
-        return true;
+        return !is_one_scan || matrix->cols != 2 || names->count != 2 ||
+               name_samples(table, names) || out_of_memory_at(error, table->file, 0);
     for (int j = 1; j < matrix->cols; j++)
         if (is_axis(table, j) && memcmp(matrix->dense, matrix->dense + dense_at(0, j, matrix->rows),
                                         (size_t)matrix->rows * sizeof(double)) != 0)

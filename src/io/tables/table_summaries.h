@@ -15,6 +15,6 @@ bool table_drop_summaries(Table *table, bool has_samples, Warnings *warnings);
 /* Leaves out each later column that has the heading of the first. `names` is the row above the
  * header, with a cell for each column, or is empty; it names the samples if their headings do not.
  */
-bool table_drop_repeated_axis(Table *table, const Names *names, Error *error);
+bool table_drop_repeated_axis(Table *table, const Names *names, bool is_one_scan, Error *error);
 
 #endif

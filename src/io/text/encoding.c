@@ -32,7 +32,27 @@ static bool is_tar(const Text *text) {
            memcmp(text->bytes + MAGIC_PLACE, "ustar", 5) == 0;
 }
 
-bool encoding_is_text(const Text *text, Error *error) {
+/* Some instruments pad a line of text with zero bytes. The hole that a crash leaves in a file is
+ * longer, since it is whole blocks of the disk. */
+enum { LEAST_PADDING = 2, MOST_PADDING = 255 };
+
+/* The first zero byte before `limit` that is not such padding, or NULL. The padding becomes blanks.
+ */
+static const char *find_stray_zero(Text *text, size_t limit) {
+    char *p = text->bytes, *end = text->bytes + text->size;
+    while (p < text->bytes + limit &&
+           (p = memchr(p, 0, (size_t)(text->bytes + limit - p))) != NULL) {
+        char *first = p;
+        while (p < end && *p == 0 && p - first < MOST_PADDING)
+            p++;
+        if (p - first < LEAST_PADDING || p == end || (*p != '\n' && *p != '\r'))
+            return first;
+        memset(first, ' ', (size_t)(p - first));
+    }
+    return NULL;
+}
+
+bool encoding_is_text(Text *text, Error *error) {
     static const struct {
         const char *mark;
         size_t length;
@@ -56,8 +76,8 @@ bool encoding_is_text(const Text *text, Error *error) {
             error, text->name, 0,
             "the file is a tar archive; unpack it with tar -xf, or pipe one member in with "
             "tar -xOf ARCHIVE MEMBER | perigee -");
-    return !memchr(text->bytes, 0, text->size < SNIFFED_SIZE ? text->size : SNIFFED_SIZE) ||
-           has_utf16_mark(text) ||
+    return has_utf16_mark(text) ||
+           !find_stray_zero(text, text->size < SNIFFED_SIZE ? text->size : SNIFFED_SIZE) ||
            FAIL_AT(error, text->name, 0,
                    "the file is binary, not text; if it is UTF-16 without a byte-order mark, save "
                    "it as UTF-8");
@@ -115,7 +135,7 @@ bool encoding_normalise(Text *text, Warnings *warnings, Error *error) {
          p++)
         if (p + 1 == end || p[1] != '\n')
             *p = p + 2 < end && p[1] == '\r' && p[2] == '\n' ? ' ' : '\n';
-    const char *zero = memchr(bytes, 0, text->size);
+    const char *zero = find_stray_zero(text, text->size);
     if (zero)
         return FAIL_AT(error, text->name, line_at(bytes, (size_t)(zero - bytes)),
                        "a zero byte: the file is binary or damaged");
