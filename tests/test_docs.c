@@ -3,8 +3,6 @@
 
 #include "cli/options.h"
 #include "generate/families.h"
-#include "io/tables/table_layout.h"
-#include "solve/dispatch.h"
 
 /* Each `sh` block of a page is run, in a folder with the examples, and must succeed. */
 #define RUN_BLOCKS                                                                                 \
@@ -64,28 +62,25 @@ START_TEST(the_manual_has_every_option_kind_and_parameter) {
 }
 END_TEST
 
-/* The first column of the page's table must begin with these names. Returns the rest of it. */
-static const char *after_listed_names(const char *page, const char *heading,
-                                      const char *(*name)(int)) {
-    const char *row =
-        run_expecting(0, "sed -nE '/^[|] %s [|]/,/^$/s/^[|] ([a-z ]+) [|].*/\\1/p' $SOURCE/docs/%s",
-                      heading, page);
-    for (int k = 0; name(k); k++) {
-        size_t length = strlen(name(k));
-        ck_assert_msg(strncmp(row, name(k), length) == 0 && row[length] == '\n', "%s", row);
-        row += length + 1;
-    }
-    return row;
+/* The first column of the page's table must have the names of the source's table, and then `more`.
+ */
+static void assert_same_names(const char *page, const char *heading, const char *source,
+                              const char *more) {
+    run_expecting(
+        0,
+        "diff <(sed -nE '/^[|] %s [|]/,/^$/s/^[|] ([a-z ]+) [|].*/\\1/p' $SOURCE/docs/%s) "
+        "<(sed -nE 's/^    [{]\"([a-z ]+)\", [a-z].*/\\1/p' $SOURCE/src/%s; printf '%s')",
+        heading, page, source, more);
 }
 
 START_TEST(the_rules_of_a_layout_are_the_readers) {
-    ck_assert_str_eq(after_listed_names("tables.md", "Rule", layout_rule_name),
-                     "footer\nrepeated axis\nsummaries\n");
+    assert_same_names("tables.md", "Rule", "io/tables/table_layout.c",
+                      "footer\nrepeated axis\nsummaries\n");
 }
 END_TEST
 
 START_TEST(the_table_of_steps_is_the_dispatchers) {
-    ck_assert_str_eq(after_listed_names("architecture.md", "Step", dispatch_step_name), "");
+    assert_same_names("architecture.md", "Step", "solve/dispatch.c", "");
 }
 END_TEST
 

@@ -5,7 +5,6 @@
 #include "exact/exact.h"
 #include "simplex/driver.h"
 #include "solve/dispatch.h"
-#include <limits.h>
 
 typedef struct {
     Budget *budget;

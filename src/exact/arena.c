@@ -1,6 +1,5 @@
 #include "exact/arena.h"
 
-#include "base/machine.h"
 #include "base/pool.h"
 #include <setjmp.h>
 #include <string.h>

@@ -124,15 +124,6 @@ static const SolveStep endings[] = {
     {NULL},
 };
 
-const char *dispatch_step_name(int k) {
-    const SolveStep *tables[] = {shortcuts, remedies, endings};
-    for (int t = 0; t < COUNT_OF(tables); t++)
-        for (const SolveStep *step = tables[t]; step->name; step++)
-            if (k-- == 0)
-                return step->name;
-    return NULL;
-}
-
 /* Takes each step of a table that applies. False for an error. */
 static bool take_steps(Solve *solve, const SolveStep *table) {
     for (const SolveStep *step = table; step->name; step++) {

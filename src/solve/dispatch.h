@@ -23,7 +23,5 @@ bool inner_solve(const Model *lp, const Budget *outer, const unsigned char *star
  * case. */
 bool reference_solve(Problem problem, Budget *outer, const double *x, Solution *reference,
                      Error *error);
-/* The name of the dispatcher's step k, or NULL after the last. */
-const char *dispatch_step_name(int k);
 
 #endif

@@ -2,7 +2,6 @@
 #include "io/models/builder.h"
 
 #include "io/models/lp_lexer.h"
-#include "io/text/number.h"
 #include <math.h>
 #include <stdio.h>
 

@@ -5,7 +5,6 @@
 #include "base/machine.h"
 #include "io/text/number.h"
 #include "linalg/dense.h"
-#include "linalg/vector.h"
 #include <stdio.h>
 
 typedef struct {

@@ -491,10 +491,6 @@ static const struct {
     {"two kinds of comma", refuse_two_kinds_of_comma}, /* 400,13, 2,47 */
 };
 
-const char *layout_rule_name(int k) {
-    return k < COUNT_OF(rules) ? rules[k].name : NULL;
-}
-
 bool detect_layout(Layout *layout, const Text *text, Dialect dialect, const TableOptions *options,
                    Pool *pool, Warnings *warnings, Error *error) {
     FirstRows top = {text, options, layout, pool, warnings, error};

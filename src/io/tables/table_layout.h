@@ -26,8 +26,6 @@ static inline bool layout_hides(const Layout *layout, int column) {
     return column < layout->surveyed && layout->is_hidden[column];
 }
 
-/* The name of rule k of those that make a layout, in their order; NULL past the last. */
-const char *layout_rule_name(int k);
 /* The layout's arrays are made in the pool. */
 bool detect_layout(Layout *layout, const Text *text, Dialect dialect, const TableOptions *options,
                    Pool *pool, Warnings *warnings, Error *error);

@@ -1,7 +1,6 @@
 #include "io/tables/table_summaries.h"
 
 #include "linalg/dense.h"
-#include "linalg/vector.h"
 #include <stdio.h>
 
 /* The relative error allowed in a total, which a spreadsheet may have rounded for display. */

@@ -26,13 +26,9 @@ static void *unless_failed(void *stream, bool is_open) {
     return is_open ? stream : NULL;
 }
 
-static void *open_zlib(int window_bits) {
-    z_stream *stream = calloc(1, sizeof *stream);
-    return unless_failed(stream, stream && inflateInit2(stream, window_bits) == Z_OK);
-}
-
 static void *open_gzip(void) {
-    return open_zlib(MAX_WBITS + 16);
+    z_stream *stream = calloc(1, sizeof *stream);
+    return unless_failed(stream, stream && inflateInit2(stream, MAX_WBITS + 16) == Z_OK);
 }
 
 static CodecState step_zlib(void *state, Flow *flow) {

@@ -1,6 +1,5 @@
 #include "methods/qlppf/direction.h"
 
-#include "linalg/vector.h"
 #include "methods/qlppf/centring.h"
 #include "methods/qlppf/overstep.h"
 
