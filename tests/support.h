@@ -43,6 +43,7 @@ Suite *habits_suite(void), *system_suite(void), *number_suite(void), *linalg_sui
     *team_suite(void), *public_suite(void), *lu_suite(void), *vertex_suite(void),
     *answers_suite(void), *container_suite(void), *fit_suite(void), *ampl_suite(void),
     *library_suite(void), *exact_suite(void), *rounding_suite(void), *editing_suite(void),
-    *large_suite(void), *crossing_suite(void), *claims_suite(void), *strategy_suite(void);
+    *large_suite(void), *crossing_suite(void), *claims_suite(void), *strategy_suite(void),
+    *batch_suite(void);
 
 #endif

@@ -67,6 +67,8 @@ static const struct {
     {"diet.mps --method gravity --variant paper", 0},
     {"plane.lp --method gravity --plot p.svg", 0},
     {"diet.mps --start diet.json", 0},
+    {"diet.mps --resume -o again.json --log log.jsonl", 0},
+    {"portfolio.qps --resume -o {}.sol", 0},
     {"diet.mps --sensitivity -o out.bas", 0},
     {"stairs.lp.gz --start slack.bas -o out.txt", 0},
     {"conflict.lp", 3},
@@ -126,7 +128,8 @@ static void prepare_inputs(void) {
     run_expecting(0, "sed 's/^2 -5/2 50/' m.nl >none.nl");
     write_file("M", "1 1\n1 1\n");
     write_file("q", "-4\n-7\n");
-    run_expecting(0, "cp $SOURCE/data/* . && perigee diet.mps -o diet.json && perigee generate "
+    run_expecting(0, "cp $SOURCE/data/* . && perigee diet.mps -o diet.json --log log.jsonl && cp "
+                     "diet.json again.json && perigee generate "
                      "staircase-lp --cols 30 -o stairs.lp.gz && "
                      "perigee generate banded-fit A.mtx b.mtx --cols 30 && (head -1 mixtures.csv; "
                      "tail -n +3 mixtures.csv | tac) | iconv -t UTF-16 >shuffled.csv");

@@ -4,6 +4,7 @@
 
 #include "analysis/answer.h"
 #include "api/options.h"
+#include "cli/process.h"
 #include "io/reports/report_details.h"
 #include "io/solutions/ampl_solution.h"
 #include <limits.h>
@@ -122,6 +123,7 @@ static bool solve_stub(const char *stub, Output *output, Warnings *warnings, Err
                 nl_read_with_options(&model, &text, reading, &echoed) &&
                 nl_take_names(&model, path, reading);
     text_free(&text);
+    process_is_solving = true;
     done = done && solve_model(&model, &solve, &solution, warnings, error) &&
            write_answer(answer, &model, &solution, &echoed, output, error);
     solution_free(&solution);

@@ -20,7 +20,8 @@ typedef struct {
     int pipe;
     int ending;   /* from waitpid */
     int failure;  /* an errno, if it could not be started */
-    bool skipped; /* after an interrupt */
+    bool skipped; /* after an interrupt, or because an earlier run has finished it */
+    int shown_before;
     Sink received;
 } Job;
 
@@ -29,15 +30,23 @@ typedef struct {
     FileSolver *solve_file;
     Output *output;
     Job *job;
+    const Resumption *old;
+    int shown; /* the jobs so far that have a result for standard output */
     int started, delivered, running, finished;
 } Batch;
+
+/* A writer begins with a header if it has written nothing yet. */
+static void tell_writers_their_place(Batch *batch, int index) {
+    batch->output->writer[0].written = batch->job[index].shown_before;
+    batch->output->writer[1].written = index;
+}
 
 static _Noreturn void work(Batch *batch, int index, int fd) {
     Output *output = batch->output;
     process_become_worker();
     for (int channel = 0; channel < CHANNELS; channel++)
         output->sink[channel] = sink_to_memory();
-    output->writer[0].written = output->writer[1].written = index;
+    tell_writers_their_place(batch, index);
     output->progress = (Progress){0};
     batch->solve_file(batch->options, batch->options->files[index], output);
 
@@ -59,7 +68,11 @@ static _Noreturn void work(Batch *batch, int index, int fd) {
 static void start_job(Batch *batch) {
     int index = batch->started++, ends[2];
     Job *job = &batch->job[index];
-    *job = (Job){.skipped = process_interrupted, .received = sink_to_memory()};
+    bool is_kept = batch->old->model[index].is_finished;
+    *job = (Job){.skipped = is_kept || process_interrupted,
+                 .shown_before = batch->shown,
+                 .received = sink_to_memory()};
+    batch->shown += !is_kept;
     if (!job->skipped && pipe(ends) != 0)
         job->failure = errno;
     if (!job->skipped && !job->failure) {
@@ -94,7 +107,7 @@ static void receive(Batch *batch) {
         if (!batch->job[index].worker)
             continue;
         if (process_interrupted)
-            kill(batch->job[index].worker, WORKER_INTERRUPT);
+            kill(batch->job[index].worker, process_is_hurried ? SIGKILL : WORKER_INTERRUPT);
         owner[count] = &batch->job[index];
         watched[count++] = (struct pollfd){batch->job[index].pipe, POLLIN, 0};
     }
@@ -132,7 +145,7 @@ static void report_loss(Output *output, const Job *job, const char *file) {
                         WTERMSIG(job->ending) == SIGKILL ? ", perhaps for want of memory" : "");
     else
         error_format_at(&error, file, 0, "out of memory for its result");
-    if (job->skipped)
+    if (job->skipped || process_is_hurried)
         output_report(output, &report);
     else
         output_error(output, &error, &report);
@@ -143,8 +156,10 @@ static void deliver(Batch *batch) {
     int index = batch->delivered++;
     Job *job = &batch->job[index];
     Header header;
-    output->writer[0].written = output->writer[1].written = index;
-    if (is_complete(job, &header)) {
+    tell_writers_their_place(batch, index);
+    if (batch->old->model[index].is_finished) {
+        resumption_write(batch->old, index, output);
+    } else if (is_complete(job, &header)) {
         const char *bytes = job->received.buffer + sizeof header;
         if (header.size[CHANNEL_MESSAGES] > 0)
             progress_hide(&output->progress);
@@ -160,13 +175,15 @@ static void deliver(Batch *batch) {
     sink_discard(&job->received);
 }
 
-void batch_run(const Options *options, FileSolver *solve_file, Output *output) {
+void batch_run(const Options *options, FileSolver *solve_file, const Resumption *old,
+               Output *output) {
     Pool pool = {0};
     int count = options->file_count;
-    Batch batch = {options, solve_file, output, NEW(&pool, Job, count)};
+    Batch batch = {options, solve_file, output, NEW(&pool, Job, count), old};
     Error error;
     if (!batch.job && !out_of_memory(&error))
         output_error(output, &error, NULL);
+    process_has_results = true;
     while (batch.job && batch.delivered < count && !output_is_dead(output)) {
         while (batch.started < count && batch.running < options->jobs)
             start_job(&batch);

@@ -2,6 +2,7 @@
 
 #include "base/choices.h"
 #include "cli/commands.h"
+#include "cli/file_names.h"
 #include "cli/help.h"
 #include "solve/catalogue.h"
 #include <stdio.h>
@@ -49,8 +50,10 @@ static bool check_arguments(const Options *options, Error *error) {
             strcmp(options->files[k], "-") == 0 && (k == 0 || options->command != COMMAND_CONVERT);
     if (from_input > 1)
         return FAIL_USAGE(error, "standard input can be read only once");
-    if (options->plot && options->command == COMMAND_SOLVE && count > 1)
-        return FAIL_USAGE(error, "--plot draws one problem; name one file");
+    if (options->plot && options->command == COMMAND_SOLVE && count > 1 &&
+        !is_for_each_model(options->plot))
+        return FAIL_USAGE(
+            error, "--plot draws one problem; name one file, or put {} in the name of the plot");
     ProblemClass problem = PROBLEM_LDP;
     if (options->command == COMMAND_NNLS)
         problem = PROBLEM_NNLS;

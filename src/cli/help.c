@@ -76,7 +76,8 @@ static const struct {
 } special_meanings[] = {
     {"output", ONLY(SOLVE),
      "also write the result to FILE, as .json, .csv, .sol or .txt by its extension; or the basis "
-     "of an LP as .bas, or a conflict as .ilp; add .gz to compress it"},
+     "of an LP as .bas, or a conflict as .ilp; add .gz to compress it; a {} in FILE stands for "
+     "each model's name"},
     {"output", ONLY(GENERATE),
      "write the model to FILE, as .mps, .qps or .lp; add .gz to compress it"},
     {"exact", ONLY(CHECK), "verify the proof that --exact stored, in rational arithmetic"},

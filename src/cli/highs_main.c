@@ -248,6 +248,7 @@ static bool solve(Session *session, Model *model, Solution *solution) {
     if (!input_start(options->start, &model->col_names, &model->row_names, &start, &options->solve,
                      &session->warnings, &unusable))
         warn_at(&session->warnings, NULL, 0, "the start is ignored: %.400s", unusable.text);
+    process_is_solving = true;
     bool done = solve_model(model, &options->solve, solution, &session->warnings, &session->error);
     solution_free(&start.solution);
     return done;

@@ -4,6 +4,7 @@
 #include "api/bound_lists.h"
 #include "base/machine.h"
 #include "cli/inputs.h"
+#include "cli/process.h"
 #include "fit/fit.h"
 #include "io/tables/table_align.h"
 #include "linalg/dense.h"
@@ -336,6 +337,7 @@ int command_nearest(const Options *options, Output *output) {
     session->solve = output_solve_options(output, session->report.file);
 
     bool done = read_inputs(session);
+    process_is_solving = true;
     if (done) {
         done = session->problem == PROBLEM_NNLS ? fit_all(session) : solve_one_by_one(session);
         const char *file = session->problems->file;

@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "base/machine.h"
+#include "cli/file_names.h"
 
 /* A value from the command line runs to the end of its argument, so it is null-terminated. */
 static bool read_text(const OptionSpec *spec, Span value, void *field, Error *error) {
@@ -113,6 +114,9 @@ static const OptionSpec command_option_specs[] = {
      "extension; add "
      ".gz to compress it",
      read_output, .letter = 'o'},
+    {"resume", NULL, ONLY(SOLVE),
+     "keep the finished results that the -o files have, and solve only the rest", read_flag,
+     AT(resume)},
     {"summary", NULL, SOLVERS | ONLY(CHECK),
      "leave out the values and duals; csv then has one line for each problem", read_flag,
      AT(summary)},
@@ -276,10 +280,14 @@ static void take_word(Options *options, const char *word, bool may_be_command) {
 /* An output file for a basis turns on crossover, and one for a conflict turns on its search. */
 static bool settle_vertex_options(Options *options, Error *error) {
     SolveOptions *solve = &options->solve;
-    const char *file = options->basis_file ? options->basis_file : options->conflict_file;
-    if (file && (options->command != COMMAND_SOLVE || options->file_count > 1))
-        return FAIL_USAGE(error, "%s can hold the %s of one model, and nothing else", file,
-                          options->basis_file ? "basis" : "conflict");
+    const char *files[] = {options->basis_file, options->conflict_file};
+    for (int k = 0; k < COUNT_OF(files); k++)
+        if (files[k] && (options->command != COMMAND_SOLVE ||
+                         (options->file_count > 1 && !is_for_each_model(files[k]))))
+            return FAIL_USAGE(error,
+                              "%s can hold the %s of one model, and nothing else; a {} in the name "
+                              "gives each model its own file",
+                              files[k], k == 0 ? "basis" : "conflict");
     if (options->basis_file && solve->crossover == CROSSOVER_OFF)
         return FAIL_USAGE(error, "%s needs a basis, so it cannot go with --crossover off",
                           options->basis_file);

@@ -25,7 +25,7 @@ typedef struct {
     int verbosity; /* -1, 0 or 1 */
 
     ReportFormat format;
-    bool summary;
+    bool summary, resume;
     const char *output, *log, *plot;
     const char *basis_file, *conflict_file; /* these too come from -o */
     const char *dropped_output;             /* an -o that a later one took the place of */

@@ -1,6 +1,7 @@
 #include "cli/output.h"
 
 #include "api/iteration_log.h"
+#include "cli/file_names.h"
 #include "cli/process.h"
 #include "io/models/model_file.h"
 #include "io/reports/listing.h"
@@ -66,14 +67,14 @@ bool is_safe_to_write(const Options *options, int inputs, const char *path, Erro
                       path);
 }
 
-static bool is_json(const char *path) {
+bool path_is_json(const char *path) {
     return path_has_extension(path, ".json") || path_has_extension(path, ".jsonl") ||
            path_has_extension(path, ".ndjson");
 }
 
 static bool format_of_file(const Options *options, ReportFormat *format, Error *error) {
     const char *path = options->output, *base = strrchr(path, '/');
-    if (is_json(path))
+    if (path_is_json(path))
         *format = FORMAT_JSON;
     else if (path_has_extension(path, ".csv"))
         *format = FORMAT_CSV;
@@ -93,33 +94,68 @@ static bool format_of_file(const Options *options, ReportFormat *format, Error *
     return true;
 }
 
+/* A file that the options may name. */
+typedef struct {
+    const char *path;
+    Sink *sink;
+} File;
+
+enum { FILES = 7 };
+
+static File file_at(Output *output, int k) {
+    const Options *options = output->options;
+    const File files[FILES] = {{options->output, &output->sink[CHANNEL_FILE]},
+                               {options->log, &output->sink[CHANNEL_LOG]},
+                               {options->plot, &output->plot},
+                               {options->basis_file, &output->basis},
+                               {options->conflict_file, &output->conflict},
+                               {options->fitted, &output->curve[0]},
+                               {options->residuals, &output->curve[1]}};
+    return files[k];
+}
+
+static bool open_file(Output *output, Sink *sink, const char *path, Error *error) {
+    if (!is_safe_to_write(output->options, output->options->file_count, path, error) ||
+        !sink_to_file(sink, path, error))
+        return false;
+    if (sink == &output->sink[CHANNEL_LOG] && !path_is_json(path))
+        sink_text(sink, "file,problem,method,iteration,seconds,objective,primal,dual,gap,step,"
+                        "parameter,x1,x2,event\n");
+    return true;
+}
+
+/* Those with {} in their names are opened later, for each model. */
 static bool open_files(Output *output, Error *error) {
     const Options *options = output->options;
-    const char *paths[] = {options->output,     options->log,           options->plot,
-                           options->basis_file, options->conflict_file, options->fitted,
-                           options->residuals};
-    Sink *sinks[] = {
-        &output->sink[CHANNEL_FILE], &output->sink[CHANNEL_LOG], &output->plot,    &output->basis,
-        &output->conflict,           &output->curve[0],          &output->curve[1]};
     if (options->output && !format_of_file(options, &output->writer[1].format, error))
         return false;
     if (options->plot && !path_has_extension(options->plot, ".svg") &&
         strncmp(options->plot, "/dev/", 5) != 0)
         return FAIL_USAGE(error, "--plot writes SVG; end the name in .svg");
-    for (int k = 0; k < COUNT_OF(paths); k++) {
-        for (int other = 0; other < k; other++)
-            if (paths[k] && paths[other] && strcmp(paths[k], paths[other]) == 0 &&
-                strcmp(paths[k], "/dev/null") != 0)
-                return FAIL_USAGE(error, "%s is named for two outputs", paths[k]);
-        if (paths[k] && (!is_safe_to_write(options, options->file_count, paths[k], error) ||
-                         !sink_to_file(sinks[k], paths[k], error)))
+    for (int k = 0; k < FILES; k++) {
+        File file = file_at(output, k);
+        if (!file.path)
+            continue;
+        for (int other = 0; other < k && strcmp(file.path, "/dev/null") != 0; other++)
+            if (file_at(output, other).path && strcmp(file.path, file_at(output, other).path) == 0)
+                return FAIL_USAGE(error, "%s is named for two outputs", file.path);
+        if (is_for_each_model(file.path) && options->command != COMMAND_SOLVE)
+            return FAIL_USAGE(error, "the {} in %s stands for a model, and %s has none", file.path,
+                              command_names[options->command]);
+        if (is_for_each_model(file.path)
+                ? !models_have_own_files(options->files, options->file_count, error)
+                : !open_file(output, file.sink, file.path, error))
             return false;
     }
-    if (options->log && !is_json(options->log))
-        sink_text(sinks[1], "file,problem,method,iteration,seconds,objective,primal,dual,gap,step,"
-                            "parameter,x1,x2,event\n");
     if (options->dropped_output && options->verbosity >= 0)
         say(output, "warning: a later -o takes the place of ", options->dropped_output);
+    if (options->output && output->writer[1].format == FORMAT_SOL &&
+        options->command == COMMAND_SOLVE && options->file_count > 1 &&
+        !is_for_each_model(options->output) && options->verbosity >= 0)
+        say(output,
+            "warning: check and --start cannot read several models from one file; put {} in the "
+            "name to give each its own: ",
+            options->output);
     return true;
 }
 
@@ -167,7 +203,8 @@ bool output_open(Output *output, const Options *options) {
 }
 
 void output_expect(Output *output, long results) {
-    output->writer[0].is_series = output->writer[1].is_series = results > 1;
+    output->writer[0].is_series = results > 1;
+    output->writer[1].is_series = results > 1 && !is_for_each_model(output->options->output);
     output->progress = progress_start(output->options->verbosity == 0);
 }
 
@@ -209,7 +246,7 @@ static void observe(void *observer, const LogEntry *entry) {
         sink_flush(&output->sink[CHANNEL_MESSAGES]);
     }
     if (options->log)
-        log_iteration(&output->sink[CHANNEL_LOG], is_json(options->log), output->file, entry);
+        log_iteration(&output->sink[CHANNEL_LOG], path_is_json(options->log), output->file, entry);
     if (options->plot && entry->problem == output->plotted_problem)
         history_add(&output->history, (PlotPoint){(double)entry->iteration,
                                                   iterate->objective,
@@ -324,12 +361,14 @@ void output_report(Output *output, const Report *report) {
         report_write(&output->curve_writer[0], report);
     if (output->options->residuals)
         report_write(&output->curve_writer[1], report);
-    if (output->options->basis_file && status != STATUS_ERROR)
+    if (output->basis.fd >= 0 && status != STATUS_ERROR)
         write_basis(output, report);
-    if (output->options->conflict_file && status != STATUS_ERROR)
+    if (output->conflict.fd >= 0 && status != STATUS_ERROR)
         write_conflict(output, report);
     output->exit_code = larger_int(output->exit_code, exit_code_of(status));
     output->has_result |= status != STATUS_ERROR;
+    output->is_cut_short |= status == STATUS_INTERRUPTED;
+    process_has_results |= output->has_result;
 }
 
 void output_plot(Output *output, Picture picture) {
@@ -382,6 +421,45 @@ static void commit(Output *output, Sink *sink) {
         output_error(output, &error, NULL);
 }
 
+/* Without a result, no file is replaced. */
+static void close_file(Output *output, Sink *sink, bool has_result) {
+    if (has_result || sink->fd == STDOUT_FILENO)
+        commit(output, sink);
+    else
+        sink_discard(sink);
+}
+
+bool output_begin_model(Output *output, const char *model, Pool *pool, Error *error) {
+    if (is_for_each_model(output->options->output))
+        output->writer[1].written = 0;
+    for (int k = 0; k < FILES; k++) {
+        File file = file_at(output, k);
+        if (!is_for_each_model(file.path))
+            continue;
+        const char *path = file_for_model(file.path, model, pool);
+        if (!(path ? open_file(output, file.sink, path, error) : out_of_memory(error)))
+            return false;
+    }
+    return true;
+}
+
+/* The file of the result comes last, since --resume takes it as the sign that the model is
+ * finished. */
+void output_end_model(Output *output, bool has_result) {
+    for (int k = FILES - 1; k >= 0; k--)
+        if (is_for_each_model(file_at(output, k).path))
+            close_file(output, file_at(output, k).sink, has_result);
+}
+
+/* An array has no place for a status, so the samples that an interrupt left would be NaN. */
+static void spare_older_array(Output *output) {
+    Sink *sink = &output->sink[CHANNEL_FILE];
+    const char *target = sink->replacement.target;
+    if (output->writer[1].format == FORMAT_NPY && output->is_cut_short && target &&
+        access(target, F_OK) == 0)
+        note_unwritten(output, sink, "the run was interrupted and an older file is there", false);
+}
+
 int output_close(Output *output, const Report *series) {
     progress_hide(&output->progress);
     for (int k = 0; k < 2; k++) {
@@ -390,15 +468,9 @@ int output_close(Output *output, const Report *series) {
             series && series->axis && series->axis[0] ? series->axis : "row";
         report_finish(&output->curve_writer[k], series ? series->row_names : NULL);
     }
-    Sink *files[] = {
-        &output->sink[CHANNEL_FILE], &output->sink[CHANNEL_LOG], &output->plot,    &output->basis,
-        &output->conflict,           &output->curve[0],          &output->curve[1]};
-    for (int k = 0; k < COUNT_OF(files); k++) {
-        if (output->has_result || files[k]->fd == STDOUT_FILENO)
-            commit(output, files[k]);
-        else
-            sink_discard(files[k]);
-    }
+    spare_older_array(output);
+    for (int k = 0; k < FILES; k++)
+        close_file(output, file_at(output, k).sink, output->has_result);
     commit(output, &output->sink[CHANNEL_RESULTS]);
     sink_discard(&output->sink[CHANNEL_MESSAGES]);
     pool_free(&output->history.pool);

@@ -17,8 +17,9 @@ typedef struct {
     Progress progress;
     const char *file; /* that the log is about */
     int plotted_problem;
-    bool is_terminal; /* standard output is one */
-    bool has_result;  /* other than an error: without one, no file is replaced */
+    bool is_terminal;  /* standard output is one */
+    bool has_result;   /* other than an error: without one, no file is replaced */
+    bool is_cut_short; /* a result was interrupted */
     int exit_code;
 } Output;
 
@@ -36,6 +37,11 @@ void output_watch(const Output *output, SolveOptions *solve);
 /* Whether anything is written for each row of a series of fits. */
 bool output_shows_rows(const Output *output);
 
+/* These open and close the files that have {} in their names, for one model. Their names are made
+ * in `pool`. */
+bool output_begin_model(Output *output, const char *model, Pool *pool, Error *error);
+void output_end_model(Output *output, bool has_result);
+
 void output_report(Output *output, const Report *report);
 void output_plot(Output *output, Picture picture);
 void output_warnings(Output *output, const Warnings *warnings);
@@ -48,6 +54,7 @@ bool output_is_dead(const Output *output);
  * matrices that were gathered; it may be NULL. */
 int output_close(Output *output, const Report *series);
 
+bool path_is_json(const char *path);
 int exit_code_of(Status status);
 /* A usage error if writing to `path` would replace one of the command's inputs. */
 bool is_safe_to_write(const Options *options, int inputs, const char *path, Error *error);

@@ -1,9 +1,11 @@
 #include "cli/process.h"
 
+#include "base/compiler.h"
 #include "base/machine.h"
 #include "linalg/blas_setup.h"
 #include <errno.h>
 #include <fcntl.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <unistd.h>
 #ifdef __GLIBC__
@@ -15,8 +17,16 @@
 #include <sys/prctl.h>
 #endif
 
-volatile sig_atomic_t process_interrupted;
+/* The terminal, a scheduler and `timeout` ask a process to stop with these. */
+static const int stop_signals[] = {SIGINT, SIGTERM, SIGHUP};
+/* Signals within so many seconds are one request: `timeout` sends one to us and one to our group.
+ */
+#define ONE_REQUEST 0.5
+
+volatile sig_atomic_t process_interrupted, process_is_hurried, process_is_solving,
+    process_has_results;
 static volatile sig_atomic_t caller_was_interrupted;
+static _Atomic double interrupted_at;
 
 #ifdef __GNUC__
 /* In a static link, this runs before OpenBLAS initialises itself. OpenBLAS would start a thread for
@@ -39,11 +49,28 @@ static bool came_to_whole_group(const siginfo_t *origin) {
     return origin->si_pid != getppid() && sender >= 0 && sender != own && getpgid(getppid()) == own;
 }
 
-static void note_interrupt(int signal, siginfo_t *origin, void *context) {
+static void die_of(int number) {
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+/* A signal kills us only where no finished result is lost by it: if it comes a second time, or if
+ * it is SIGTERM or SIGHUP and no solve has begun. */
+static void note_interrupt(int number, siginfo_t *origin, void *context) {
     (void)context;
     int saved = errno;
+    double now = machine_seconds();
+    if (!process_interrupted)
+        interrupted_at = now;
     process_interrupted = 1;
-    caller_was_interrupted = signal == SIGINT && came_to_whole_group(origin);
+    if (number == SIGINT && came_to_whole_group(origin))
+        caller_was_interrupted = 1;
+    if (number != WORKER_INTERRUPT) {
+        process_is_hurried = now - interrupted_at > ONE_REQUEST;
+        if (!process_has_results &&
+            (process_is_hurried || (number != SIGINT && !process_is_solving)))
+            die_of(number);
+    }
     errno = saved;
 }
 
@@ -101,9 +128,11 @@ static void tune_heap(void) {
 void process_start(void) {
     struct sigaction inherited;
     fill_closed_streams();
-    /* A shell ignores SIGINT in a job that it starts in the background. */
-    if (sigaction(SIGINT, NULL, &inherited) == 0 && inherited.sa_handler != SIG_IGN)
-        catch_interrupt(SIGINT, SA_RESETHAND);
+    /* A shell ignores SIGINT in a job that it starts in the background, and nohup ignores SIGHUP.
+     */
+    for (int k = 0; k < COUNT_OF(stop_signals); k++)
+        if (sigaction(stop_signals[k], NULL, &inherited) == 0 && inherited.sa_handler != SIG_IGN)
+            catch_interrupt(stop_signals[k], 0);
     catch_interrupt(WORKER_INTERRUPT, SA_RESTART);
     /* A closed pipe and a full quota then come back as errors of write. */
     signal(SIGPIPE, SIG_IGN);
@@ -118,12 +147,13 @@ bool process_is_interrupted(void *unused) {
 
 int process_end(int exit_code) {
     if (caller_was_interrupted)
-        raise(SIGINT);
+        die_of(SIGINT);
     return exit_code;
 }
 
 void process_become_worker(void) {
-    signal(SIGINT, SIG_IGN);
+    for (int k = 0; k < COUNT_OF(stop_signals); k++)
+        signal(stop_signals[k], SIG_IGN);
 #ifdef __linux__
     prctl(PR_SET_PDEATHSIG, SIGKILL);
 #endif

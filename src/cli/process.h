@@ -5,8 +5,14 @@
 #include <signal.h>
 #include <stdbool.h>
 
-/* Set by Ctrl-C. A second Ctrl-C ends the process at once. */
+/* Set by Ctrl-C, SIGTERM and SIGHUP. */
 extern volatile sig_atomic_t process_interrupted;
+/* Set by a second such signal, which ends the process at once unless it has results. */
+extern volatile sig_atomic_t process_is_hurried;
+/* The program sets this once it has read its input. Until then SIGTERM and SIGHUP kill it. */
+extern volatile sig_atomic_t process_is_solving;
+/* The program sets this once it may hold finished results that are not yet in their files. */
+extern volatile sig_atomic_t process_has_results;
 /* process_interrupted, in the form of SolveOptions.is_interrupted. */
 bool process_is_interrupted(void *unused);
 

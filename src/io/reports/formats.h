@@ -10,5 +10,7 @@ void report_write_json(const ReportWriter *writer, const Report *report);
  * all. */
 void report_write_csv(ReportWriter *writer, const Report *report);
 void report_write_gathered(const ReportWriter *writer, const Names *names);
+/* The first line of the CSV summary. */
+void report_write_csv_header(const ReportWriter *writer, Sink *sink);
 
 #endif

@@ -11,16 +11,20 @@ static void csv_texts(Sink *sink, int count, const char *const *texts) {
     }
 }
 
+void report_write_csv_header(const ReportWriter *writer, Sink *sink) {
+    sink_format(sink,
+                "file,name,problem,status,objective,method,variant,iterations,read_seconds,"
+                "solve_seconds,primal,dual,gap,message%s%s%s\n",
+                writer->with_quality ? ",rmse,r2,cosine" : "",
+                writer->with_rows_used ? ",rows" : "",
+                writer->as_matrix ? "" : ",rows,columns,entries");
+}
+
 static void write_csv_summary(const ReportWriter *writer, const Report *report) {
     Sink *sink = writer->sink;
     const Solution *solution = report->solution;
     if (writer->written == 0)
-        sink_format(sink,
-                    "file,name,problem,status,objective,method,variant,iterations,read_seconds,"
-                    "solve_seconds,primal,dual,gap,message%s%s%s\n",
-                    writer->with_quality ? ",rmse,r2,cosine" : "",
-                    writer->with_rows_used ? ",rows" : "",
-                    writer->as_matrix ? "" : ",rows,columns,entries");
+        report_write_csv_header(writer, sink);
     csv_texts(sink, 4,
               (const char *[]){report->file, report->name, report->problem,
                                status_name(solution->status)});
