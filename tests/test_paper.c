@@ -185,10 +185,24 @@ START_TEST(an_lcp_that_is_no_nearest_point_problem_is_solved) {
 }
 END_TEST
 
+/* Version 2 stalls on this cone, and its projections there are on the wrong face. */
+START_TEST(penalty_returns_no_worse_than_its_last_iterate) {
+    run_expecting(0, "perigee generate simplicial A.csv B.csv --cols 400");
+    const char *json =
+        run_expecting(5, "perigee nnls A.csv B.csv --method penalty --variant paper --set "
+                         "version=2 --iteration-limit 20 --log log.jsonl --format json --summary");
+    double returned = json_value(json, "objective");
+    const char *last = run_expecting(0, "tail -1 log.jsonl");
+    ck_assert(json_value(last, "primal") < 1e-8);
+    ck_assert_double_le(returned, json_value(last, "objective") + 1e-6);
+}
+END_TEST
+
 Suite *paper_suite(void) {
     TCase *tests;
     Suite *suite = new_suite("paper", &tests);
     tcase_add_loop_test(tests, a_paper_variant_reaches_the_tuned_answer, 0, COUNT_OF(variants));
+    tcase_add_test(tests, penalty_returns_no_worse_than_its_last_iterate);
     tcase_add_test(tests, penalty_takes_about_six_iterations);
     tcase_add_test(tests, ldp_cut_gives_the_iterates_of_the_thesis);
     tcase_add_loop_test(tests, ldp_cut_jams_as_published_and_not_on_near_constraints, 0,

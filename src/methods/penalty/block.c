@@ -112,7 +112,7 @@ static int exchange_columns(int n, const double *x, const double *gain, double n
 
 static void find_gains(const Block *block, UnitSteps steps) {
     int n = block->a->cols;
-    if (block->gram) {
+    if (block->gram || !steps.b) {
         vector_copy(n, steps.c, steps.gain);
         matrix_add_product(&(Matrix){n, n, (double *)block->gram}, -1, 1, steps.x, steps.gain);
     } else {

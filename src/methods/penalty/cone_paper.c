@@ -131,11 +131,25 @@ static bool project(ConePenalty *self, bool on_all, double *weights) {
     return true;
 }
 
-static bool passes(const ConePenalty *self, FitBlock *block, const double *weights) {
+/* Makes these weights, without their negative parts, the sample's answer. */
+static double *store(const ConePenalty *self, FitBlock *block, const double *weights) {
     double *x = block->x + dense_at(0, block->current, self->n);
     for (int j = 0; j < self->n; j++)
         x[j] = larger(weights[j], 0) * block->unit[block->current] / self->cone->scale[j];
-    return block->passes(self->run, x);
+    return x;
+}
+
+static bool passes(const ConePenalty *self, FitBlock *block, const double *weights) {
+    return block->passes(self->run, store(self, block, weights));
+}
+
+/* The distance from q of the point that these weights give without their negative parts. */
+static double feasible_distance(ConePenalty *self, const double *weights) {
+    vector_copy(self->m, self->point, self->image);
+    for (int j = 0; j < self->n; j++)
+        if (weights[j] > 0)
+            vector_add(self->m, -weights[j], self->matrix + dense_at(0, j, self->m), self->image);
+    return vector_norm(self->m, self->image);
 }
 
 static Outcome descend(ConePenalty *self, FitBlock *block) {
@@ -174,6 +188,9 @@ static Outcome descend(ConePenalty *self, FitBlock *block) {
             return run_out_of_memory(run);
         if (passes(self, block, projects ? self->d : self->lambda))
             return OUTCOME_ACCEPTED;
+        /* A projection on the wrong face may be far worse than the iterate. */
+        if (projects && feasible_distance(self, self->lambda) < feasible_distance(self, self->d))
+            store(self, block, self->lambda);
         if (!go_on)
             return OUTCOME_STOPPED;
     }
