@@ -13,6 +13,9 @@
 #include "transform/combined_row.h"
 #include <limits.h>
 
+/* A solve may start an inner one, which starts no least violation of its own; see is_inner. */
+/* NOLINTBEGIN(misc-no-recursion) */
+
 typedef struct {
     const char *name;
     bool (*applies)(const Solve *solve);
@@ -256,7 +259,7 @@ bool dispatch(Problem problem, Budget *budget, Solution *solution, Verdict *leas
         options->series->cold_work = budget->method_work;
     solution_free(&solve.least);
     team_free(&solve.team);
-    if (done && keeps_referee(&solve))
+    if (done && options->series && keeps_referee(&solve))
         options->series->referee = solve.referee;
     else
         referee_free(solve.referee);
@@ -298,3 +301,5 @@ bool reference_solve(Problem problem, Budget *outer, const double *x, Solution *
     options.start_x = problem.problem == PROBLEM_LP ? x : NULL;
     return solve_within(problem, outer, options, reference, &outer->limit, error);
 }
+
+/* NOLINTEND(misc-no-recursion) */

@@ -40,11 +40,12 @@ bool strategy_gives_way(Strategy strategy, Situation now) {
  * bounds each time. */
 bool next_strategy(Strategy *strategy, Situation now) {
     Strategy next = *strategy;
-    if (now.has_least_violation && next.rows == ROWS_AS_READ) {
+    bool admits_point = now.has_least_violation && next.rows == ROWS_AS_READ;
+    if (!now.is_open && !admits_point)
+        return false;
+    if (admits_point) {
         next.recovery = "rounded data";
         next.rows = ROWS_ADMITTING;
-    } else if (!now.is_open) {
-        return false;
     } else if (needs_no_factor(next, now)) {
         next.recovery = "gradient steps";
         next.method = next.method->without_factor;
