@@ -21,6 +21,7 @@ LICENCES = {
     "lzma": ["0BSD"],
     "metis": ["Apache-2.0"],
     "quadmath": ["LGPL-2.1-or-later"],
+    "utf8proc": ["MIT", "Unicode-DFS-2015"],
 }
 
 
