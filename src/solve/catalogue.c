@@ -60,7 +60,7 @@ const Method block_steps = {
 
 const Method critical_index_method = {
     .name = "critical-index",
-    .summary = "projections on faces; small, ill-conditioned or many-sided nnls",
+    .summary = "projections on faces; small or ill-conditioned nnls, or many at once",
     .classes = CLASS(PROBLEM_QP) | NEAREST_POINTS,
     .parameters = critical_index_parameters,
     .takes_start = TUNED | PAPER,

@@ -1,5 +1,5 @@
-/* The thresholds are round numbers near where the methods' times cross on the random families of
- * `perigee generate`. docs/methods.md lists them for users. */
+/* The thresholds are round numbers, each with the reason for it below. Moving one changes only
+ * which method runs first. docs/methods.md lists them for users. */
 #include "solve/choice.h"
 
 #include "methods/gradient/step.h"

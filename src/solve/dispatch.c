@@ -13,7 +13,8 @@
 #include "transform/combined_row.h"
 #include <limits.h>
 
-/* A solve may start an inner one, which starts no least violation of its own; see is_inner. */
+/* The point of least violation is found by an inner solve, so this file is recursive. An inner
+ * solve never seeks such a point itself (see SolveOptions.is_inner), which ends the recursion. */
 /* NOLINTBEGIN(misc-no-recursion) */
 
 typedef struct {

@@ -26,9 +26,9 @@ enum {
     FEW_STEPS = 40
 };
 
-/* The usual rule of the method of multipliers (Bertsekas, 1982) stiffens the penalty by 2 to 10
- * unless a round cuts the violation enough. Here the factor is the larger, the fewer Newton steps
- * the round took, since a stiffer penalty has more breakpoints to pass. */
+/* As is usual in the method of multipliers, the penalty is stiffened unless a round cuts the
+ * violation to ENOUGH_FALL of what it was. A stiffer penalty costs more Newton steps, so it grows
+ * fastest after a round that took few. */
 #define ENOUGH_FALL 0.1
 #define FAST_GROWTH 10.0
 #define USUAL_GROWTH 4.0
