@@ -27,6 +27,12 @@ PENALTY_NEWTON = {
     40: (6.04, 38.13, 70.60), 50: (6.04, 38.40, 70.79), 100: (6.08, 39.10, 71.20), 700: (7.00,),
 }  # fmt: skip
 
+# The same, Table 2: omega and the mean iterations of Version 1 with SOR.
+PENALTY_SOR = {
+    10: (1.02, 6.0), 50: (1.05, 6.0), 100: (1.25, 6.0), 200: (1.3, 6.1), 300: (1.3, 6.3),
+    400: (1.3, 6.3),
+}  # fmt: skip
+
 # The same, Table 3: rho and the mean iterations of Version 3.
 PENALTY_DESCENT = {
     10: (0.1, 12), 20: (0.1, 12), 30: (0.5, 35), 40: (0.5, 36), 50: (0.5, 36), 100: (0.5, 36),
@@ -114,6 +120,27 @@ def penalty() -> None:
         for r, theirs in enumerate(figures, 2)
     ]
     print_table(["n", "r", "Their iterations", "Ours"], sorted(rows, key=lambda row: str(row[1])))
+    print(f"## penalty: Table 2, Version 1 with SOR\n\n{legend}")
+    print_table(
+        ["n", "omega", "Their iterations", "Ours, with sqrt(n) sweeps", "Ours, until SOR settles"],
+        (
+            [
+                n,
+                omega,
+                theirs,
+                penalty_runs(n, solver="sor", omega=omega, accuracy=1e-7, sweeps=round(n**0.5)),
+                penalty_runs(n, solver="sor", omega=omega, accuracy=1e-7),
+            ]
+            for n, (omega, theirs) in PENALTY_SOR.items()
+        ),
+    )
+    print(
+        f"## penalty: Version 2, which the paper finds a little faster than Version 1\n\n{legend}"
+    )
+    print_table(
+        ["n", "Version 1", "Version 2"],
+        ([n, penalty_runs(n), penalty_runs(n, version=2)] for n in (10, 50, 100, 200)),
+    )
     print(f"## penalty: Table 3, Version 3\n\n{legend}")
     print_table(
         ["n", "rho", "Their iterations", "Ours, to the printed accuracy 1e-3", "Ours, to 1e-10"],
@@ -185,7 +212,7 @@ def gravity(dual_size: float) -> None:
 
 
 def ldp_cut_examples() -> None:
-    """Shariq (1974), section 5.5."""
+    """Shariq (1974), sections 5.5 and 4.5."""
     Path("B.txt").write_text("-1 0\n-1 -1\n")
     Path("c.txt").write_text("-1\n-4\n")
     first = [ROOT / "data" / "thesis-B.txt", ROOT / "data" / "thesis-c.txt"]
@@ -202,6 +229,13 @@ def ldp_cut_examples() -> None:
         rows.append(
             [number, len(log), "", f"{result['status']}, distance {result['objective']:.6f}"]
         )
+    more, less = (3**0.5 + 1) / 4, (3**0.5 - 1) / 4
+    Path("B.txt").write_text(f"1 0 0\n0 {more} {-less}\n0 {-more} {less}\n")
+    Path("c.txt").write_text("-1\n1\n1\n")
+    result, log = as_published("ldp-cut", "ldp", "B.txt", "c.txt", route="dual")
+    rows.append(
+        ["4.5", len(log), "-1, 0, 0", f"{result['status']}, distance {result['objective']:.6f}"]
+    )
     print("## ldp-cut: the worked examples\n")
     print_table(["Example", "Iteration", "His iterate", "Ours"], rows)
 
@@ -211,18 +245,29 @@ def ldp_is_solved(*options: object, **settings: object) -> bool:
     return bool(result["status"] == "optimal")
 
 
+def last_iterate_is_optimal() -> bool:
+    """Without the closed form that perigee adds at the end."""
+    log = as_published("ldp-cut", "ldp", "B.mtx", "c.mtx")[1]
+    optimum = perigee("ldp", "B.mtx", "c.mtx")[0]["objective"]
+    return bool(log) and abs(log[-1]["objective"] - optimum) <= 1e-8 * optimum
+
+
 def ldp_cut_jamming() -> None:
     rows, seeds = [], range(1, 21)
     for n in (2, 3, 5, 10, 30):
-        published = near = near_by_thesis = 0
+        alone = published = near = near_by_thesis = 0
         for seed in seeds:
             generate("polyhedron", "B.mtx", "c.mtx", "--cols", n, "--seed", seed)
+            alone += last_iterate_is_optimal()
             published += ldp_is_solved()
             near += ldp_is_solved("--tol", 1e-6, active="near")
             near_by_thesis += ldp_is_solved("--tol", 1e-6, active="near", inverse="thesis")
-        rows.append([n, published, near, near_by_thesis])
+        rows.append([n, alone, published, near, near_by_thesis])
     print(f"## ldp-cut: how many of {len(seeds)} random problems are solved\n")
-    print_table(["Dimensions", "As published", "active=near", "and inverse=thesis"], rows)
+    print_table(
+        ["Dimensions", "As published", "With the closed form", "active=near", "and inverse=thesis"],
+        rows,
+    )
 
 
 def main() -> None:

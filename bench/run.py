@@ -13,6 +13,7 @@ import peers  # first, since it limits the threads of NumPy
 
 # isort: split
 import numpy as np
+from choice import measure_choice
 from common import (
     PERIGEE,
     ROOT,
@@ -223,7 +224,7 @@ def main() -> None:
     parser.add_argument("--threads", type=int, default=1, help="for --modern and --first-order")
     qp_peers = ["PIQP", "Clarabel"]
     parser.add_argument("--qp-peers", nargs="+", choices=qp_peers, default=qp_peers)
-    generated = ["nnls", "fits", "gravity", "growth", "reading", "control", "loops"]
+    generated = ["nnls", "fits", "gravity", "choice", "growth", "reading", "control", "loops"]
     parser.add_argument("--generated", nargs="*", choices=generated, default=generated)
     parser.add_argument("--output", type=Path, default=ROOT / "build" / "bench")
     options = parser.parse_args()
@@ -277,6 +278,8 @@ def main() -> None:
             measure_fits(scratch)
         if "gravity" in options.generated:
             compare_gravity(scratch)
+        if "choice" in options.generated:
+            measure_choice()
         if "growth" in options.generated:
             measure_growth(scratch)
         if "control" in options.generated:

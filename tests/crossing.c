@@ -123,7 +123,7 @@ static void edit_and_undo(Crossing *it, Random *random) {
         REQUIRE(solver, perigee_add_columns(solver, &(double){-0.1},
                                             &(perigee_matrix){model->rows, 1, .value = line}, NULL,
                                             &(double){2}, NULL));
-    perigee_solve(solver); /* a dense method refuses an H with a new column */
+    perigee_solve(solver);
     if (edit == ROW)
         REQUIRE(solver, perigee_remove_rows(solver, 1, &model->rows));
     if (edit == COLUMN)
@@ -167,7 +167,7 @@ static void choose_method(Crossing *it, Random *random) {
     const char *method = random_below(random, 2) ? "qlppf" : "penalty";
     if (is_lp && random_below(random, 2))
         method = is_small && random_below(random, 2) ? "gravity" : "simplex";
-    if (known->is_definite && is_small && random_below(random, 2))
+    if (is_small && random_below(random, known->is_definite ? 2 : 3) == 1)
         method = random_below(random, 2) ? "ldp-cut" : "critical-index";
     set_option(it, "method", method);
     if (strcmp(method, "penalty") == 0 && is_small && random_below(random, 8) == 0) {

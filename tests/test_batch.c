@@ -1,6 +1,8 @@
 /* Batches that are stopped and resumed, and files for each model. */
 #include "support.h"
 
+#include <stdlib.h>
+
 /* The third model is a pipe, so the batch cannot end before something is written there. */
 #define MODELS "a.mps 'b, \"2\".qps' c.mps d.lp"
 #define PREPARE                                                                                    \
@@ -11,8 +13,7 @@
 #define SHOW                                                                                       \
     "show() { (cd $1; for f in *; do echo $f; case $f in "                                         \
     "*.json*) zcat -f \"$f\" | jq -c 'del(.seconds)' ;; "                                          \
-    "*.csv) sed -E 's/,[0-9.e-]*,[0-9.e-]*(,[^,]*,[^,]*,[^,]*,,[0-9]+,[0-9]+,[0-9]+)$/\\1/' "      \
-    "\"$f\" ;; "                                                                                   \
+    "*.csv) cut -d, -f1-8 \"$f\" ;; "                                                              \
     "*) cat \"$f\" ;; esac; done); }; "
 
 static const char *const signals[] = {"INT", "TERM", "HUP"};
@@ -39,6 +40,24 @@ START_TEST(a_batch_that_is_stopped_and_resumed_gives_the_results_of_an_unbroken_
     ck_assert_str_eq(ran.out, "c.mps\n");
     assert_contains(ran.err, "results from the earlier run");
     run_expecting(0, SHOW "diff <(show whole) <(show part) >&2");
+}
+END_TEST
+
+/* The earlier run loses results from the middle of a model, as an interrupt leaves them. */
+START_TEST(a_comparison_is_resumed_method_by_method) {
+    static const char *const files[] = {"-o $D/all.json --log $D/log.jsonl", "-o $D/all.csv",
+                                        "-o $D/{}.json --log $D/{}.jsonl"};
+    const char *command =
+        "perigee a.mps b*.qps d.lp --method all --variant tuned,paper --summary -q";
+    char *whole = strdup(run_expecting(
+        6, PREPARE "D=whole; %s %s | grep ^solved; exit ${PIPESTATUS[0]}", command, files[_i]));
+    run_expecting(0, "cp whole/* part; sed -i -E '/penalty.*paper|ldp-cut/d' part/*; cp -r part "
+                     "before");
+    const char *table = run_expecting(6, "D=part; %s %s --resume -j 2", command, files[_i]);
+    assert_contains(table, strtok(whole, "\n")); /* the counts of all, old and new */
+    run_expecting(0, SHOW "diff <(show whole) <(show part) >&2");
+    ck_assert_str_eq(run_expecting(0, "cat before/* | grep -vxFf <(cat part/*) | wc -l"), "0\n");
+    free(whole);
 }
 END_TEST
 
@@ -76,6 +95,7 @@ static const struct {
     {"a.mps d.lp --resume -o all.txt", "--resume needs -o", 2},
     {"a.mps a.mps --resume -o new.json", "is named twice", 2},
     {"a.mps --resume -o old.json", "old.json:2: --resume would drop this result of \"d.lp\"", 1},
+    {"a.mps d.lp --resume -o old.json --method qlppf", "old.json:1: --resume would drop", 1},
     {"a.mps --resume -o c.real --format json", "c.real:1: this is no result", 1},
     {"a.mps --resume -o c.real --format csv --summary", "c.real:1: its columns are not those", 1},
 };
@@ -112,6 +132,7 @@ Suite *batch_suite(void) {
     tcase_add_loop_test(tests,
                         a_batch_that_is_stopped_and_resumed_gives_the_results_of_an_unbroken_one, 0,
                         2 * COUNT_OF(signals));
+    tcase_add_loop_test(tests, a_comparison_is_resumed_method_by_method, 0, 3);
     tcase_add_test(tests, one_model_is_solved_once_and_keeps_its_other_files);
     tcase_add_test(tests, each_model_gets_its_own_files);
     tcase_add_loop_test(tests, what_would_lose_a_result_is_refused, 0, COUNT_OF(refusals));

@@ -18,8 +18,8 @@ START_TEST(json_has_its_keys_and_its_duals_have_their_signs) {
         "\"unique\","
         "\"columns\","
         "\"rows\",\"model\",\"presolved\","
-        "\"warnings\"]\n"
-        "[\"read\",\"solve\"]\n[\"primal\",\"dual\",\"gap\"]\n[\"name\",\"value\",\"dual\","
+        "\"version\",\"settings\",\"warnings\"]\n"
+        "[\"read\",\"solve\",\"cpu\"]\n[\"primal\",\"dual\",\"gap\"]\n[\"name\",\"value\",\"dual\","
         "\"basis\"]\n");
     ck_assert_str_eq(run_expecting(0,
                                    "perigee --format json solve small.lp | jq -c '[.columns.value, "
@@ -43,7 +43,7 @@ START_TEST(the_result_and_the_log_describe_the_model) {
                      "{\"rows\":4,\"columns\":3,\"entries\":10,\"ranges\":{\"matrix\":[1e-12,4],"
                      "\"costs\":[1,3],\"bounds\":null,\"sides\":[1,9]}}\n"
                      "{\"rows\":3,\"columns\":3,\"entries\":9}\n");
-    assert_contains(run_expecting(0, "perigee wide.lp --format csv --summary"), ",4,3,10\n");
+    assert_contains(run_expecting(0, "perigee wide.lp --format csv --summary"), ",4,3,10,");
     const char *log = run_expecting(0, "perigee wide.lp -v --method qlppf --crossover on 2>&1");
     static const char *const lines[] = {"model      4 rows, 3 columns, 10 entries\n",
                                         "matrix     1e-12 to 4e+00: so wide a range",
@@ -86,7 +86,8 @@ START_TEST(the_other_formats_have_their_layouts) {
                      "optimal,column,x,3,0,\none.lp,optimal,row,need,3,2,\n");
     assert_contains(run_expecting(0, "perigee one.lp --format csv --summary"),
                     "file,name,problem,status,objective,method,variant,iterations,read_seconds,"
-                    "solve_seconds,primal,dual,gap,message,rows,columns,entries\none.lp,,lp,"
+                    "solve_seconds,primal,dual,gap,message,rows,columns,entries,factorisations,"
+                    "pivots,cpu_seconds,settings\none.lp,,lp,"
                     "optimal,6,qlppf,tuned,");
     assert_contains(run_expecting(0, "perigee one.lp"), "status     optimal\nobjective  6\n");
     ck_assert_str_eq(
@@ -132,8 +133,8 @@ static const struct {
     {DIET " -tol 1", "did you mean '--tol'?"},
     {DIET " --method qlpf", "did you mean 'qlppf'?"},
     {DIET " --method barrier", "auto|qlppf|penalty"},
-    {DIET " --method ldp-cut",
-     "does not solve lp problems; use --method qlppf or penalty or gravity"},
+    {"$SOURCE/data/portfolio.qps --method gravity",
+     "does not solve qp problems; use --method qlppf or penalty or critical-index"},
     {FIT " --method gravity", "use --method qlppf or penalty or critical-index"},
     {"nnsl a b", "did you mean 'nnls'?"},
     {"nnls a", "needs two files"},
@@ -159,11 +160,8 @@ START_TEST(a_usage_error_exits_with_2_and_advises) {
 END_TEST
 
 START_TEST(a_dense_method_refuses_what_it_cannot_take) {
-    Ran ran = run("printf 'min\\n x + [ y^2 ] / 2\\nend' | perigee - --method ldp-cut");
-    assert_contains(ran.err,
-                    "positive definite H, and this one is singular; use --method qlppf or penalty");
-    ck_assert_int_eq(ran.exit_code, 2);
-    ran = run("perigee generate staircase-lp --cols 100000 | perigee - --method gravity");
+    const char *method = (const char *[]){"gravity", "ldp-cut", "critical-index"}[_i];
+    Ran ran = run("perigee generate staircase-lp --cols 100000 | perigee - --method %s", method);
     assert_contains(ran.err, "use --method qlppf");
     ck_assert_int_eq(ran.exit_code, 1);
 }
@@ -214,7 +212,7 @@ START_TEST(the_log_has_a_line_for_each_iteration) {
     ck_assert(iterations > 0 && count_occurrences(ran.err, " qlppf ") == iterations);
     const char *log = run_expecting(0, "cat log.csv");
     assert_contains(log, "file,problem,method,iteration,seconds,objective,primal,dual,gap,step,"
-                         "parameter,x1,x2,event\n");
+                         "parameter,x1,x2,event,variant,");
     ck_assert_int_eq(count_occurrences(log, "\n"), iterations + 1);
     ck_assert_int_eq(
         count_occurrences(
@@ -301,7 +299,7 @@ Suite *cli_suite(void) {
     tcase_add_test(tests, users_text_stays_text);
     tcase_add_test(tests, a_conflict_and_a_runaway_are_named);
     tcase_add_loop_test(tests, a_usage_error_exits_with_2_and_advises, 0, COUNT_OF(usage_errors));
-    tcase_add_test(tests, a_dense_method_refuses_what_it_cannot_take);
+    tcase_add_loop_test(tests, a_dense_method_refuses_what_it_cannot_take, 0, 3);
     tcase_add_loop_test(tests, a_limit_returns_the_best_point, 0, 2 * COUNT_OF(long_runs));
     tcase_add_test(tests, ctrl_c_returns_the_best_point);
     tcase_add_test(tests, the_log_has_a_line_for_each_iteration);

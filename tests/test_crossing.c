@@ -16,6 +16,7 @@ typedef enum {
     SAW_PROOF,
     SAW_UNIQUE_POINT,
     SAW_SECOND_ORIGIN,
+    SAW_LATER_ROUND,
     SIGHTS
 } Sight;
 
@@ -107,6 +108,7 @@ static Grade grade_bound(Trial *trial, perigee_status status) {
 static void read_log(const char *line, void *seen) {
     ((int *)seen)[SAW_FOLDING] += strncmp(line, "folded", 6) == 0;
     ((int *)seen)[SAW_SECOND_ORIGIN] += strstr(line, "moved origin") != NULL;
+    ((int *)seen)[SAW_LATER_ROUND] += strstr(line, " round=2") != NULL;
 }
 
 static Grade grade_solve(Trial *trial) {

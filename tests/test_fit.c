@@ -286,7 +286,7 @@ START_TEST(the_quality_the_curves_and_the_residuals_are_reported) {
                      "nm,s,t\n400,3,1\n410,1,1\n420,0,0\n430,0,0\n"
                      "nm,s,t\n400,0,0\n410,0,0\n420,2,0\n430,-2,0\n");
     assert_contains(run_expecting(0, "perigee nnls a b --format csv --summary"),
-                    ",rmse,r2,cosine\n");
+                    ",rmse,r2,cosine,factorisations,");
 }
 END_TEST
 

@@ -75,14 +75,21 @@ START_TEST(a_result_is_read_by_the_keys_of_the_json) {
 
     /* Each key that the JSON has can be asked for, as numbers or as a text. */
     write_file("result.json", perigee_get_json(solver));
-    char *keys = strdup(run_expecting(
-        0, "jq -r '[paths(scalars) | map(strings) | join(\".\")] | unique[]' result.json"));
+    char *keys = strdup(run_expecting(0, "jq -r 'del(.settings) | [paths(scalars) | map(strings) | "
+                                         "join(\".\")] | unique[]' result.json"));
     assert_contains(keys, "repair.rows.side");
     for (const char *key = strtok(keys, "\n"); key; key = strtok(NULL, "\n"))
         ck_assert_msg(perigee_get_values(solver, key, NULL, 0) > 0 ||
                           perigee_get_text(solver, key, 0),
                       "%s", key);
     free(keys);
+
+    /* A result keeps the settings of its own solve. */
+    assert_ok(perigee_set_option(solver, "iis", "no"));
+    ck_assert_str_eq(perigee_get_text(solver, "settings", 2), "repair=true");
+    assert_contains(perigee_get_json(solver), "\"iis\": true, \"repair\": true}");
+    assert_ok(perigee_solve(solver));
+    assert_contains(perigee_get_json(solver), "\"repair\": true, \"iis\": false}");
     perigee_free(solver);
 }
 END_TEST

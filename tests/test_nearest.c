@@ -205,12 +205,18 @@ START_TEST(ldp_methods_find_the_planted_projection) {
 }
 END_TEST
 
-/* Overlapping Gaussians are too ill-conditioned for the few steps that auto allows penalty. */
+/* Overlapping Gaussians are too ill-conditioned for the few steps that auto allows penalty. So auto
+ * begins with penalty only if the columns that it probes are combs instead. */
 START_TEST(a_second_method_finishes_a_fit) {
-    run_expecting(
-        0, "awk 'BEGIN { for (i = 0; i < 240; i++) { for (j = 0; j < 220; j++) "
-           "printf \"%%.17g \", exp(-144 * (i / 240 - j / 220) ^ 2) >\"A\"; print \"\" >\"A\"; "
-           "printf \"%%.17g\\n\", 2 + sin(9 * i / 240) >\"b\" } }'");
+    const char *write =
+        "awk -v combs=%d 'BEGIN { for (i = 0; i < 240; i++) { for (j = 0; j < 220; j++) "
+        "printf \"%%.17g \", combs && j %% 55 == 0 ? i %% (j / 55 + 2) == 0 : "
+        "exp(-144 * (i / 240 - j / 220) ^ 2) >\"A\"; print \"\" >\"A\"; "
+        "printf \"%%.17g\\n\", 2 + sin(9 * i / 240) >\"b\" } }'";
+    run_expecting(0, write, 0);
+    assert_contains(run_expecting(0, "perigee nnls A b --format json"),
+                    "\"steps\": [\"critical-index\"]");
+    run_expecting(0, write, 1);
     double best = json_value(
         run_expecting(0, "perigee nnls A b --method critical-index --format json"), "objective");
     const char *json = run_expecting(0, "perigee nnls A b --format json");
@@ -285,9 +291,9 @@ END_TEST
 Suite *nearest_suite(void) {
     TCase *tests;
     Suite *suite = new_suite("nearest", &tests);
-    tcase_add_loop_test(tests, nnls_methods_agree, 0, 4);
+    tcase_add_loop_test(tests, nnls_methods_agree, 0, 5);
     tcase_add_loop_test(tests, an_ill_conditioned_cone_is_fitted_exactly, 0, 2);
-    tcase_add_loop_test(tests, lcp_methods_find_the_planted_solution_or_a_ray, 0, 4);
+    tcase_add_loop_test(tests, lcp_methods_find_the_planted_solution_or_a_ray, 0, 5);
     tcase_add_loop_test(tests, ldp_methods_find_the_planted_projection, 0, 5);
     tcase_add_test(tests, penalty_solves_a_dense_definite_lcp_in_a_few_block_steps);
     tcase_add_test(tests, a_second_method_finishes_a_fit);

@@ -169,11 +169,27 @@ START_TEST(the_tuned_search_counts_its_critical_indices) {
 END_TEST
 
 /* y <= -1 and y >= -2: the generalised dual would give 0. */
-START_TEST(the_generalised_dual_is_refused_where_it_is_wrong) {
-    Ran ran = run("printf '1\\n-1\\n' >B; printf -- '-1\\n2\\n' >c; perigee ldp B c --method "
-                  "ldp-cut --variant paper --set route=dual");
-    assert_contains(ran.err, "only for independent constraints");
-    ck_assert_int_eq(ran.exit_code, 2);
+START_TEST(the_generalised_dual_solves_section_4_5_and_fails_where_it_is_wrong) {
+    const char *options = "--method ldp-cut --variant paper --set route=dual --format json";
+    run_expecting(6, "printf '1\\n-1\\n' >B; printf -- '-1\\n2\\n' >c; perigee ldp B c %s",
+                  options);
+    const char *json = run_expecting(0,
+                                     "printf '1 0 0\\n0 0.6830127 -0.1830127\\n0 -0.6830127 "
+                                     "0.1830127\\n' >B; echo -1 1 1 | perigee ldp B - %s",
+                                     options);
+    assert_contains(json, "\"value\": [-1, 0, 0]");
+    ck_assert(json_value(json, "iterations") >= 1);
+}
+END_TEST
+
+START_TEST(a_drop_falls_from_an_interior_start_without_an_artificial_variable) {
+    const char *command =
+        "printf 'max\\n 2 x + y\\nst\\n a: x + y <= 4\\n b: x - y <= 2\\nend\\n' >m.lp; printf 'x "
+        "1\\ny "
+        "%d\\n' >s.sol; perigee m.lp --method gravity --variant paper --start s.sol --log l.jsonl "
+        "--format json | jq .objective; jq -s '.[0].big_m > 0' l.jsonl";
+    ck_assert_str_eq(run_expecting(0, command, 1), "7\nfalse\n");
+    ck_assert_str_eq(run_expecting(0, command, 9), "7\ntrue\n");
 }
 END_TEST
 
@@ -211,7 +227,8 @@ Suite *paper_suite(void) {
     tcase_add_loop_test(tests, a_bad_list_of_coordinates_is_refused, 0, COUNT_OF(bad_lists));
     tcase_add_test(tests, a_key_that_the_variant_ignores_earns_a_warning);
     tcase_add_test(tests, the_tuned_search_counts_its_critical_indices);
-    tcase_add_test(tests, the_generalised_dual_is_refused_where_it_is_wrong);
+    tcase_add_test(tests, the_generalised_dual_solves_section_4_5_and_fails_where_it_is_wrong);
+    tcase_add_test(tests, a_drop_falls_from_an_interior_start_without_an_artificial_variable);
     tcase_add_test(tests, an_lcp_that_is_no_nearest_point_problem_is_solved);
     return suite;
 }

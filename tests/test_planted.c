@@ -24,6 +24,10 @@ static const struct {
     {&simplex_method, LINEAR},
     {&critical_index_method, DEFINITE},
     {&ldp_cut_method, DEFINITE},
+    {&critical_index_method, LINEAR},
+    {&critical_index_method, SEMIDEFINITE},
+    {&ldp_cut_method, LINEAR},
+    {&ldp_cut_method, SEMIDEFINITE},
 };
 
 START_TEST(finds_the_planted_optimum) {

@@ -46,7 +46,8 @@ START_TEST(the_recoveries_come_in_order_and_end) {
 END_TEST
 
 START_TEST(a_named_method_gives_way_only_to_another_part_of_itself) {
-    Situation now = {.is_tuned = true, .is_open = true, .refusal = FACTOR_DID_NOT_FIT};
+    Situation now = {
+        .is_tuned = true, .is_open = true, .refusal = FACTOR_DID_NOT_FIT, .is_definite = true};
     for (const Method *const *method = all_methods; *method; method++)
         ck_assert(!strategy_gives_way((Strategy){.method = *method}, now));
     ck_assert(!strategy_gives_way((Strategy){.method = &gradient_steps}, now));
@@ -73,6 +74,7 @@ static const struct {
     const char *recovery, *model, *options;
     int exit_code;
 } recoveries[] = {
+    {"rounds", "min\n - x + [ y^2 ] / 2\nst\n x - y <= 1\nend\n", "--method ldp-cut", 0},
     {"second method", SQUARES, UNREACHABLE, 6},
     {"polish", SQUARES, UNREACHABLE, 6},
     {"caution", SQUARES, UNREACHABLE, 6},

@@ -32,6 +32,7 @@ bool solve_model(const Model *model, const SolveOptions *options, Solution *solu
     Problem problem = {model, model_is_quadratic(model) ? PROBLEM_QP : PROBLEM_LP};
     SolveOptions begun = series_begin(options, problem.problem);
     Budget budget = budget_start(&begun);
+    double cpu_started = series_is_brisk(options->series) ? NAN : machine_cpu_seconds();
     *solution = solution_empty();
     log_model(options, model);
     bool done = (options->relax || require_continuous(model, error)) &&
@@ -45,8 +46,9 @@ bool solve_model(const Model *model, const SolveOptions *options, Solution *solu
            (!solution->pool.failed || out_of_memory(error));
     if (done && options->relax)
         note_integrality(model, options->tolerance, solution);
+    solution->seconds = machine_seconds() - budget.started;
+    solution->cpu_seconds = isnan(cpu_started) ? NAN : machine_cpu_seconds() - cpu_started;
     if (done)
         series_end(options->series, solution, model);
-    solution->seconds = machine_seconds() - budget.started;
     return done;
 }

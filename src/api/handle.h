@@ -4,6 +4,7 @@
 
 #include "api/options.h"
 #include "api/perigee.h"
+#include "io/reports/given.h"
 #include "io/text/sink.h"
 #include "solve/series.h"
 #include <locale.h>
@@ -23,6 +24,8 @@ typedef struct {
     bool is_check;
     Findings findings;
     Warnings warnings;
+    bool has_settings; /* the options have changed since, so it keeps those of its solve */
+    GivenOptions settings;
     /* Made when they are first asked for: */
     Names warning_texts, row_names, col_names;
     Sink json;
@@ -45,8 +48,9 @@ struct perigee_solver {
     SolveOptions options;
     uint64_t given; /* a bit for each row of solve_option_specs that is not at its default */
     Pool option_texts;
-    int sense, own_sense; /* from the option, or 0; and the model's own */
-    bool keeps_curves;    /* an nnls keeps more vectors than its coefficients */
+    GivenOptions settings; /* for the results */
+    int sense, own_sense;  /* from the option, or 0; and the model's own */
+    bool keeps_curves;     /* an nnls keeps more vectors than its coefficients */
     Start start;
     Series series;
 
@@ -98,6 +102,8 @@ static inline void result_clear(Result *result) {
     for (int k = 0; k < result->count; k++)
         solution_free(&result->solution[k]);
     names_free(&result->warning_texts);
+    names_free(&result->settings.entries);
+    result->has_settings = false;
     names_free(&result->row_names);
     names_free(&result->col_names);
     pool_free(&result->json.pool);

@@ -161,8 +161,12 @@ static bool read_cutoff(const OptionSpec *spec, Span value, void *field, Error *
 #define AT(field) offsetof(SolveOptions, field)
 
 const OptionSpec solve_option_specs[] = {
-    {"method", "NAME", SOLVERS, "use one of the methods below (auto)", read_method},
-    {"variant", "tuned|paper", SOLVERS, "run the method at its best, or as published (tuned)",
+    {"method", "NAME", SOLVERS,
+     "use one of the methods below (auto); a list such as qlppf,gravity compares them, and all "
+     "compares the first five",
+     read_method},
+    {"variant", "tuned|paper", SOLVERS,
+     "run the method at its best, or as published (tuned); tuned,paper compares the two",
      read_choice, AT(variant)},
     {"set", "KEY=VALUE", SOLVERS, "set a parameter of the named method", read_setting},
     {"tol", "X", SOLVERS | ONLY(CHECK), "the relative tolerance of the check (1e-8)", read_real,
@@ -242,6 +246,30 @@ const OptionSpec *option_find(const OptionSpec *table, Span name) {
         if (is_spelling_of(name, spec->name))
             return spec;
     return NULL;
+}
+
+/* A parameter stands under its own key, or as set.KEY if an option has that name too. */
+static bool record_parameter(Span text, GivenOptions *given) {
+    const char *equals = memchr(text.text, '=', (size_t)text.length);
+    Span name = span_between(text.text, equals);
+    char key[64];
+    snprintf(key, sizeof key, "%s%.*s", option_find(solve_option_specs, name) ? "set." : "",
+             name.length, name.text);
+    return given_add(given, span_of(key), span_between(equals + 1, text.text + text.length),
+                     GIVEN_VALUE);
+}
+
+bool option_record(const OptionSpec *spec, Span value, GivenOptions *given) {
+    Span key = span_of(spec->name);
+    if (spec->read == read_setting)
+        return record_parameter(value, given);
+    if (spec->argument) {
+        bool is_text = choices_find("FILE|LIST", span_of(spec->argument)) >= 0;
+        return given_add(given, key, value, is_text ? GIVEN_TEXT : GIVEN_VALUE);
+    }
+    bool is_on = false;
+    read_flag(spec, value, &is_on, &(Error){0});
+    return given_add(given, key, span_of(is_on ? "true" : "false"), GIVEN_TRUTH);
 }
 
 void option_list_names(const OptionSpec *table, Choices *names) {

@@ -4,6 +4,7 @@
 #define PERIGEE_API_OPTIONS_H
 
 #include "base/choices.h"
+#include "io/reports/given.h"
 #include "solve/options.h"
 
 typedef enum {
@@ -55,6 +56,9 @@ static inline bool option_apply(const OptionSpec *spec, Span value, void *option
 
 /* For an option of a solve: whether this value asks for anything but the default. */
 bool option_changes_default(const OptionSpec *spec, Span value);
+
+/* Adds a value that the option has accepted to a result's settings. False when memory runs out. */
+bool option_record(const OptionSpec *spec, Span value, GivenOptions *given);
 
 /* NULL if the table has no such option. An underscore stands for a dash, since keywords in most
  * languages cannot have dashes. */

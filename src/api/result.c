@@ -34,6 +34,7 @@ static Report unnamed_report(const perigee_solver *solver) {
     static const Solution none = {0};
     const Result *result = &solver->result;
     Report report = {.solution = result->count > 0 ? result->solution : &none,
+                     .settings = result->has_settings ? &result->settings : &solver->settings,
                      .warnings = &result->warnings,
                      .cols = result->cols,
                      .rows = result->rows};
@@ -113,7 +114,8 @@ int64_t perigee_get_values(const perigee_solver *solver, const char *key, double
             gather_from_model(&into, key, solver) || gather_from_sides(&into, key, &report);
         return is_own ? into.count : -1;
     }
-    if (found->type == VALUE_TEXT || found->type == VALUE_VIOLATIONS)
+    if (found->type == VALUE_TEXT || found->type == VALUE_SETTINGS ||
+        found->type == VALUE_VIOLATIONS)
         return -1;
     if (solver->result.count == 0 && report.model && strncmp(key, "model.", 6) == 0)
         gather_key(&into, found, &report); /* these need no result */
@@ -144,7 +146,8 @@ static const char *kept_warning(Result *result, const Value *warnings, int k) {
 /* k counts the entries of a list, and otherwise the solutions. */
 const char *perigee_get_text(perigee_solver *solver, const char *key, int64_t k) {
     const ResultKey *found = solver && key && k >= 0 ? result_key_find(key) : NULL;
-    if (!found || (found->type != VALUE_TEXT && found->type != VALUE_CODE))
+    if (!found ||
+        (found->type != VALUE_TEXT && found->type != VALUE_CODE && found->type != VALUE_SETTINGS))
         return NULL;
     Result *result = &solver->result;
     Report report = unnamed_report(solver);

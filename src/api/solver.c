@@ -40,6 +40,7 @@ void perigee_free(perigee_solver *solver) {
     if (!solver)
         return;
     pool_free(&solver->option_texts);
+    names_free(&solver->settings.entries);
     drop_model(solver);
     freelocale(solver->plain_locale);
     free(solver);
@@ -165,7 +166,8 @@ perigee_solver *perigee_copy(const perigee_solver *solver) {
     copy->own_sense = solver->own_sense;
     copy->keeps_curves = solver->keeps_curves;
     copy->read_warnings = solver->read_warnings;
-    if (own_lists(copy) && (!solver->model.cost || copy_model(copy, solver)))
+    if (own_lists(copy) && names_copy(&copy->settings.entries, &solver->settings.entries) &&
+        (!solver->model.cost || copy_model(copy, solver)))
         return copy;
     perigee_free(copy);
     return NULL;
@@ -193,6 +195,34 @@ static void note_if_given(perigee_solver *solver, const OptionSpec *spec, Span v
         option_changes_default(spec, value) ? solver->given | bit : solver->given & ~bit;
 }
 
+/* A parameter of --set goes when the method changes, as it does from the options. */
+static bool record_setting(perigee_solver *solver, const OptionSpec *spec, Span value) {
+    GivenOptions given = {0}, newest = {0};
+    const GivenOptions *old = &solver->settings;
+    bool done = option_record(spec, value, &newest);
+    for (int k = 0; done && k < old->entries.count; k++) {
+        Span key = given_key(old, k);
+        bool is_dropped =
+            solver->options.settings.count == 0 && !option_find(solve_option_specs, key);
+        if (!is_dropped && !span_equal(key, given_key(&newest, 0)))
+            done = given_copy_entry(&given, old, k);
+    }
+    done = done && given_copy_entry(&given, &newest, 0);
+    names_free(&newest.entries);
+    if (!done) {
+        names_free(&given.entries);
+        return out_of_memory(&solver->error);
+    }
+    Result *result = &solver->result;
+    if (result->count > 0 && !result->has_settings)
+        result->settings = solver->settings;
+    else
+        names_free(&solver->settings.entries);
+    result->has_settings = result->count > 0;
+    solver->settings = given;
+    return true;
+}
+
 static void warn_of_idle_option(perigee_solver *solver, const char *name, Command command) {
     warn_at(&solver->result.warnings, NULL, 0, "the option %s does not apply to %s, and is ignored",
             name, command == COMMAND_SOLVE ? "an LP or a QP" : command_names[command]);
@@ -218,13 +248,14 @@ perigee_error perigee_set_option(perigee_solver *solver, const char *name, const
     const OptionSpec *spec = option_find(solve_option_specs, span_of(name));
     if (done && spec)
         note_if_given(solver, spec, span_of(value));
+    bool is_recorded = !done || !spec || record_setting(solver, spec, span_of(value));
     uselocale(host_locale);
     if (done && choices_find("lower|upper", span_of(name)) >= 0)
         done = own_lists(solver);
     /* The work that the series keeps was laid out for the old values of these options. */
     if (done && choices_find("method|set|threads", span_of(name)) >= 0)
         series_drop_work(&solver->series);
-    return solver_verdict(solver, done);
+    return solver_verdict(solver, done && is_recorded);
 }
 
 static bool take_start(Start *start, const Model *model, const double *x, const double *y,

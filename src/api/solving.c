@@ -56,7 +56,13 @@ static void pass_lines_on(Call *call) {
 }
 
 static void observe(void *owner, const LogEntry *entry) {
-    iteration_log_write(&((Call *)owner)->line, entry);
+    Call *call = owner;
+    const Model *model = &call->solver->model;
+    bool has_names = call->solver->result.problem == PROBLEM_LP &&
+                     model->col_names.count == model->cols && model->row_names.count == model->rows;
+    LogSubject subject = {.col_names = has_names ? &model->col_names : NULL,
+                          .row_names = has_names ? &model->row_names : NULL};
+    iteration_log_write(&call->line, &subject, entry);
     pass_lines_on(owner);
 }
 

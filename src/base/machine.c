@@ -6,10 +6,18 @@
 #include <time.h>
 #include <unistd.h>
 
-double machine_seconds(void) {
+static double seconds_on(clockid_t clock) {
     struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    clock_gettime(clock, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+double machine_seconds(void) {
+    return seconds_on(CLOCK_MONOTONIC);
+}
+
+double machine_cpu_seconds(void) {
+    return seconds_on(CLOCK_PROCESS_CPUTIME_ID);
 }
 
 static int allowed_cores(void) {

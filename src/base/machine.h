@@ -6,6 +6,9 @@
 
 /* Seconds on a clock that never goes back. */
 double machine_seconds(void);
+/* The processor time of all the threads of this process. Unlike the other clock, it takes a system
+ * call. */
+double machine_cpu_seconds(void);
 /* The cores that this process may run on, and that its control group gives it time for. */
 int machine_cores(void);
 /* Bytes that this process can hope to hold: physical memory, or less by a resource limit or a

@@ -117,7 +117,8 @@ static bool solve_stub(const char *stub, Output *output, Warnings *warnings, Err
     NlOptions echoed;
     Solution solution = solution_empty();
     Reading reading = {warnings, error, .keeps_decimals = output->options->solve.exact};
-    SolveOptions solve = output_solve_options(output, path);
+    output->subject.file = path;
+    SolveOptions solve = output_solve_options(output);
     bool done = text_load(&text, path, MODEL_FORMS, warnings, error) &&
                 (nl_form_is(&text) || FAIL_AT(error, path, 1, "the file is no .nl file")) &&
                 nl_read_with_options(&model, &text, reading, &echoed) &&
@@ -156,7 +157,7 @@ int command_ampl(int argc, char **argv) {
            solve_stub(options.files[0], &output, &warnings, &error);
     for (int k = 0; k < warnings.count; k++)
         respell_options(warnings.kind[k].text);
-    output_warnings(&output, &warnings);
+    output_warnings(&output, &warnings, 0);
     if (!done) {
         respell_options(error.text);
         output_error(&output, &error, NULL);

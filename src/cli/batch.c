@@ -1,8 +1,10 @@
-/* A worker writes its results to memory, and then sends them up a pipe: a Header, and the bytes of
- * each channel. The parent uses a message only if all of it has arrived. */
+/* A worker writes to memory, and after each result and at its end sends a message up a pipe: a
+ * Header, and the bytes of each channel. The parent uses a message only if all of it has arrived.
+ */
 #include "cli/batch.h"
 
 #include "base/team.h"
+#include "cli/file_names.h"
 #include "cli/process.h"
 #include <errno.h>
 #include <poll.h>
@@ -13,6 +15,8 @@ typedef struct {
     size_t size[CHANNELS];
     int exit_code;
     bool has_result;
+    int next; /* the first contender that is still to be heard of */
+    Scores scores;
 } Header;
 
 typedef struct {
@@ -21,7 +25,6 @@ typedef struct {
     int ending;   /* from waitpid */
     int failure;  /* an errno, if it could not be started */
     bool skipped; /* after an interrupt, or because an earlier run has finished it */
-    int shown_before;
     Sink received;
 } Job;
 
@@ -31,14 +34,45 @@ typedef struct {
     Output *output;
     Job *job;
     const Resumption *old;
-    int shown; /* the jobs so far that have a result for standard output */
     int started, delivered, running, finished;
 } Batch;
 
-/* A writer begins with a header if it has written nothing yet. */
-static void tell_writers_their_place(Batch *batch, int index) {
-    batch->output->writer[0].written = batch->job[index].shown_before;
-    batch->output->writer[1].written = index;
+/* A worker writes the files that are for its model alone. */
+static bool is_own_file(const Output *output, int channel) {
+    return (channel == CHANNEL_FILE && is_for_each_model(output->options->output)) ||
+           (channel == CHANNEL_LOG && is_for_each_model(output->options->log));
+}
+
+static void send_message(const FileJob *job, int next) {
+    Output *output = job->output;
+    Header header;
+    memset(&header, 0, sizeof header); /* its padding is sent too */
+    header.exit_code = output->exit_code;
+    header.has_result = output->has_result;
+    header.next = next;
+    header.scores = output->scores;
+    for (int channel = 0; channel < CHANNELS; channel++) {
+        if (is_own_file(output, channel))
+            continue;
+        if (output->sink[channel].failure)
+            _exit(0);
+        header.size[channel] = output->sink[channel].used;
+    }
+    Sink up = sink_to_descriptor(job->pipe, "");
+    sink_write(&up, &header, sizeof header);
+    for (int channel = 0; channel < CHANNELS; channel++) {
+        sink_write(&up, output->sink[channel].buffer, header.size[channel]);
+        output->sink[channel].used -= header.size[channel];
+    }
+    sink_flush(&up);
+    sink_discard(&up);
+}
+
+/* The last result waits for the worker's end, so that it is not seen before the model's files. */
+static void pass_on(const FileJob *job) {
+    int next = job->output->contender + 1;
+    if (next < job->output->options->contenders.count)
+        send_message(job, next);
 }
 
 static _Noreturn void work(Batch *batch, int index, int fd) {
@@ -46,33 +80,21 @@ static _Noreturn void work(Batch *batch, int index, int fd) {
     process_become_worker();
     for (int channel = 0; channel < CHANNELS; channel++)
         output->sink[channel] = sink_to_memory();
-    tell_writers_their_place(batch, index);
+    if (output->draws_profile)
+        output->plot = sink_to_memory();
+    output->writer[0].written = output->writer[1].written = index;
     output->progress = (Progress){0};
-    batch->solve_file(batch->options, batch->options->files[index], output);
-
-    Header header = {.exit_code = output->exit_code, .has_result = output->has_result};
-    bool complete = true;
-    for (int channel = 0; channel < CHANNELS; channel++) {
-        header.size[channel] = output->sink[channel].used;
-        complete &= !output->sink[channel].failure;
-    }
-    Sink up = sink_to_descriptor(fd, "");
-    if (complete)
-        sink_write(&up, &header, sizeof header);
-    for (int channel = 0; complete && channel < CHANNELS; channel++)
-        sink_write(&up, output->sink[channel].buffer, header.size[channel]);
-    sink_flush(&up);
+    FileJob job = {output, batch->old, index, pass_on, fd};
+    batch->solve_file(&job);
+    send_message(&job, batch->options->contenders.count);
     _exit(0);
 }
 
 static void start_job(Batch *batch) {
     int index = batch->started++, ends[2];
     Job *job = &batch->job[index];
-    bool is_kept = batch->old->model[index].is_finished;
-    *job = (Job){.skipped = is_kept || process_interrupted,
-                 .shown_before = batch->shown,
+    *job = (Job){.skipped = resumption_is_finished(batch->old, index) || process_interrupted,
                  .received = sink_to_memory()};
-    batch->shown += !is_kept;
     if (!job->skipped && pipe(ends) != 0)
         job->failure = errno;
     if (!job->skipped && !job->failure) {
@@ -123,20 +145,34 @@ static void receive(Batch *batch) {
     }
 }
 
-static bool is_complete(const Job *job, Header *header) {
-    if (job->received.failure || job->received.used < sizeof *header)
-        return false;
-    memcpy(header, job->received.buffer, sizeof *header);
-    size_t total = sizeof *header;
-    for (int channel = 0; channel < CHANNELS; channel++)
-        total += header->size[channel];
-    return total == job->received.used;
+/* Writes the complete messages of a job. Returns the first contender that they leave out. */
+static int deliver_messages(Output *output, const Job *job) {
+    const char *bytes = job->received.buffer;
+    size_t left = job->received.failure ? 0 : job->received.used;
+    int next = 0;
+    for (Header header; left >= sizeof header; next = header.next) {
+        memcpy(&header, bytes, sizeof header);
+        size_t total = sizeof header;
+        for (int channel = 0; channel < CHANNELS; channel++)
+            total += header.size[channel];
+        if (total > left)
+            break;
+        left -= total;
+        bytes += sizeof header;
+        if (header.size[CHANNEL_MESSAGES] > 0)
+            progress_hide(&output->progress);
+        for (int channel = 0; channel < CHANNELS; bytes += header.size[channel++])
+            sink_write(&output->sink[channel], bytes, header.size[channel]);
+        sink_flush(&output->sink[CHANNEL_MESSAGES]);
+        output->exit_code = larger_int(output->exit_code, header.exit_code);
+        output->has_result |= header.has_result;
+        output->scores = header.scores;
+    }
+    return next;
 }
 
 static void report_loss(Output *output, const Job *job, const char *file) {
-    Solution nothing = solution_empty();
-    nothing.status = STATUS_INTERRUPTED;
-    Report report = {file, .solution = &nothing};
+    Report report = {file};
     Error error;
     if (job->failure)
         error_format_at(&error, file, 0, "cannot start a worker: %s", strerror(job->failure));
@@ -146,7 +182,7 @@ static void report_loss(Output *output, const Job *job, const char *file) {
     else
         error_format_at(&error, file, 0, "out of memory for its result");
     if (job->skipped || process_is_hurried)
-        output_report(output, &report);
+        output_failure(output, NULL, &report);
     else
         output_error(output, &error, &report);
 }
@@ -155,28 +191,23 @@ static void deliver(Batch *batch) {
     Output *output = batch->output;
     int index = batch->delivered++;
     Job *job = &batch->job[index];
-    Header header;
-    tell_writers_their_place(batch, index);
-    if (batch->old->model[index].is_finished) {
-        resumption_write(batch->old, index, output);
-    } else if (is_complete(job, &header)) {
-        const char *bytes = job->received.buffer + sizeof header;
-        if (header.size[CHANNEL_MESSAGES] > 0)
-            progress_hide(&output->progress);
-        for (int channel = 0; channel < CHANNELS; bytes += header.size[channel++])
-            sink_write(&output->sink[channel], bytes, header.size[channel]);
-        sink_flush(&output->sink[CHANNEL_MESSAGES]);
-        output->exit_code = larger_int(output->exit_code, header.exit_code);
-        output->has_result |= header.has_result;
-    } else {
-        report_loss(output, job, text_name(batch->options->files[index]));
+    const char *file = text_name(batch->options->files[index]);
+    output->writer[0].written = output->writer[1].written = index;
+    for (int k = deliver_messages(output, job); k < batch->options->contenders.count; k++) {
+        output_turn_to(output, k);
+        if (!resumption_copy(batch->old, index, k, output) &&
+            !resumption_is_finished(batch->old, index))
+            report_loss(output, job, file);
     }
+    if (batch->options->file_count == 1)
+        sink_discard(&output->plot); /* the model was finished, and its plot stays */
+    output_end_problem(output, file);
     output_flush(output);
     sink_discard(&job->received);
 }
 
-void batch_run(const Options *options, FileSolver *solve_file, const Resumption *old,
-               Output *output) {
+void batch_run(FileSolver *solve_file, const Resumption *old, Output *output) {
+    const Options *options = output->options;
     Pool pool = {0};
     int count = options->file_count;
     Batch batch = {options, solve_file, output, NEW(&pool, Job, count), old};
@@ -184,6 +215,7 @@ void batch_run(const Options *options, FileSolver *solve_file, const Resumption 
     if (!batch.job && !out_of_memory(&error))
         output_error(output, &error, NULL);
     process_has_results = true;
+    output_write_headings(output);
     while (batch.job && batch.delivered < count && !output_is_dead(output)) {
         while (batch.started < count && batch.running < options->jobs)
             start_job(&batch);

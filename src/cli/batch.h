@@ -4,11 +4,19 @@
 
 #include "cli/resume.h"
 
-typedef void FileSolver(const Options *options, const char *path, Output *output);
+/* One of the options' files, to be solved by each contender that has not finished it in `old`. */
+typedef struct FileJob FileJob;
+struct FileJob {
+    Output *output;
+    const Resumption *old;
+    int index;
+    void (*pass_on)(const FileJob *job); /* to be called after each result; or NULL */
+    int pipe;                            /* for pass_on */
+};
 
-/* Runs options->jobs workers at once, and writes what they report in the order of the files. Those
- * that are finished in `old` are not solved again. */
-void batch_run(const Options *options, FileSolver *solve_file, const Resumption *old,
-               Output *output);
+typedef void FileSolver(const FileJob *job);
+
+/* Runs options->jobs workers at once, and writes what they report in the order of the files. */
+void batch_run(FileSolver *solve_file, const Resumption *old, Output *output);
 
 #endif

@@ -58,7 +58,8 @@ int command_check(const Options *options, Output *output) {
                               &warnings, &error) &&
                 has_only_known_names(&stored, &error) &&
                 audit(options, &model, &stored, &findings, &warnings, &error);
-    output_warnings(output, &warnings);
+    output_turn_to(output, 0);
+    output_warnings(output, &warnings, 0);
     if (done) {
         report_set_model(&report, &model);
         report_set_findings(&report, &findings);

@@ -51,17 +51,20 @@ static bool check_arguments(const Options *options, Error *error) {
     if (from_input > 1)
         return FAIL_USAGE(error, "standard input can be read only once");
     if (options->plot && options->command == COMMAND_SOLVE && count > 1 &&
-        !is_for_each_model(options->plot))
-        return FAIL_USAGE(
-            error, "--plot draws one problem; name one file, or put {} in the name of the plot");
+        !is_for_each_model(options->plot) && !contenders_compete(&options->contenders))
+        return FAIL_USAGE(error, "--plot draws one problem, or compares methods; name one file or "
+                                 "several methods, or put {} in the name of the plot");
     ProblemClass problem = PROBLEM_LDP;
     if (options->command == COMMAND_NNLS)
         problem = PROBLEM_NNLS;
     else if (options->command == COMMAND_LCP)
         problem = PROBLEM_LCP;
-    return solve_options_agree(&options->solve, error) && is_plausible_file(options, error) &&
-           (options->command == COMMAND_SOLVE ||
-            method_applies(options->solve.method, problem, error));
+    const Contenders *contenders = &options->contenders;
+    for (int k = 0; k < contenders->count && options->command != COMMAND_SOLVE; k++)
+        if (contender_enters(contenders, k, problem) &&
+            !method_applies(contenders->item[k].method, problem, error))
+            return false;
+    return solve_options_agree(&options->solve, error) && is_plausible_file(options, error);
 }
 
 static int write_information(const Options *options) {

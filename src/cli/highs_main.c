@@ -245,8 +245,10 @@ static bool solve(Session *session, Model *model, Solution *solution) {
                                      "models only; for the relaxation, pass mip=False");
     /* PuLP writes a start even when it has no values to put in it. */
     Error unusable;
-    if (!input_start(options->start, &model->col_names, &model->row_names, &start, &options->solve,
-                     &session->warnings, &unusable))
+    if (input_start(options->start, &model->col_names, &model->row_names, &start,
+                    &session->warnings, &unusable))
+        input_use_start(&start, &options->solve, &session->warnings);
+    else
         warn_at(&session->warnings, NULL, 0, "the start is ignored: %.400s", unusable.text);
     process_is_solving = true;
     bool done = solve_model(model, &options->solve, solution, &session->warnings, &session->error);

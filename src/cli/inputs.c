@@ -34,7 +34,7 @@ static bool has_values(StoredSolution *stored, Warnings *warnings, Error *error)
 }
 
 bool input_start(const char *path, const Names *col_names, const Names *row_names,
-                 StoredSolution *stored, SolveOptions *solve, Warnings *warnings, Error *error) {
+                 StoredSolution *stored, Warnings *warnings, Error *error) {
     *stored = (StoredSolution){solution_empty()};
     if (!path)
         return true;
@@ -52,11 +52,14 @@ bool input_start(const char *path, const Names *col_names, const Names *row_name
         warn_at(warnings, stored->file, 0,
                 "names that are not in the problem, such as '%s', are ignored (%ld in all)",
                 stored->unknown_example, stored->unknown_names);
+    return true;
+}
+
+void input_use_start(const StoredSolution *stored, SolveOptions *solve, Warnings *warnings) {
     solve->start_x = stored->solution.x;
     solve->start_y = stored->solution.y;
     solve->start_basis = stored->solution.basis;
-    if (solve->method && !method_uses_start(solve->method, solve) && !is_only_basis)
+    if (solve->method && !method_uses_start(solve->method, solve) && solve->start_x)
         warn_at(warnings, NULL, 0, "%s finds its own starting point, so --start has no effect",
                 solve->method->name);
-    return true;
 }

@@ -31,8 +31,10 @@ typedef struct {
     char description[MAX_TABLE_FILES][DESCRIPTION_SIZE];
     const char *inputs[MAX_TABLE_FILES + 1];
     StoredSolution start;
-    SolveOptions solve;
+    FitTerms terms;
+    SolveOptions solve; /* of the contender at hand */
     Warnings warnings;
+    int warnings_shown;
     Error error;
     Report report;
     Picture picture;
@@ -74,7 +76,7 @@ static bool take_weights(Session *session) {
         error_locate(&session->error, weights->file, 0);
         return false;
     }
-    session->solve.fit.weights = &weights->matrix;
+    session->terms.weights = &weights->matrix;
     return true;
 }
 
@@ -131,7 +133,7 @@ static bool name_everything(Session *session) {
 }
 
 static bool settle_coefficients(Session *session) {
-    FitTerms *terms = &session->solve.fit;
+    FitTerms *terms = &session->terms;
     Span intercept = span_of("intercept");
     if (session->problem != PROBLEM_NNLS)
         return true;
@@ -152,8 +154,7 @@ static bool select_range(Session *session) {
     session->first = session->output->plotted_problem = larger_int(options->first_sample - 1, 0);
     session->end = options->last_sample ? smaller_int(options->last_sample, count) : count;
     output_expect(session->output, session->end - session->first);
-    output_watch(session->output, &session->solve);
-    if (options->plot && session->end - session->first > 1)
+    if (options->plot && session->end - session->first > 1 && !session->output->draws_profile)
         warn_at(&session->warnings, NULL, 0,
                 "--plot draws only the first of the problems; choose another with --range");
     return session->first < count ||
@@ -179,11 +180,22 @@ static bool read_inputs(Session *session) {
     }
     if (!name_everything(session) || !settle_coefficients(session) || !select_range(session) ||
         !input_start(options->start, session->report.col_names, session->report.row_names,
-                     &session->start, &session->solve, &session->warnings, &session->error))
+                     &session->start, &session->warnings, &session->error))
         return false;
+    session->output->subject.col_names = session->report.col_names;
+    session->output->subject.row_names = session->report.row_names;
     session->report.inputs = session->inputs;
     session->report.read_seconds = (machine_seconds() - started) / (session->end - session->first);
     return true;
+}
+
+static void name_sample(Session *session, int sample) {
+    if (session->problems->image.rank > 0) {
+        npy_spell_place(&session->problems->image, sample, -1, session->pixel);
+        session->report.name = session->pixel;
+    } else {
+        session->report.name = names_get(&session->problems->col_names, sample);
+    }
 }
 
 static bool receive(void *receiver, int sample, const Solution *solution) {
@@ -191,16 +203,13 @@ static bool receive(void *receiver, int sample, const Solution *solution) {
     Output *output = session->output;
     session->report.solution = solution;
     sample += session->offset;
-    if (session->problems->image.rank > 0) {
-        npy_spell_place(&session->problems->image, sample, -1, session->pixel);
-        session->report.name = session->pixel;
-    } else {
-        session->report.name = names_get(&session->problems->col_names, sample);
+    name_sample(session, sample);
+    if (sample == session->first) {
+        output_warnings(output, &session->warnings, session->warnings_shown);
+        session->warnings_shown = session->warnings.count;
     }
-    if (sample == session->first)
-        output_warnings(output, &session->warnings);
     output_report(output, &session->report);
-    if (sample == session->first)
+    if (sample == session->first && !output->writer[0].compares)
         output_plot(output, session->picture);
     if (output->is_terminal || (sample - session->first) % 64 == 63 || solution->seconds > 0.01)
         output_flush(output);
@@ -223,39 +232,52 @@ static void hear_of_likeness(void *receiver, Likeness likeness) {
             names_get(names, likeness.column), names_get(names, likeness.partner));
 }
 
-/* A is scaled in place, so each block gets a copy. */
-static bool fit_pixels(Session *session, int count, FitReceiver receiver) {
-    const NpyArray *image = &session->problems->image;
+/* solve_nnls on a copy of A, which it scales in place. */
+static bool fit_with_copy(Session *session, const Matrix *b, int first, int end,
+                          FitReceiver receiver) {
     Pool pool = {0};
     Matrix a = session->table[0].matrix;
-    Matrix b = {image->length, count, NEW_UNSET(&pool, double, dense_at(0, count, image->length))};
     if (a.dense)
         a.dense = COPY(&pool, a.dense, dense_at(0, a.cols, a.rows));
     else
         sparse_copy(&a.sparse, &session->table[0].matrix.sparse, &pool);
-    session->solve.problem = session->offset;
     bool done = (!pool.failed || out_of_memory(&session->error)) &&
-                npy_read_vectors(image, session->offset, count, b.dense, &session->error) &&
-                solve_nnls(a, &b, 0, count, &session->solve, receiver, &session->error);
+                solve_nnls(a, b, first, end, &session->solve, receiver, &session->error);
     pool_free(&pool);
     return done;
 }
 
-static bool fit_all(Session *session) {
+static bool fit_pixels(Session *session, int count, FitReceiver receiver) {
     const NpyArray *image = &session->problems->image;
+    Pool pool = {0};
+    Matrix b = {image->length, count, NEW_UNSET(&pool, double, dense_at(0, count, image->length))};
+    session->solve.problem = session->offset;
+    bool done = (b.dense || out_of_memory(&session->error)) &&
+                npy_read_vectors(image, session->offset, count, b.dense, &session->error) &&
+                fit_with_copy(session, &b, 0, count, receiver);
+    pool_free(&pool);
+    return done;
+}
+
+static bool fit_samples(Session *session, int first, int end) {
+    const NpyArray *image = &session->problems->image;
+    const Matrix *b = &session->problems->matrix;
     Output *output = session->output;
     FitReceiver receiver = {receive, session, hear_of_likeness, &session->warnings,
                             !output_shows_rows(output)};
+    if (output->has_result)
+        receiver.hear_of_likeness = NULL; /* it would be the same as before */
     if (output->writer[1].format == FORMAT_NPY)
-        npy_write_header(output->writer[1].sink, image, session->col_names->count,
-                         session->end - session->first);
+        npy_write_header(output->writer[1].sink, image, session->col_names->count, end - first);
+    if (image->rank == 0 && output->writer[0].compares)
+        return fit_with_copy(session, b, first, end, receiver);
     if (image->rank == 0)
-        return solve_nnls(session->table[0].matrix, &session->problems->matrix, session->first,
-                          session->end, &session->solve, receiver, &session->error);
+        return solve_nnls(session->table[0].matrix, b, first, end, &session->solve, receiver,
+                          &session->error);
     int block = larger_int(FEWEST_PIXELS, BLOCK_BYTES / 8 / image->length);
-    for (session->offset = session->first;
-         session->offset < session->end && !output_is_dead(output); session->offset += block) {
-        if (!fit_pixels(session, smaller_int(block, session->end - session->offset), receiver))
+    for (session->offset = first; session->offset < end && !output_is_dead(output);
+         session->offset += block) {
+        if (!fit_pixels(session, smaller_int(block, end - session->offset), receiver))
             return false;
         receiver = (FitReceiver){receive, session}; /* the warnings would be the same */
     }
@@ -281,23 +303,23 @@ static bool describe_region(Session *session, Model *region, const Sparse *b, do
 }
 
 /* lcp and ldp. Each point starts from the projection of the one before. */
-static bool solve_one_by_one(Session *session) {
+static bool solve_one_by_one(Session *session, int first, int end) {
     const Matrix *matrix = &session->table[0].matrix;
     bool has_points = session->tables == MAX_TABLE_FILES,
          in_plane = session->problem == PROBLEM_LDP && matrix->cols == 2 && session->options->plot;
-    double *sample = NEW(&session->pool, double, matrix->rows),
-           *point = NEW(&session->pool, double, matrix->cols);
+    Pool pool = {0};
+    double *sample = NEW(&pool, double, matrix->rows), *point = NEW(&pool, double, matrix->cols);
     Sparse sparse;
     Model region;
-    if (session->pool.failed || !matrix_as_sparse(matrix, &sparse, &session->pool) ||
-        (in_plane && !describe_region(session, &region, &sparse, sample)))
-        return out_of_memory(&session->error);
+    bool done = (!pool.failed && matrix_as_sparse(matrix, &sparse, &pool) &&
+                 (!in_plane || describe_region(session, &region, &sparse, sample))) ||
+                out_of_memory(&session->error);
     session->picture.origin = point;
     Series series = {0};
     SolveOptions solve = session->solve;
     solve.series = has_points ? &series : NULL;
-    bool done = true, go_on = true;
-    for (int k = session->first; done && go_on && k < session->end; k++) {
+    bool go_on = true;
+    for (int k = first; done && go_on && k < end; k++) {
         Solution solution;
         matrix_get_column(&session->table[1].matrix, has_points ? 0 : k, sample);
         if (has_points)
@@ -312,9 +334,46 @@ static bool solve_one_by_one(Session *session) {
         solution_free(&solution);
     }
     series_clear(&series);
+    pool_free(&pool);
+    session->picture.origin = NULL;
     session->picture.region = NULL;
     session->report.solution = NULL;
     return done;
+}
+
+static bool run_contender(Session *session, int k, int first, int end) {
+    output_turn_to(session->output, k);
+    session->solve = output_solve_options(session->output);
+    session->solve.fit = session->terms;
+    input_use_start(&session->start, &session->solve, &session->warnings);
+    if (session->problem == PROBLEM_NNLS ? fit_samples(session, first, end)
+                                         : solve_one_by_one(session, first, end))
+        return true;
+    const char *file = session->problems->file;
+    if (strncmp(session->error.text, file, strlen(file)) != 0)
+        error_locate(&session->error, session->table[0].file, 0);
+    return false;
+}
+
+/* The results of one problem stand together, so the problems share no work. An error is the result
+ * of the contender that meets it. */
+static void compare(Session *session) {
+    Output *output = session->output;
+    const Contenders *contenders = &session->options->contenders;
+    Warnings of_input = session->warnings;
+    for (int sample = session->first; sample < session->end && !output_is_dead(output); sample++) {
+        for (int k = 0; k < contenders->count; k++) {
+            session->warnings = of_input;
+            session->warnings_shown = smaller_int(session->warnings_shown, of_input.count);
+            name_sample(session, sample);
+            if (contender_enters(contenders, k, session->problem) &&
+                !run_contender(session, k, sample, sample + 1))
+                output_error(output, &session->error, &session->report);
+        }
+        if (sample == session->first)
+            output_plot(output, session->picture);
+        output_end_problem(output, session->report.name);
+    }
 }
 
 int command_nearest(const Options *options, Output *output) {
@@ -334,19 +393,20 @@ int command_nearest(const Options *options, Output *output) {
                  .problem = problem_name(session->problem), .warnings = &session->warnings};
     session->picture =
         (Picture){.report = &session->report, .is_fit = session->problem == PROBLEM_NNLS};
-    session->solve = output_solve_options(output, session->report.file);
+    session->terms = options->solve.fit;
+    output->subject.file = session->report.file;
 
     bool done = read_inputs(session);
     process_is_solving = true;
-    if (done) {
-        done = session->problem == PROBLEM_NNLS ? fit_all(session) : solve_one_by_one(session);
-        const char *file = session->problems->file;
-        if (!done && strncmp(session->error.text, file, strlen(file)) != 0)
-            error_locate(&session->error, session->table[0].file, 0);
-    }
+    if (done && output->writer[0].compares)
+        compare(session);
+    else if (done)
+        done = run_contender(session, 0, session->first, session->end);
+    else
+        output_turn_to(output, 0);
     if (!done) {
         if (!output->has_result)
-            output_warnings(output, &session->warnings);
+            output_warnings(output, &session->warnings, 0);
         output_error(output, &session->error,
                      &(Report){session->report.file, .problem = session->report.problem,
                                .warnings = &session->warnings});

@@ -121,7 +121,9 @@ static const OptionSpec command_option_specs[] = {
      "leave out the values and duals; csv then has one line for each problem", read_flag,
      AT(summary)},
     {"log", "FILE", SOLVERS, "write the iteration log, as .csv or .jsonl", read_text, AT(log)},
-    {"plot", "FILE", SOLVERS, "draw the convergence as SVG, and for two variables the path",
+    {"plot", "FILE", SOLVERS,
+     "draw the convergence as SVG, and for two variables the path; for several problems and "
+     "methods, a performance profile",
      read_text, AT(plot)},
     {"jobs", "N", SOLVERS, "solve N files at once; 0 means one for each core (1)", read_int,
      AT(jobs), 0, MAX_THREADS, .letter = 'j'},
@@ -191,8 +193,6 @@ const OptionSpec *const option_tables[OPTION_TABLES] = {solve_option_specs, comm
 typedef struct {
     Options *options;
     Error *error;
-    const char *settings[MAX_SETTINGS];
-    int setting_count;
     const OptionSpec *refused_by[COMMANDS]; /* the first option that each command does not take */
 } Parser;
 
@@ -230,16 +230,38 @@ static const OptionSpec *find_option(const char *argument, const char **attached
     return NULL;
 }
 
+static void note_as_given(Options *options, const OptionSpec *spec, const char *value) {
+    Span name = span_of(spec->name);
+    if (!option_find(solve_option_specs, name) &&
+        choices_find("start|maximize|minimize|point|weights", name) < 0)
+        return;
+    int k = 0;
+    while (k < options->given_count && options->given[k].spec != spec)
+        k++;
+    assert(k < MAX_GIVEN_OPTIONS);
+    options->given[k] = (GivenOption){spec, value};
+    options->given_count = larger_int(options->given_count, k + 1);
+}
+
 static bool apply(Parser *parser, const OptionSpec *spec, const char *value) {
     Options *options = parser->options;
-    /* The keys of --set belong to a method, so they are read after the whole line has been
-     * parsed. */
+    Contenders *contenders = &options->contenders;
+    /* These three belong together, so they are read after the whole line has been parsed. */
     if (strcmp(spec->name, "set") == 0) {
-        if (parser->setting_count == MAX_SETTINGS)
+        if (contenders->set_count == MAX_SETTINGS)
             return FAIL_USAGE(parser->error, "more than %d uses of --set", MAX_SETTINGS);
-        parser->settings[parser->setting_count++] = value;
+        contenders->set[contenders->set_count++] = value;
         return true;
     }
+    if (strcmp(spec->name, "method") == 0) {
+        contenders->methods = value;
+        return true;
+    }
+    if (strcmp(spec->name, "variant") == 0) {
+        contenders->variants = value;
+        return true;
+    }
+    note_as_given(options, spec, value);
     return option_set(command_option_specs, options, &options->solve, span_of(spec->name),
                       span_of(value), parser->error);
 }
@@ -288,6 +310,9 @@ static bool settle_vertex_options(Options *options, Error *error) {
                               "%s can hold the %s of one model, and nothing else; a {} in the name "
                               "gives each model its own file",
                               files[k], k == 0 ? "basis" : "conflict");
+    for (int k = 0; k < COUNT_OF(files); k++)
+        if (files[k] && contenders_compete(&options->contenders))
+            return FAIL_USAGE(error, "%s can hold the result of only one method", files[k]);
     if (options->basis_file && solve->crossover == CROSSOVER_OFF)
         return FAIL_USAGE(error, "%s needs a basis, so it cannot go with --crossover off",
                           options->basis_file);
@@ -325,12 +350,9 @@ bool options_parse(Options *options, int argc, char **argv, Error *error) {
         options->table[1].gaps =
             options->solve.fit.missing == MISSING_SKIP ? GAPS_KEPT : GAPS_REFUSED_FOR_NOW;
     }
-    if (!settle_vertex_options(options, error))
+    if (!contenders_read(&options->contenders, error) || !settle_vertex_options(options, error))
         return false;
-    const OptionSpec *set = option_find(solve_option_specs, span_of("set"));
-    for (int k = 0; k < parser.setting_count; k++)
-        if (!option_apply(set, span_of(parser.settings[k]), &options->solve, error))
-            return false;
+    contenders_apply(&options->contenders, 0, &options->solve);
     if (options->jobs == 0)
         options->jobs = smaller_int(machine_cores(), MAX_THREADS);
     return true;

@@ -3,6 +3,7 @@
 #define PERIGEE_CLI_OPTIONS_H
 
 #include "api/options.h"
+#include "cli/contenders.h"
 #include "io/reports/report.h"
 #include "io/tables/table_files.h"
 
@@ -15,6 +16,14 @@ enum {
     EXIT_LIMIT,
     EXIT_INACCURATE
 };
+
+/* An option that bears on the solve, with the last value that it was given. */
+typedef struct {
+    const OptionSpec *spec;
+    const char *value;
+} GivenOption;
+
+enum { MAX_GIVEN_OPTIONS = 64 }; /* more than there are such options */
 
 typedef struct {
     Command command;
@@ -30,7 +39,10 @@ typedef struct {
     const char *basis_file, *conflict_file; /* these too come from -o */
     const char *dropped_output;             /* an -o that a later one took the place of */
 
-    SolveOptions solve;
+    SolveOptions solve; /* with the method of the first contender */
+    Contenders contenders;
+    GivenOption given[MAX_GIVEN_OPTIONS]; /* but for those that `contenders` has */
+    int given_count;
     const char *start;
     int jobs;
     int sense; /* MINIMISE, MAXIMISE, or 0 for the file's own */

@@ -1,10 +1,10 @@
 #include "cli/output.h"
 
-#include "api/iteration_log.h"
 #include "cli/file_names.h"
 #include "cli/process.h"
 #include "io/models/model_file.h"
 #include "io/reports/listing.h"
+#include "io/reports/plot_comparison.h"
 #include "io/reports/writer.h"
 #include "io/solutions/basis_file.h"
 #include "io/text/escape.h"
@@ -39,6 +39,9 @@ static void say(Output *output, const char *prefix, const char *text) {
     progress_hide(&output->progress);
     sink_format(sink, "perigee: %s", prefix);
     plain_text(sink, text);
+    if (contenders_compete(&output->options->contenders) && output->subject.requested)
+        sink_format(sink, " (%s, %s)", output->subject.requested,
+                    variant_name(output->subject.variant));
     sink_char(sink, '\n');
     sink_flush(sink);
     /* The sink could not allocate its buffer, and the message is too important to lose. */
@@ -119,8 +122,7 @@ static bool open_file(Output *output, Sink *sink, const char *path, Error *error
         !sink_to_file(sink, path, error))
         return false;
     if (sink == &output->sink[CHANNEL_LOG] && !path_is_json(path))
-        sink_text(sink, "file,problem,method,iteration,seconds,objective,primal,dual,gap,step,"
-                        "parameter,x1,x2,event\n");
+        iteration_log_write_csv_heading(sink);
     return true;
 }
 
@@ -129,6 +131,8 @@ static bool open_files(Output *output, Error *error) {
     const Options *options = output->options;
     if (options->output && !format_of_file(options, &output->writer[1].format, error))
         return false;
+    if (output->writer[1].format == FORMAT_NPY && output->writer[1].compares)
+        return FAIL_USAGE(error, "%s can hold the result of only one method", options->output);
     if (options->plot && !path_has_extension(options->plot, ".svg") &&
         strncmp(options->plot, "/dev/", 5) != 0)
         return FAIL_USAGE(error, "--plot writes SVG; end the name in .svg");
@@ -149,9 +153,13 @@ static bool open_files(Output *output, Error *error) {
     }
     if (options->dropped_output && options->verbosity >= 0)
         say(output, "warning: a later -o takes the place of ", options->dropped_output);
-    if (options->output && output->writer[1].format == FORMAT_SOL &&
-        options->command == COMMAND_SOLVE && options->file_count > 1 &&
-        !is_for_each_model(options->output) && options->verbosity >= 0)
+    if (!options->output || output->writer[1].format != FORMAT_SOL ||
+        options->command != COMMAND_SOLVE || options->verbosity < 0)
+        return true;
+    if (output->writer[1].compares)
+        say(output, "warning: check and --start cannot read the results of several methods from ",
+            options->output);
+    else if (options->file_count > 1 && !is_for_each_model(options->output))
         say(output,
             "warning: check and --start cannot read several models from one file; put {} in the "
             "name to give each its own: ",
@@ -171,6 +179,10 @@ bool output_open(Output *output, const Options *options) {
                        .conflict = sink_to_memory(),
                        .curve = {sink_to_memory(), sink_to_memory()},
                        .is_terminal = is_terminal};
+    bool compares = contenders_compete(&options->contenders);
+    output->comparison.contenders = options->contenders.count;
+    for (int k = 0; k < options->contenders.count; k++)
+        output->comparison.name[k] = options->contenders.item[k].name;
     bool as_matrix = options->command == COMMAND_NNLS || options->command == COMMAND_LCP ||
                      options->command == COMMAND_LDP;
     for (int k = 0; k < 2; k++)
@@ -183,12 +195,14 @@ bool output_open(Output *output, const Options *options) {
                            .with_conflict = options->solve.conflict == CONFLICT_REQUESTED,
                            .with_repair = options->solve.repair,
                            .as_matrix = as_matrix,
+                           .compares = compares,
                            .with_quality = options->command == COMMAND_NNLS,
                            .with_rows_used = options->solve.fit.missing == MISSING_SKIP};
     for (int k = 0; k < 2; k++)
         output->curve_writer[k] = (ReportWriter){.sink = &output->curve[k],
                                                  .format = FORMAT_CSV,
                                                  .as_matrix = true,
+                                                 .compares = compares,
                                                  .gathered = k ? GATHER_RESIDUALS : GATHER_FITTED};
     /* The batch table is written line by line, so its first column is measured beforehand. */
     for (int k = 0; k < options->file_count && options->command == COMMAND_SOLVE; k++)
@@ -202,39 +216,26 @@ bool output_open(Output *output, const Options *options) {
     return false;
 }
 
-void output_expect(Output *output, long results) {
-    output->writer[0].is_series = results > 1;
-    output->writer[1].is_series = results > 1 && !is_for_each_model(output->options->output);
-    output->progress = progress_start(output->options->verbosity == 0);
+void output_expect(Output *output, long problems) {
+    const Options *options = output->options;
+    bool compares = contenders_compete(&options->contenders), is_series = problems > 1 || compares;
+    output->writer[0].is_series = is_series;
+    output->writer[1].is_series = is_series && !is_for_each_model(options->output);
+    output->draws_profile = compares && problems > 1 && !is_for_each_model(options->plot);
+    output->progress = progress_start(options->verbosity == 0);
 }
 
-static void log_iteration(Sink *sink, bool json, const char *file, const LogEntry *entry) {
-    const Iterate *iterate = &entry->iterate;
-    static const char *const keys[] = {"iteration", "seconds", "objective", "primal", "dual",
-                                       "gap",       "step",    "parameter", "x1",     "x2"};
-    const double values[] = {(double)entry->iteration,
-                             entry->seconds,
-                             iterate->objective,
-                             iterate->primal,
-                             iterate->dual,
-                             iterate->gap,
-                             iterate->step,
-                             iterate->parameter,
-                             iterate->x ? iterate->x[0] : NAN,
-                             iterate->x ? iterate->x[1] : NAN};
-    sink_text(sink, json ? "{\"file\": " : "");
-    (json ? json_text : csv_text)(sink, file);
-    sink_format(sink, json ? ", \"problem\": %d, \"method\": \"%s\"" : ",%d,%s", entry->problem + 1,
-                entry->method);
-    for (int k = 0; k < COUNT_OF(keys); k++) {
-        sink_char(sink, ',');
-        if (json)
-            sink_format(sink, " \"%s\": ", keys[k]);
-        (json ? json_number : csv_number)(sink, values[k]);
-    }
-    sink_text(sink, json ? ", \"event\": " : ",");
-    (json ? json_text : csv_text)(sink, iterate->event || json ? iterate->event : "");
-    sink_text(sink, json ? "}\n" : "\n");
+void output_turn_to(Output *output, int k) {
+    const Options *options = output->options;
+    output->contender = k;
+    output->subject.requested = options->contenders.item[k].name.method;
+    output->subject.variant = options->contenders.item[k].name.variant;
+    names_free(&output->settings.entries);
+    bool done = contenders_record(&options->contenders, k, &output->settings);
+    for (const GivenOption *it = options->given; it < options->given + options->given_count; it++)
+        done &= option_record(it->spec, span_of(it->value), &output->settings);
+    if (!done)
+        output->sink[CHANNEL_RESULTS].failure = output->sink[CHANNEL_FILE].failure = ENOMEM;
 }
 
 static void observe(void *observer, const LogEntry *entry) {
@@ -242,20 +243,23 @@ static void observe(void *observer, const LogEntry *entry) {
     const Options *options = output->options;
     const Iterate *iterate = &entry->iterate;
     if (options->verbosity > 0) {
-        iteration_log_write(&output->sink[CHANNEL_MESSAGES], entry);
+        iteration_log_write(&output->sink[CHANNEL_MESSAGES], &output->subject, entry);
         sink_flush(&output->sink[CHANNEL_MESSAGES]);
     }
     if (options->log)
-        log_iteration(&output->sink[CHANNEL_LOG], path_is_json(options->log), output->file, entry);
-    if (options->plot && entry->problem == output->plotted_problem)
-        history_add(&output->history, (PlotPoint){(double)entry->iteration,
-                                                  iterate->objective,
-                                                  iterate->primal,
-                                                  iterate->dual,
-                                                  iterate->gap,
-                                                  iterate->parameter,
-                                                  {iterate->x ? iterate->x[0] : NAN,
-                                                   iterate->x ? iterate->x[1] : NAN}});
+        iteration_log_write_record(&output->sink[CHANNEL_LOG], path_is_json(options->log),
+                                   &output->subject, entry);
+    if (options->plot && entry->problem == output->plotted_problem && !iterate->is_unmeasured)
+        history_add(
+            &output->history[output->contender],
+            (PlotPoint){(double)entry->iteration,
+                        entry->seconds,
+                        iterate->objective,
+                        iterate->primal,
+                        iterate->dual,
+                        iterate->gap,
+                        iterate->parameter,
+                        {iterate->x ? iterate->x[0] : NAN, iterate->x ? iterate->x[1] : NAN}});
 }
 
 static void note(void *observer, const char *topic, const char *text) {
@@ -267,11 +271,6 @@ static void note(void *observer, const char *topic, const char *text) {
 static void show_progress(void *observer, const SolveProgress *now) {
     Output *output = observer;
     progress_show_solve(&output->progress, now->phase, now->iteration, now->gap);
-}
-
-void output_watch(const Output *output, SolveOptions *solve) {
-    bool is_alone = !output->writer[0].is_series;
-    solve->show_progress = is_alone && output->progress.enabled ? show_progress : NULL;
 }
 
 static bool writes(const Output *output, ReportFormat format) {
@@ -287,12 +286,15 @@ bool output_shows_rows(const Output *output) {
     return !options->summary && (has_whole_text || writes(output, FORMAT_JSON));
 }
 
-SolveOptions output_solve_options(Output *output, const char *file) {
+SolveOptions output_solve_options(Output *output) {
     const Options *options = output->options;
     SolveOptions solve = options->solve;
-    output->file = file;
+    contenders_apply(&options->contenders, output->contender, &solve);
+    bool draws_iterates = options->plot && !output->draws_profile;
     solve.is_interrupted = process_is_interrupted;
-    solve.observe = options->verbosity > 0 || options->log || options->plot ? observe : NULL;
+    solve.observe = options->verbosity > 0 || options->log || draws_iterates ? observe : NULL;
+    if (!output->writer[0].is_series && output->progress.enabled)
+        solve.show_progress = show_progress;
     solve.note = options->verbosity > 0 ? note : NULL;
     solve.observer = output;
     if (options->command == COMMAND_SOLVE)
@@ -349,8 +351,21 @@ static void write_conflict(Output *output, const Report *report) {
     model_free(&conflict);
 }
 
-void output_report(Output *output, const Report *report) {
+void output_write_headings(Output *output) {
+    if (!file_is_standard_output(output->options))
+        report_write_heading(&output->writer[0], NULL);
+    if (output->options->output)
+        report_write_heading(&output->writer[1], NULL);
+}
+
+void output_report(Output *output, const Report *given) {
+    Report whole = *given;
+    const Report *report = &whole;
     Status status = report->solution->status;
+    whole.settings = &output->settings;
+    whole.requested = output->subject.requested;
+    output->scores.of[output->contender] =
+        (Score){true, status, report->solution->seconds, report->solution->objective};
     if (!output->writer[0].is_series)
         progress_hide(&output->progress);
     if (!file_is_standard_output(output->options))
@@ -372,34 +387,64 @@ void output_report(Output *output, const Report *report) {
 }
 
 void output_plot(Output *output, Picture picture) {
-    picture.history = &output->history;
-    if (output->options->plot)
+    const Report *report = picture.report;
+    picture.history = output->history;
+    if (!output->options->plot || output->draws_profile)
+        return;
+    if (contenders_compete(&output->options->contenders))
+        plot_contenders(&output->plot, &output->comparison, &output->scores, output->history,
+                        report->name && report->name[0] ? report->name : report->file);
+    else
         plot_write(&output->plot, &picture);
 }
 
-void output_warnings(Output *output, const Warnings *warnings) {
-    for (int k = 0; k < warnings->count && output->options->verbosity >= 0; k++) {
+static bool has_table(const Output *output, int k) {
+    bool is_written =
+        k == 0 ? !file_is_standard_output(output->options) : output->options->output != NULL;
+    return is_written && report_is_in_table(&output->writer[k]);
+}
+
+void output_end_problem(Output *output, const char *name) {
+    Error error;
+    output->subject.requested = NULL;
+    if (!contenders_compete(&output->options->contenders))
+        return;
+    if (!comparison_add(&output->comparison, &output->scores) && !out_of_memory(&error))
+        output_error(output, &error, NULL);
+    for (int k = 0; k < 2 && !output->comparison.pool.failed; k++)
+        if (has_table(output, k))
+            comparison_write_line(&output->comparison, &output->writer[k], name);
+    output->scores = (Scores){0};
+}
+
+void output_warnings(Output *output, const Warnings *warnings, int first) {
+    const char *file = output->subject.file;
+    for (int k = first; k < warnings->count && output->options->verbosity >= 0; k++) {
         Error warning;
         warning_text(warnings, k, warning.text);
         if (output->options->command == COMMAND_SOLVE && output->writer[0].is_series &&
-            strncmp(warning.text, output->file, strlen(output->file)) != 0)
-            error_locate(&warning, output->file, 0);
+            strncmp(warning.text, file, strlen(file)) != 0)
+            error_locate(&warning, file, 0);
         say(output, "warning: ", warning.text);
     }
+}
+
+void output_failure(Output *output, const Error *error, const Report *report) {
+    Solution solution = solution_empty();
+    solution.status = error ? STATUS_ERROR : STATUS_INTERRUPTED;
+    solution.variant = output->subject.variant;
+    Report failed = *report;
+    failed.solution = &solution;
+    failed.message = error ? error->text : NULL;
+    output_report(output, &failed);
 }
 
 void output_error(Output *output, const Error *error, const Report *report) {
     say(output, "", error->text);
     output->exit_code =
         larger_int(output->exit_code, error->kind == ERROR_USAGE ? EXIT_USAGE : EXIT_ERROR);
-    if (!report)
-        return;
-    Solution solution = solution_empty();
-    solution.status = STATUS_ERROR;
-    Report failed = *report;
-    failed.solution = &solution;
-    failed.message = error->text;
-    output_report(output, &failed);
+    if (report)
+        output_failure(output, error, report);
 }
 
 void output_flush(Output *output) {
@@ -430,8 +475,10 @@ static void close_file(Output *output, Sink *sink, bool has_result) {
 }
 
 bool output_begin_model(Output *output, const char *model, Pool *pool, Error *error) {
-    if (is_for_each_model(output->options->output))
+    if (is_for_each_model(output->options->output)) {
         output->writer[1].written = 0;
+        output->writer[1].has_heading = false;
+    }
     for (int k = 0; k < FILES; k++) {
         File file = file_at(output, k);
         if (!is_for_each_model(file.path))
@@ -462,7 +509,12 @@ static void spare_older_array(Output *output) {
 
 int output_close(Output *output, const Report *series) {
     progress_hide(&output->progress);
+    output->subject.requested = NULL;
+    if (output->draws_profile && output->options->plot)
+        plot_profile(&output->plot, &output->comparison);
     for (int k = 0; k < 2; k++) {
+        if (has_table(output, k))
+            comparison_write_totals(&output->comparison, &output->writer[k]);
         report_finish(&output->writer[k], series ? series->col_names : NULL);
         output->curve_writer[k].corner =
             series && series->axis && series->axis[0] ? series->axis : "row";
@@ -473,6 +525,9 @@ int output_close(Output *output, const Report *series) {
         close_file(output, file_at(output, k).sink, output->has_result);
     commit(output, &output->sink[CHANNEL_RESULTS]);
     sink_discard(&output->sink[CHANNEL_MESSAGES]);
-    pool_free(&output->history.pool);
+    for (int k = 0; k < MAX_CONTENDERS; k++)
+        pool_free(&output->history[k].pool);
+    pool_free(&output->comparison.pool);
+    names_free(&output->settings.entries);
     return output->exit_code;
 }

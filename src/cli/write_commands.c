@@ -32,7 +32,7 @@ int command_convert(const Options *options, Output *output) {
                 "MPS says to maximise only by OBJSENSE, which Clp ignores and GLPK refuses; for "
                 "them, write .lp or pass --negate");
     done = done && model_save(&model, target, &error);
-    output_warnings(output, &warnings);
+    output_warnings(output, &warnings, 0);
     if (!done)
         output_error(output, &error, NULL);
     model_free(&model);

@@ -39,6 +39,9 @@ static bool report(Run *run, const Iterate *iterate) {
     const Adaptor *self = run->dispatcher;
     Iterate shown = *iterate;
     shown.objective = sqrt(2 * iterate->objective);
+    Quantity *dual = quantities_find(&shown.own, LOG_DUAL_OBJECTIVE);
+    if (dual)
+        dual->value = sqrt(2 * larger(0, dual->value));
     return self->outer->report(self->outer, &shown);
 }
 
@@ -61,17 +64,6 @@ static bool offer(Run *run, const double *x, const double *y) {
     return self->block->passes(self->outer, fit);
 }
 
-/* A fit always has an optimum. */
-static bool decline_farkas(Run *run, const double *y) {
-    (void)run, (void)y;
-    return false;
-}
-
-static bool decline_direction(Run *run, const double *x, const double *d) {
-    (void)run, (void)x, (void)d;
-    return false;
-}
-
 bool fit_as_qp(const Method *method, const Cone *cone, FitBlock *block, Run *run) {
     Adaptor self = {.outer = run, .block = block, .cols = cone->a.cols};
     Run inner = *run;
@@ -91,7 +83,7 @@ bool fit_as_qp(const Method *method, const Cone *cone, FitBlock *block, Run *run
             model_set_bounds(&self.model, j, box_lower(self.box, j), box_upper(self.box, j));
         vector_copy(cone->a.rows, block->b + dense_at(0, k, cone->a.rows), self.model.row_lower);
         vector_copy(cone->a.rows, self.model.row_lower, self.model.row_upper);
-        Outcome outcome = method->solve(&self.model, &inner);
+        Outcome outcome = method_for_singular(method)->solve(&self.model, &inner);
         block->settled[k] = outcome == OUTCOME_ACCEPTED;
         done = outcome != OUTCOME_FAILED;
     }

@@ -97,7 +97,7 @@ static bool keeps_inner_products(CompressedFit *fit) {
 }
 
 bool compress_fit(CompressedFit *fit, FitGroup group, const SolveOptions *options) {
-    double started = machine_seconds();
+    double started = machine_seconds(), cpu_started = machine_cpu_seconds();
     Pool *pool = &fit->pool;
     int m = group.a->rows, n = group.a->cols, end = group.first + group.count;
     *fit = (CompressedFit){.given = group};
@@ -114,6 +114,7 @@ bool compress_fit(CompressedFit *fit, FitGroup group, const SolveOptions *option
     pool_release(pool, q);
     bool is_faithful = keeps_inner_products(fit);
     fit->seconds = (machine_seconds() - started) / group.count;
+    fit->cpu_seconds = (machine_cpu_seconds() - cpu_started) / group.count;
     return is_faithful;
 }
 
@@ -140,6 +141,7 @@ static bool restore(void *owner, int sample, const Solution *compressed) {
     solution.quality = (FitQuality){misfit / sqrt(m), 1 - unexplained * unexplained,
                                     compressed->quality.cosine, m};
     solution.seconds += fit->seconds;
+    solution.cpu_seconds += fit->cpu_seconds;
     solution.activity = solution.y = NULL;
     if (!fit->receiver.skips_rows) {
         solution.activity = fit->activity;

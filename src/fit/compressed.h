@@ -13,7 +13,7 @@ typedef struct {
     FitGroup given;
     Matrix a, b; /* with n + 1 rows; b keeps the column numbers of the given B */
     FitReceiver receiver;
-    double seconds; /* the time of the compression, per sample */
+    double seconds, cpu_seconds; /* the time of the compression, per sample */
     double *activity, *residual;
 } CompressedFit;
 

@@ -74,6 +74,9 @@ static bool report(Run *run, const Iterate *iterate) {
     Iterate shown = *iterate;
     shown.objective /= call->block.unit[call->block.current];
     shown.x = NULL;
+    Quantity *dual = run->is_logged ? quantities_find(&shown.own, LOG_DUAL_OBJECTIVE) : NULL;
+    if (dual)
+        dual->value /= call->block.unit[call->block.current];
     return budget_spend(&sample->budget, call->engine->method, &shown);
 }
 
@@ -278,7 +281,8 @@ static bool warn_of_likeness(const Fit *fit, int samples, Delivery *delivery, Er
     return true;
 }
 
-static bool solve_batches(Fit *fit, double started, Delivery *delivery, Error *error) {
+static bool solve_batches(Fit *fit, double started, double cpu_started, Delivery *delivery,
+                          Error *error) {
     const SolveOptions *options = fit->options;
     int samples = fit->group.count, batch = 0;
     /* With many samples, our threads each take blocks. With few, the threads go to BLAS. */
@@ -295,16 +299,20 @@ static bool solve_batches(Fit *fit, double started, Delivery *delivery, Error *e
         !start_engine(&fit->first, method, fit, samples, error))
         return false;
     double shared = fit->head_start = (machine_seconds() - started) / samples;
+    double shared_cpu = (machine_cpu_seconds() - cpu_started) / samples;
 
     for (fit->begin = 0; fit->begin < samples; fit->begin += batch) {
         fit->count = smaller_int(batch, samples - fit->begin);
         started = machine_seconds();
+        cpu_started = machine_cpu_seconds();
         if (!solve_batch(fit, error))
             return false;
         double seconds = shared + (machine_seconds() - started) / fit->count;
+        double cpu_seconds = shared_cpu + (machine_cpu_seconds() - cpu_started) / fit->count;
         for (int k = 0; k < fit->count; k++) {
             Solution solution = finish_sample(fit, k);
             solution.seconds = seconds;
+            solution.cpu_seconds = cpu_seconds;
             delivery->has_ended =
                 !delivery->receive(delivery->owner, column_in_b(fit, k), &solution);
             if (delivery->has_ended)
@@ -316,13 +324,13 @@ static bool solve_batches(Fit *fit, double started, Delivery *delivery, Error *e
 
 bool solve_fit_group(FitGroup group, const SolveOptions *options, Delivery *delivery,
                      Error *error) {
-    double started = machine_seconds();
+    double started = machine_seconds(), cpu_started = machine_cpu_seconds();
     Fit fit = {.group = group, .options = options};
     team_start(&fit.team, (TeamOptions){options->threads, 1 + options->rivals});
     bool done = (extended_fit_create(&fit.extended, group.a, options->fit, group.weight) &&
                  extended_fit_cone(&fit.extended, &fit.cone)) ||
                 out_of_memory(error);
-    done = done && solve_batches(&fit, started, delivery, error);
+    done = done && solve_batches(&fit, started, cpu_started, delivery, error);
     if (fit.first.prepared)
         fit.first.solver->release(fit.first.prepared);
     if (fit.second.prepared)

@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "base/team.h"
 #include "linalg/newton/newton.h"
+#include "methods/quantities.h"
 #include "model/cone.h"
 #include "model/model.h"
 #include "model/solution.h"
@@ -57,6 +58,8 @@ typedef struct {
     double work;            /* of the iteration, in estimated nanoseconds; or 0 */
     bool factored;          /* the iteration computed a new factor */
     const char *factoriser; /* the name of what computed a sparse one, or NULL */
+    bool is_unmeasured;     /* measuring it would have cost too much beside the iteration itself */
+    Quantities own;         /* those that cost anything are there only if the run is logged */
 } Iterate;
 
 /* What a method leaves for its next solve of a model that has the same A and H, to the last bit;
@@ -78,7 +81,11 @@ struct Run {
     double objective_unit, constant;
     double cutoff; /* a point whose dual objective may be above this is worth offering; or NaN */
     const double *start_x, *start_y; /* either may be NULL */
-    bool cautious;                   /* an earlier attempt failed: prefer safety to speed */
+    /* Or NULL. A row with one side and a finite entry here is *soft*: it may be violated at that
+     * price, which is so the most that its dual can be. Only dual_lp.c sets it, for the searches of
+     * cuts.h. */
+    const double *most_duals;
+    bool cautious;   /* an earlier attempt failed: prefer safety to speed */
     bool is_doubted; /* set by offer: the best point passes, but with a large absolute violation */
     bool impatient;  /* another method is waiting: give up early */
     bool has_crossover;    /* crossover can finish a point that is nearly optimal */
@@ -159,6 +166,7 @@ struct Method {
      * any values in the same pattern, and its distance from the optimum goes as the square root of
      * its gap. */
     bool is_interior;
+    const Method *in_rounds;      /* how it solves a model whose H is not definite, or NULL */
     const Method *fallback;       /* what `auto` turns to if it stalls, or NULL */
     const Method *without_factor; /* what `auto` turns to if its factor is refused, or NULL */
     /* Solves a minimisation. An lcp or an ldp comes as the equivalent QP. */
@@ -171,6 +179,11 @@ struct Method {
 /* The name under which results and logs show the method. */
 static inline const char *method_title(const Method *method) {
     return method->part_of ? method->part_of->name : method->name;
+}
+
+/* The method, in the way that it takes an LP or a singular H. */
+static inline const Method *method_for_singular(const Method *method) {
+    return method->in_rounds ? method->in_rounds : method;
 }
 
 /* The value given for a key, or the fallback. */
@@ -230,6 +243,25 @@ static inline Outcome outcome_out_of_memory(Error *error) {
 
 static inline Outcome run_out_of_memory(Run *run) {
     return outcome_out_of_memory(run->error);
+}
+
+static inline void method_cache_clear(MethodCache *cache) {
+    if (cache->work)
+        cache->release(cache->work);
+    newton_free(&cache->newton);
+    *cache = (MethodCache){0};
+}
+
+/* For a model that is known to have an optimum, in which any ray that a method finds is spurious.
+ */
+static inline bool decline_farkas(Run *run, const double *y) {
+    (void)run, (void)y;
+    return false;
+}
+
+static inline bool decline_direction(Run *run, const double *x, const double *d) {
+    (void)run, (void)x, (void)d;
+    return false;
 }
 
 /* The outcome of a method that could not be set up. */

@@ -132,7 +132,7 @@ typedef struct {
     long factorisations;    /* by all the steps */
     long pivots;            /* of crossover and the simplex method */
     const char *factoriser; /* of the last sparse one, or NULL */
-    double seconds;
+    double seconds, cpu_seconds;
 } Solution;
 
 const char *status_name(Status status);

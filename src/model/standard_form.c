@@ -22,7 +22,9 @@ static int place_variables(StandardForm *form, const Model *original) {
             form->offset[v] = 0;
         form->first[v] = lower == upper ? -1 : count;
         if (lower != upper)
-            count += form->is_free[v] || is_boxed(original, v) ? 2 : 1;
+            form->origin[count++] = v;
+        if (form->is_free[v] || is_boxed(original, v))
+            form->origin[count++] = v;
     }
     return count;
 }
@@ -75,10 +77,15 @@ static void fill(StandardForm *form, const Model *original) {
     vector_copy(model->rows, model->row_lower, model->row_upper);
 }
 
-bool standard_form_create(StandardForm *form, const Model *original) {
-    int variables = original->cols + original->rows, rows = original->rows;
-    for (int v = 0; v < variables; v++)
+int standard_form_rows(const Model *original) {
+    int rows = original->rows;
+    for (int v = 0; v < original->cols + original->rows; v++)
         rows += is_boxed(original, v);
+    return rows;
+}
+
+bool standard_form_create(StandardForm *form, const Model *original) {
+    int variables = original->cols + original->rows, rows = standard_form_rows(original);
     *form = (StandardForm){0};
     Model *model = &form->model;
     size_t entries =
@@ -86,6 +93,7 @@ bool standard_form_create(StandardForm *form, const Model *original) {
     if (!model_create(model, rows, 2 * variables, entries, 4 * (size_t)sparse_count(&original->h)))
         return false;
     form->first = NEW(&model->pool, int, variables);
+    form->origin = NEW_UNSET(&model->pool, int, 2 * variables);
     form->offset = NEW(&model->pool, double, variables);
     form->sign = NEW(&model->pool, double, variables);
     form->is_free = NEW(&model->pool, bool, variables);

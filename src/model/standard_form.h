@@ -10,10 +10,13 @@
 typedef struct {
     Model model;
     int *first;
+    int *origin; /* the variable that each new column belongs to */
     double *offset, *sign;
     bool *is_free;
 } StandardForm;
 
+/* The number of rows that the standard form would have. */
+int standard_form_rows(const Model *original);
 /* False when memory runs out. Free form->model in either case. */
 bool standard_form_create(StandardForm *form, const Model *original);
 /* The original's `cols` columns from u. */

@@ -91,9 +91,28 @@ PrimalDual attempt_take_back(Attempt *self, const double *x, const double *y, bo
     return self->point;
 }
 
+static double users_objective(const Chain *chain, double objective) {
+    return chain->constant + objective / chain->objective_factor;
+}
+
+static int users_variable(const void *chain, int logged) {
+    if (logged > 0)
+        return logged_column(chain_column_origin(chain, logged - 1));
+    return logged_row(chain_row_origin(chain, -logged - 1));
+}
+
+static void restate_quantities(const Attempt *self, Quantities *own) {
+    quantities_rename(own, users_variable, &self->chain);
+    Quantity *dual = quantities_find(own, LOG_DUAL_OBJECTIVE);
+    if (dual)
+        dual->value = users_objective(&self->chain, dual->value);
+}
+
 bool attempt_report(Attempt *self, const Iterate *iterate, const double *x) {
     Iterate shown = *iterate;
-    shown.objective = self->chain.constant + iterate->objective / self->chain.objective_factor;
+    shown.objective = users_objective(&self->chain, iterate->objective);
+    if (self->run.is_logged)
+        restate_quantities(self, &shown.own);
     shown.x = x;
     if (!shown.event)
         shown.event = self->event;

@@ -58,13 +58,35 @@ const Method block_steps = {
     .solve = penalty_lcp,
 };
 
+/* The two methods for a definite H take any other model in rounds; see methods/rounds.h. */
+static const Method critical_index_rounds = {
+    .name = "rounds of critical-index",
+    .part_of = &critical_index_method,
+    .classes = EVERY_CLASS,
+    .takes_start = TUNED | PAPER,
+    .wants_presolve = true,
+    .is_dense = true,
+    .solve = critical_index_solve_in_rounds,
+};
+
+static const Method ldp_cut_rounds = {
+    .name = "rounds of ldp-cut",
+    .part_of = &ldp_cut_method,
+    .classes = EVERY_CLASS,
+    .takes_start = TUNED | PAPER,
+    .wants_presolve = true,
+    .is_dense = true,
+    .solve = ldp_cut_solve_in_rounds,
+};
+
 const Method critical_index_method = {
     .name = "critical-index",
     .summary = "projections on faces; small or ill-conditioned nnls, or many at once",
-    .classes = CLASS(PROBLEM_QP) | NEAREST_POINTS,
+    .classes = EVERY_CLASS,
     .parameters = critical_index_parameters,
     .takes_start = TUNED | PAPER,
     .is_dense = true,
+    .in_rounds = &critical_index_rounds,
     .fallback = &qlppf_method,
     .solve = critical_index_solve,
     .cone = {[VARIANT_TUNED] = &critical_index_tuned, [VARIANT_PAPER] = &critical_index_paper},
@@ -75,6 +97,7 @@ const Method gravity_method = {
     .summary = "a falling drop; dense LP with few columns and very many rows; vertices",
     .classes = CLASS(PROBLEM_LP),
     .parameters = gravity_parameters,
+    .takes_start = PAPER,
     .wants_presolve = true,
     .ends_on_vertex = true,
     .is_dense = true,
@@ -84,13 +107,15 @@ const Method gravity_method = {
 
 const Method ldp_cut_method = {
     .name = "ldp-cut",
-    .summary = "cutting planes; small dense QP with a definite H",
-    .classes = CLASS(PROBLEM_QP) | CLASS(PROBLEM_LDP),
+    .summary = "cutting planes; small dense QP, as in control",
+    .classes = EVERY_CLASS,
     .parameters = ldp_cut_parameters,
     .takes_start = TUNED | PAPER,
     .is_dense = true,
+    .in_rounds = &ldp_cut_rounds,
     .fallback = &qlppf_method,
     .solve = ldp_cut_solve,
+    .cone = {[VARIANT_TUNED] = &ldp_cut_cone, [VARIANT_PAPER] = &ldp_cut_cone},
 };
 
 const Method simplex_method = {

@@ -14,25 +14,22 @@ typedef struct {
     Goal *goal;
 } Auxiliary;
 
+static int no_name(const void *state, int logged) {
+    (void)state, (void)logged;
+    return 0;
+}
+
+/* The columns and rows of an auxiliary LP are not the user's, so the log names none. */
 static bool report(Run *run, const Iterate *iterate) {
-    return attempt_report(run->dispatcher, iterate, NULL);
+    Iterate shown = *iterate;
+    quantities_rename(&shown.own, no_name, NULL);
+    return attempt_report(run->dispatcher, &shown, NULL);
 }
 
 static bool offer(Run *run, const double *x, const double *y) {
     Auxiliary *self = run->dispatcher;
     PrimalDual point = attempt_take_back(&self->attempt, x, y, false);
     return self->goal(self->attempt.solve, point.x, point.y);
-}
-
-/* An auxiliary LP always has an optimum, so any ray that a method finds in it is spurious. */
-static bool refuse_farkas(Run *run, const double *y) {
-    (void)run, (void)y;
-    return false;
-}
-
-static bool refuse_direction(Run *run, const double *x, const double *d) {
-    (void)run, (void)x, (void)d;
-    return false;
 }
 
 static Outcome transform_and_run(Attempt *attempt, const Model *lp) {
@@ -48,9 +45,15 @@ static Outcome transform_and_run(Attempt *attempt, const Model *lp) {
     attempt->run.impatient = false;
     attempt->run.report = report;
     attempt->run.offer = offer;
-    attempt->run.offer_farkas = refuse_farkas;
-    attempt->run.offer_direction = refuse_direction;
+    attempt->run.offer_farkas = decline_farkas;
+    attempt->run.offer_direction = decline_direction;
     return attempt_run(attempt);
+}
+
+/* `auto` chose a dense method for its H, which an auxiliary LP does not have. */
+static const Method *method_for_auxiliary(const Solve *solve) {
+    const Method *method = solve->strategy.method;
+    return solve->is_auto && method->in_rounds ? method->fallback : method_for_singular(method);
 }
 
 /* Runs the solve's method on the LP until the goal is reached, which is often long before the
@@ -60,7 +63,7 @@ static Outcome solve_auxiliary(Solve *solve, Model *lp, bool is_built, Goal *goa
     Outcome outcome = is_built ? OUTCOME_STOPPED : outcome_out_of_memory(solve->error);
     if (is_built && budget_remains(solve->budget)) {
         Auxiliary self = {.goal = goal};
-        outcome = attempt_begin(&self.attempt, solve, solve->strategy.method, lp, event)
+        outcome = attempt_begin(&self.attempt, solve, method_for_auxiliary(solve), lp, event)
                       ? transform_and_run(&self.attempt, lp)
                       : outcome_out_of_memory(solve->error);
         attempt_end(&self.attempt);
@@ -107,7 +110,7 @@ static int count_nonzeros(int n, const double *x) {
 static Outcome propagate_bounds(Solve *solve, const Model *model) {
     Pool pool = {0};
     const double *ray =
-        uses_presolve(solve, solve->strategy.method) ? propagation_ray(model, &pool) : NULL;
+        uses_presolve(solve, method_for_auxiliary(solve)) ? propagation_ray(model, &pool) : NULL;
     Outcome outcome = pool.failed ? outcome_out_of_memory(solve->error) : OUTCOME_STALLED;
     if (ray && offer_ray(&solve->rays, RAY_FARKAS, ray))
         outcome = OUTCOME_ACCEPTED;
@@ -151,7 +154,7 @@ static bool is_far_out(const Solve *solve) {
 }
 
 bool may_have_certificate(const Solve *solve) {
-    if (!(solve->strategy.method->classes & CLASS(PROBLEM_LP)))
+    if (!(method_for_auxiliary(solve)->classes & CLASS(PROBLEM_LP)))
         return false;
     /* If the point violates a far bound that trimming left out, that is no sign of a ray: the next
      * strategy takes the bound in. */

@@ -2,7 +2,10 @@
  * which method runs first. docs/methods.md lists them for users. */
 #include "solve/choice.h"
 
+#include "linalg/dense.h"
+#include "linalg/vector.h"
 #include "methods/gradient/step.h"
+#include "model/standard_form.h"
 #include "solve/series.h"
 
 /* A symmetric matrix with this share of its entries has a factor that is dense. */
@@ -11,6 +14,13 @@
  * and 400 MB. */
 #define MOST_DENSE_ROWS 1e8
 #define MOST_DENSE_CONE 5e7
+/* With d dimensions, w walls and a share s of nonzeros, gravity wins from s = GRAVITY_LEAST_SHARE
+ * on, if w s^2 is at least GRAVITY_BREAK_EVEN d^2. Measured on random LPs with d from 10 to 200. */
+#define GRAVITY_LEAST_SHARE 0.15
+#define GRAVITY_BREAK_EVEN 0.025
+/* Columns with a larger cosine between them overlap, as the peaks of a spectrum do. Penalty wins at
+ * 0.78, and takes 2 to 10 times as long as critical-index at 0.95. */
+#define OVERLAPPING 0.9
 
 enum {
     /* Up to so many columns a dense method wins, however sparse the problem is. */
@@ -19,10 +29,10 @@ enum {
     SMALL_LCP = 300,
     /* Beyond so many columns, the cubic set-up of a dense method is not repaid. */
     MOST_DENSE_COLUMNS = 1000,
-    /* gravity wins on an LP that is half full, has few columns, and many times as many rows. */
-    GRAVITY_MOST_COLUMNS = 200,
-    GRAVITY_LEAST_ROWS = 200,
-    GRAVITY_LEAST_TALLNESS = 20,
+    /* gravity wins on an LP with few dimensions, and many times as many walls. */
+    GRAVITY_MOST_DIMENSIONS = 200,
+    GRAVITY_LEAST_WALLS = 200,
+    GRAVITY_WALLS_A_DIMENSION = 10,
     /* The dense factors of ldp-cut cost about one solve by qlppf for each so many columns. */
     COLUMNS_FOR_A_SOLVE = 16,
     /* In a series, ldp-cut beats qlppf while n^2 is at most so many times the model's entries. */
@@ -50,10 +60,15 @@ static bool is_dense_lcp(Problem problem) {
     return problem.problem == PROBLEM_LCP && entries_of(problem.model) > DENSE_SHARE * n * n;
 }
 
+/* The drop falls in the primal of a tall LP, and in the dual of a wide one. */
 static bool suits_gravity(const Model *model) {
-    double n = model->cols, m = model->rows;
-    return n <= GRAVITY_MOST_COLUMNS && m >= GRAVITY_LEAST_ROWS &&
-           m >= GRAVITY_LEAST_TALLNESS * n && 2 * entries_of(model) >= m * n;
+    double n = model->cols, m = model->rows, share = entries_of(model) / (m * n);
+    if (!(share >= GRAVITY_LEAST_SHARE))
+        return false;
+    double dimensions = smaller(n, standard_form_rows(model)), walls = larger(m, n);
+    return dimensions <= GRAVITY_MOST_DIMENSIONS && walls >= GRAVITY_LEAST_WALLS &&
+           walls >= GRAVITY_WALLS_A_DIMENSION * dimensions &&
+           walls * share * share >= GRAVITY_BREAK_EVEN * dimensions * dimensions;
 }
 
 /* ldp-cut takes a few dense steps for each column, and qlppf a dozen sparse factorisations. In a
@@ -84,7 +99,8 @@ const Method *choose_for_problem(Problem problem, const SolveOptions *options) {
     if (!options->method)
         return is_tuned ? choose_on_auto(problem, options->series) : &qlppf_method;
     if (options->method != &penalty_method || !is_tuned)
-        return options->method;
+        return problem.problem == PROBLEM_LP ? method_for_singular(options->method)
+                                             : options->method;
     if (settings_value(&options->settings, "step", 0) != 0)
         return &gradient_steps;
     return is_dense_lcp(problem) ? &block_steps : &penalty_method;
@@ -94,9 +110,30 @@ static bool fits_densely(const Cone *cone) {
     return cone->a.dense || (double)cone->a.rows * cone->a.cols <= MOST_DENSE_CONE;
 }
 
+/* Whether most of a few evenly spaced columns have another that overlaps them. The scan for one
+ * starts at its neighbour, where it usually ends. */
+static bool columns_overlap(const Cone *cone) {
+    enum { PROBES = 3 };
+    int m = cone->a.rows, n = cone->a.cols, overlaps = 0;
+    for (int probe = 1; probe <= PROBES && overlaps + PROBES - probe >= PROBES / 2; probe++) {
+        int j = n / (PROBES + 1) * probe;
+        const double *column = cone->a.dense + dense_at(0, j, m);
+        for (int step = 1; step < n; step++) {
+            int k = (j + step) % n;
+            double product = vector_dot(m, column, cone->a.dense + dense_at(0, k, m));
+            if (fabs(product) * cone->inverse_norm[j] * cone->inverse_norm[k] > OVERLAPPING) {
+                overlaps++;
+                break;
+            }
+        }
+    }
+    return overlaps > PROBES / 2;
+}
+
 /* penalty needs a few factorisations of the whole face, and critical-index an update for each
  * column of the face. So penalty wins on large faces, which a wide cone of few dimensions does not
- * have. But critical-index starts each sample from the face of the one before. */
+ * have. But critical-index starts each sample from the face of the one before, and where
+ * columns overlap, the unit steps of penalty cycle. */
 const Method *choose_for_cone(const Cone *cone, int samples) {
     int m = cone->a.rows, n = cone->a.cols;
     if (cone->is_bounded)
@@ -106,7 +143,8 @@ const Method *choose_for_cone(const Cone *cone, int samples) {
     if (!cone->a.dense)
         return n > SMALL_CONE || !fits_densely(cone) ? &penalty_method : &critical_index_method;
     int large = samples < MANY_SAMPLES ? LARGE_FACE : MOST_DENSE_COLUMNS;
-    return n >= large && m >= n ? &penalty_method : &critical_index_method;
+    return n >= large && m >= n && !columns_overlap(cone) ? &penalty_method
+                                                          : &critical_index_method;
 }
 
 const Method *second_choice_for_cone(const Cone *cone, const Method *first) {

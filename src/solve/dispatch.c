@@ -143,10 +143,15 @@ static bool take_steps(Solve *solve, const SolveStep *table) {
 
 static Situation situation_of(const Solve *solve) {
     const Candidate *best = solve_best(solve);
-    Situation now = {solve->model,        solve->is_auto,
-                     solve->is_tuned,     solve_is_open(solve),
-                     solve->refusal,      solve->refused_flops,
-                     solve->next_horizon, .has_least_violation = solve->has_sought_least};
+    Situation now = {solve->model,
+                     solve->is_auto,
+                     solve->is_tuned,
+                     solve_is_open(solve),
+                     solve->refusal,
+                     solve->refused_flops,
+                     solve->next_horizon,
+                     .has_least_violation = solve->has_sought_least,
+                     .is_definite = solve->is_definite};
     now.has_dependent_row = solve->strategy.is_cautious &&
                             solve_stalled_within(solve, ROUGHLY_OPTIMAL) &&
                             find_dependent_row(solve->model, best->x, best->y) >= 0;
@@ -224,7 +229,7 @@ static bool close_solve(Solve *solve) {
         budget->limit = LIMIT_NONE;
     if (!solve->solution->basis)
         solve->solution->uniqueness = OPTIMUM_MAYBE_UNIQUE;
-    return warn_of_interior_optimum(solve);
+    return warn_of_interior_optimum(solve) && warn_of_papers_floor(solve);
 }
 
 bool dispatch(Problem problem, Budget *budget, Solution *solution, Verdict *least,

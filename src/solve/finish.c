@@ -97,3 +97,29 @@ Outcome end_on_active_set(Solve *solve) {
         outcome = solve_from_optimum(solve);
     return outcome;
 }
+
+/* The paper variants take the same steps at any tolerance, so a looser one meets the same point. */
+bool warn_of_papers_floor(Solve *solve) {
+    enum { FEWEST_DIGITS = 3 };
+    const Candidate *best = solve_best(solve);
+    Tolerance tolerance = solve->options->tolerance;
+    if (solve->is_tuned || !solve_is_open(solve) || !isfinite(best->score))
+        return true;
+    for (int digits = (int)floor(-log10(tolerance.relative)); digits >= FEWEST_DIGITS; digits--) {
+        tolerance.relative = 1 / pow(10, digits);
+        Referee *referee = referee_create(solve->model, tolerance);
+        bool passes = referee && referee_judge_point(referee, best->x, best->y),
+             has_failed = !referee || referee_has_failed(referee);
+        referee_free(referee);
+        if (has_failed)
+            return out_of_memory(solve->error);
+        if (passes) {
+            warn_at(solve->warnings, NULL, 0,
+                    "as published, the method gets no further than this point, which meets --tol "
+                    "1e-%d",
+                    digits);
+            break;
+        }
+    }
+    return true;
+}

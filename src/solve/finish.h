@@ -15,5 +15,8 @@ bool is_interior_optimum(const Solve *solve);
 Outcome end_on_active_set(Solve *solve);
 /* Says how far off x may be, if the optimum is still interior. False for an error. */
 bool warn_of_interior_optimum(Solve *solve);
+/* If a paper variant has stalled, names a tolerance at which its best point passes. False for an
+ * error. */
+bool warn_of_papers_floor(Solve *solve);
 
 #endif

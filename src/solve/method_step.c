@@ -255,7 +255,8 @@ Outcome run_method(Solve *solve) {
         log_note(options, "factor", "%s", solve->error->text);
         return OUTCOME_UNSUITED;
     }
-    if (outcome != OUTCOME_UNSUITED || solve->is_auto)
+    bool has_successor = solve->is_auto || (method->in_rounds && !solve->is_definite);
+    if (outcome != OUTCOME_UNSUITED || has_successor)
         return outcome;
     suggest_general_methods(solve->problem, solve->error);
     return OUTCOME_FAILED;

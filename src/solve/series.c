@@ -6,11 +6,11 @@
 
 /* An entry that grows by this factor may need another scaling. */
 #define STALE_SCALING 1e3
+/* A control loop has steps of well under this. */
+#define BRISK_SECONDS 1e-3
 
 void series_slot_clear(SeriesSlot *slot) {
-    if (slot->cache.work)
-        slot->cache.release(slot->cache.work);
-    newton_free(&slot->cache.newton);
+    method_cache_clear(&slot->cache);
     pool_free(&slot->pool);
     *slot = (SeriesSlot){0};
 }
@@ -94,6 +94,10 @@ bool series_copy_start(Series *copy, const Series *series, const Model *model, c
     return renumber_start(copy, *series, model, edit);
 }
 
+bool series_is_brisk(const Series *series) {
+    return series && series->solved > 0 && series->last_seconds < BRISK_SECONDS;
+}
+
 SolveOptions series_begin(const SolveOptions *options, ProblemClass problem) {
     SolveOptions begun = *options;
     Series *series = options->series;
@@ -140,6 +144,7 @@ void series_end(Series *series, const Solution *solution, const Model *model) {
     int rows = model->rows, cols = model->cols;
     if (!series)
         return;
+    series->last_seconds = solution->seconds;
     series->lacks_vertex = solution->status == STATUS_OPTIMAL && !solution->basis;
     if (solution->status != STATUS_OPTIMAL)
         return;

@@ -27,6 +27,7 @@ struct Series {
     int convex_sense;          /* the sense in which H is known to be convex, or 0 */
     Convexity convexity;       /* in that sense */
     long solved;               /* how many solves reached an optimum */
+    double last_seconds;       /* of the last solve */
     bool dense_method_stalled; /* once, and had to give way to qlppf */
     SeriesSlot slot[2];        /* for an interior method, and for any other */
 
@@ -48,6 +49,8 @@ void series_change_matrices(Series *series, bool changes_h);
 void series_follow_edit(Series *series, const Model *model, const Edit *edit);
 bool series_copy_start(Series *copy, const Series *series, const Model *model, const Edit *edit);
 
+/* Whether its solves are so short that a system call matters. The series may be NULL. */
+bool series_is_brisk(const Series *series);
 /* If the options have a series and no start, adds one: the last basis, or for a named method the
  * last point. qlppf, and the methods that auto picks for a QP, keep their starts in their
  * caches. */

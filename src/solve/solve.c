@@ -91,6 +91,9 @@ static double users_objective(const NearestPoint *self, double objective) {
 static void restate_iterate(void *owner, Iterate *iterate) {
     NearestPoint *self = owner;
     iterate->objective = users_objective(self, iterate->objective);
+    Quantity *dual = quantities_find(&iterate->own, LOG_DUAL_OBJECTIVE);
+    if (dual)
+        dual->value = users_objective(self, dual->value);
     if (iterate->x) {
         vector_copy(2, iterate->x, self->point);
         chain_back(&self->chain, (PrimalDual){self->point});
@@ -120,6 +123,7 @@ bool solve_lcp(const Sparse *m, const double *q, const SolveOptions *options, So
                Warnings *warnings, Error *error) {
     SolveOptions begun = *options;
     Budget budget = budget_start(&begun);
+    double cpu_started = machine_cpu_seconds();
     NearestPoint self = {.problem = PROBLEM_LCP};
     Model qp = {0};
     *solution = solution_empty();
@@ -131,6 +135,7 @@ bool solve_lcp(const Sparse *m, const double *q, const SolveOptions *options, So
     lcp_restate(solution);
     chain_free(&self.chain);
     solution->seconds = machine_seconds() - budget.started;
+    solution->cpu_seconds = machine_cpu_seconds() - cpu_started;
     return done;
 }
 
@@ -138,6 +143,7 @@ bool solve_ldp(const Sparse *b, const double *c, const double *point, const Solv
                Solution *solution, Warnings *warnings, Error *error) {
     SolveOptions begun = series_begin(options, PROBLEM_LDP);
     Budget budget = budget_start(&begun);
+    double cpu_started = machine_cpu_seconds();
     NearestPoint self = {.problem = PROBLEM_LDP};
     Model qp;
     *solution = solution_empty();
@@ -153,5 +159,6 @@ bool solve_ldp(const Sparse *b, const double *c, const double *point, const Solv
     }
     chain_free(&self.chain);
     solution->seconds = machine_seconds() - budget.started;
+    solution->cpu_seconds = machine_cpu_seconds() - cpu_started;
     return done;
 }

@@ -29,15 +29,22 @@ static bool can_fall_back(Strategy strategy, Situation now) {
            !strategy.lacks_memory;
 }
 
+/* Only its factor tells whether an H is definite enough for a dense method, so that is tried first.
+ */
+static bool needs_rounds(Strategy strategy, Situation now) {
+    return !now.is_auto && !now.is_definite && strategy.method->in_rounds;
+}
+
 bool strategy_gives_way(Strategy strategy, Situation now) {
-    return now.is_open && (needs_no_factor(strategy, now) || can_fall_back(strategy, now));
+    return now.is_open && (needs_no_factor(strategy, now) || can_fall_back(strategy, now) ||
+                           needs_rounds(strategy, now));
 }
 
 /* Why a solve ends. The method changes at most four times: a dense method, qlppf, gradient steps,
- * qlppf with a factor of any cost, and gradient steps for good. The rows go one way through Rows.
- * Between those changes the method turns cautious at most twice, before and after the one combined
- * row. And between all of these the horizon only grows, past at least one of the finitely many
- * bounds each time. */
+ * qlppf with a factor of any cost, and gradient steps for good. A named method changes once. The
+ * rows go one way through Rows. Between those changes the method turns cautious at most twice,
+ * before and after the one combined row. And between all of these the horizon only grows, past at
+ * least one of the finitely many bounds each time. */
 bool next_strategy(Strategy *strategy, Situation now) {
     Strategy next = *strategy;
     bool admits_point = now.has_least_violation && next.rows == ROWS_AS_READ;
@@ -58,6 +65,9 @@ bool next_strategy(Strategy *strategy, Situation now) {
         if (next.method->is_factor_free)
             next.most_flops = next.most_work = 0;
         next.method = next.method->fallback;
+    } else if (needs_rounds(next, now)) {
+        next.recovery = "rounds";
+        next.method = next.method->in_rounds;
     } else if (now.next_horizon > 0) {
         next.recovery = "far bounds";
         next.horizon = now.next_horizon;

@@ -36,6 +36,7 @@ typedef struct {
     double next_horizon;      /* the horizon that would take in the nearest omitted bound, or 0 */
     bool has_dependent_row;   /* as the huge duals of a stalled point suggest */
     bool has_least_violation; /* the point of least violation has been sought */
+    bool is_definite;         /* H is known to be */
     bool may_widen_rows;      /* the data are rounded, and no least-violation search has failed */
 } Situation;
 

@@ -23,6 +23,7 @@ typedef struct {
     double most_work;
     double next_look; /* the work from which the objective is compared with the cutoff again */
     bool may_be_cut_off;
+    SimplexLog log;
 } WarmStart;
 
 /* The objective bounds the optimum only at a dual feasible basis, so the reduced costs are checked
@@ -43,8 +44,7 @@ static bool passes_cutoff(WarmStart *self, const Simplex *simplex) {
 static bool spend_iteration(const Simplex *simplex, void *owner) {
     WarmStart *self = owner;
     Budget *budget = self->solve->budget;
-    double point[2];
-    Iterate iterate = simplex_iterate(simplex, budget->options->observe != NULL, point);
+    Iterate iterate = simplex_iterate(simplex, &self->log);
     if (!budget_spend(budget, &simplex_method, &iterate) || simplex_work(simplex) > self->most_work)
         return false;
     self->may_be_cut_off = passes_cutoff(self, simplex);
@@ -89,7 +89,8 @@ static End from_start(Solve *solve, Driver *driver) {
         return END_FAILED;
     if (!has_basis && options->start_basis)
         crash_choose_sides(simplex);
-    WarmStart self = {solve, work_allowed(solve, simplex)};
+    WarmStart self = {solve, work_allowed(solve, simplex),
+                      .log = {solve->options->observe != NULL}};
     driver_watch(driver, spend_iteration, &self);
     End end = take_steps(&self, driver);
     driver_watch(driver, NULL, NULL);

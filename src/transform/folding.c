@@ -114,7 +114,8 @@ static bool fold(Chain *chain, const int *colour, int colours) {
     Model folded;
     bool done = fold_model(&folded, model, folding);
     chain_replace_model(chain, &folded);
-    chain_push(chain, (Transform){back, NULL, folding});
+    chain_push(chain,
+               (Transform){back, NULL, folding, folding->columns.first, folding->rows.first});
     return done;
 }
 

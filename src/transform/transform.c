@@ -29,6 +29,20 @@ void chain_back(const Chain *chain, PrimalDual point) {
         chain->transform[k].back(chain->transform[k].state, point);
 }
 
+int chain_column_origin(const Chain *chain, int j) {
+    for (int k = chain->count - 1; k >= 0; k--)
+        if (chain->transform[k].col_origin)
+            j = chain->transform[k].col_origin[j];
+    return j;
+}
+
+int chain_row_origin(const Chain *chain, int i) {
+    for (int k = chain->count - 1; k >= 0; k--)
+        if (chain->transform[k].row_origin)
+            i = chain->transform[k].row_origin[i];
+    return i;
+}
+
 bool chain_take_start(Chain *chain, const double **x, const double **y) {
     if (!*x) {
         *y = NULL;

@@ -24,6 +24,9 @@ typedef struct {
     void (*back)(const void *state, PrimalDual point);
     void (*forward)(const void *state, PrimalDual start); /* NULL if it leaves a start as it is */
     const void *state;                                    /* in the chain's pool */
+    /* For each new column and row, the old one that it stands for; NULL if they keep their numbers.
+     */
+    const int *col_origin, *row_origin;
 } Transform;
 
 enum { MAX_TRANSFORMS = 8 };
@@ -45,6 +48,10 @@ void chain_start_owning(Chain *chain, const Model *model);
 void chain_free(Chain *chain);
 /* Takes a point or a ray of chain->model to the first model. */
 void chain_back(const Chain *chain, PrimalDual point);
+/* The number in the first model of a column or a row of chain->model. A column that a transform has
+ * added gets a number beyond those of the first model. */
+int chain_column_origin(const Chain *chain, int j);
+int chain_row_origin(const Chain *chain, int i);
 /* Replaces a start of the first model by a copy that is mapped to chain->model. The chain must not
  * contain presolve. Either vector may be NULL. False when memory runs out. */
 bool chain_take_start(Chain *chain, const double **x, const double **y);

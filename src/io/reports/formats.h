@@ -10,7 +10,9 @@ void report_write_json(const ReportWriter *writer, const Report *report);
  * all. */
 void report_write_csv(ReportWriter *writer, const Report *report);
 void report_write_gathered(const ReportWriter *writer, const Names *names);
-/* The first line of the CSV summary. */
-void report_write_csv_header(const ReportWriter *writer, Sink *sink);
+/* The first line, if the layout has one that does not depend on the results. A report may be NULL.
+ */
+void report_write_csv_heading(const ReportWriter *writer, Sink *sink);
+void report_write_text_heading(const ReportWriter *writer, const Report *report);
 
 #endif

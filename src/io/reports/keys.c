@@ -45,6 +45,11 @@ static Value status(const Report *report, size_t unused) {
     return (Value){SHAPE_SINGLE, .own = {it}, .text = status_name(it)};
 }
 
+static Value version(const Report *report, size_t unused) {
+    (void)report, (void)unused;
+    return text(PACKAGE_VERSION);
+}
+
 static Value message(const Report *report, size_t unused) {
     (void)unused;
     return report->message ? text(report->message) : (Value){0};
@@ -127,6 +132,17 @@ static Value inputs(const Report *report, size_t unused) {
         count++;
     return (Value){count > 0 ? SHAPE_LIST : SHAPE_ABSENT, count,
                    .items = (const void *)report->inputs, .text_at = string_at};
+}
+
+static const char *setting_at(const Value *value, int k, char scratch[ERROR_TEXT_SIZE]) {
+    (void)scratch;
+    return given_entry(value->items, k);
+}
+
+static Value settings(const Report *report, size_t unused) {
+    (void)unused;
+    const GivenOptions *it = report->settings;
+    return (Value){SHAPE_LIST, it ? it->entries.count : 0, .items = it, .text_at = setting_at};
 }
 
 static const char *warning_at(const Value *value, int k, char scratch[ERROR_TEXT_SIZE]) {
@@ -312,6 +328,7 @@ const ResultKey result_keys[] = {
     {"factor", VALUE_TEXT, solution_text, IN_SOLUTION(factoriser)},
     {"seconds.read", VALUE_NUMBER, report_number, IN_REPORT(read_seconds)},
     {"seconds.solve", VALUE_NUMBER, solution_number, IN_SOLUTION(seconds)},
+    {"seconds.cpu", VALUE_NUMBER, solution_number, IN_SOLUTION(cpu_seconds)},
     {"residuals.primal", VALUE_NUMBER, solution_number, IN_SOLUTION(residuals.primal)},
     {"residuals.dual", VALUE_NUMBER, solution_number, IN_SOLUTION(residuals.dual)},
     {"residuals.gap", VALUE_NUMBER, solution_number, IN_SOLUTION(residuals.gap)},
@@ -350,6 +367,8 @@ const ResultKey result_keys[] = {
     {"presolved.columns", VALUE_NUMBER, presolved_count, COLUMNS},
     {"presolved.entries", VALUE_NUMBER, presolved_count, ENTRIES},
     {"inputs", VALUE_TEXT, inputs, LIST(0)},
+    {"version", VALUE_TEXT, version},
+    {"settings", VALUE_SETTINGS, settings, LIST(0)},
     {"warnings", VALUE_TEXT, warnings, LIST(0)},
     {0},
 };

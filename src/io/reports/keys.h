@@ -11,6 +11,7 @@ typedef enum {
     VALUE_TEXT,       /* or NULL */
     VALUE_CODE,       /* a text that has a number too */
     VALUE_VIOLATIONS, /* those of the report, which are objects */
+    VALUE_SETTINGS,   /* an object in the JSON, and a list of texts KEY=VALUE in the library */
 } ValueType;
 
 /* What a key holds in one report. A zeroed Value is left out of the JSON. */

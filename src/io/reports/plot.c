@@ -7,25 +7,20 @@
 #include <errno.h>
 #include <stdio.h>
 
-enum {
-    MAX_SAMPLES = 2000,
-    FEW_SAMPLES = 60,
-    NAMED_BARS = 16,
-    NAMED_CATEGORIES = 40,
-    STRIDE = sizeof(PlotPoint) / sizeof(double)
-};
+enum { MAX_SAMPLES = 2000, FEW_SAMPLES = 60, NAMED_BARS = 16, NAMED_CATEGORIES = 40 };
 
 void history_add(History *history, PlotPoint sample) {
     if (!history->sample && !(history->sample = NEW_UNSET(&history->pool, PlotPoint, MAX_SAMPLES)))
         return;
+    history->count -= history->has_passing;
     if (history->count == MAX_SAMPLES) {
         for (int k = 0; k < MAX_SAMPLES / 2; k++)
             history->sample[k] = history->sample[2 * (size_t)k];
         history->count = MAX_SAMPLES / 2;
         history->stride = 2 * history->stride + 1;
     }
-    if ((history->seen++ & history->stride) == 0)
-        history->sample[history->count++] = sample;
+    history->has_passing = (history->seen++ & history->stride) != 0;
+    history->sample[history->count++] = sample;
 }
 
 static bool is_named(const Report *report, const char *method) {
@@ -40,7 +35,7 @@ static Axis iteration_axis(const History *history) {
 /* `first` is a field of the first sample. */
 static void include_series(Axis *axis, const History *history, const double *first) {
     for (int k = 0; k < history->count; k++)
-        axis_include(axis, first[(size_t)k * STRIDE]);
+        axis_include(axis, first[(size_t)k * PLOT_STRIDE]);
 }
 
 static void draw_series(Chart *chart, const History *history, const double *first, Colour colour,
@@ -49,9 +44,9 @@ static void draw_series(Chart *chart, const History *history, const double *firs
     include_series(&own, history, first);
     if (own.low > own.high)
         return;
-    chart_line(chart, history->count, &history->sample->iteration, first, STRIDE, colour);
+    chart_line(chart, history->count, &history->sample->iteration, first, PLOT_STRIDE, colour);
     for (int k = 0; history->count <= FEW_SAMPLES && k < history->count; k++)
-        chart_dot(chart, history->sample[k].iteration, first[(size_t)k * STRIDE], 2.5, colour);
+        chart_dot(chart, history->sample[k].iteration, first[(size_t)k * PLOT_STRIDE], 2.5, colour);
     chart_legend(chart, colour, name);
 }
 
@@ -294,8 +289,8 @@ static void draw_plane(Sink *sink, int place, const Picture *picture, Pool *pool
     if (is_named(report, "ldp-cut"))
         draw_cuts(&chart, picture);
     if (history->count > 0)
-        chart_line(&chart, history->count, &history->sample->x[0], &history->sample->x[1], STRIDE,
-                   ORANGE);
+        chart_line(&chart, history->count, &history->sample->x[0], &history->sample->x[1],
+                   PLOT_STRIDE, ORANGE);
     for (int k = 0; k < smaller_int(history->count, 200); k++)
         chart_dot(&chart, history->sample[k].x[0], history->sample[k].x[1], 3, ORANGE);
     chart_legend(&chart, ORANGE, is_named(report, "gravity") ? "the drop's centre" : "iterates");

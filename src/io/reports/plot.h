@@ -7,16 +7,20 @@
 
 /* One iteration. All are doubles so that a chart can step through an array of them. */
 typedef struct {
-    double iteration, objective, primal, dual, gap, parameter;
+    double iteration, seconds, objective, primal, dual, gap, parameter;
     double x[2]; /* NaN unless the problem has two columns */
 } PlotPoint;
 
-/* A long run is thinned as it goes, so that its plot stays small. */
+enum { PLOT_STRIDE = sizeof(PlotPoint) / sizeof(double) };
+
+/* A long run is thinned as it goes, so that its plot stays small. The last sample is always kept.
+ */
 typedef struct {
     Pool pool;
     PlotPoint *sample;
     int count;
     long seen, stride; /* kept when (seen & stride) == 0; stride is 2^k - 1 */
+    bool has_passing;  /* the last sample is there only until the next comes */
 } History;
 
 void history_add(History *history, PlotPoint sample);

@@ -2,6 +2,7 @@
 #ifndef PERIGEE_IO_REPORTS_REPORT_H
 #define PERIGEE_IO_REPORTS_REPORT_H
 
+#include "io/reports/given.h"
 #include "io/text/sink.h"
 #include "model/model.h"
 #include "model/solution.h"
@@ -16,6 +17,8 @@ typedef struct {
     int cols, rows;     /* where there are no names to count */
     const Model *model; /* of an lp or a qp, or NULL */
     double read_seconds;
+    const GivenOptions *settings; /* or NULL */
+    const char *requested;        /* the method that was asked for, such as "auto"; or NULL */
     const Warnings *warnings;
     const char *message;       /* of an error, or of a check */
     const char *const *inputs; /* how each table was read; ends with NULL; or NULL */
@@ -91,6 +94,8 @@ typedef struct {
     bool as_matrix;    /* csv gathers one vector of each, and writes them side by side at the end */
     bool with_quality; /* of a fit */
     bool with_rows_used; /* by a fit */
+    bool compares;       /* each problem has a result for each of several methods */
+    bool has_heading;    /* report_write_heading has been called, here or in a parent process */
     Gathered gathered;
     const char *corner; /* of that matrix; NULL for "name" */
     int name_width; /* of the first column of the text table, if more than the usual is needed */
@@ -99,5 +104,11 @@ typedef struct {
     double *values;
     size_t capacity;
 } ReportWriter;
+
+/* Whether the results go into the table of a comparison, and are not written one by one. */
+static inline bool report_is_in_table(const ReportWriter *writer) {
+    return writer->compares && writer->format == FORMAT_TEXT && writer->summary &&
+           writer->is_series;
+}
 
 #endif

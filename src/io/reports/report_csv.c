@@ -11,20 +11,26 @@ static void csv_texts(Sink *sink, int count, const char *const *texts) {
     }
 }
 
-void report_write_csv_header(const ReportWriter *writer, Sink *sink) {
-    sink_format(sink,
-                "file,name,problem,status,objective,method,variant,iterations,read_seconds,"
-                "solve_seconds,primal,dual,gap,message%s%s%s\n",
-                writer->with_quality ? ",rmse,r2,cosine" : "",
-                writer->with_rows_used ? ",rows" : "",
-                writer->as_matrix ? "" : ",rows,columns,entries");
+void report_write_csv_heading(const ReportWriter *writer, Sink *sink) {
+    if (writer->summary)
+        sink_format(sink,
+                    "file,name,problem,status,objective,method,variant,iterations,read_seconds,"
+                    "solve_seconds,primal,dual,gap,message%s%s%s,factorisations,pivots,cpu_seconds,"
+                    "settings\n",
+                    writer->with_quality ? ",rmse,r2,cosine" : "",
+                    writer->with_rows_used ? ",rows" : "",
+                    writer->as_matrix ? "" : ",rows,columns,entries");
+    else if (!writer->as_matrix)
+        sink_format(sink, "file,status,kind,name,value,dual,ray%s%s%s%s\n",
+                    writer->with_ranges ? ",basis,cost_low,cost_high,bound_low,bound_high" : "",
+                    writer->with_conflict ? ",iis" : "",
+                    writer->with_repair ? ",repair_lower,repair_upper" : "",
+                    writer->compares ? ",method,variant" : "");
 }
 
 static void write_csv_summary(const ReportWriter *writer, const Report *report) {
     Sink *sink = writer->sink;
     const Solution *solution = report->solution;
-    if (writer->written == 0)
-        report_write_csv_header(writer, sink);
     csv_texts(sink, 4,
               (const char *[]){report->file, report->name, report->problem,
                                status_name(solution->status)});
@@ -48,10 +54,15 @@ static void write_csv_summary(const ReportWriter *writer, const Report *report) 
         csv_number(sink, solution->is_fit ? quality[k] : NAN);
     }
     if (report->model)
-        sink_format(sink, ",%d,%d,%lld\n", report->model->rows, report->model->cols,
+        sink_format(sink, ",%d,%d,%lld", report->model->rows, report->model->cols,
                     (long long)sparse_count(&report->model->a));
-    else
-        sink_text(sink, writer->as_matrix ? "\n" : ",,,\n"); /* a file that could not be read */
+    else if (!writer->as_matrix)
+        sink_text(sink, ",,,"); /* a file that could not be read */
+    sink_format(sink, ",%ld,%ld,", solution->factorisations, solution->pivots);
+    csv_number(sink, solution->cpu_seconds);
+    sink_char(sink, ',');
+    given_write_csv(sink, report->settings);
+    sink_char(sink, '\n');
 }
 
 static void csv_cell(Sink *sink, const double *vector, int k) {
@@ -90,6 +101,9 @@ static void end_csv_line(CsvLines *lines, const ReportPart *part, int k) {
     take_sides(&lines->repair, part->first + k, side);
     for (int end = 0; writer->with_repair && end < 2; end++)
         csv_cell(sink, side[end] ? &side[end]->amount : NULL, 0);
+    if (writer->compares)
+        sink_format(sink, ",%s,%s", lines->report->requested,
+                    variant_name(lines->report->solution->variant));
     sink_char(sink, '\n');
 }
 
@@ -112,11 +126,6 @@ static void write_csv_part(CsvLines *lines, const char *kind, ReportPart part) {
 static void write_lines(const ReportWriter *writer, const Report *report) {
     Sink *sink = writer->sink;
     const Solution *solution = report->solution;
-    if (writer->written == 0)
-        sink_format(sink, "file,status,kind,name,value,dual,ray%s%s%s\n",
-                    writer->with_ranges ? ",basis,cost_low,cost_high,bound_low,bound_high" : "",
-                    writer->with_conflict ? ",iis" : "",
-                    writer->with_repair ? ",repair_lower,repair_upper" : "");
     csv_texts(
         sink, 4,
         (const char *[]){report->file, status_name(solution->status), "objective", report->name});
@@ -126,6 +135,19 @@ static void write_lines(const ReportWriter *writer, const Report *report) {
     CsvLines lines = {writer, report, solution->conflict, solution->repair};
     write_csv_part(&lines, "column", report_columns(report));
     write_csv_part(&lines, "row", report_rows(report));
+}
+
+/* In a comparison, a column is headed by its problem, method and variant. */
+static bool add_label(ReportWriter *writer, const Report *report) {
+    if (!writer->compares)
+        return names_append(&writer->labels, span_of(report->name));
+    Sink label = sink_to_memory();
+    sink_text(&label, report->name);
+    sink_format(&label, " %s %s", report->requested, variant_name(report->solution->variant));
+    bool done =
+        !label.failure && names_append(&writer->labels, (Span){label.buffer, (int)label.used});
+    sink_discard(&label);
+    return done;
 }
 
 static void gather(ReportWriter *writer, const Report *report) {
@@ -139,7 +161,7 @@ static void gather(ReportWriter *writer, const Report *report) {
     int n = (writer->gathered == GATHER_VALUES ? report->col_names : report->row_names)->count;
     size_t used = (size_t)writer->labels.count * (size_t)n;
     if (!RESERVE(&writer->pool, writer->values, writer->capacity, used + (size_t)n) ||
-        !names_append(&writer->labels, span_of(report->name)))
+        !add_label(writer, report))
         writer->sink->failure = ENOMEM;
     else if (values)
         vector_copy(n, values, writer->values + used);

@@ -52,6 +52,8 @@ static void write_entry(Sink *sink, const Report *report, ValueType type, const 
 static void write_value(Sink *sink, const Report *report, ValueType type, const Value *value) {
     if (value->shape == SHAPE_NULL) {
         sink_text(sink, "null");
+    } else if (type == VALUE_SETTINGS) {
+        given_write_json(sink, value->items);
     } else if (value->shape == SHAPE_SINGLE) {
         write_entry(sink, report, type, value, 0);
     } else {

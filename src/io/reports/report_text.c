@@ -146,19 +146,35 @@ static void write_greatest(Sink *sink, const Names *names, const double *x) {
     }
 }
 
+/* A comparison has a table of its own; see comparison.h. */
+static bool has_line_for_each(const ReportWriter *writer) {
+    return writer->is_series && !writer->compares &&
+           (writer->summary || (writer->as_matrix && !writer->is_whole));
+}
+
+static bool shows_values(const ReportWriter *writer) {
+    return writer->as_matrix && !writer->summary;
+}
+
+void report_write_text_heading(const ReportWriter *writer, const Report *report) {
+    Sink *sink = writer->sink;
+    if (!has_line_for_each(writer))
+        return;
+    if (report && report->inputs) {
+        write_inputs(sink, report);
+        sink_char(sink, '\n');
+    }
+    sink_format(sink, "%-*s %-15s %17s%s%s %6s %10s%s\n",
+                larger_int(NAME_WIDTH, writer->name_width), "problem", "status", "objective",
+                writer->with_quality ? "       RMSE        R\xc2\xb2    cosine" : "",
+                writer->with_rows_used ? "   rows" : "", "iters", "seconds",
+                shows_values(writer) ? "  greatest values" : "");
+}
+
 static void write_line(const ReportWriter *writer, const Report *report) {
     Sink *sink = writer->sink;
     const Solution *solution = report->solution;
     int width = larger_int(NAME_WIDTH, writer->name_width);
-    bool with_values = writer->as_matrix && !writer->summary;
-    if (writer->written == 0) {
-        write_inputs(sink, report);
-        sink_format(sink, "%s%-*s %-15s %17s%s%s %6s %10s%s\n", report->inputs ? "\n" : "", width,
-                    "problem", "status", "objective",
-                    writer->with_quality ? "       RMSE        R\xc2\xb2    cosine" : "",
-                    writer->with_rows_used ? "   rows" : "", "iters", "seconds",
-                    with_values ? "  greatest values" : "");
-    }
     listing_name(sink, writer->as_matrix && report->name ? report->name : report->file, width);
     write_status(writer, solution->status, 15);
     write_or_dash(sink, 17, 10, solution->objective);
@@ -170,13 +186,15 @@ static void write_line(const ReportWriter *writer, const Report *report) {
     if (writer->with_rows_used)
         write_or_dash(sink, 6, 9, solution->is_fit ? solution->quality.rows : NAN);
     sink_format(sink, " %6ld %10.6f", solution->iterations, solution->seconds);
-    if (with_values && solution->x)
+    if (shows_values(writer) && solution->x)
         write_greatest(sink, report->col_names, solution->x);
     sink_char(sink, '\n');
 }
 
 void report_write_text(const ReportWriter *writer, const Report *report) {
-    if (writer->is_series && (writer->summary || (writer->as_matrix && !writer->is_whole)))
+    if (report_is_in_table(writer))
+        return;
+    if (has_line_for_each(writer))
         write_line(writer, report);
     else if (report->solution->status != STATUS_ERROR || writer->is_series)
         write_block(writer, report);

@@ -7,7 +7,8 @@
 enum { PAGE_WIDTH = 800, HEADING = 64, LEFT = 80, WIDTH = 570, HEIGHT = 280, PITCH = 372 };
 
 /* Okabe and Ito's colours, which stay apart for colour-blind readers. */
-static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#888888"};
+static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
+                                      "#888888", "#e69f00", "#56b4e9", "#000000"};
 
 static void write_label(Sink *sink, double x, double y, const char *attributes, const char *text) {
     sink_format(sink, "<text x=\"%.1f\" y=\"%.1f\" %s>", x, y, attributes);
@@ -138,10 +139,14 @@ void chart_category(const Chart *chart, double x, const char *name) {
     write_label(chart->sink, across, down, attributes, shown);
 }
 
+static const char *dashes(const Chart *chart) {
+    return chart->is_dashed ? " stroke-dasharray=\"5 3\"" : "";
+}
+
 void chart_legend(Chart *chart, Colour colour, const char *name) {
     int y = chart->top + 10 + 20 * chart->legend_entries++;
-    sink_format(chart->sink, "<path d=\"M%d %dh16\" stroke=\"%s\" stroke-width=\"3\"/>",
-                LEFT + WIDTH + 12, y, colours[colour]);
+    sink_format(chart->sink, "<path d=\"M%d %dh16\" stroke=\"%s\" stroke-width=\"3\"%s/>",
+                LEFT + WIDTH + 12, y, colours[colour], dashes(chart));
     write_label(chart->sink, LEFT + WIDTH + 34, y + 4, "", name);
 }
 
@@ -161,8 +166,8 @@ void chart_line(const Chart *chart, int count, const double *x, const double *y,
         command = isfinite(across + up) ? 'L' : 'M';
     }
     sink_format(chart->sink,
-                "\" fill=\"none\" stroke=\"%s\" stroke-width=\"%s\" stroke-linejoin=\"round\"",
-                colours[colour], colour == GREY ? "1" : "1.8");
+                "\" fill=\"none\" stroke=\"%s\" stroke-width=\"%s\" stroke-linejoin=\"round\"%s",
+                colours[colour], colour == GREY ? "1" : "1.8", dashes(chart));
     end_shape(chart);
 }
 

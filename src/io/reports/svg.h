@@ -16,9 +16,10 @@ typedef struct {
     int top; /* of the plot area */
     Axis x, y;
     int legend_entries;
+    bool is_dashed; /* the lines that are drawn next */
 } Chart;
 
-typedef enum { BLUE, ORANGE, GREEN, PURPLE, GREY } Colour;
+typedef enum { BLUE, ORANGE, GREEN, PURPLE, GREY, YELLOW, SKY, BLACK } Colour;
 
 void svg_begin(Sink *sink, int charts, const char *title, const char *subtitle);
 void svg_end(Sink *sink);

@@ -19,6 +19,8 @@ static void write_sol(const ReportWriter *writer, const Report *report) {
         plain_text(sink, writer->as_matrix && report->name ? report->name : report->file);
         sink_char(sink, '\n');
     }
+    if (writer->compares)
+        sink_format(sink, "# Method = %s %s\n", report->requested, variant_name(solution->variant));
     for (int j = 0; solution->x && !writer->summary && j < report->col_names->count; j++) {
         recoverable_text(sink, names_get(report->col_names, j));
         sink_char(sink, ' ');
@@ -36,7 +38,16 @@ static void write_npy(const ReportWriter *writer, const Report *report) {
     }
 }
 
+void report_write_heading(ReportWriter *writer, const Report *report) {
+    if (!writer->has_heading && writer->format == FORMAT_TEXT)
+        report_write_text_heading(writer, report);
+    else if (!writer->has_heading && writer->format == FORMAT_CSV)
+        report_write_csv_heading(writer, writer->sink);
+    writer->has_heading = true;
+}
+
 void report_write(ReportWriter *writer, const Report *report) {
+    report_write_heading(writer, report);
     if (writer->format == FORMAT_TEXT)
         report_write_text(writer, report);
     else if (writer->format == FORMAT_JSON)

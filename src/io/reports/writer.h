@@ -4,6 +4,8 @@
 
 #include "io/reports/report.h"
 
+/* Writes what goes above the first result, unless that is done. The report may be NULL. */
+void report_write_heading(ReportWriter *writer, const Report *report);
 void report_write(ReportWriter *writer, const Report *report);
 /* Writes what was gathered, if anything, under these row names, and frees it. */
 void report_finish(ReportWriter *writer, const Names *names);

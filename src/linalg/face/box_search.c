@@ -342,7 +342,7 @@ static SearchResult search_on(BoxSearch *search, double length, FaceWatcher *wat
         int j = choose_newcomer(search);
         if (j < 0)
             return j == NO_NEWCOMER && !(has_bars && has_gram(search)) ? SEARCH_DONE : SEARCH_LOST;
-        double gain = search->gain[j];
+        face->last_dropped = -1;
         unsigned char was = search->place[j];
         admit(search, j);
         if (!has_gram(search))
@@ -353,7 +353,7 @@ static SearchResult search_on(BoxSearch *search, double length, FaceWatcher *wat
         else if (has_bars)
             lift_bars(search);
         has_bars = is_idle;
-        if (watch && !watch(watcher, face, gain))
+        if (watch && !watch(watcher, face, (FaceStep){j, search->gain[j], search->gain, search->n}))
             return SEARCH_STOPPED;
     }
     return SEARCH_LOST;

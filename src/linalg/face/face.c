@@ -16,7 +16,7 @@ double face_bytes(int dimension, int capacity) {
 
 bool face_create(Face *face, int dimension, int capacity) {
     Pool *pool = &face->pool;
-    *face = (Face){.dimension = dimension, .capacity = capacity};
+    *face = (Face){.dimension = dimension, .capacity = capacity, .last_dropped = -1};
     face->member = NEW_UNSET(pool, Member, capacity);
     double **by_member[] = {&face->weight, &face->inverse, &face->reduced, &face->column,
                             &face->solution};
@@ -183,6 +183,7 @@ void face_admit(Face *face, Member member, double g, double weight) {
 VECTORISED void face_drop(Face *face, int position) {
     assert(position >= 0 && position < face->size);
     int last = --face->size;
+    face->last_dropped = face->member[position].id;
     for (int k = 0; k < position; k++)
         memmove(row_of(face, k) + position, row_of(face, k) + position + 1,
                 (size_t)(last - position) * sizeof(double));
@@ -212,52 +213,66 @@ VECTORISED void face_drop(Face *face, int position) {
 
 int face_settle(Face *face) {
     double *projection = face->solution, *weight = face->weight;
-    for (int count = 1;; count++) {
+    for (;;) {
         vector_copy(face->size, face->reduced, projection);
         face_solve(face, projection);
-        int leaving = -1;
+        int blocking = -1;
         double step = 2;
         for (int k = 0; k < face->size; k++) {
-            if (projection[k] > 0 || face->member[k].is_free)
+            Member member = face->member[k];
+            bool is_over = member.cap > 0 && projection[k] > member.cap;
+            if ((projection[k] > 0 && !is_over) || member.is_free)
                 continue;
-            double reach = weight[k] > 0 ? weight[k] / (weight[k] - projection[k]) : 0;
+            double room = is_over ? member.cap - weight[k] : weight[k],
+                   reach = room > 0 ? room / fabs(weight[k] - projection[k]) : 0;
             if (reach < step) {
                 step = reach;
-                leaving = k;
+                blocking = k;
             }
         }
-        if (leaving < 0) {
+        if (blocking < 0) {
             vector_copy(face->size, projection, weight);
-            return count;
+            return -1;
         }
         for (int k = 0; k < face->size; k++)
             weight[k] += step * (projection[k] - weight[k]);
-        face_drop(face, leaving);
+        if (projection[blocking] > 0)
+            return blocking;
+        face_drop(face, blocking);
     }
 }
 
-bool face_exchange(Face *face, double *weight) {
-    double *share = face->solution, step = INFINITY;
+ExchangeEnd face_exchange(Face *face, Exchange *entering) {
+    double *share = face->solution,
+           step = entering->cap > 0 ? larger(0, entering->cap - entering->weight) : INFINITY;
     vector_copy(face->size, face->column, share);
     face_solve(face, share);
     double noise = SMALLEST_SHARE * vector_largest(face->size, share);
-    int leaving = -1;
-    for (int k = 0; k < face->size; k++)
-        if (!face->member[k].is_free && share[k] > noise && face->weight[k] < step * share[k]) {
-            step = larger(0, face->weight[k] / share[k]);
-            leaving = k;
+    int blocking = -1;
+    for (int k = 0; k < face->size; k++) {
+        Member member = face->member[k];
+        if (member.is_free || fabs(share[k]) <= noise || (share[k] < 0 && member.cap == 0))
+            continue;
+        double room = share[k] > 0 ? face->weight[k] : member.cap - face->weight[k];
+        if (room < step * fabs(share[k])) {
+            step = larger(0, room / fabs(share[k]));
+            blocking = k;
         }
-    if (leaving < 0)
-        return false;
+    }
+    if (isinf(step))
+        return EXCHANGE_ENDLESS;
     vector_add(face->size, -step, share, face->weight);
-    *weight += step;
-    face_drop(face, leaving);
-    return true;
+    entering->weight += step;
+    entering->capped = blocking;
+    if (blocking < 0 || share[blocking] < 0)
+        return EXCHANGE_CAPPED;
+    face_drop(face, blocking);
+    return EXCHANGE_DROPPED;
 }
 
 /* Admits the vector with the greatest gain that is independent, and that still gains when measured
- * by its part outside the span, which has more correct digits. Returns its gain, or 0 for none. */
-static double admit_best(Face *face, const double *vectors, int count, double *gain, double noise) {
+ * by its part outside the span, which has more correct digits. Returns that vector, or -1. */
+static int admit_best(Face *face, const double *vectors, int count, double *gain, double noise) {
     int dimension = face->dimension;
     double floor = 1e-16 * vector_norm(dimension, face->residual);
     dense_apply(TRANSPOSED, dimension, count, 1, vectors, dimension, face->residual, 0, gain);
@@ -272,9 +287,16 @@ static double admit_best(Face *face, const double *vectors, int count, double *g
         if (advance <= larger(noise * distance, 10 * floor))
             continue;
         face_admit(face, (Member){j, false}, 0, 0);
-        return gain[j];
+        return j;
     }
-    return 0;
+    return -1;
+}
+
+int face_step_candidates(FaceStep step) {
+    int count = 0;
+    for (int j = 0; j < step.count; j++)
+        count += step.gains[j] > 0;
+    return count;
 }
 
 SearchResult face_search(Face *face, const double *vectors, int count, double *gain,
@@ -283,13 +305,14 @@ SearchResult face_search(Face *face, const double *vectors, int count, double *g
     face_settle(face);
     for (long step = 0; step < 100 + 30L * count; step++) {
         face_refresh(face);
-        double best = vector_norm(face->dimension, face->residual) > noise
-                          ? admit_best(face, vectors, count, gain, noise)
-                          : 0;
+        int j = vector_norm(face->dimension, face->residual) > noise
+                    ? admit_best(face, vectors, count, gain, noise)
+                    : -1;
+        face->last_dropped = -1;
         face_settle(face);
-        if (best == 0)
+        if (j < 0)
             return SEARCH_DONE;
-        if (watch && !watch(watcher, face, best))
+        if (watch && !watch(watcher, face, (FaceStep){j, gain[j], gain, count}))
             return SEARCH_STOPPED;
     }
     return SEARCH_LOST;

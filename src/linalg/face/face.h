@@ -17,12 +17,14 @@
 typedef struct {
     int id;       /* the caller's */
     bool is_free; /* its weight may be negative, so it never leaves */
+    double cap;   /* the most that its weight may be; 0 for no limit */
 } Member;
 
 typedef struct {
     Pool pool;
     int dimension, capacity, size;
     Member *member;
+    int last_dropped; /* the id of the last member to leave; a search sets it to -1 before a step */
     double *weight;
     double *r, *inverse; /* R by rows, `capacity` apart; the inverses of its diagonal */
     double *q;
@@ -53,13 +55,25 @@ double face_probe_products(Face *face, double own_product);
 void face_admit(Face *face, Member member, double g, double weight);
 void face_drop(Face *face, int position);
 
-/* Moves the weights towards the projection, dropping each member whose weight reaches zero, until
- * they get there. Returns the number of projections that it computed. */
+/* Moves the weights towards the projection, dropping each member whose weight reaches zero. Returns
+ * -1 once they get there, or the position of a member whose weight has reached its cap on the way.
+ */
 int face_settle(Face *face);
+
+typedef enum {
+    EXCHANGE_DROPPED, /* a member has left */
+    EXCHANGE_CAPPED,  /* a weight has reached its cap */
+    EXCHANGE_ENDLESS, /* no weight ever runs out; face->solution has the vector's coefficients */
+} ExchangeEnd;
+
+typedef struct {
+    double weight, cap; /* of the entering vector; the cap is 0 for no limit */
+    int capped; /* after EXCHANGE_CAPPED: that member's position, or -1 for the vector itself */
+} Exchange;
+
 /* For a probed vector that lies in the span: shifts weight from the members to it, leaving Vw
- * unchanged, until a member can be dropped. Adds the amount to *weight. False if no member ever
- * runs out; face->solution then holds the vector's coefficients. */
-bool face_exchange(Face *face, double *weight);
+ * unchanged, for as long as the weights allow. */
+ExchangeEnd face_exchange(Face *face, Exchange *entering);
 
 /* x = R^-1 x and x = R^-T x */
 void face_solve(const Face *face, double *x);
@@ -73,8 +87,18 @@ void face_orthogonalise(Face *face, double *vector);
 /* Clears the rounding error that updates leave in the residual. */
 void face_refresh(Face *face);
 
+typedef struct {
+    int entering;
+    double gain;         /* of that vector, before it entered */
+    const double *gains; /* of all `count` vectors then; a member's is not positive */
+    int count;
+} FaceStep;
+
+/* How many vectors would have gained: the size of the paper's near side N(x). */
+int face_step_candidates(FaceStep step);
+
 /* Called after each vector enters. False stops the search. */
-typedef bool FaceWatcher(void *watcher, const Face *face, double gain);
+typedef bool FaceWatcher(void *watcher, const Face *face, FaceStep step);
 typedef enum { SEARCH_DONE, SEARCH_STOPPED, SEARCH_LOST } SearchResult;
 
 /* Takes the face, whose ids are column numbers, to the point nearest the target in the cone of the

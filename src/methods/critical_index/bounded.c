@@ -6,15 +6,13 @@
 #include "linalg/dense.h"
 #include "linalg/face/box_search.h"
 #include "linalg/vector.h"
+#include "methods/critical_index/steps.h"
 
-static bool watch(void *watcher, const Face *face, double gain) {
-    Run *run = watcher;
-    return run->report(run, &(Iterate){.objective = NAN,
-                                       .dual = gain,
-                                       .gap = NAN,
-                                       .step = NAN,
-                                       .parameter = NAN,
-                                       .event = face->dimension ? "orthogonal" : "subspace"});
+static bool watch(void *run, const Face *face, FaceStep step) {
+    return report_face_step(run, face, step, -1,
+                            (Iterate){.objective = NAN,
+                                      .parameter = NAN,
+                                      .event = face->dimension ? "orthogonal" : "subspace"});
 }
 
 typedef struct {

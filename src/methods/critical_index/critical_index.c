@@ -1,5 +1,7 @@
 #include "methods/critical_index/variants.h"
 
+#include "methods/rounds.h"
+
 const Parameter critical_index_parameters[] = {
     {"face", TUNED,
      "use the Gram matrix while it is accurate, or an orthogonal factor throughout (auto)",
@@ -15,5 +17,13 @@ static bool is_lcp(const Model *model) {
 }
 
 Outcome critical_index_solve(const Model *model, Run *run) {
-    return is_lcp(model) ? critical_index_lcp(model, run) : critical_index_qp(model, run);
+    if (is_lcp(model))
+        return critical_index_lcp(model, run);
+    if (run->variant == VARIANT_PAPER)
+        return critical_index_qp_by_map(model, run);
+    return solve_on_cuts(model, critical_index_on_dual, run);
+}
+
+Outcome critical_index_solve_in_rounds(const Model *model, Run *run) {
+    return solve_in_rounds(model, critical_index_solve, run);
 }

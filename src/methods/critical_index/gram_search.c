@@ -2,9 +2,7 @@
 
 #include "linalg/dense.h"
 #include "linalg/vector.h"
-
-/* A two-ray step is nearly as good as a projection if the newcomer is this far from the span. */
-#define NEARLY_ORTHOGONAL 0.7
+#include "methods/critical_index/steps.h"
 
 bool gram_search_create(GramSearch *search, int n, const double *gram, int capacity) {
     *search = (GramSearch){.n = n, .gram = gram};
@@ -103,13 +101,13 @@ static double size_of_terms(const GramSearch *search) {
 static GramResult enter_by_exchange(GramSearch *search, int j) {
     if (!isnan(search->squared_length))
         return GRAM_LOST;
-    double weight = 0;
+    Exchange exchange = {0};
     search->entering = j;
     do {
-        if (!face_exchange(&search->face, &weight))
+        if (face_exchange(&search->face, &exchange) == EXCHANGE_ENDLESS)
             return GRAM_UNBOUNDED;
     } while (probe(search, j) <= DEPENDENT_BY_PRODUCTS);
-    face_admit(&search->face, (Member){j, false}, search->c[j], weight);
+    face_admit(&search->face, (Member){j, false}, search->c[j], exchange.weight);
     return GRAM_DONE;
 }
 
@@ -135,17 +133,18 @@ static bool forget_critical_indices(GramSearch *search) {
     return was_negative;
 }
 
-static bool log_step(const GramSearch *search, double length, double gain, const char *event,
+/* Column j has entered, or for -1 the step was only a projection. */
+static bool log_step(const GramSearch *search, int j, double length, bool reduces, bool projected,
                      Run *run) {
-    double objective = isnan(search->squared_length)
-                           ? -length / 2
-                           : sqrt(larger(0, search->squared_length - length));
-    return run->report(run, &(Iterate){.objective = objective,
-                                       .dual = gain,
-                                       .gap = NAN,
-                                       .step = NAN,
-                                       .parameter = search->critical,
-                                       .event = event});
+    Iterate iterate = {.objective = isnan(search->squared_length)
+                                        ? -length / 2
+                                        : sqrt(larger(0, search->squared_length - length)),
+                       .parameter = search->critical,
+                       .event = projected ? "subspace" : "two-ray"};
+    if (reduces)
+        iterate.event = "reduction";
+    FaceStep step = {j, j < 0 ? 0 : search->masked[j], search->masked, search->n};
+    return report_face_step(run, &search->face, step, reduces ? j : -1, iterate);
 }
 
 /* A critical index joins the face as a free member, which is never tested or dropped again. That is
@@ -158,7 +157,8 @@ static GramResult search_cone(GramSearch *search, bool may_reduce, Run *run) {
         int j = best_newcomer(search, floor);
         if (j < 0 && projected)
             return GRAM_DONE;
-        double gain = j < 0 ? 0 : search->masked[j], distance = j < 0 ? 0 : probe(search, j);
+        face->last_dropped = -1;
+        double distance = j < 0 ? 0 : probe(search, j);
         bool reduces =
             may_reduce && projected && distance > DEPENDENT_BY_PRODUCTS && is_critical(search, j);
         double weight =
@@ -176,8 +176,7 @@ static GramResult search_cone(GramSearch *search, bool may_reduce, Run *run) {
             length = project(search);
             floor = NOISE * size_of_terms(search);
         }
-        const char *kind = projected ? "subspace" : "two-ray";
-        if (!log_step(search, length, gain, reduces ? "reduction" : kind, run))
+        if (!log_step(search, j, length, reduces, projected, run))
             return GRAM_STOPPED;
     }
     return GRAM_LOST;

@@ -7,8 +7,6 @@
 #include "methods/critical_index/gram_search.h"
 #include "model/least_distance.h"
 
-enum { MAX_PROXIMAL_STEPS = 50 };
-#define PROXIMAL_SHIFT 1e-6
 /* By how much q, whose size is near 1, may miss the range of M. */
 #define OUTSIDE_RANGE 1e-10
 /* The residual r of a QP's cone below which its weights are worth trying as a Farkas vector. */
@@ -16,14 +14,24 @@ enum { MAX_PROXIMAL_STEPS = 50 };
 
 typedef struct {
     Run *outer;
+    const int *logged; /* how the log names each column of the cone; NULL for as it is */
+    /* A QP's objective is least + unit^2 (1 / distance^2 - 1) / 2; see Qp. `unit` is 0 for an lcp,
+     * whose objective is least + distance^2 / 2. */
+    double least, unit;
     bool stopped;
 } Relay;
 
-/* The distance in the cone is not the user's objective, so the log goes without it. */
+static int name_column(const void *relay, int logged) {
+    return ((const Relay *)relay)->logged[logged - 1];
+}
+
 static bool relay_report(Run *run, const Iterate *iterate) {
     Relay *relay = run->dispatcher;
     Iterate shown = *iterate;
-    shown.objective = NAN;
+    double squared = iterate->objective * iterate->objective, unit = relay->unit;
+    shown.objective = relay->least + (unit > 0 ? unit * unit * (1 / squared - 1) : squared) / 2;
+    if (run->is_logged && relay->logged)
+        quantities_rename(&shown.own, name_column, relay);
     relay->stopped = !relay->outer->report(relay->outer, &shown);
     return !relay->stopped;
 }
@@ -31,13 +39,13 @@ static bool relay_report(Run *run, const Iterate *iterate) {
 /* The weights x of the point nearest to b in the cone of the m x n matrix, which is overwritten.
  * False for an error. */
 static bool nearest_in_cone(int m, int n, double *matrix, const double *b, double *x,
-                            bool *is_stopped, Run *run) {
+                            Relay *relay) {
+    Run *run = relay->outer;
     const ConeSolver *solver =
         run->variant == VARIANT_PAPER ? &critical_index_paper : &critical_index_tuned;
-    Relay relay = {run, false};
     Run inner = *run;
     inner.report = relay_report;
-    inner.dispatcher = &relay;
+    inner.dispatcher = relay;
     Cone cone;
     bool settled = false;
     vector_fill(n, 0, x);
@@ -51,7 +59,6 @@ static bool nearest_in_cone(int m, int n, double *matrix, const double *b, doubl
     if (prepared)
         solver->release(prepared);
     cone_free(&cone);
-    *is_stopped = relay.stopped;
     return done;
 }
 
@@ -62,18 +69,15 @@ typedef struct {
     int *order;
 } Lcp;
 
-/* Theorem 1: with M + shift I = Q'Q and Q'b = -q, the LCP is the nearest-point problem [Q; b].
+/* Theorem 1: with M = Q'Q and Q'b = -q, the LCP is the nearest-point problem [Q; b].
  * Returns the rank; 0 if q is outside the range of M (Corollary 1); or -1 without memory. */
-static int map_lcp(Lcp *lcp, double shift) {
+static int map_lcp(Lcp *lcp) {
     int n = lcp->model->cols;
     sparse_to_dense(&lcp->model->h, lcp->factor);
-    for (int j = 0; j < n; j++) {
-        lcp->factor[dense_at(j, j, n)] += shift;
-        lcp->q[j] = lcp->model->cost[j] - shift * lcp->z[j];
-    }
+    const double *q = lcp->model->cost;
     int rank = dense_pivoted_cholesky(n, lcp->factor, SINGULAR_PIVOT, lcp->order);
     for (int k = 0; k < rank; k++)
-        lcp->b[k] = -lcp->q[lcp->order[k]];
+        lcp->b[k] = -q[lcp->order[k]];
     if (rank <= 0)
         return rank;
     dense_solve_lower(PLAIN, rank, lcp->factor, n, lcp->b);
@@ -81,34 +85,21 @@ static int map_lcp(Lcp *lcp, double shift) {
         double *column = lcp->matrix + dense_at(0, lcp->order[k], rank);
         for (int i = 0; i < rank; i++)
             column[i] = i <= k ? lcp->factor[dense_at(k, i, n)] : 0;
-        if (k >= rank &&
-            fabs(vector_dot(rank, column, lcp->b) + lcp->q[lcp->order[k]]) > OUTSIDE_RANGE)
+        if (k >= rank && fabs(vector_dot(rank, column, lcp->b) + q[lcp->order[k]]) > OUTSIDE_RANGE)
             return 0;
     }
     return rank;
 }
 
-/* Where the map does not exist, proximal steps on M + shift I converge, or move off along a ray. */
+/* OUTCOME_STALLED if the map does not exist, too. Each of the rounds that follow has one. */
 static Outcome solve_lcp_by_map(Lcp *lcp, Run *run) {
-    int n = lcp->model->cols;
-    for (int step = 0; step <= MAX_PROXIMAL_STEPS; step++) {
-        int rank = map_lcp(lcp, step > 0 ? PROXIMAL_SHIFT : 0);
-        if (rank < 0)
-            return run_out_of_memory(run);
-        if (rank == 0)
-            continue;
-        vector_copy(n, lcp->z, lcp->ray);
-        bool is_stopped;
-        if (!nearest_in_cone(rank, n, lcp->matrix, lcp->b, lcp->z, &is_stopped, run))
-            return OUTCOME_FAILED;
-        for (int j = 0; j < n; j++)
-            lcp->ray[j] = lcp->z[j] - lcp->ray[j];
-        if (run->offer(run, lcp->z, NULL) || run->offer_direction(run, lcp->z, lcp->ray))
-            return OUTCOME_ACCEPTED;
-        if (is_stopped)
-            return OUTCOME_STOPPED;
-    }
-    return OUTCOME_STALLED;
+    int n = lcp->model->cols, rank = map_lcp(lcp);
+    if (rank <= 0)
+        return rank < 0 ? run_out_of_memory(run) : OUTCOME_STALLED;
+    Relay relay = {run, .least = -vector_dot(rank, lcp->b, lcp->b) / 2};
+    if (!nearest_in_cone(rank, n, lcp->matrix, lcp->b, lcp->z, &relay))
+        return OUTCOME_FAILED;
+    return finish_with(run, lcp->z, NULL, relay.stopped ? OUTCOME_STOPPED : OUTCOME_STALLED);
 }
 
 /* The tuned search needs only inner products, and M is their matrix already. */
@@ -165,6 +156,7 @@ typedef struct {
     LeastDistance ldp;
     int sides;
     HalfSpace *half_space;
+    int *logged; /* the variable of each side, as the log names it */
     double *matrix, *axis, *weight, *y, *x, *duals;
 } Qp;
 
@@ -179,6 +171,7 @@ static double fill_cone(Qp *qp, double unit) {
                 continue;
             double *column = qp->matrix + dense_at(0, k, n + 1);
             qp->half_space[k] = least_distance_half_space(&qp->ldp, v, side, column);
+            qp->logged[k] = logged_variable(v, n);
             column[n] = qp->half_space[k].level / unit;
             largest = larger(largest, qp->half_space[k++].level);
         }
@@ -212,8 +205,8 @@ static Outcome solve_qp(Qp *qp, Run *run) {
     qp->axis[n] = 1;
     for (int pass = 0; pass < 3; pass++) {
         fill_cone(qp, unit);
-        bool is_stopped;
-        if (!nearest_in_cone(n + 1, qp->sides, qp->matrix, qp->axis, qp->weight, &is_stopped, run))
+        Relay relay = {run, qp->logged, qp->ldp.least_objective, unit};
+        if (!nearest_in_cone(n + 1, qp->sides, qp->matrix, qp->axis, qp->weight, &relay))
             return OUTCOME_FAILED;
         double r = gather(qp, unit), stretch = unit / larger(r, 1e-16);
         if (r < LIKELY_INFEASIBLE && run->offer_farkas(run, qp->duals))
@@ -224,7 +217,7 @@ static Outcome solve_qp(Qp *qp, Run *run) {
         vector_add(n, 1, qp->ldp.x_u, qp->x);
         if (run->offer(run, qp->x, qp->duals))
             return OUTCOME_ACCEPTED;
-        if (is_stopped)
+        if (relay.stopped)
             return OUTCOME_STOPPED;
         if (r > 0.1) /* the unit was right, so another pass would do no better */
             break;
@@ -233,22 +226,28 @@ static Outcome solve_qp(Qp *qp, Run *run) {
     return OUTCOME_STALLED;
 }
 
-Outcome critical_index_qp(const Model *model, Run *run) {
+static Readiness set_up(Qp *qp, const Model *model, Error *error) {
     int n = model->cols;
-    Qp qp = {.sides = least_distance_sides(model)};
+    qp->sides = least_distance_sides(model);
     Readiness readiness =
-        least_distance_create(&qp.ldp, model, 16.0 * n * qp.sides + face_bytes(n, n), run->error);
-    Outcome outcome = outcome_without(readiness);
-    if (readiness == READY) {
-        qp.half_space = NEW_UNSET(&qp.pool, HalfSpace, qp.sides);
-        qp.matrix = NEW_UNSET(&qp.pool, double, dense_at(0, qp.sides, n + 1));
-        qp.weight = NEW(&qp.pool, double, qp.sides);
-        qp.axis = NEW(&qp.pool, double, n + 1);
-        qp.y = NEW(&qp.pool, double, n);
-        qp.x = NEW(&qp.pool, double, n);
-        qp.duals = NEW(&qp.pool, double, model->rows);
-        outcome = qp.pool.failed ? run_out_of_memory(run) : solve_qp(&qp, run);
-    }
+        least_distance_create(&qp->ldp, model, 16.0 * n * qp->sides + face_bytes(n, n), error);
+    if (readiness != READY)
+        return readiness;
+    qp->half_space = NEW_UNSET(&qp->pool, HalfSpace, qp->sides);
+    qp->logged = NEW_UNSET(&qp->pool, int, qp->sides);
+    qp->matrix = NEW_UNSET(&qp->pool, double, dense_at(0, qp->sides, n + 1));
+    qp->weight = NEW(&qp->pool, double, qp->sides);
+    qp->axis = NEW(&qp->pool, double, n + 1);
+    qp->y = NEW(&qp->pool, double, n);
+    qp->x = NEW(&qp->pool, double, n);
+    qp->duals = NEW(&qp->pool, double, model->rows);
+    return ready_if_allocated(!qp->pool.failed, error);
+}
+
+Outcome critical_index_qp_by_map(const Model *model, Run *run) {
+    Qp qp = {0};
+    Readiness readiness = set_up(&qp, model, run->error);
+    Outcome outcome = readiness == READY ? solve_qp(&qp, run) : outcome_without(readiness);
     least_distance_free(&qp.ldp);
     pool_free(&qp.pool);
     return outcome;

@@ -7,6 +7,7 @@
 #include "linalg/dense.h"
 #include "linalg/face/face.h"
 #include "linalg/vector.h"
+#include "methods/critical_index/steps.h"
 
 /* What the routine returns, beside a critical index. */
 enum { NEAREST_FOUND = -1, GAVE_UP = -2 };
@@ -21,7 +22,8 @@ typedef struct {
     int *critical;
     double *length; /* of each column in the rows that are left; 0 if it is out of play */
     double *lambda, *x, *residual, *gain;
-    Face face; /* S, with the Cholesky factor of its Gram matrix */
+    double *near_side; /* for the log: the gains of N(x), and 0 for the other columns */
+    Face face;         /* S, with the Cholesky factor of its Gram matrix */
     bool *in_s;
     double noise;
 } IndexSearch;
@@ -54,18 +56,21 @@ static void evaluate(IndexSearch *self) {
     dense_apply(TRANSPOSED, d, self->n, 1, column(self, 0), self->m, self->residual, 0, self->gain);
 }
 
-static bool log_step(IndexSearch *self, const char *kind) {
+/* `entering` and `critical` are columns, or -1. The candidates are those of the new point. */
+static bool log_step(IndexSearch *self, const char *kind, int entering, int critical) {
     evaluate(self);
     double worst = 0;
-    for (int j = 0; j < self->n; j++)
-        worst = larger(worst, self->length[j] > 0 ? self->gain[j] : 0);
-    return self->run->report(self->run,
-                             &(Iterate){.objective = vector_norm(dimension(self), self->residual),
-                                        .dual = worst,
-                                        .gap = NAN,
-                                        .step = NAN,
-                                        .parameter = NAN,
-                                        .event = kind});
+    for (int j = 0; j < self->n; j++) {
+        self->near_side[j] = self->length[j] > 0 && self->gain[j] > self->noise ? self->gain[j] : 0;
+        worst = larger(worst, self->near_side[j]);
+    }
+    Iterate iterate = {
+        .objective = vector_norm(dimension(self), self->residual), .parameter = NAN, .event = kind};
+    bool go_on =
+        report_face_step(self->run, &self->face,
+                         (FaceStep){entering, worst, self->near_side, self->n}, critical, iterate);
+    self->face.last_dropped = -1;
+    return go_on;
 }
 
 /* The column whose ray (2) comes nearest to q, or -1 if the origin is nearer than all. */
@@ -141,7 +146,7 @@ static int find_critical_index(IndexSearch *self) {
             return member;
         if (entering >= 0 && two_ray_step(self, entering)) {
             projected = false;
-            if (!log_step(self, "two-ray"))
+            if (!log_step(self, "two-ray", entering, -1))
                 return GAVE_UP;
             continue;
         }
@@ -150,7 +155,7 @@ static int find_critical_index(IndexSearch *self) {
                                 : GAVE_UP; /* rounding keeps the near side from emptying */
         face_settle(&self->face);          /* Steps 5 and 6 */
         projected = true;
-        if (!log_step(self, "subspace") || ++self->projections > 100 + 10 * self->n)
+        if (!log_step(self, "subspace", -1, -1) || ++self->projections > 100 + 10 * self->n)
             return GAVE_UP;
     }
 }
@@ -223,7 +228,7 @@ static bool find_nearest_point(IndexSearch *self) {
     measure_columns(self);
     while (dimension(self) > 2 && (found = find_critical_index(self)) >= 0) {
         reduce(self, found);
-        found = log_step(self, "reduction") ? NEAREST_FOUND : GAVE_UP;
+        found = log_step(self, "reduction", -1, found) ? NEAREST_FOUND : GAVE_UP;
         if (found == GAVE_UP)
             break;
     }
@@ -246,6 +251,7 @@ static bool solve(const void *prepared, FitBlock *block, Run *run) {
     self.residual = NEW_UNSET(pool, double, m);
     self.length = NEW_UNSET(pool, double, n);
     self.gain = NEW_UNSET(pool, double, n);
+    self.near_side = NEW_UNSET(pool, double, n);
     self.critical = NEW_UNSET(pool, int, n);
     self.in_s = NEW_UNSET(pool, bool, n);
     bool done = face_create(&self.face, 0, smaller_int(m, n)) && !pool->failed;

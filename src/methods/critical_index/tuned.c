@@ -8,6 +8,7 @@
 #include "linalg/vector.h"
 #include "methods/critical_index/bounded.h"
 #include "methods/critical_index/gram_search.h"
+#include "methods/critical_index/steps.h"
 #include <stdlib.h>
 
 /* With a smaller pivot, inner products will leave most answers in doubt. */
@@ -96,16 +97,13 @@ typedef struct {
     double *gain;
 } Worker;
 
-static bool watch(void *watcher, const Face *face, double gain) {
+static bool watch(void *watcher, const Face *face, FaceStep step) {
     const Worker *worker = watcher;
     double distance =
         sqrt(worker->outside + vector_dot(face->dimension, face->residual, face->residual));
-    return worker->run->report(worker->run, &(Iterate){.objective = distance,
-                                                       .dual = gain,
-                                                       .gap = NAN,
-                                                       .step = NAN,
-                                                       .parameter = NAN,
-                                                       .event = "orthogonal"});
+    return report_face_step(
+        worker->run, face, step, -1,
+        (Iterate){.objective = distance, .parameter = NAN, .event = "orthogonal"});
 }
 
 /* Goes on from x. False when memory runs out. */

@@ -2,16 +2,19 @@
 #ifndef PERIGEE_METHODS_CRITICAL_INDEX_VARIANTS_H
 #define PERIGEE_METHODS_CRITICAL_INDEX_VARIANTS_H
 
-#include "methods/method.h"
+#include "methods/cuts.h"
 
 extern const Parameter critical_index_parameters[];
-/* Runs the variant that is asked for. */
+/* These run the variant that is asked for: on an lcp or a model with a definite H, and on any. */
 Outcome critical_index_solve(const Model *model, Run *run);
+Outcome critical_index_solve_in_rounds(const Model *model, Run *run);
 
 extern const ConeSolver critical_index_tuned, critical_index_paper;
 
-/* The maps to a nearest-point problem, each followed by the variant that `run` names. */
+/* An lcp, in the variant that `run` names. */
 Outcome critical_index_lcp(const Model *model, Run *run);
-Outcome critical_index_qp(const Model *model, Run *run);
+/* A definite QP: as published, by a map to the nearest point in a cone; and tuned. */
+Outcome critical_index_qp_by_map(const Model *model, Run *run);
+Outcome critical_index_on_dual(Cuts *cuts, Run *run);
 
 #endif

@@ -94,6 +94,7 @@ static bool take_steps(Halpern *self) {
                                                    .gap = relative_gap(self),
                                                    .step = NAN,
                                                    .parameter = 1 / stepper->weight,
+                                                   .own = {{{LOG_MU, 1 / stepper->weight}}},
                                                    .x = stepper->image,
                                                    .work = work_of_iteration(self)});
 }

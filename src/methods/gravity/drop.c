@@ -1,6 +1,7 @@
 #include "methods/gravity/drop.h"
 
 #include "base/machine.h"
+#include "linalg/dense.h"
 #include "linalg/vector.h"
 
 /* An equation that is nearer than this to the span of the others repeats them. */
@@ -16,13 +17,17 @@
  */
 #define OVERSTEP 1e-13
 
+/* From this share of nonzeros, a dense product with the walls is faster than a sparse one. */
+#define DENSE_WALLS 0.15
+
 enum { SPACE_PRIMAL = 1, SPACE_DUAL };
 
 /* A dense factor of more dimensions than this would take days to fill, even where it fits. */
 enum { MAX_DIMENSIONS = 20000 };
 
 static bool falls_in_dual(const Model *model, const Run *run) {
-    int space = (int)setting(run, "space", run->variant == VARIANT_PAPER ? SPACE_DUAL : 0);
+    int usual = run->start_x && !run->start_y ? SPACE_PRIMAL : SPACE_DUAL;
+    int space = (int)setting(run, "space", run->variant == VARIANT_PAPER ? usual : 0);
     return space ? space == SPACE_DUAL
                  : room_dimension(model, true) < room_dimension(model, false) && model->cols > 2;
 }
@@ -39,6 +44,12 @@ Readiness drop_create(Drop *drop, const Model *model, Run *run) {
     bool is_dual = falls_in_dual(model, run);
     int size = room_dimension(model, is_dual) + 1;
     *drop = (Drop){.run = run, .version = (Version)setting(run, "version", MGM2), .size = size};
+    const double *start = is_dual ? run->start_y : run->start_x;
+    if (run->start_x && !start) {
+        error_format(run->error, ERROR_USAGE,
+                     "a drop that falls in the dual needs a start with duals");
+        return SET_UP_FAILED;
+    }
     if (size > MAX_DIMENSIONS)
         error_format(run->error, ERROR_INPUT,
                      "the dense factor of gravity would have %d dimensions, and its limit is %d",
@@ -56,8 +67,9 @@ Readiness drop_create(Drop *drop, const Model *model, Run *run) {
     for (int k = 0; k < COUNT_OF(points); k++)
         *points[k] = NEW(pool, double, size);
     drop->near = NEW_UNSET(pool, int, walls);
-    drop->is_near = NEW(pool, bool, walls);
-    drop->in_face = NEW(pool, bool, walls);
+    drop->place = NEW_UNSET(pool, int, walls);
+    if ((double)sparse_count(&drop->room.lines) >= DENSE_WALLS * walls * (size - 1.0))
+        drop->near_normals = NEW_UNSET(pool, double, dense_at(0, walls, size));
     drop->clearance = NEW_UNSET(pool, double, walls);
     drop->rate = NEW_UNSET(pool, double, walls);
     drop->bearing = NEW_UNSET(pool, int, size);
@@ -66,10 +78,14 @@ Readiness drop_create(Drop *drop, const Model *model, Run *run) {
     if (pool->failed)
         return ready_if_allocated(false, run->error);
 
-    for (int wall = 0; wall < walls; wall++)
+    for (int wall = 0; wall < walls; wall++) {
+        drop->place[wall] = -1;
         if (drop->room.wall[wall].is_equation)
             admit(drop, wall, true, DISTINCT_EQUATION);
+    }
     drop->equations = drop->face.size;
+    if (start)
+        vector_copy(is_dual ? model->rows : model->cols, start, drop->centre);
     drop_project(drop);
     vector_copy(size, drop->projected, drop->centre);
     drop_make_near(drop, FLOOR);
@@ -82,9 +98,12 @@ void drop_free(Drop *drop) {
 }
 
 void drop_make_near(Drop *drop, int wall) {
-    if (drop->is_near[wall] || drop->room.wall[wall].is_equation)
+    if (drop->place[wall] >= 0 || drop->room.wall[wall].is_equation)
         return;
-    drop->is_near[wall] = true;
+    if (drop->near_normals)
+        wall_normal(&drop->room, &drop->room.wall[wall],
+                    drop->near_normals + dense_at(0, drop->near_count, drop->size));
+    drop->place[wall] = drop->near_count;
     drop->near[drop->near_count++] = wall;
 }
 
@@ -114,28 +133,29 @@ static void measure_clearances(Drop *drop) {
 
 /* Sets each near wall's rate along `direction`; that of a wall in the face is 0. */
 static void measure_rates(Drop *drop) {
-    for (int k = 0; k < drop->face.size; k++)
-        drop->in_face[drop->face.member[k].id] = true;
-    for (int k = 0; k < drop->near_count; k++)
-        drop->rate[k] =
-            drop->in_face[drop->near[k]]
-                ? 0
-                : wall_dot(&drop->room, &drop->room.wall[drop->near[k]], drop->direction);
-    for (int k = 0; k < drop->face.size; k++)
-        drop->in_face[drop->face.member[k].id] = false;
+    if (drop->near_normals)
+        dense_apply(TRANSPOSED, drop->size, drop->near_count, 1, drop->near_normals, drop->size,
+                    drop->direction, 0, drop->rate);
+    else
+        for (int k = 0; k < drop->near_count; k++)
+            drop->rate[k] = wall_dot(&drop->room, &drop->room.wall[drop->near[k]], drop->direction);
+    for (int k = drop->equations; k < drop->face.size; k++)
+        drop->rate[drop->place[drop->face.member[k].id]] = 0;
 }
 
 /* The ratio test (9), in Harris's two passes. Returns a place in `near`, or -1. */
-static int blocking_wall(const Drop *drop) {
+VECTORISED static int blocking_wall(const Drop *drop) {
+    const double *rate = drop->rate, *clearance = drop->clearance;
     double overstep = OVERSTEP * (1 + vector_largest(drop->size, drop->centre)), reach = INFINITY,
            steepest = -PARALLEL;
+#pragma omp simd reduction(min : reach)
     for (int k = 0; k < drop->near_count; k++)
-        if (drop->rate[k] < -PARALLEL && drop->clearance[k] + overstep < -reach * drop->rate[k])
-            reach = -(drop->clearance[k] + overstep) / drop->rate[k];
+        reach =
+            smaller(reach, rate[k] < -PARALLEL ? -(clearance[k] + overstep) / rate[k] : INFINITY);
     int blocking = -1;
     for (int k = 0; k < drop->near_count; k++)
-        if (drop->rate[k] < steepest && drop->clearance[k] <= -reach * drop->rate[k]) {
-            steepest = drop->rate[k];
+        if (clearance[k] <= -reach * rate[k] && rate[k] < steepest) {
+            steepest = rate[k];
             blocking = k;
         }
     return blocking;
@@ -198,7 +218,26 @@ static double balance(Drop *drop, bool refresh, double halted) {
     return force;
 }
 
-static bool log_step(Drop *drop, double force, double step) {
+/* The size of the paper's touching set. The floor is no wall of the LP, but touches like one. */
+static int count_touching(const Drop *drop) {
+    double near = TOUCHING * (drop->radius + vector_largest(drop->size, drop->centre));
+    int count = drop->equations;
+    for (int k = 0; k < drop->near_count; k++)
+        count += drop->clearance[k] <= near;
+    return count;
+}
+
+/* The wall that has blocked the step is the last member of the face. */
+static Quantities quantities_of_step(const Drop *drop, double big_m) {
+    const Room *room = &drop->room;
+    int blocking = wall_variable(room, drop->face.member[drop->face.size - 1].id);
+    return (Quantities){{{LOG_RADIUS, drop->radius},
+                         {LOG_TOUCHING, count_touching(drop)},
+                         {LOG_BLOCKING, logged_variable(blocking, room->model->cols)},
+                         {LOG_BIG_M, big_m}}};
+}
+
+static bool log_step(Drop *drop, double force, double step, double big_m) {
     const Room *room = &drop->room;
     double potential = vector_dot(room->dimension, room->gravity, drop->centre);
     Iterate iterate = {.objective = room->is_dual ? room->form.model.constant - potential
@@ -211,6 +250,8 @@ static bool log_step(Drop *drop, double force, double step) {
                        .event = drop->event,
                        .x = room->is_dual ? NULL : drop->centre};
     drop->event = NULL;
+    if (drop->run->is_logged)
+        iterate.own = quantities_of_step(drop, big_m);
     return drop->run->report(drop->run, &iterate);
 }
 
@@ -233,7 +274,7 @@ Fall drop_fall(Drop *drop, double share, double big_m) {
         double step = move(drop, false);
         if (isinf(step))
             return force <= 1e3 * BALANCED * whole ? FALL_HALTED : FALL_ENDLESS;
-        if (!log_step(drop, force / whole, step))
+        if (!log_step(drop, force / whole, step, share > 0 ? big_m : INFINITY))
             return FALL_STOPPED;
     }
     return FALL_LOST;

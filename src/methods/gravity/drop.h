@@ -23,7 +23,8 @@ typedef struct {
     double *centre, radius;
     double *target;        /* gravity, with M as its last entry */
     int *near, near_count; /* the walls that the drop can meet; others it passes through */
-    bool *is_near, *in_face;
+    int *place;            /* of each wall in `near`, or -1 */
+    double *near_normals;  /* as the columns of a dense matrix; NULL if they are sparse */
     double *clearance,
         *rate; /* of each near wall: the gap to the drop, and its change along `direction` */
     double *direction, *normal, *projected;
@@ -39,7 +40,8 @@ typedef struct {
 
 typedef enum { FALL_HALTED, FALL_ENDLESS, FALL_STOPPED, FALL_LOST } Fall;
 
-/* Puts the centre on the equations, and makes the floor the only near wall. */
+/* Puts the centre on the equations, as near as it can to the start or the origin, and makes the
+ * floor the only near wall. */
 Readiness drop_create(Drop *drop, const Model *model, Run *run);
 void drop_free(Drop *drop);
 

@@ -2,7 +2,8 @@
 
 const Parameter gravity_parameters[] = {
     {"version", TUNED | PAPER, "how the direction is found (mgm2)", .choices = "mgm2|mgm1|sdgm"},
-    {"space", TUNED | PAPER, "where the drop falls (tuned: smaller; paper: dual)",
+    {"space", TUNED | PAPER,
+     "where the drop falls (tuned: smaller; paper: dual, or primal from a start without duals)",
      .choices = "smaller|primal|dual"},
     {"big-m", TUNED | PAPER,
      "the first cost of the artificial variable, as a multiple of the length of the costs (tuned: "

@@ -3,12 +3,7 @@
 #include "linalg/vector.h"
 
 int room_dimension(const Model *model, bool is_dual) {
-    int dimension = is_dual ? model->rows : model->cols;
-    for (int v = 0; is_dual && v < model->cols + model->rows; v++) {
-        double range = model_upper(model, v) - model_lower(model, v);
-        dimension += range > 0 && isfinite(range);
-    }
-    return dimension;
+    return is_dual ? standard_form_rows(model) : model->cols;
 }
 
 /* Adds the wall sign line'x >= sign bound. If the line has no entries, the normal has only its
@@ -46,11 +41,8 @@ static void add_dual_walls(Room *room, bool as_published) {
     const StandardForm *form = &room->form;
     for (int i = 0; i < room->dimension; i++)
         room->gravity[i] = -form->model.row_lower[i];
-    for (int v = 0, k = 0; k < form->model.cols; k++) {
-        while (v < room->model->cols + room->model->rows && form->first[v] < k)
-            v++;
-        bool is_free =
-            v < room->model->cols + room->model->rows && form->first[v] == k && form->is_free[v];
+    for (int k = 0; k < form->model.cols; k++) {
+        bool is_free = form->is_free[form->origin[k]];
         add_wall(room, k, -1, form->model.cost[k], is_free, as_published);
         k += is_free;
     }
@@ -88,6 +80,15 @@ void wall_normal(const Room *room, const Wall *wall, double *normal) {
     else
         sparse_add_column(&room->lines, wall->line, wall->factor, normal);
     normal[room->dimension] = wall->lean;
+}
+
+int wall_variable(const Room *room, int wall) {
+    int line = room->wall[wall].line;
+    if (wall == FLOOR)
+        return -1;
+    if (room->is_dual)
+        return room->form.origin[line];
+    return line < 0 ? ~line : room->model->cols + line;
 }
 
 void room_recover(Room *room, const double *point, int count, const int *walls,

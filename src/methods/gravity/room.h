@@ -47,6 +47,8 @@ static inline double wall_dot(const Room *room, const Wall *wall, const double *
 }
 
 void wall_normal(const Room *room, const Wall *wall, double *normal);
+/* The column or row of the model that a wall comes from, or -1 for the floor. */
+int wall_variable(const Room *room, int wall);
 /* The model's x and row duals, from a point of the room and the weights of some walls. */
 void room_recover(Room *room, const double *point, int count, const int *walls,
                   const double *weights, double *x, double *y);

@@ -45,7 +45,7 @@ static int add_violated_walls(Descent *self, const double *v, bool is_direction)
     int count = 0, most = 4 * drop->size + 20;
     double limit = is_direction ? -PARALLEL : -FEASIBLE * (1 + vector_largest(drop->size, v));
     for (int wall = 0; wall < room->walls; wall++) {
-        if (drop->is_near[wall] || room->wall[wall].is_equation)
+        if (drop->place[wall] >= 0 || room->wall[wall].is_equation)
             continue;
         double gap =
             wall_dot(room, &room->wall[wall], v) - (is_direction ? 0 : room->wall[wall].level);

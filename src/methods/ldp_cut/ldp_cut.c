@@ -1,10 +1,11 @@
 #include "methods/ldp_cut/variants.h"
 
-#include <stdlib.h>
+#include "methods/rounds.h"
 
 const Parameter ldp_cut_parameters[] = {
     {"route", PAPER,
-     "the cutting-plane algorithm, or the generalised dual, which needs independent rows (cuts)",
+     "the cutting-plane algorithm, or the generalised dual, which may fail unless the rows are "
+     "independent (cuts)",
      .choices = "cuts|dual"},
     {"active", PAPER,
      "count only the constraints that are active, as published, or also those that nearly are, and "
@@ -20,32 +21,10 @@ const Parameter ldp_cut_parameters[] = {
     {0},
 };
 
-static void release(void *cuts) {
-    cuts_free(cuts);
-    free(cuts);
+Outcome ldp_cut_solve(const Model *model, Run *run) {
+    return solve_on_cuts(model, run->variant == VARIANT_PAPER ? ldp_cut_paper : ldp_cut_tuned, run);
 }
 
-/* The factor of H and the face serve the next model of a series too. */
-Outcome ldp_cut_solve(const Model *model, Run *run) {
-    MethodCache own = {0}, *cache = run->cache ? run->cache : &own;
-    Cuts *cuts = cache->work ? cache->work : calloc(1, sizeof *cuts);
-    if (!cuts)
-        return run_out_of_memory(run);
-    Readiness readiness = READY;
-    if (!cache->work || !cuts_renew(cuts, model)) {
-        cuts_free(cuts);
-        readiness = cuts_create(cuts, model, run->error);
-    }
-    cache->work = cuts;
-    cache->release = release;
-    Outcome outcome;
-    if (readiness != READY)
-        outcome = outcome_without(readiness);
-    else if (run->variant == VARIANT_PAPER)
-        outcome = ldp_cut_paper(cuts, run);
-    else
-        outcome = ldp_cut_tuned(cuts, run);
-    if (cache == &own)
-        release(cuts);
-    return outcome;
+Outcome ldp_cut_solve_in_rounds(const Model *model, Run *run) {
+    return solve_in_rounds(model, ldp_cut_solve, run);
 }

@@ -23,6 +23,9 @@ enum { MAX_ITERATIONS = 2000, MAX_CUTS = 64, ROUTE_DUAL = 1, ACTIVE_NEAR = 1, MO
 /* The length of the trial vectors (5.57), as in the thesis's second example. */
 #define ETA 2.0
 
+/* In the order of the choices of LOG_DIRECTION. */
+typedef enum { BY_E_METHOD, BY_HO_KASHYAP, NO_DIRECTION } DirectionSource;
+
 typedef struct {
     Pool pool;
     Cuts *cuts;
@@ -37,6 +40,8 @@ typedef struct {
     double nearness;           /* the part of |y| within which a constraint is in V_k */
     double margin;             /* the least sine of the angle at which d leaves each of those */
     double *y, *e, *d, *system;
+    int entering, leaving; /* for the log: a variable that joined V_k, and one that left; or -1 */
+    DirectionSource found_by; /* the direction that led to y */
 } CuttingPlanes;
 
 static double *row(const CuttingPlanes *self, int i) {
@@ -70,6 +75,28 @@ static void gather_rows(CuttingPlanes *self) {
     self->planes = self->m;
 }
 
+/* Sets x from y, and logs it. */
+static bool log_point(CuttingPlanes *self, const char *event) {
+    Cuts *cuts = self->cuts;
+    for (int j = 0; j < self->n; j++)
+        cuts->y[j] = self->centre[j] + self->y[j];
+    cuts_place_point(cuts);
+    double objective = cuts->ldp.least_objective + 0.5 * dot(self, cuts->y, cuts->y);
+    Quantities own = {{{LOG_ACTIVE, self->active_count},
+                       {LOG_ENTERING, logged_variable(self->entering, self->n)},
+                       {LOG_LEAVING, logged_variable(self->leaving, self->n)},
+                       {LOG_DIRECTION, self->found_by}}};
+    return self->run->report(self->run,
+                             &(Iterate){.objective = objective,
+                                        .dual = NAN,
+                                        .gap = NAN,
+                                        .step = self->rho,
+                                        .parameter = self->nearness > ACTIVE ? self->nearness : NAN,
+                                        .event = event,
+                                        .x = cuts->x,
+                                        .own = own});
+}
+
 /* Offers the solution on the constraints that were active at iteration `since` or later. */
 static Outcome finish(CuttingPlanes *self, int since) {
     Cuts *cuts = self->cuts;
@@ -94,36 +121,67 @@ static bool has_closed_form(const CuttingPlanes *self) {
     return true;
 }
 
-/* Chapter 4: y = B+ w for the w <= c that makes it shortest. In s = c - w that is the point nearest
- * to B+ c in the cone of B+, whose columns are Q R^-T for B' = QR. A row is active where s = 0. */
-static Outcome solve_generalised_dual(CuttingPlanes *self, Face *face) {
+static double slack(const CuttingPlanes *self, int i) {
+    return self->c[i] - dot(self, row(self, i), self->y);
+}
+
+/* The columns of the pseudo-inverse B+, in `system`. With B' = QC from `rows`, and C' = Q2 R2 from
+ * `columns`, B+ = Q R2^-1 Q2'. */
+static void invert_rows(CuttingPlanes *self, Face *rows, Face *columns, double *work) {
     int n = self->n, m = self->m;
-    for (int i = 0; i < m; i++) {
-        if (face_probe(face, row(self, i)) < 10 * CLEARLY_INDEPENDENT) {
-            error_format(self->run->error, ERROR_USAGE,
-                         "the generalised dual is valid only for independent constraints, and "
-                         "these are not");
-            return OUTCOME_UNSUITED;
-        }
-        face_admit(face, (Member){i, false}, 0, 0);
+    for (int i = 0; i < m; i++)
+        if (face_probe(rows, row(self, i)) > 10 * CLEARLY_INDEPENDENT)
+            face_admit(rows, (Member){i}, 0, 0);
+    for (int k = 0; k < rows->size; k++) {
+        dense_apply(TRANSPOSED, n, m, 1, self->b, n, rows->q + dense_at(0, k, n), 0, work);
+        face_probe(columns, work);
+        face_admit(columns, (Member){k}, 0, 0);
     }
-    vector_fill(n, 0, self->y);
     for (int i = 0; i < m; i++) {
         double *column = self->system + dense_at(0, i, n);
-        vector_fill(m, 0, self->e);
-        self->e[i] = 1;
-        face_solve_transposed(face, self->e);
+        for (int k = 0; k < columns->size; k++)
+            self->e[k] = columns->q[dense_at(i, k, m)];
+        face_solve(columns, self->e);
         vector_fill(n, 0, column);
-        face_add_combination(face, 1, self->e, column);
-        vector_add(n, self->c[i], column, self->y);
-        vector_scale(n, 1 / vector_norm(n, column), column);
-        self->active_at[i] = 1;
+        face_add_combination(rows, 1, self->e, column);
     }
-    face_aim(face, 0, self->y);
-    face_search(face, self->system, m, self->e, NULL, NULL);
-    for (int k = 0; k < face->size; k++)
-        self->active_at[face->member[k].id] = 0;
-    return finish(self, 1);
+}
+
+/* y is the residual of the search; see solve_generalised_dual. */
+static bool log_dual_point(CuttingPlanes *self, const Face *face, int leaving) {
+    vector_copy(self->n, face->residual, self->y);
+    self->active_count = self->m - face->size;
+    self->entering = face->last_dropped < 0 ? -1 : self->source[face->last_dropped].v;
+    self->leaving = leaving < 0 ? -1 : self->source[leaving].v;
+    self->rho = NAN;
+    return log_point(self, "dual");
+}
+
+static bool watch_dual(void *self, const Face *face, FaceStep step) {
+    return log_dual_point(self, face, step.entering);
+}
+
+/* Chapter 4: y = B+ w for the w <= c that makes it shortest. In s = c - w that is the point nearest
+ * to B+ c in the cone of B+. If the rows of B are dependent, By need not be w, and then y may be
+ * infeasible. */
+static Outcome solve_generalised_dual(CuttingPlanes *self, Face *face, Face *columns,
+                                      double *work) {
+    int n = self->n, m = self->m;
+    invert_rows(self, face, columns, work);
+    vector_fill(n, 0, self->d);
+    for (int i = 0; i < m; i++) {
+        double *column = self->system + dense_at(0, i, n);
+        vector_add(n, self->c[i], column, self->d);
+        vector_scale(n, 1 / vector_norm(n, column), column);
+    }
+    face_aim(face, 0, self->d);
+    bool is_stopped = !log_dual_point(self, face, -1) ||
+                      face_search(face, self->system, m, work, watch_dual, self) == SEARCH_STOPPED;
+    double near = sqrt(ACTIVE) * vector_norm(n, self->y);
+    for (int i = 0; i < m; i++)
+        self->active_at[i] = fabs(slack(self, i)) <= near;
+    Outcome outcome = finish(self, 1);
+    return is_stopped && outcome == OUTCOME_STALLED ? OUTCOME_STOPPED : outcome;
 }
 
 static bool is_interior(const CuttingPlanes *self) {
@@ -157,10 +215,6 @@ static HoKashyapResult find_interior_point(CuttingPlanes *self) {
     return result;
 }
 
-static double slack(const CuttingPlanes *self, int i) {
-    return self->c[i] - dot(self, row(self, i), self->y);
-}
-
 /* (5.7): the rho at which rho times the point is on the boundary, on the segment to the origin. */
 static double boundary_part(const CuttingPlanes *self, const double *point) {
     double rho = 0;
@@ -174,8 +228,15 @@ static double boundary_part(const CuttingPlanes *self, const double *point) {
 static void find_active(CuttingPlanes *self, int iteration) {
     double near = self->nearness * vector_norm(self->n, self->y);
     self->active_count = 0;
+    self->entering = self->leaving = -1;
     for (int i = 0; i < self->m; i++) {
-        if (slack(self, i) <= near) {
+        bool is_active = slack(self, i) <= near,
+             was_active = iteration > 1 && self->active_at[i] >= iteration - 1;
+        if (is_active && !was_active)
+            self->entering = self->source[i].v;
+        if (was_active && !is_active)
+            self->leaving = self->source[i].v;
+        if (is_active) {
             self->active[self->active_count++] = i;
             self->active_at[i] = iteration;
         } else if (self->active_at[i] == iteration) {
@@ -209,6 +270,7 @@ static bool try_direction(CuttingPlanes *self) {
 static HoKashyapResult find_direction(CuttingPlanes *self) {
     int n = self->n, count = self->active_count;
     double squared = dot(self, self->y, self->y);
+    self->found_by = BY_E_METHOD;
     for (int trial = 0; trial < (count == 1 ? 1 : 2 * n); trial++) {
         for (int j = 0; j < n; j++) {
             if (count == 1)
@@ -223,6 +285,7 @@ static HoKashyapResult find_direction(CuttingPlanes *self) {
         if (try_direction(self))
             return HO_KASHYAP_FOUND;
     }
+    self->found_by = BY_HO_KASHYAP;
     for (int k = 0; k < count; k++) { /* (5.61) */
         const double *b = row(self, self->active[k]);
         double along = dot(self, b, self->y) / squared;
@@ -309,24 +372,6 @@ static bool move_inside_and_nearer(CuttingPlanes *self, int iteration) {
     return distance < length;
 }
 
-/* Sets x from y, and logs it. */
-static bool log_point(CuttingPlanes *self) {
-    Cuts *cuts = self->cuts;
-    for (int j = 0; j < self->n; j++)
-        cuts->y[j] = self->centre[j] + self->y[j];
-    least_distance_push(&cuts->ldp, cuts->y, cuts->x);
-    vector_add(self->n, 1, cuts->ldp.x_u, cuts->x);
-    double objective = cuts->ldp.least_objective + 0.5 * dot(self, cuts->y, cuts->y);
-    return self->run->report(self->run,
-                             &(Iterate){.objective = objective,
-                                        .dual = NAN,
-                                        .gap = NAN,
-                                        .step = self->rho,
-                                        .parameter = self->nearness > ACTIVE ? self->nearness : NAN,
-                                        .event = "cut",
-                                        .x = cuts->x});
-}
-
 static Outcome cut_planes(CuttingPlanes *self) {
     Run *run = self->run;
     HoKashyapResult found = find_interior_point(self);
@@ -334,7 +379,7 @@ static Outcome cut_planes(CuttingPlanes *self) {
     int k = 0;
     while (found == HO_KASHYAP_FOUND && k < MAX_ITERATIONS) {
         move_to_boundary(self, ++k);
-        if (!log_point(self))
+        if (!log_point(self, "cut"))
             return finish_with(run, self->cuts->x, self->cuts->duals, OUTCOME_STOPPED);
         double squared = dot(self, self->y, self->y);
         if (fabs(1 - previous / squared) < setting(run, "epsilon", 1e-4) ||
@@ -382,7 +427,7 @@ static Outcome cut_planes_without_jamming(CuttingPlanes *self) {
     self->margin = self->nearness = FIRST_NEARNESS;
     for (int k = 1; k <= 10 * MAX_ITERATIONS; k++) {
         move_to_boundary(self, k);
-        if (!log_point(self))
+        if (!log_point(self, "cut"))
             return finish_with(self->run, self->cuts->x, self->cuts->duals, OUTCOME_STOPPED);
         while ((found = find_direction(self)) != HO_KASHYAP_FOUND ||
                !move_inside_and_nearer(self, k)) {
@@ -402,11 +447,15 @@ static Outcome cut_planes_without_jamming(CuttingPlanes *self) {
 static Outcome solve(CuttingPlanes *self) {
     gather_rows(self);
     if (setting(self->run, "route", 0) == ROUTE_DUAL) {
-        Face face;
-        Outcome outcome = face_create(&face, self->n, smaller_int(self->n, self->m))
-                              ? solve_generalised_dual(self, &face)
-                              : run_out_of_memory(self->run);
+        Face face, columns;
+        int rank = smaller_int(self->n, self->m);
+        bool has_faces = face_create(&face, self->n, rank);
+        has_faces &= face_create(&columns, self->m, rank);
+        double *work = NEW_UNSET(&self->pool, double, self->m);
+        Outcome outcome = has_faces && work ? solve_generalised_dual(self, &face, &columns, work)
+                                            : run_out_of_memory(self->run);
         face_free(&face);
+        face_free(&columns);
         return outcome;
     }
     if (!has_closed_form(self))
@@ -422,7 +471,8 @@ Outcome ldp_cut_paper(Cuts *cuts, Run *run) {
     if (!machine_can_hold(24.0 * n * (sides + MAX_CUTS), "the dense rows of the paper variant",
                           run->error))
         return OUTCOME_UNSUITED;
-    CuttingPlanes self = {.cuts = cuts, .run = run, .n = n, .nearness = ACTIVE};
+    CuttingPlanes self = {
+        .cuts = cuts, .run = run, .n = n, .nearness = ACTIVE, .found_by = NO_DIRECTION};
     Pool *pool = &self.pool;
     self.b = NEW_UNSET(pool, double, dense_at(0, sides + MAX_CUTS, n));
     self.c = NEW_UNSET(pool, double, sides + MAX_CUTS);

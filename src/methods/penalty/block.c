@@ -2,6 +2,7 @@
 
 #include "linalg/dense.h"
 #include "linalg/vector.h"
+#include "methods/penalty/violations.h"
 
 /* tau, for columns of length near 1: just above the rounding in A'A, and raised if that is not
  * enough. */
@@ -137,6 +138,13 @@ Outcome block_take_unit_steps(Block *block, UnitSteps steps, Run *run) {
         fewest = smaller_int(fewest, changes);
         double gained = vector_dot(n, steps.c, steps.x);
         iterate.objective = steps.b ? sqrt(larger(0, length * length - gained)) : -gained / 2;
+        if (run->is_logged) {
+            Violations violations = {2};
+            for (int j = 0; j < n; j++)
+                violations_add(&violations, -steps.x[j]);
+            double merit = steps.b ? iterate.objective * iterate.objective : iterate.objective;
+            iterate.own = violations_logged(violations, merit, 0);
+        }
         if (!run->report(run, &iterate))
             return OUTCOME_STOPPED;
     }

@@ -12,6 +12,7 @@
 #include "linalg/vector.h"
 #include "methods/penalty/line_search.h"
 #include "methods/penalty/schedule.h"
+#include "methods/penalty/violations.h"
 
 /* The relative change of a sweep at which SOR stops. */
 #define SOR_SETTLED 1e-10
@@ -34,6 +35,7 @@ typedef struct {
     double *stiffness; /* the penalty's part of the Hessian */
     double *d, *image, *work, *packed;
     Hinge *hinge;
+    int sweeps; /* of SOR, for the last direction */
 } ConePenalty;
 
 /* Sets (3), and returns the largest violation. */
@@ -53,14 +55,14 @@ static double evaluate(ConePenalty *self) {
     return worst;
 }
 
-/* The paper found about sqrt(n) sweeps enough; these go on until d stops changing. */
+/* The paper found about sqrt(n) sweeps enough; by default these go on until d stops changing. */
 static void solve_by_sor(ConePenalty *self, double shift) {
     int n = self->n;
     double omega = setting(self->run, "omega", 1.3), change = INFINITY;
     vector_fill(n, 0, self->d);
-    for (int sweep = 0;
-         sweep < 100 + 20 * (int)sqrt(n) && change > SOR_SETTLED * vector_largest(n, self->d);
-         sweep++) {
+    int most = (int)setting(self->run, "sweeps", 100 + 20 * floor(sqrt(n)));
+    for (self->sweeps = 0; self->sweeps < most && change > SOR_SETTLED * vector_largest(n, self->d);
+         self->sweeps++) {
         change = 0;
         for (int j = 0; j < n; j++) {
             const double *row = self->gram + dense_at(0, j, n);
@@ -152,6 +154,17 @@ static double feasible_distance(ConePenalty *self, const double *weights) {
     return vector_norm(self->m, self->image);
 }
 
+static Quantities quantities_of(const ConePenalty *self) {
+    Violations violations = {self->schedule.power};
+    for (int j = 0; j < self->n; j++)
+        violations_add(&violations, -self->lambda[j]);
+    Quantities own = violations_logged(
+        violations, vector_dot(self->m, self->residual, self->residual), self->schedule.mu);
+    if (setting(self->run, "solver", 0) == SOLVER_SOR)
+        quantities_add(&own, LOG_SWEEPS, self->sweeps);
+    return own;
+}
+
 static Outcome descend(ConePenalty *self, FitBlock *block) {
     Run *run = self->run;
     Schedule *schedule = &self->schedule;
@@ -183,7 +196,8 @@ static Outcome descend(ConePenalty *self, FitBlock *block) {
                                                  .step = step,
                                                  .parameter = schedule->mu,
                                                  .event = stops ? PAPER_STOPS_HERE : NULL,
-                                                 .factored = !steepest});
+                                                 .factored = !steepest,
+                                                 .own = quantities_of(self)});
         if (projects && !project(self, false, self->d))
             return run_out_of_memory(run);
         if (passes(self, block, projects ? self->d : self->lambda))

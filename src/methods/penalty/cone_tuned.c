@@ -7,6 +7,7 @@
 #include "linalg/dense.h"
 #include "linalg/vector.h"
 #include "methods/penalty/block.h"
+#include "methods/penalty/violations.h"
 #include <stdlib.h>
 
 /* A residual within this many times the noise has lost most of its digits to the normal
@@ -168,6 +169,7 @@ static bool take_guarded_step(BlockFit *self, Steps *steps, Iterate *iterate) {
     evaluate(self);
     iterate->objective = vector_norm(self->a->rows, self->residual);
     iterate->dual = largest_free_gain(self);
+    iterate->own = violations_logged((Violations){2}, iterate->objective * iterate->objective, 0);
     steps->creeps = iterate->step > 1.5 && iterate->objective < steps->distance - noise;
     steps->distance = iterate->objective;
     steps->count++;

@@ -9,6 +9,7 @@
 #include "linalg/vector.h"
 #include "methods/penalty/line_search.h"
 #include "methods/penalty/schedule.h"
+#include "methods/penalty/violations.h"
 
 #define REGULARISATION ((Regularisation){1e-9, 1e-9})
 
@@ -94,6 +95,12 @@ static double step_length(ExteriorPenalty *self) {
     return line_search_minimise(&search);
 }
 
+static Quantities quantities_of(const ExteriorPenalty *self, double objective) {
+    Violations violations = {self->schedule.power};
+    violations_add_all(&violations, self->model, self->v);
+    return violations_logged(violations, objective, self->schedule.mu);
+}
+
 static Outcome descend(ExteriorPenalty *self, Run *run) {
     Schedule *schedule = &self->schedule;
     double least_mu = integer_power(LEAST_VIOLATION, schedule->power - 1);
@@ -111,10 +118,10 @@ static Outcome descend(ExteriorPenalty *self, Run *run) {
             vector_add(self->n, step, self->move, self->v);
         }
         bool accepted = run->offer(run, self->v, self->estimate);
-        double violation = evaluate(self);
+        double violation = evaluate(self), objective = model_objective(self->model, self->v);
         bool stops = !announced && violation <= schedule->accuracy;
         announced |= stops;
-        bool go_on = run->report(run, &(Iterate){.objective = model_objective(self->model, self->v),
+        bool go_on = run->report(run, &(Iterate){.objective = objective,
                                                  .primal = violation,
                                                  .dual = vector_largest(self->n, self->rhs),
                                                  .gap = NAN,
@@ -122,7 +129,8 @@ static Outcome descend(ExteriorPenalty *self, Run *run) {
                                                  .parameter = schedule->mu,
                                                  .event = stops ? PAPER_STOPS_HERE : NULL,
                                                  .x = self->v,
-                                                 .factored = !steepest});
+                                                 .factored = !steepest,
+                                                 .own = quantities_of(self, objective)});
         if (accepted || !go_on)
             return accepted ? OUTCOME_ACCEPTED : OUTCOME_STOPPED;
         if (step == 0 && schedule->mu == least_mu)

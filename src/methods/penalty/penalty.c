@@ -24,6 +24,9 @@ const Parameter penalty_parameters[] = {
      .most = 1e30},
     {"solver", PAPER_NNLS, "how system (5) is solved (cholesky)", .choices = "cholesky|sor"},
     {"omega", PAPER_NNLS, "the relaxation parameter of SOR (1.3)", .least = 0.01, .most = 1.99},
+    {"sweeps", PAPER_NNLS,
+     "the most sweeps of SOR for one system (100 + 20 sqrt(n); the paper found sqrt(n) enough)",
+     .least = 1, .most = 1e9},
     {"project", PAPER_NNLS,
      "the violation below which the finish by projection is tried (the accuracy; the paper "
      "suggests 1e-3)",

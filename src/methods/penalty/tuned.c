@@ -9,6 +9,7 @@
 #include "linalg/newton/newton.h"
 #include "linalg/vector.h"
 #include "methods/penalty/line_search.h"
+#include "methods/penalty/violations.h"
 #include "model/row_duals.h"
 #include <limits.h>
 
@@ -240,6 +241,11 @@ static void measure(Lagrangian *self, double gradient) {
     iterate->dual = larger(gradient, self->pull);
     iterate->parameter = 1 / self->sigma;
     iterate->x = self->v;
+    if (self->run->is_logged) {
+        Violations violations = {2};
+        violations_add_all(&violations, self->model, self->v);
+        iterate->own = violations_logged(violations, iterate->objective, 1 / self->sigma);
+    }
 }
 
 typedef enum { ROUND_SOLVED, ROUND_ABANDONED, ROUND_STOPPED, ROUND_FAILED } Round;

@@ -29,6 +29,7 @@ typedef struct {
     double epsilon, gamma, epsilon_min, gamma_min, alpha;
     double *epsilon_factor, *gamma_factor; /* of each coordinate */
     Damping damping;
+    bool is_damped; /* the last step in p was shortened */
     double *t, *p, *dt;
     double *solution; /* x, then -dp */
     double *diagonal, *rhs, *weight, *slack;
@@ -127,6 +128,7 @@ static double take_step(TsengPath *self) {
                  (self->damping == DAMP_ON_FAILURE && step < 1 &&
                   (model_is_quadratic(self->model) ||
                    !(penalty_function(self, step, 1) < penalty_function(self, 0, 0))));
+    self->is_damped = damps && step < 1;
     vector_add(n, step, self->dt, self->t);
     vector_add(self->model->rows, damps ? -step : -1, self->solution + n, self->p);
     return smaller(lambda, 1);
@@ -160,6 +162,15 @@ static Iterate measure(TsengPath *self, double lambda) {
         iterate.gap += fabs(x[j] * self->slack[j]);
     }
     iterate.gap /= fabs(iterate.objective - model->constant);
+    double quadratic =
+        iterate.objective - model->constant - vector_dot(model->cols, model->cost, x);
+    iterate.own = (Quantities){
+        {{LOG_EPSILON, self->epsilon},
+         {LOG_GAMMA, self->gamma},
+         {LOG_DUAL_OBJECTIVE,
+          model->constant + vector_dot(model->rows, model->row_lower, self->p) - quadratic},
+         {LOG_ALPHA, self->alpha},
+         {LOG_DAMPED, self->is_damped}}};
     return iterate;
 }
 

@@ -127,20 +127,33 @@ static bool offer_direction(PathFollower *self) {
     return self->run->offer_direction(self->run, path->v, direction->solution);
 }
 
+/* The support of the duals, less x'Hx / 2. */
+static double dual_objective(const PathFollower *self) {
+    const Model *model = self->path.model;
+    const Measures *now = &self->stepper.now;
+    double linear = model->constant + vector_dot(model->cols, model->cost, self->path.v);
+    return model->constant + now->support - (now->objective - linear);
+}
+
 static bool report(PathFollower *self, Pair steps) {
     const Path *path = &self->path;
     const Measures *now = &self->stepper.now;
-    return self->run->report(self->run,
-                             &(Iterate){.objective = now->objective,
-                                        .primal = now->primal,
-                                        .dual = now->dual,
-                                        .gap = relative_gap(self, now->gap),
-                                        .step = smaller(steps.primal, steps.dual),
-                                        .parameter = now->products / larger_int(path->sides, 1),
-                                        .x = path->v,
-                                        .work = self->stepper.work,
-                                        .factored = true,
-                                        .factoriser = newton_factoriser(&path->newton)});
+    double gamma = now->products / larger_int(path->sides, 1);
+    Quantities own = {{{LOG_EPSILON, self->stepper.stiffness * self->stepper.epsilon.columns},
+                       {LOG_GAMMA, gamma}}};
+    if (self->run->is_logged)
+        quantities_add(&own, LOG_DUAL_OBJECTIVE, dual_objective(self));
+    return self->run->report(self->run, &(Iterate){.objective = now->objective,
+                                                   .primal = now->primal,
+                                                   .dual = now->dual,
+                                                   .gap = relative_gap(self, now->gap),
+                                                   .step = smaller(steps.primal, steps.dual),
+                                                   .parameter = gamma,
+                                                   .own = own,
+                                                   .x = path->v,
+                                                   .work = self->stepper.work,
+                                                   .factored = true,
+                                                   .factoriser = newton_factoriser(&path->newton)});
 }
 
 static Outcome end_with_best(PathFollower *self, Outcome otherwise) {

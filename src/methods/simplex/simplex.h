@@ -13,8 +13,15 @@ Outcome simplex_offer(Driver *driver, End end, Run *run);
 
 /* The objective at the present point, in the model's units. */
 double simplex_objective(const Simplex *simplex);
-/* A line of the log. Its measures cost a pass over the variables, so they are filled in only if it
- * `is_logged`. `point` is room for its x. */
-Iterate simplex_iterate(const Simplex *simplex, bool is_logged, double point[2]);
+
+/* What the log of the steps keeps from one to the next. */
+typedef struct {
+    bool is_wanted;
+    double next_work; /* from which a step is measured again */
+    double point[2];  /* room for the x of an iterate */
+} SimplexLog;
+
+/* A line of the log. In a long run only some of the steps are measured. */
+Iterate simplex_iterate(const Simplex *simplex, SimplexLog *log);
 
 #endif

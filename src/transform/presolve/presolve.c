@@ -95,7 +95,8 @@ PresolveResult transform_presolve(Chain *chain, Team *team) {
         return PRESOLVE_REDUCED; /* the model stays unreduced */
     }
     chain_replace_model(chain, &reduced);
-    chain_push(chain, (Transform){back, NULL, postsolve});
+    chain_push(chain,
+               (Transform){back, NULL, postsolve, postsolve->col_origin, postsolve->row_origin});
     chain->needs_reduced_costs = true;
     return done ? work.result : PRESOLVE_FAILED;
 }
