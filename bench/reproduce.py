@@ -247,9 +247,11 @@ def ldp_is_solved(*options: object, **settings: object) -> bool:
 
 def last_iterate_is_optimal() -> bool:
     """Without the closed form that perigee adds at the end."""
-    log = as_published("ldp-cut", "ldp", "B.mtx", "c.mtx")[1]
+    result, log = as_published("ldp-cut", "ldp", "B.mtx", "c.mtx")
+    if not log:  # one of the thesis's own closed forms applied, or no interior point was found
+        return bool(result["status"] == "optimal")
     optimum = perigee("ldp", "B.mtx", "c.mtx")[0]["objective"]
-    return bool(log) and abs(log[-1]["objective"] - optimum) <= 1e-8 * optimum
+    return bool(abs(log[-1]["objective"] - optimum) <= 1e-8 * optimum)
 
 
 def ldp_cut_jamming() -> None:

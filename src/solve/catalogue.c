@@ -94,7 +94,7 @@ const Method critical_index_method = {
 
 const Method gravity_method = {
     .name = "gravity",
-    .summary = "a falling drop; dense LP with few columns and very many rows; vertices",
+    .summary = "a falling drop; dense LP that is very tall or very wide; vertices",
     .classes = CLASS(PROBLEM_LP),
     .parameters = gravity_parameters,
     .takes_start = PAPER,
