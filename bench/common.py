@@ -27,6 +27,12 @@ def shifted_mean(seconds: Iterable[float], shift: float = SHIFT) -> float:
     return math.exp(sum(logs) / len(logs)) - shift
 
 
+def seconds_of(call: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    call()
+    return time.perf_counter() - start
+
+
 def best_of(measure: Callable[[], float], most: int = 5) -> float:
     """The least of several timings; a slow run is repeated less."""
     seconds = [measure()]

@@ -1,24 +1,25 @@
 """Fits with bounds, sparse right-hand sides, an image, and a dense lcp."""
 
 import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import PERIGEE, best_of, milliseconds, peak_megabytes, print_table, solve_seconds
+from common import (
+    PERIGEE,
+    best_of,
+    milliseconds,
+    peak_megabytes,
+    print_table,
+    seconds_of,
+    solve_seconds,
+)
 from peers import Vector
 from scipy import optimize, sparse
 
 import perigee
 
 SAMPLES = 1000
-
-
-def seconds_of(call: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    call()
-    return time.perf_counter() - start
 
 
 def fit_each_by_scipy(a: Vector, b: Vector, method: str) -> None:

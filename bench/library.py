@@ -89,15 +89,15 @@ def masses_on_springs() -> tuple[Vector, Vector]:
     return step[: 2 * n, : 2 * n], step[: 2 * n, 2 * n :]
 
 
-def with_states(drift: Vector, push: Vector) -> Control:
+def with_states(drift: Vector, push: Vector, horizon: int = HORIZON) -> Control:
     """The variables are the forces and then the states, and the rows are the dynamics."""
-    (nx, nu), each = push.shape, sparse.eye(HORIZON)
-    states = sparse.eye(HORIZON * nx) - sparse.kron(sparse.eye(HORIZON, k=-1), drift)
+    (nx, nu), each = push.shape, sparse.eye(horizon)
+    states = sparse.eye(horizon * nx) - sparse.kron(sparse.eye(horizon, k=-1), drift)
     a = sparse.hstack([-sparse.kron(each, push), states], format="csc")
     limits = np.repeat([MOST_DISPLACEMENT, np.inf], MASSES)
-    most = np.concatenate([np.full(HORIZON * nu, MOST_FORCE), np.tile(limits, HORIZON)])
-    shift = np.vstack([drift, np.zeros(((HORIZON - 1) * nx, nx))])
-    return Control(sparse.eye(most.size, format="csc"), a, most, shift, np.zeros(HORIZON * nx))
+    most = np.concatenate([np.full(horizon * nu, MOST_FORCE), np.tile(limits, horizon)])
+    shift = np.vstack([drift, np.zeros(((horizon - 1) * nx, nx))])
+    return Control(sparse.eye(most.size, format="csc"), a, most, shift, np.zeros(horizon * nx))
 
 
 def condensed(whole: Control) -> Control:

@@ -29,6 +29,8 @@ from common import (
     time_process,
     uncompressed,
 )
+from control import compare_warm_loops
+from dense import measure_dense_qps
 from exact import compare_exact
 from fits import measure_fits
 from large import compare_energy, compare_first_order, measure_tenfold
@@ -224,7 +226,17 @@ def main() -> None:
     parser.add_argument("--threads", type=int, default=1, help="for --modern and --first-order")
     qp_peers = ["PIQP", "Clarabel"]
     parser.add_argument("--qp-peers", nargs="+", choices=qp_peers, default=qp_peers)
-    generated = ["nnls", "fits", "gravity", "choice", "growth", "reading", "control", "loops"]
+    generated = [
+        "nnls",
+        "fits",
+        "gravity",
+        "choice",
+        "growth",
+        "reading",
+        "control",
+        "loops",
+        "dense",
+    ]
     parser.add_argument("--generated", nargs="*", choices=generated, default=generated)
     parser.add_argument("--output", type=Path, default=ROOT / "build" / "bench")
     options = parser.parse_args()
@@ -284,6 +296,9 @@ def main() -> None:
             measure_growth(scratch)
         if "control" in options.generated:
             compare_control()
+            compare_warm_loops(scratch)
+        if "dense" in options.generated:
+            measure_dense_qps()
         if "loops" in options.generated:
             compare_loops(options.netlib)
             compare_small_calls()

@@ -3,11 +3,21 @@
 #include "support.h"
 
 #include "api/perigee.h"
+#include "base/random.h"
 #include "cli/command_line.h"
+#include "linalg/vector.h"
 #include <cholmod.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
+#ifdef __linux__
+#include <linux/filter.h>
+#include <linux/seccomp.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#endif
 
 #ifdef HAVE_LINKER_WRAP
 /* The linker chooses the names that begin with __real_ and __wrap_. */
@@ -249,6 +259,91 @@ START_TEST(the_library_reports_a_failed_allocation_without_crash_or_leak) {
     ck_assert_int_gt(errors, 100);
 }
 END_TEST
+
+/* From now on a system call kills the process, unless it is the one to end it or to read the clock,
+ * which most kernels answer without a call. False if the system cannot do that. */
+static bool forbid_system_calls(void) {
+#ifdef __linux__
+    struct sock_filter rules[] = {
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_exit_group, 4, 0),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_clock_gettime, 0, 2),
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, args)),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, CLOCK_MONOTONIC, 1, 0),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_KILL_PROCESS),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
+    };
+    struct sock_fprog filter = {COUNT_OF(rules), rules};
+    return prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0 &&
+           prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter) == 0;
+#else
+    return false;
+#endif
+}
+
+/* A sanitizer's _exit makes other system calls first. */
+static void end_at_once(int code) {
+#ifdef __linux__
+    syscall(SYS_exit_group, code);
+#else
+    _exit(code);
+#endif
+}
+
+enum { MOST_INPUTS = 90, FIRST_SOLVES = 5, WARM_SOLVES = 1000 };
+
+/* A dense QP in a box, with twice as many rows as columns. */
+static perigee_solver *controller(int n, Random *random) {
+    static double h[MOST_INPUTS * MOST_INPUTS], a[2 * MOST_INPUTS * MOST_INPUTS];
+    double lower[2 * MOST_INPUTS], upper[2 * MOST_INPUTS];
+    for (int k = 0; k < n * n; k++)
+        h[k] = pow(0.8, abs(k / n - k % n));
+    for (int k = 0; k < 2 * n * n; k++)
+        a[k] = random_uniform(random, -2, 2) / sqrt(n);
+    vector_fill(2 * n, -1, lower);
+    vector_fill(2 * n, 1, upper);
+    perigee_solver *solver = perigee_create();
+    ck_assert(!perigee_set_model(solver, &(perigee_matrix){2 * n, n, .value = a},
+                                 &(perigee_matrix){n, n, .value = h}) &&
+              !perigee_set_bounds(solver, lower, upper) &&
+              !perigee_set_sides(solver, lower, upper));
+    return solver;
+}
+
+/* True if the step is optimal. The costs are so far apart that the active set changes much. */
+static bool control_step(perigee_solver *solver, int n, Random *random) {
+    double cost[MOST_INPUTS], sides[2 * MOST_INPUTS], x[MOST_INPUTS];
+    for (int j = 0; j < n; j++)
+        cost[j] = random_uniform(random, -2, 2);
+    vector_fill(2 * n, random_uniform(random, 0.8, 1.2), sides);
+    return !perigee_set_costs(solver, cost) && !perigee_set_sides(solver, NULL, sides) &&
+           !perigee_solve(solver) && perigee_get_status(solver) == PERIGEE_OPTIMAL &&
+           perigee_get_values(solver, "columns.value", x, n) == n;
+}
+
+START_TEST(a_control_loop_needs_no_allocation_and_no_system_call) {
+    int n = (int[]){10, 30, MOST_INPUTS}[_i], status = 0;
+    Random random = {5};
+    perigee_solver *solver = controller(n, &random);
+    pid_t child = fork();
+    if (child == 0) {
+        for (int k = 0; k < FIRST_SOLVES; k++)
+            control_step(solver, n, &random);
+        if (!forbid_system_calls())
+            fputs("Skipping the count of system calls: this system has no seccomp.\n", stderr);
+        int solved = 0;
+        until_failure = 1;
+        while (solved < WARM_SOLVES && control_step(solver, n, &random))
+            solved++;
+        end_at_once((solved < WARM_SOLVES) + 2 * (until_failure != 1));
+    }
+    ck_assert_int_eq(waitpid(child, &status, 0), child);
+    ck_assert_msg(WIFEXITED(status), "a system call, or signal %d", WTERMSIG(status));
+    ck_assert_msg(WEXITSTATUS(status) < 2, "an allocation");
+    ck_assert_msg(WEXITSTATUS(status) == 0, "a step that is not optimal");
+    perigee_free(solver);
+}
+END_TEST
 #endif
 
 Suite *allocation_suite(void) {
@@ -258,6 +353,7 @@ Suite *allocation_suite(void) {
     tcase_add_loop_test(tests, a_failed_allocation_is_an_error_without_crash_or_leak, 0,
                         COUNT_OF(commands));
     tcase_add_loop_test(tests, the_library_reports_a_failed_allocation_without_crash_or_leak, 0, 2);
+    tcase_add_loop_test(tests, a_control_loop_needs_no_allocation_and_no_system_call, 0, 3);
 #else
     puts("Skipping the failed allocations: the linker cannot redirect malloc.");
 #endif

@@ -80,7 +80,8 @@ START_TEST(crossover_is_on_unless_a_method_is_named) {
     assert_jq(0, "tie.lp --method qlppf --crossover on", has, "true");
     assert_jq(0, "tie.lp --method penalty --sensitivity", has, "true");
     assert_jq(0, "tie.lp --method gravity", has, "true");
-    assert_jq(0, "$SOURCE/data/portfolio.qps --crossover on", has, "false");
+    assert_jq(0, "$SOURCE/data/portfolio.qps --crossover on", has, "true");
+    assert_jq(0, "$SOURCE/data/portfolio.qps --method qlppf", has, "false");
     run_expecting(2, "perigee tie.lp --crossover off --sensitivity");
     run_expecting(2, "perigee tie.lp --crossover off -o b.bas");
     run_expecting(2, "perigee tie.lp tie.lp -o b.bas");

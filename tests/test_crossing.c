@@ -17,6 +17,8 @@ typedef enum {
     SAW_UNIQUE_POINT,
     SAW_SECOND_ORIGIN,
     SAW_LATER_ROUND,
+    SAW_FREE_COLUMNS,
+    SAW_ACTIVE_SET,
     SIGHTS
 } Sight;
 
@@ -109,6 +111,24 @@ static void read_log(const char *line, void *seen) {
     ((int *)seen)[SAW_FOLDING] += strncmp(line, "folded", 6) == 0;
     ((int *)seen)[SAW_SECOND_ORIGIN] += strstr(line, "moved origin") != NULL;
     ((int *)seen)[SAW_LATER_ROUND] += strstr(line, " round=2") != NULL;
+    ((int *)seen)[SAW_FREE_COLUMNS] += strstr(line, "  block") != NULL;
+}
+
+/* Gives the solver the active set of its QP as its only start. False if it has none. */
+static bool restart_on_active_set(Trial *trial) {
+    Crossing *it = trial->it;
+    Model *model = &it->known.model;
+    int n = model->cols, size = n + model->rows;
+    if (!model_is_quadratic(model) || n > 300 || perigee_solve(it->solver) != PERIGEE_OK ||
+        perigee_get_values(it->solver, "columns.basis", NULL, 0) != n)
+        return false;
+    const double *columns = values_of(it, "columns.basis"), *rows = values_of(it, "rows.basis");
+    int32_t *basis = NEW(&model->pool, int32_t, size);
+    for (int v = 0; v < size; v++)
+        basis[v] = (int32_t)(v < n ? columns[v] : rows[v - n]);
+    ck_assert(perigee_set_start(it->solver, NULL, NULL, basis) == PERIGEE_OK);
+    trial->seen[SAW_ACTIVE_SET]++;
+    return true;
 }
 
 static Grade grade_solve(Trial *trial) {
@@ -162,6 +182,8 @@ START_TEST(no_combination_makes_a_false_claim) {
         if (seed % 2 == 0)
             perigee_set_log(it.solver, read_log, seen);
         Grade grade = grade_solve(&trial);
+        if (grade == RIGHT && seed % 3 == 0 && restart_on_active_set(&trial))
+            grade = grade_solve(&trial);
         grades[grade]++;
         if (grade != RIGHT)
             report_fault(&trial, seed, grade);

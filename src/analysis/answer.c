@@ -32,7 +32,7 @@ bool solve_model(const Model *model, const SolveOptions *options, Solution *solu
     Problem problem = {model, model_is_quadratic(model) ? PROBLEM_QP : PROBLEM_LP};
     SolveOptions begun = series_begin(options, problem.problem);
     Budget budget = budget_start(&begun);
-    double cpu_started = series_is_brisk(options->series) ? NAN : machine_cpu_seconds();
+    double cpu_started = series_is_brisk(options->series, model) ? NAN : machine_cpu_seconds();
     *solution = solution_empty();
     log_model(options, model);
     bool done = (options->relax || require_continuous(model, error)) &&

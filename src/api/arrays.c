@@ -3,9 +3,13 @@
 #include "base/limits.h"
 #include "base/machine.h"
 #include "linalg/dense.h"
+#include "linalg/vector.h"
+#include <limits.h>
 #include <math.h>
 
 bool values_are_finite(const char *name, Offset count, const double *values, Error *error) {
+    if (values && count <= INT_MAX && vector_is_finite((int)count, values))
+        return true;
     for (Offset k = 0; values && k < count; k++)
         if (!isfinite(values[k]))
             return FAIL_USAGE(error, "value %lld of %s is %g, and must be finite", (long long)k,
@@ -79,6 +83,7 @@ static bool copy_sparse(Sparse *copy, const char *name, const perigee_matrix *gi
                    (double *)given->value};
     if (!sparse_copy(copy, &view, pool) || !sparse_tidy(copy, NULL, pool))
         return out_of_memory(error);
+    sparse_note_order(copy);
     return sparse_is_finite(copy) ||
            FAIL_USAGE(error, "repeated entries of %s add up to more than a double can hold", name);
 }

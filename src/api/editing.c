@@ -11,17 +11,14 @@
 
 bool take_hessian(Sparse *h, int cols, const perigee_matrix *given, Pool *pool, Warnings *warnings,
                   Error *error) {
-    Pool scratch = {0};
-    Sparse whole;
     MirrorFault fault;
     if (given->rows != cols || given->cols != cols)
         return FAIL_USAGE(error, "H is %d x %d, and A has %d columns", given->rows, given->cols,
                           cols);
-    bool done = sparse_take(&whole, "H", given, &scratch, error) &&
-                (sparse_symmetrise(h, &whole, &fault, pool) || out_of_memory(error));
-    pool_free(&scratch);
-    if (!done)
+    if (!sparse_take(h, "H", given, pool, error))
         return false;
+    if (!sparse_symmetrise_in_place(h, &fault, pool))
+        return out_of_memory(error);
     Triplet entry = fault.entry;
     if (fault.kind == ASYMMETRY_SLIGHT)
         warn_at(warnings, NULL, 0,

@@ -53,6 +53,7 @@ struct perigee_solver {
     bool keeps_curves;     /* an nnls keeps more vectors than its coefficients */
     Start start;
     Series series;
+    Spares spares; /* for the solves of a brisk series */
 
     void (*log)(const char *line, void *data);
     int (*stop)(void *data);

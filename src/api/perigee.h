@@ -82,6 +82,9 @@ perigee_error perigee_set_constant(perigee_solver *solver, double constant);
 perigee_error perigee_set_bounds(perigee_solver *solver, const double *lower, const double *upper);
 perigee_error perigee_set_sides(perigee_solver *solver, const double *row_lower,
                                 const double *row_upper);
+perigee_error perigee_set_vectors(perigee_solver *solver, const double *c, const double *lower,
+                                  const double *upper, const double *row_lower,
+                                  const double *row_upper);
 /* Changes the entries `which` of a key such as "model.row_upper", or with NULL all of them. */
 perigee_error perigee_set_values(perigee_solver *solver, const char *key, int32_t count,
                                  const int32_t *which, const double *values);

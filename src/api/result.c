@@ -102,11 +102,45 @@ static bool gather_from_sides(Gathering *into, const char *key, const Report *re
     return true;
 }
 
+static void gather_or_pad(Gathering *into, int count, const double *values) {
+    gather_all(into, values ? count : 0, values);
+    for (int k = 0; !values && k < count; k++)
+        gather(into, NAN);
+}
+
+/* The key "answer" has all that a loop reads after a solve, for a caller to whom each call is dear.
+ */
+static void gather_answer(Gathering *into, const Result *result, const Solution *it) {
+    const unsigned char *basis = it->basis ? it->basis : it->active_set;
+    double head[] = {public_status(it->status),
+                     it->objective,
+                     (double)it->iterations,
+                     it->seconds,
+                     result->warnings.count,
+                     it->x != NULL,
+                     it->activity != NULL,
+                     it->z != NULL,
+                     it->y != NULL,
+                     basis != NULL};
+    gather_all(into, COUNT_OF(head), head);
+    gather_or_pad(into, result->cols, it->x);
+    gather_or_pad(into, result->rows, it->activity);
+    gather_or_pad(into, result->cols, it->z);
+    gather_or_pad(into, result->rows, it->y);
+    for (int v = 0; v < result->cols + result->rows; v++)
+        gather(into, basis ? basis[v] : NAN);
+}
+
 int64_t perigee_get_values(const perigee_solver *solver, const char *key, double *values,
                            int64_t capacity) {
     if (!solver || !key)
         return -1;
     Gathering into = {values, values ? capacity : 0};
+    if (strcmp(key, "answer") == 0) {
+        for (int k = 0; k < solver->result.count; k++)
+            gather_answer(&into, &solver->result, &solver->result.solution[k]);
+        return into.count;
+    }
     Report report = unnamed_report(solver);
     const ResultKey *found = result_key_find(key);
     if (!found) {

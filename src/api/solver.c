@@ -42,6 +42,7 @@ void perigee_free(perigee_solver *solver) {
     pool_free(&solver->option_texts);
     names_free(&solver->settings.entries);
     drop_model(solver);
+    spares_free(&solver->spares);
     freelocale(solver->plain_locale);
     free(solver);
 }

@@ -116,6 +116,8 @@ perigee_error perigee_solve(perigee_solver *solver) {
     if (!solver_has_model(solver))
         return PERIGEE_BAD_ARGUMENT;
     Call call;
+    bool is_brisk = series_is_brisk(&solver->series, &solver->model);
+    Spares *outer = pool_recycle(is_brisk ? &solver->spares : NULL);
     begin_call(&call, solver);
     SolveOptions *options = &call.options;
     options->series = &solver->series;
@@ -129,6 +131,7 @@ perigee_error perigee_solve(perigee_solver *solver) {
            solve_model(&solver->model, options, solver->result.solution, &solver->result.warnings,
                        &solver->error);
     solver_drop_start(solver);
+    pool_recycle(outer);
     return end_call(&call, done);
 }
 

@@ -10,14 +10,13 @@ typedef struct {
     bool is_of_rows, is_bound;
 } ModelVector;
 
-enum { COSTS, LOWER, UPPER, ROW_LOWER, ROW_UPPER };
-
+/* In the order of the arguments of perigee_set_vectors. */
 static const ModelVector vectors[] = {
-    [COSTS] = {"model.cost", "c", offsetof(Model, cost)},
-    [LOWER] = {"model.lower", "lower", offsetof(Model, lower), false, true},
-    [UPPER] = {"model.upper", "upper", offsetof(Model, upper), false, true},
-    [ROW_LOWER] = {"model.row_lower", "row_lower", offsetof(Model, row_lower), true, true},
-    [ROW_UPPER] = {"model.row_upper", "row_upper", offsetof(Model, row_upper), true, true},
+    {"model.cost", "c", offsetof(Model, cost)},
+    {"model.lower", "lower", offsetof(Model, lower), false, true},
+    {"model.upper", "upper", offsetof(Model, upper), false, true},
+    {"model.row_lower", "row_lower", offsetof(Model, row_lower), true, true},
+    {"model.row_upper", "row_upper", offsetof(Model, row_upper), true, true},
 };
 
 static const ModelVector *find_vector(const char *key) {
@@ -138,33 +137,32 @@ perigee_error perigee_set_values(perigee_solver *solver, const char *key, int32_
                                       set_values(solver, key, count, which, values));
 }
 
-/* Sets all of vectors[first] from `one`, and of vectors[first + 1] from `next`. Either may be
- * NULL. */
-static perigee_error set_whole(perigee_solver *solver, int first, const double *one,
-                               const double *next) {
+perigee_error perigee_set_vectors(perigee_solver *solver, const double *c, const double *lower,
+                                  const double *upper, const double *row_lower,
+                                  const double *row_upper) {
     if (!solver_has_model(solver))
         return PERIGEE_BAD_ARGUMENT;
-    const ModelVector *vector = &vectors[first];
-    int count = length_of(&solver->model, vector);
-    if (!are_sound(vector, count, one, &solver->error) ||
-        !are_sound(vector + 1, count, next, &solver->error))
-        return PERIGEE_BAD_ARGUMENT;
-    store(solver, vector, count, NULL, one);
-    store(solver, vector + 1, count, NULL, next);
+    const double *given[] = {c, lower, upper, row_lower, row_upper};
+    for (int k = 0; k < COUNT_OF(given); k++)
+        if (!are_sound(&vectors[k], length_of(&solver->model, &vectors[k]), given[k],
+                       &solver->error))
+            return PERIGEE_BAD_ARGUMENT;
+    for (int k = 0; k < COUNT_OF(given); k++)
+        store(solver, &vectors[k], length_of(&solver->model, &vectors[k]), NULL, given[k]);
     return PERIGEE_OK;
 }
 
 perigee_error perigee_set_costs(perigee_solver *solver, const double *c) {
-    return set_whole(solver, COSTS, c, NULL);
+    return perigee_set_vectors(solver, c, NULL, NULL, NULL, NULL);
 }
 
 perigee_error perigee_set_bounds(perigee_solver *solver, const double *lower, const double *upper) {
-    return set_whole(solver, LOWER, lower, upper);
+    return perigee_set_vectors(solver, NULL, lower, upper, NULL, NULL);
 }
 
 perigee_error perigee_set_sides(perigee_solver *solver, const double *row_lower,
                                 const double *row_upper) {
-    return set_whole(solver, ROW_LOWER, row_lower, row_upper);
+    return perigee_set_vectors(solver, NULL, NULL, NULL, row_lower, row_upper);
 }
 
 perigee_error perigee_set_constant(perigee_solver *solver, double constant) {

@@ -9,7 +9,29 @@
 typedef struct PoolBlock {
     alignas(max_align_t) struct PoolBlock *previous;
     struct PoolBlock *next;
+    int power; /* the block has 2^power bytes, and may become a spare; or 0 */
 } Block;
+
+static _Thread_local Spares *spares_in_use;
+
+Spares *pool_recycle(Spares *spares) {
+    Spares *before = spares_in_use;
+    spares_in_use = spares;
+    return before;
+}
+
+static void free_list(Block *first) {
+    for (Block *block = first, *next; block; block = next) {
+        next = block->next;
+        free(block);
+    }
+}
+
+void spares_free(Spares *spares) {
+    for (int power = 0; power < SPARE_SIZES; power++)
+        free_list(spares->first[power]);
+    *spares = (Spares){0};
+}
 
 /* The bytes of a block, or 0 when they overflow. */
 static size_t block_bytes(size_t count, size_t size) {
@@ -53,14 +75,49 @@ static Block *disown(Pool *pool, void *array) {
     return block;
 }
 
+/* The power of the spare that would hold so many bytes, or 0 if there is to be none. */
+static int spare_power(size_t bytes) {
+    if (!spares_in_use || bytes > (size_t)1 << (SPARE_SIZES - 1))
+        return 0;
+    int power = 6;
+    while ((size_t)1 << power < bytes)
+        power++;
+    return power;
+}
+
+static Block *new_block(size_t bytes, bool is_zeroed) {
+    int power = spare_power(bytes);
+    Block *block = power > 0 ? spares_in_use->first[power] : NULL;
+    if (block)
+        spares_in_use->first[power] = block->next;
+    else if (power > 0)
+        block = malloc((size_t)1 << power);
+    else
+        block = with_huge_pages(is_zeroed ? calloc(1, bytes) : malloc(bytes), bytes);
+    if (block && power > 0 && is_zeroed)
+        memset(block, 0, bytes);
+    if (block)
+        block->power = power;
+    return block;
+}
+
+static void retire(Block *block) {
+    if (!spares_in_use || block->power == 0) {
+        free(block);
+        return;
+    }
+    block->next = spares_in_use->first[block->power];
+    spares_in_use->first[block->power] = block;
+}
+
 void *pool_zeroed(Pool *pool, size_t count, size_t size) {
     size_t bytes = block_bytes(count, size);
-    return adopt(pool, bytes ? with_huge_pages(calloc(1, bytes), bytes) : NULL);
+    return adopt(pool, bytes ? new_block(bytes, true) : NULL);
 }
 
 void *pool_unset(Pool *pool, size_t count, size_t size) {
     size_t bytes = block_bytes(count, size);
-    return adopt(pool, bytes ? with_huge_pages(malloc(bytes), bytes) : NULL);
+    return adopt(pool, bytes ? new_block(bytes, false) : NULL);
 }
 
 void *pool_copy(Pool *pool, const void *source, size_t count, size_t size) {
@@ -76,7 +133,9 @@ void *pool_resize(Pool *pool, void *array, size_t count, size_t size) {
     size_t bytes = block_bytes(count, size);
     Block *old = disown(pool, array);
     Block *moved = bytes ? realloc(old, bytes) : NULL;
-    if (!moved)
+    if (moved)
+        moved->power = 0;
+    else
         pool->failed = true;
     return adopt(pool, moved ? moved : old);
 }
@@ -102,7 +161,7 @@ char *pool_string(Pool *pool, const char *text, size_t length) {
 
 void pool_release(Pool *pool, void *array) {
     if (array)
-        free(disown(pool, array));
+        retire(disown(pool, array));
 }
 
 void pool_absorb(Pool *pool, Pool *other) {
@@ -115,7 +174,7 @@ void pool_absorb(Pool *pool, Pool *other) {
 void pool_free(Pool *pool) {
     for (Block *block = pool->first, *next; block; block = next) {
         next = block->next;
-        free(block);
+        retire(block);
     }
     *pool = (Pool){0};
 }

@@ -12,6 +12,19 @@ typedef struct {
     bool failed;
 } Pool;
 
+/* Small blocks that pools have freed, by the power of two that is their size. Work that is repeated
+ * takes its arrays from here, and so stops calling malloc once it has all that it needs. A zeroed
+ * Spares is empty. */
+enum { SPARE_SIZES = 21 };
+typedef struct {
+    struct PoolBlock *first[SPARE_SIZES];
+} Spares;
+
+/* From now on the pools of this thread use these spares, or none if NULL. Returns those that they
+ * used before. */
+Spares *pool_recycle(Spares *spares);
+void spares_free(Spares *spares);
+
 void *pool_zeroed(Pool *pool, size_t count, size_t size);
 /* Unset memory: pages that are never written cost nothing. */
 void *pool_unset(Pool *pool, size_t count, size_t size);

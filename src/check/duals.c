@@ -8,12 +8,19 @@ static void drop_wrong_signs(const Model *model, double *y) {
             y[i] = 0;
 }
 
-VECTORISED void complete_duals(const Checker *checker, const double *x, double *y, double *z,
+static ALWAYS_INLINE Sum reduced_cost(const Checker *checker, int j) {
+    Sum sum = checker->balance[j];
+    sum_add(&sum, checker->model->cost[j]);
+    return sum;
+}
+
+VECTORISED void complete_duals(Checker *checker, const double *x, double *y, double *z,
                                Tolerance tolerance) {
     const Model *model = checker->model;
     drop_wrong_signs(model, y);
+    checker_multiply(checker, x, y);
     for (int j = 0; j < model->cols; j++) {
-        Sum sum = reduced_cost_sum(model, j, x, y);
+        Sum sum = reduced_cost(checker, j);
         double reduced = sum_value(sum);
         double distance = fabs(x[j] - model_bound_facing(model, j, model->sense * reduced));
         /* A kept reduced cost adds about |z| distance to the gap, and a dropped one |z x|. */
@@ -28,13 +35,15 @@ VECTORISED void complete_duals(const Checker *checker, const double *x, double *
     }
 }
 
-VECTORISED void active_set_duals(const Model *model, const double *x, double *y, double *z) {
+VECTORISED void active_set_duals(Checker *checker, const double *x, double *y, double *z) {
+    const Model *model = checker->model;
     drop_wrong_signs(model, y);
+    checker_multiply(checker, x, y);
     for (int j = 0; j < model->cols; j++) {
         z[j] = 0;
         if (x[j] != model->lower[j] && x[j] != model->upper[j])
             continue;
-        double reduced = sum_value(reduced_cost_sum(model, j, x, y));
+        double reduced = sum_value(reduced_cost(checker, j));
         if (x[j] == model_bound_facing(model, j, model->sense * reduced))
             z[j] = reduced;
     }
@@ -47,15 +56,14 @@ static double allowed_dual(const Model *model, int v, BasisStatus status, double
     return is_fixed || (model->sense * dual > 0) == (status == BASIS_LOWER) ? dual : 0;
 }
 
-VECTORISED void basic_duals(const Model *model, const unsigned char *basis, double *y, double *z) {
+VECTORISED void basic_duals(Checker *checker, const double *x, const unsigned char *basis,
+                            double *y, double *z) {
+    const Model *model = checker->model;
     for (int i = 0; i < model->rows; i++)
         y[i] = allowed_dual(model, model->cols + i, basis[model->cols + i], y[i]);
+    checker_multiply(checker, x, y);
     for (int j = 0; j < model->cols; j++) {
-        Sum sum = {0};
-        if (basis[j] != BASIS_BASIC) {
-            sum_add(&sum, model->cost[j]);
-            sum_add_column(&sum, &model->a, j, -1, y);
-        }
+        Sum sum = reduced_cost(checker, j);
         z[j] = allowed_dual(model, j, basis[j], tidy(sum_value(sum), ROUNDING * sum.size));
     }
 }

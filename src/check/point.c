@@ -16,6 +16,9 @@ bool checker_create(Checker *checker, const Model *model) {
     checker->row = NEW_UNSET(pool, Sum, model->rows);
     checker->activity = NEW_UNSET(pool, double, model->rows);
     checker->imbalance = NEW_UNSET(pool, double, model->cols);
+    checker->balance = NEW_UNSET(pool, Sum, model->cols);
+    checker->curvature = model_is_quadratic(model) ? NEW_UNSET(pool, Sum, model->cols) : NULL;
+    product_space_create(&checker->space, &model->a, &model->h, pool);
     if (pool->failed)
         return false;
     model_row_units(model, checker->row_unit);
@@ -51,7 +54,6 @@ static ALWAYS_INLINE double unit_of(const Checker *checker, int v) {
 VECTORISED static void check_primal(Checker *checker, const double *x, Verdict *verdict) {
     const Model *model = checker->model;
     int n = model->cols;
-    sum_rows(&model->a, x, checker->row);
     for (int v = 0; v < n + model->rows; v++) {
         Sum value = value_of(checker, x, v);
         double violation = NAN;
@@ -103,9 +105,9 @@ VECTORISED static void check_dual(Checker *checker, const double *x, const doubl
         if (isinf(bound))
             error = fabs(dual);
         if (v < n) {
-            sum_add_column(&balance, &model->h, v, 1, x);
-            largest_gradient = larger(largest_gradient, fabs(sum_less(balance, -model->cost[v])));
-            sum_add_column(&balance, &model->a, v, -1, y);
+            Sum curvature = checker->curvature ? checker->curvature[v] : (Sum){0};
+            largest_gradient = larger(largest_gradient, fabs(sum_less(curvature, -model->cost[v])));
+            balance = checker->balance[v];
             largest_term = larger(largest_term, balance.largest);
             sum_add(&balance, model->cost[v]);
             sum_add(&balance, -z[v]);
@@ -133,25 +135,45 @@ VECTORISED static void check_dual(Checker *checker, const double *x, const doubl
 }
 
 /* c'x and x'Hx */
-VECTORISED static void sum_objective(const Model *model, const double *x, Sum *linear,
+VECTORISED static void sum_objective(const Checker *checker, const double *x, Sum *linear,
                                      Sum *quadratic) {
+    const Model *model = checker->model;
     for (int j = 0; j < model->cols; j++) {
         if (x[j] == 0)
             continue;
-        Sum curvature = {0};
         sum_add_product(linear, model->cost[j], x[j]);
-        sum_add_column(&curvature, &model->h, j, 1, x);
-        sum_add_multiple(quadratic, x[j], curvature);
+        if (checker->curvature)
+            sum_add_multiple(quadratic, x[j], checker->curvature[j]);
     }
 }
 
+/* H is symmetric, so its rows serve for its columns, and the columns of x that are 0 cost nothing.
+ */
+void checker_multiply(Checker *checker, const double *x, const double *y) {
+    const Model *model = checker->model;
+    multiply_rows(&model->a, x, &checker->space, checker->row);
+    if (checker->curvature)
+        multiply_rows(&model->h, x, &checker->space, checker->curvature);
+    if (!y)
+        return;
+    for (int j = 0; j < model->cols; j++)
+        checker->balance[j] = checker->curvature ? checker->curvature[j] : (Sum){0};
+    subtract_column_products(&model->a, y, &checker->space, checker->balance);
+}
+
 Verdict check_point(Checker *checker, const double *x, const double *y, const double *z) {
+    checker_multiply(checker, x, y);
+    return check_multiplied_point(checker, x, y, z);
+}
+
+Verdict check_multiplied_point(Checker *checker, const double *x, const double *y,
+                               const double *z) {
     const Model *model = checker->model;
     Verdict verdict = {.relative = {0, NAN, NAN}, .absolute = {0, NAN, NAN}};
     check_primal(checker, x, &verdict);
 
     Sum linear = {0}, quadratic = {0}, gap = {0};
-    sum_objective(model, x, &linear, &quadratic);
+    sum_objective(checker, x, &linear, &quadratic);
     Sum objective = linear;
     sum_add_multiple(&objective, 0.5, quadratic);
     verdict.varying = sum_value(objective);

@@ -7,7 +7,7 @@
 #define PERIGEE_CHECK_POINT_H
 
 #include "base/error.h"
-#include "linalg/sum.h"
+#include "check/products.h"
 #include "model/model.h"
 #include "model/solution.h"
 
@@ -25,6 +25,10 @@ typedef struct {
     const Model *model;
     double *row_unit, objective_unit; /* 1, or the largest coefficient if that is smaller */
     double *fixed_size;               /* of each row: the sum of |a_ij x_j| over fixed columns */
+
+    ProductSpace space;
+    Sum *curvature; /* Hx, for each column; NULL in an LP */
+    Sum *balance;   /* Hx - A'y */
 
     /* What check_point found, for each variable, each row or each column: */
     double *primal_error, *dual_error; /* relative, as in the residuals */
@@ -53,7 +57,7 @@ typedef struct {
 
 /* False when memory runs out; free the checker in either case. */
 bool checker_create(Checker *checker, const Model *model);
-/* For a model with the same A. */
+/* For a model with the same A and H. */
 void checker_renew(Checker *checker, const Model *model);
 void checker_free(Checker *checker);
 
@@ -78,6 +82,9 @@ static ALWAYS_INLINE double own_size(const Model *model, int j, Sum reduced_cost
 
 /* Measures a point. y and z may both be NULL. */
 Verdict check_point(Checker *checker, const double *x, const double *y, const double *z);
+/* Its two halves, between which z may be derived from checker->balance. */
+void checker_multiply(Checker *checker, const double *x, const double *y);
+Verdict check_multiplied_point(Checker *checker, const double *x, const double *y, const double *z);
 
 /* The worst of the three residuals and the plain violation, as a multiple of what the tolerance
  * allows. An optimum needs at most 1. */

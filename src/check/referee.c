@@ -202,10 +202,10 @@ static bool is_optimum(Candidate point) {
     return point.score <= 1 && !point.is_in_doubt;
 }
 
-/* Measures x with the duals that are being judged. */
+/* Measures x with the duals that are being judged, straight after a function of duals.h. */
 static Candidate measure(Referee *referee, const double *x) {
     Candidate point = {x, referee->own.y};
-    point.verdict = check_point(&referee->checker, x, referee->own.y, referee->own.z);
+    point.verdict = check_multiplied_point(&referee->checker, x, referee->own.y, referee->own.z);
     point.score = verdict_score(point.verdict, referee->tolerance);
     return point;
 }
@@ -357,7 +357,7 @@ static bool consider_vertex(Referee *referee, const double *x, const unsigned ch
                             bool is_accurate) {
     const Model *model = referee->model;
     Vectors *own = &referee->own;
-    basic_duals(model, basis, own->y, own->z);
+    basic_duals(&referee->checker, x, basis, own->y, own->z);
     Candidate point = measure(referee, x);
     if (!rests_on_basis(&referee->checker, x, basis, referee->tolerance) ||
         !consider_finished(referee, point, is_accurate))
@@ -382,7 +382,7 @@ bool referee_judge_active_set(Referee *referee, const double *x, const double *y
     Vectors *own = &referee->own;
     move_within_bounds(referee, x);
     vector_copy(referee->model->rows, y, own->y);
-    active_set_duals(referee->model, own->moved, own->y, own->z);
+    active_set_duals(&referee->checker, own->moved, own->y, own->z);
     Candidate point = measure(referee, own->moved);
     if (verdict_is_on_active_set(point.verdict))
         return consider_finished(referee, point, is_accurate);
@@ -500,6 +500,24 @@ static Verdict hand_over_best(const Referee *referee, Solution *solution) {
     return best.verdict;
 }
 
+/* A variable is active if it has a dual, or if its bounds are equal. One that only touches a bound
+ * is basic, as at a degenerate vertex. */
+static void hand_over_active_set(const Referee *referee, Solution *solution) {
+    const Model *model = referee->model;
+    int n = model->cols;
+    unsigned char *place = NEW_UNSET(&solution->pool, unsigned char, n + model->rows);
+    for (int v = 0; place && v < n + model->rows; v++) {
+        double dual = model->sense * (v < n ? referee->own.best_z[v] : referee->own.best_y[v - n]);
+        if (dual < 0)
+            place[v] = BASIS_UPPER;
+        else if (dual > 0 || model_lower(model, v) == model_upper(model, v))
+            place[v] = BASIS_LOWER;
+        else
+            place[v] = BASIS_BASIC;
+    }
+    solution->active_set = place;
+}
+
 static Verdict hand_over_direction(Referee *referee, Solution *solution) {
     const Model *model = referee->model;
     Pool *pool = &solution->pool;
@@ -549,6 +567,8 @@ bool referee_close(Referee *referee, ProblemClass problem, Limit limit, Solution
         else if (shown->is_rounded)
             warn_of_rounded_data(model, verdict, warnings);
         double size = referee->checker.objective_unit + fabs(verdict.varying);
+        if (proved == STATUS_OPTIMAL && problem == PROBLEM_QP && verdict_is_on_active_set(verdict))
+            hand_over_active_set(referee, solution);
         if (proved == STATUS_OPTIMAL)
             warn_of_cancellation(verdict, SUSPECT * referee->tolerance.relative * size, warnings);
     }

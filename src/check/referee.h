@@ -33,7 +33,7 @@ typedef struct {
 
 /* NULL when memory runs out. */
 Referee *referee_create(const Model *model, Tolerance tolerance);
-/* Forgets all that was shown, for another solve of a model with the same A. */
+/* Forgets all that was shown, for another solve of a model with the same A and H. */
 void referee_renew(Referee *referee, const Model *model, Tolerance tolerance);
 void referee_free(Referee *referee);
 

@@ -22,6 +22,8 @@ void omp_set_num_threads(int threads);
 /* The operations from which BLAS gains by threads. */
 #define WORTH_THREADS 2e8
 
+enum { STARTS_BEFORE_MAPPING = 4 };
+
 /* How OpenBLAS was built, in the numbers of openblas_get_parallel. */
 typedef enum { BUILT_SERIAL, BUILT_ON_PTHREADS, BUILT_ON_OPENMP } Build;
 
@@ -30,6 +32,7 @@ static struct {
     pthread_mutex_t lock;
     int solves;       /* between blas_enter and blas_leave */
     int host_threads; /* before the first of those solves */
+    int starts;       /* while there was no buffer */
     bool has_buffer;
 } shared = {PTHREAD_MUTEX_INITIALIZER};
 
@@ -103,7 +106,10 @@ static int threads_available(int wanted) {
 static bool start_openblas(int threads, Error *error) {
     if (shared.solves <= 1) /* another solve may be inside BLAS */
         set_threads(threads > 1 && !machine_has_memory_limit() ? threads_available(threads) : 1);
-    if (shared.has_buffer || !machine_has_memory_limit())
+    /* To ask for the limit is a system call, so a process that goes on solving maps the buffer too.
+     */
+    if (shared.has_buffer ||
+        (++shared.starts < STARTS_BEFORE_MAPPING && !machine_has_memory_limit()))
         return true;
     Pool pool = {0};
     shared.has_buffer = pool_unset(&pool, 132, 1 << 20) != NULL;

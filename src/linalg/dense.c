@@ -57,6 +57,19 @@ void dense_transpose(int m, int n, const double *a, int lda, double *b, int ldb)
                     b[dense_at(j, i, ldb)] = a[dense_at(i, j, lda)];
 }
 
+void dense_mirror_upper(int n, double *a) {
+    enum { PANEL = 32 };
+    for (int first = 0; first < n; first += PANEL) {
+        int end = smaller_int(n, first + PANEL);
+        for (int j = first; j < end; j++)
+            for (int i = j + 1; i < end; i++)
+                a[dense_at(i, j, n)] = a[dense_at(j, i, n)];
+        if (end < n)
+            dense_transpose(end - first, n - end, a + dense_at(first, end, n), n,
+                            a + dense_at(end, first, n), n);
+    }
+}
+
 void dense_gram(int m, int n, const double *a, double *gram) {
     if (n == 0)
         return;

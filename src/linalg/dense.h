@@ -22,6 +22,8 @@ void dense_apply(Transpose ta, int m, int n, double alpha, const double *a, int 
 void dense_gram(int m, int n, const double *a, double *gram);
 /* B = A', where A is m x n. */
 void dense_transpose(int m, int n, const double *a, int lda, double *b, int ldb);
+/* Copies the upper triangle of an n x n matrix to the lower. */
+void dense_mirror_upper(int n, double *a);
 
 /* Overwrites the lower triangle with L, where A = LL'. False unless A is positive definite. */
 bool dense_cholesky(int n, double *a, int lda);

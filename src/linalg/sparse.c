@@ -1,6 +1,7 @@
 #include "linalg/sparse.h"
 
 #include "base/compiler.h"
+#include "linalg/vector.h"
 #include <string.h>
 
 #define NINE_DIGITS 1e-9
@@ -15,9 +16,20 @@ bool sparse_create(Sparse *a, int rows, int cols, size_t capacity, Pool *pool) {
 
 bool sparse_copy(Sparse *copy, const Sparse *a, Pool *pool) {
     Offset count = sparse_count(a);
-    *copy = (Sparse){a->rows, a->cols, COPY(pool, a->start, a->cols + 1),
-                     COPY(pool, a->index, count), COPY(pool, a->value, count)};
+    *copy = (Sparse){a->rows,
+                     a->cols,
+                     COPY(pool, a->start, a->cols + 1),
+                     COPY(pool, a->index, count),
+                     COPY(pool, a->value, count),
+                     a->is_sorted};
     return !pool->failed;
+}
+
+void sparse_note_order(Sparse *a) {
+    a->is_sorted = true;
+    for (int j = 0; j < a->cols && a->is_sorted; j++)
+        for (Offset p = a->start[j] + 1; p < a->start[j + 1]; p++)
+            a->is_sorted &= a->index[p - 1] < a->index[p];
 }
 
 bool sparse_same_pattern(const Sparse *a, const Sparse *b) {
@@ -105,14 +117,23 @@ bool sparse_transpose(Sparse *transpose, const Sparse *a, Pool *pool) {
     return true;
 }
 
-bool sparse_from_dense(Sparse *a, int rows, int cols, const double *dense, Pool *pool) {
-    size_t count = 0;
-    for (size_t k = 0; k < (size_t)rows * (size_t)cols; k++)
+VECTORISED bool sparse_from_dense(Sparse *a, int rows, int cols, const double *dense, Pool *pool) {
+    size_t count = 0, all = (size_t)rows * (size_t)cols;
+    for (size_t k = 0; k < all; k++)
         count += dense[k] != 0;
     if (!sparse_create(a, rows, cols, count, pool))
         return false;
+    a->is_sorted = true;
     for (int j = 0; j < cols; j++, dense += rows) {
         sparse_open_column(a, j);
+        if (count == all) {
+            int *index = a->index + a->start[j];
+            for (int i = 0; i < rows; i++)
+                index[i] = i;
+            vector_copy(rows, dense, a->value + a->start[j]);
+            a->start[j + 1] += rows;
+            continue;
+        }
         for (int i = 0; i < rows; i++)
             if (dense[i] != 0)
                 sparse_append(a, j, i, dense[i]);
@@ -180,10 +201,25 @@ bool sparse_is_finite(const Sparse *a) {
 }
 
 double sparse_diagonal(const Sparse *a, int j) {
-    for (Offset p = a->start[j]; p < a->start[j + 1]; p++)
+    Offset first = a->start[j], end = a->start[j + 1];
+    while (a->is_sorted && end - first > 1) {
+        Offset middle = first + (end - first) / 2;
+        if (a->index[middle] <= j)
+            first = middle;
+        else
+            end = middle;
+    }
+    for (Offset p = first; p < end; p++)
         if (a->index[p] == j)
             return a->value[p];
     return 0;
+}
+
+double sparse_largest_diagonal(const Sparse *a) {
+    double largest = 0;
+    for (int j = 0; j < a->cols && sparse_count(a) > 0; j++)
+        largest = larger(largest, fabs(sparse_diagonal(a, j)));
+    return largest;
 }
 
 bool sparse_is_diagonal(const Sparse *a) {
@@ -291,6 +327,68 @@ bool sparse_symmetrise(Sparse *h, const Sparse *m, MirrorFault *fault, Pool *poo
     }
     sparse_release(&transpose, pool);
     pool_release(pool, mirror);
+    sparse_note_order(h);
+    return true;
+}
+
+/* Gives the entries at p and q, which mirror each other, their mean. */
+static void average_pair(Sparse *m, Triplet entry, Offset p, Offset q, double largest,
+                         MirrorFault *fault) {
+    Asymmetry kind = asymmetry_of(m, entry, m->value[q], largest);
+    if (kind > fault->kind)
+        *fault = (MirrorFault){kind, entry, m->value[q]};
+    m->value[p] = m->value[q] = 0.5 * entry.value + 0.5 * m->value[q];
+}
+
+/* Goes through the lower triangle, while next[i] runs down the upper part of column i. False if it
+ * meets an entry without a mirror. */
+static bool average_mirrors(Sparse *m, Offset *next, MirrorFault *fault) {
+    double largest = sparse_largest_diagonal(m);
+    memcpy(next, m->start, (size_t)m->cols * sizeof *next);
+    for (int j = 0; j < m->cols; j++)
+        for (Offset p = next[j]; p < m->start[j + 1]; p++) {
+            int i = m->index[p];
+            if (i == j)
+                continue;
+            Offset q = next[i]++;
+            if (i < j || q == m->start[i + 1] || m->index[q] != j)
+                return false;
+            if (m->value[p] != m->value[q])
+                average_pair(m, (Triplet){i, j, m->value[p]}, p, q, largest, fault);
+        }
+    return true;
+}
+
+/* Whether a full matrix is symmetric to the last bit. Tiles keep the mirrors in the cache. */
+static bool is_full_and_symmetric(const Sparse *m) {
+    enum { TILE = 32 };
+    const double *a = sparse_as_dense(m);
+    size_t n = (size_t)m->cols;
+    bool differs = !a;
+    for (size_t left = 0; left < n && !differs; left += TILE)
+        for (size_t top = left; top < n; top += TILE)
+            for (size_t j = left; j < left + TILE && j < n; j++)
+                for (size_t i = top; i < top + TILE && i < n; i++)
+                    differs |= a[i + j * n] != a[j + i * n];
+    return !differs;
+}
+
+bool sparse_symmetrise_in_place(Sparse *m, MirrorFault *fault, Pool *pool) {
+    Offset *next = NEW_UNSET(pool, Offset, m->cols);
+    *fault = (MirrorFault){ASYMMETRY_NONE};
+    bool is_done =
+        next && m->is_sorted && (is_full_and_symmetric(m) || average_mirrors(m, next, fault));
+    pool_release(pool, next);
+    if (is_done || pool->failed)
+        return is_done;
+    Sparse h;
+    MirrorFault later;
+    if (!sparse_symmetrise(&h, m, &later, pool))
+        return false;
+    if (later.kind > fault->kind)
+        *fault = later;
+    sparse_release(m, pool);
+    *m = h;
     return true;
 }
 

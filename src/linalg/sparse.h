@@ -10,12 +10,13 @@
 typedef int64_t Offset;
 
 /* Column j has rows index[p] and values value[p] for start[j] <= p < start[j + 1]. No row repeats
- * in a column; rows are in order only where a function says so. */
+ * in a column; rows are in order only where `is_sorted` or a function says so. */
 typedef struct {
     int rows, cols;
     Offset *start;
     int *index;
-    double *value; /* NULL for a pattern */
+    double *value;  /* NULL for a pattern */
+    bool is_sorted; /* the rows of each column are known to be in order */
 } Sparse;
 
 /* A sparse vector. No index repeats, and they are in no order. */
@@ -42,6 +43,17 @@ static inline Offset sparse_count(const Sparse *a) {
 }
 static inline int sparse_length(const Sparse *a, int j) {
     return (int)(a->start[j + 1] - a->start[j]);
+}
+
+/* The values as a dense column-major array, if the matrix has every entry and in order; or NULL. */
+static inline double *sparse_as_dense(const Sparse *a) {
+    return a->is_sorted && sparse_count(a) == (Offset)a->rows * a->cols ? a->value : NULL;
+}
+
+/* Whether column j has entries, in consecutive rows, so that its values are a dense vector. */
+static inline bool sparse_is_run(const Sparse *a, int j) {
+    Offset first = a->start[j], end = a->start[j + 1];
+    return a->is_sorted && end > first && a->index[end - 1] - a->index[first] == end - 1 - first;
 }
 
 static inline Packed sparse_column(const Sparse *a, int j) {
@@ -84,6 +96,8 @@ static inline void sparse_open_column(Sparse *a, int j) {
 /* An empty matrix with room for `capacity` entries. */
 bool sparse_create(Sparse *a, int rows, int cols, size_t capacity, Pool *pool);
 bool sparse_copy(Sparse *copy, const Sparse *a, Pool *pool);
+/* Sets is_sorted, by looking. */
+void sparse_note_order(Sparse *a);
 /* Whether they have entries in the same places, in the same order; and the same values too. */
 bool sparse_same_pattern(const Sparse *a, const Sparse *b);
 bool sparse_equal(const Sparse *a, const Sparse *b);
@@ -107,6 +121,8 @@ double sparse_largest(const Sparse *a);
 bool sparse_is_finite(const Sparse *a);
 /* Entry (j, j), or 0. */
 double sparse_diagonal(const Sparse *a, int j);
+/* The size of the largest of those, which in a semidefinite matrix is the largest entry of all. */
+double sparse_largest_diagonal(const Sparse *a);
 bool sparse_is_diagonal(const Sparse *a);
 /* The size of the largest entry of each row, or 0. */
 void sparse_largest_in_rows(const Sparse *a, double *largest);
@@ -154,6 +170,8 @@ typedef struct {
 
 /* H = (M + M') / 2. H is left incomplete if the fault is ASYMMETRY_PLAIN. */
 bool sparse_symmetrise(Sparse *h, const Sparse *m, MirrorFault *fault, Pool *pool);
+/* The same, in which M becomes H. It needs no copy if M is sorted and its pattern is symmetric. */
+bool sparse_symmetrise_in_place(Sparse *m, MirrorFault *fault, Pool *pool);
 /* Sums repeated entries and leaves out zeros, as sparse_tidy does. */
 bool sparse_from_triplets(Sparse *a, int rows, int cols, const Triplets *list, Repeats *repeats,
                           Pool *pool);

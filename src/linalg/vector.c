@@ -32,6 +32,14 @@ VECTORISED double vector_largest(int n, const double *x) {
     return largest;
 }
 
+VECTORISED double vector_largest_finite(int n, const double *x) {
+    double largest = 0;
+#pragma omp simd reduction(max : largest)
+    for (int i = 0; i < n; i++)
+        largest = larger(fabs(x[i]) < INFINITY ? fabs(x[i]) : 0, largest);
+    return largest;
+}
+
 double vector_norm(int n, const double *x) {
     double squares = vector_dot(n, x, x);
     if (squares > 1e-280 && squares < 1e280)

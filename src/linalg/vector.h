@@ -13,6 +13,8 @@ void vector_add(int n, double a, const double *restrict x, double *restrict y);
 void vector_scale(int n, double a, double *x);
 /* max |x_i|; NaNs are passed over. */
 double vector_largest(int n, const double *x);
+/* The same, with infinities passed over too. */
+double vector_largest_finite(int n, const double *x);
 /* The Euclidean norm, without overflow or underflow on the way. */
 double vector_norm(int n, const double *x);
 bool vector_is_finite(int n, const double *x);

@@ -51,20 +51,34 @@ CutSearch cut_search_begin(Cuts *cuts, Run *run) {
                        OUTCOME_STALLED,
                        FIRST_ALLOWANCE * run->tolerance,
                        .record = -INFINITY,
+                       .exchanges = cuts->face.exchanges,
                        .steps_left = 100 + 20L * count};
+}
+
+/* Turns the values of the variables from `first` on into their scaled violations. */
+VECTORISED static void measure_violations(const CutSearch *search, int first, int count,
+                                          const double *lower, const double *upper) {
+    const bool *is_marked = search->cuts->is_marked + first;
+    const double *scale = search->cuts->scale + first;
+    double *value = search->cuts->violation + first, allowed = search->allowed;
+#pragma omp simd
+    for (int k = 0; k < count; k++) {
+        double violation = larger(lower[k] - value[k], value[k] - upper[k]);
+        value[k] = violation > allowed * (1 + fabs(value[k])) ? violation : 0;
+    }
+    for (int k = 0; k < count; k++)
+        if (value[k] != 0)
+            value[k] = is_marked[k] ? 0 : value[k] * scale[k];
 }
 
 int cut_search_most_violated(CutSearch *search) {
     const Cuts *cuts = search->cuts;
     const Model *model = cuts->ldp.model;
-    int count = model->cols + model->rows;
-    for (int v = 0; v < count; v++) {
-        double value = least_distance_value(&cuts->ldp, v, cuts->x);
-        double violation = larger(model_lower(model, v) - value, value - model_upper(model, v));
-        cuts->violation[v] = violation > search->allowed * (1 + fabs(value)) && !cuts->is_marked[v]
-                                 ? violation * cuts->scale[v]
-                                 : 0;
-    }
+    int n = model->cols, count = n + model->rows;
+    vector_copy(n, cuts->x, cuts->violation);
+    least_distance_activities(&cuts->ldp, cuts->x, cuts->violation + n);
+    measure_violations(search, 0, n, model->lower, model->upper);
+    measure_violations(search, n, model->rows, model->row_lower, model->row_upper);
     for (int k = 0; k < cuts->face.size; k++)
         cuts->violation[cuts->face.member[k].id] = 0;
     return vector_argmax(count, cuts->violation, 0);
@@ -140,6 +154,8 @@ bool cut_search_report(CutSearch *search, Iterate iterate) {
     search->record = larger(search->record, iterate.objective);
     iterate.gap = iterate.step = iterate.parameter = NAN;
     iterate.x = cuts->x;
+    iterate.exchanges = cuts->face.exchanges - search->exchanges;
+    search->exchanges = cuts->face.exchanges;
     if (search->run->report(search->run, &iterate))
         return true;
     search->outcome = OUTCOME_STOPPED;

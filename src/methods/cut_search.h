@@ -15,6 +15,7 @@ typedef struct {
     int idle;        /* steps since `record` grew; in exact arithmetic each step raises it */
     int futile;      /* those of them whose violation was only rounding beside the distance */
     long steps_left;
+    long exchanges; /* of the face, at the last report */
 } CutSearch;
 
 /* Gives the face its equations and the run's start, and solves on it. */

@@ -56,6 +56,7 @@ typedef struct {
     const char *event;      /* or NULL */
     const double *x;        /* the iterate, for plots of two variables, or NULL */
     double work;            /* of the iteration, in estimated nanoseconds; or 0 */
+    long exchanges;         /* of members of an active set */
     bool factored;          /* the iteration computed a new factor */
     const char *factoriser; /* the name of what computed a sparse one, or NULL */
     bool is_unmeasured;     /* measuring it would have cost too much beside the iteration itself */

@@ -2,6 +2,7 @@
 
 #include "linalg/vector.h"
 #include "methods/dual_lp.h"
+#include <stdlib.h>
 
 /* Most models take under ten rounds. */
 enum { MAX_ROUNDS = 60 };
@@ -34,12 +35,13 @@ typedef struct {
     MethodCache cache;
     int number;
     double epsilon, least_epsilon;
+    double posed_epsilon;  /* of the H of `round` */
     double *centre, *step; /* the last round's point, and how this round's differs from it */
     double *x, *y;         /* the last offer, with the duals of the model */
     double *round_y;       /* its duals in the round */
     double *most_duals;    /* in the round; or NULL */
     double *z, *activity;  /* scratch */
-    bool has_verdict;
+    bool has_verdict, is_optimal;
 } Rounds;
 
 static bool report(Run *run, const Iterate *iterate) {
@@ -84,13 +86,14 @@ static bool offer(Run *run, const double *x, const double *y) {
         self->round_y[i] = y ? y[i] : 0;
         self->y[i] = self->epsilon * self->round_y[i];
     }
-    self->has_verdict = self->outer->offer(self->outer, self->x, self->y);
+    self->has_verdict = self->is_optimal = self->outer->offer(self->outer, self->x, self->y);
     return self->has_verdict || solves_round(self, x, self->round_y);
 }
 
 /* A round has the model's constraints, and so the same Farkas vectors. */
 static bool offer_farkas(Run *run, const double *y) {
     Rounds *self = run->dispatcher;
+    self->is_optimal = false;
     self->has_verdict = self->outer->offer_farkas(self->outer, y);
     return self->has_verdict;
 }
@@ -102,22 +105,22 @@ static void pose_round(Rounds *self) {
                       vector_dot(round->cols, self->centre, self->centre) / 2;
     for (int i = 0; self->most_duals && i < round->rows; i++)
         self->most_duals[i] = self->outer->most_duals[i] / self->epsilon;
-    for (int j = 0; j < round->cols; j++) {
+    for (int j = 0; j < round->cols; j++)
         round->cost[j] = self->model->cost[j] / self->epsilon - self->centre[j];
+    if (self->epsilon == self->posed_epsilon)
+        return;
+    /* A new epsilon changes the H of a QP, whose face must then be built again from the last point.
+     */
+    if (model_is_quadratic(self->model))
+        method_cache_clear(&self->cache);
+    self->posed_epsilon = self->epsilon;
+    for (int j = 0; j < round->cols; j++) {
         sparse_open_column(&round->h, j);
         sparse_append(&round->h, j, j, larger(0, sparse_diagonal(h, j)) / self->epsilon + 1);
         for (Offset p = h->start[j]; p < h->start[j + 1]; p++)
             if (h->index[p] != j)
                 sparse_append(&round->h, j, h->index[p], h->value[p] / self->epsilon);
     }
-}
-
-/* A new epsilon changes the H of a QP, whose face must then be built again from the last point. */
-static void cut_epsilon(Rounds *self) {
-    double epsilon = larger(self->least_epsilon, EPSILON_CUT * self->epsilon);
-    if (epsilon < self->epsilon && model_is_quadratic(self->model))
-        method_cache_clear(&self->cache);
-    self->epsilon = epsilon;
 }
 
 /* For a round whose H had no factor. An H that the rounding of its file has made slightly
@@ -127,6 +130,17 @@ static bool raise_epsilon(Rounds *self) {
         return false;
     self->epsilon = self->least_epsilon = self->epsilon / EPSILON_CUT;
     return true;
+}
+
+/* The pull of the centre is an error in the reduced costs. A QP's optimum that has passed the check
+ * with it gets one more round, which costs less than another finish would. */
+static bool is_worth_another_round(const Rounds *self) {
+    int n = self->model->cols;
+    double length = 0;
+    for (int j = 0; j < n; j++)
+        length = larger(length, fabs(self->x[j] - self->centre[j]));
+    return self->is_optimal && model_is_quadratic(self->model) &&
+           length > NOISE * vector_largest(n, self->x);
 }
 
 static Outcome run_rounds(Rounds *self, DefiniteSolver *solve_definite) {
@@ -139,34 +153,37 @@ static Outcome run_rounds(Rounds *self, DefiniteSolver *solve_definite) {
     run.dispatcher = self;
     run.cache = &self->cache;
     run.most_duals = self->most_duals;
-    double last_length = 0;
+    double last_length = self->posed_epsilon > 0 ? INFINITY : 0;
+    bool is_accepted = false;
     for (self->number = 1; self->number <= MAX_ROUNDS; self->number++) {
         pose_round(self);
         Outcome outcome = solve_definite(&self->round, &run);
-        if (self->has_verdict)
+        if (is_accepted || (self->has_verdict && !is_worth_another_round(self)))
             return OUTCOME_ACCEPTED;
+        is_accepted = self->has_verdict;
         if (outcome == OUTCOME_UNSUITED && raise_epsilon(self))
             continue;
-        if (outcome != OUTCOME_ACCEPTED)
+        if (outcome != OUTCOME_ACCEPTED && !is_accepted)
             return outcome;
         for (int j = 0; j < n; j++)
             self->step[j] = self->x[j] - self->centre[j];
         double length = vector_largest(n, self->step);
-        if (self->number > 1 && length > last_length / 2 &&
+        if (self->number > 1 && !is_accepted && length > last_length / 2 &&
             outer->offer_direction(outer, self->x, self->step))
             return OUTCOME_ACCEPTED;
         if (length <= NOISE * vector_largest(n, self->x))
             break;
         if (length > FAST_PROGRESS * last_length)
-            cut_epsilon(self);
+            self->epsilon = larger(self->least_epsilon, EPSILON_CUT * self->epsilon);
         last_length = length;
         vector_copy(n, self->x, self->centre);
         run.start_x = self->centre;
         run.start_y = self->round_y;
     }
-    return OUTCOME_STALLED;
+    return is_accepted ? OUTCOME_ACCEPTED : OUTCOME_STALLED;
 }
 
+/* The epsilon of an earlier solve stays if it is in range, since its factor goes with it. */
 static void choose_epsilon(Rounds *self) {
     const Model *model = self->model;
     double cost = 0;
@@ -176,11 +193,50 @@ static void choose_epsilon(Rounds *self) {
     if (cost == 0)
         cost = curvature > 0 ? curvature : 1;
     self->least_epsilon = larger(LEAST_EPSILON * cost, LEAST_SHIFT * curvature);
-    self->epsilon = larger(self->least_epsilon, FIRST_EPSILON * cost);
+    double first = larger(self->least_epsilon, FIRST_EPSILON * cost);
+    if (self->epsilon < self->least_epsilon || self->epsilon > first)
+        self->epsilon = first;
+}
+
+static void release(void *work) {
+    Rounds *self = work;
+    method_cache_clear(&self->cache);
+    pool_free(&self->pool);
+    free(self);
+}
+
+static bool create_rounds(MethodCache *cache, const Model *model, const Run *run) {
+    int n = model->cols, m = model->rows;
+    Rounds *self = cache->work = calloc(1, sizeof *self);
+    cache->release = release;
+    if (!self)
+        return false;
+    Pool *pool = &self->pool;
+    double **by_column[] = {&self->round.cost, &self->centre, &self->step, &self->x, &self->z};
+    for (int k = 0; k < COUNT_OF(by_column); k++)
+        *by_column[k] = NEW(pool, double, n);
+    double **by_row[] = {&self->y, &self->round_y, &self->activity};
+    for (int k = 0; k < COUNT_OF(by_row); k++)
+        *by_row[k] = NEW(pool, double, m);
+    self->most_duals = run->most_duals ? NEW_UNSET(pool, double, m) : NULL;
+    return sparse_create(&self->round.h, n, n, (size_t)sparse_count(&model->h) + (size_t)n, pool);
+}
+
+/* The model has the A and H of any earlier one. */
+static void take_model(Rounds *self, const Model *model, Run *run) {
+    Model own = self->round;
+    self->model = model;
+    self->outer = run;
+    self->round = *model;
+    self->round.cost = own.cost;
+    self->round.h = own.h;
+    self->has_verdict = false;
+    vector_copy(model->cols, run->start_x ? run->start_x : self->x, self->centre);
+    choose_epsilon(self);
 }
 
 static Outcome solve_primal(const Model *model, DefiniteSolver *solve_definite, Run *run) {
-    int n = model->cols, m = model->rows;
+    int n = model->cols;
     if (n > MOST_COLUMNS) {
         error_format(run->error, ERROR_INPUT,
                      "without a definite H, the dense factors of this method would have %d "
@@ -188,22 +244,14 @@ static Outcome solve_primal(const Model *model, DefiniteSolver *solve_definite, 
                      n, MOST_COLUMNS);
         return OUTCOME_UNSUITED;
     }
-    Rounds self = {.model = model, .outer = run, .round = *model};
-    Pool *pool = &self.pool;
-    double **by_column[] = {&self.round.cost, &self.centre, &self.step, &self.x, &self.z};
-    for (int k = 0; k < COUNT_OF(by_column); k++)
-        *by_column[k] = NEW(pool, double, n);
-    double **by_row[] = {&self.y, &self.round_y, &self.activity};
-    for (int k = 0; k < COUNT_OF(by_row); k++)
-        *by_row[k] = NEW(pool, double, m);
-    self.most_duals = run->most_duals ? NEW_UNSET(pool, double, m) : NULL;
-    sparse_create(&self.round.h, n, n, (size_t)sparse_count(&model->h) + (size_t)n, pool);
-    if (!pool->failed && run->start_x)
-        vector_copy(n, run->start_x, self.centre);
-    choose_epsilon(&self);
-    Outcome outcome = pool->failed ? run_out_of_memory(run) : run_rounds(&self, solve_definite);
-    method_cache_clear(&self.cache);
-    pool_free(pool);
+    MethodCache own = {0}, *cache = run->cache && model_is_quadratic(model) ? run->cache : &own;
+    if (!cache->work && !create_rounds(cache, model, run)) {
+        method_cache_clear(cache);
+        return run_out_of_memory(run);
+    }
+    take_model(cache->work, model, run);
+    Outcome outcome = run_rounds(cache->work, solve_definite);
+    method_cache_clear(&own);
     return outcome;
 }
 

@@ -65,10 +65,38 @@ static void fill_scaled_lower(const Sparse *h, int sign, const double *scale, Sp
     }
 }
 
+/* least_dense_pivot for an H that has all its entries. A copy would be most of the memory of a
+ * solve. So the factor takes the place of the lower triangle, which the upper one then restores
+ * exactly. */
+static double least_pivot_in_place(int n, double *h, int sign) {
+    Pool pool = {0};
+    double *diagonal = NEW_UNSET(&pool, double, n);
+    if (!diagonal)
+        return 0;
+    for (int j = 0; j < n; j++) {
+        double *column = h + dense_at(j, j, n);
+        diagonal[j] = column[0];
+        column[0] *= 1 + ARITHMETIC_ERROR;
+        if (sign < 0)
+            vector_scale(n - j, -1, column);
+    }
+    double least = dense_cholesky(n, h, n) ? 1 : 0;
+    for (int j = 0; j < n; j++) {
+        double root = h[dense_at(j, j, n)];
+        least = isfinite(root) ? smaller(least, root * root / fabs(diagonal[j])) : 0;
+        h[dense_at(j, j, n)] = diagonal[j];
+    }
+    dense_mirror_upper(n, h);
+    pool_free(&pool);
+    return least;
+}
+
 /* The least pivot of a dense Cholesky factorisation of H, scaled and shifted as in the sparse test.
  * Returns 0, which proves nothing, if H is sparse or the factorisation fails. */
 static double least_dense_pivot(const Sparse *h, int sign) {
     int n = h->cols;
+    if (sparse_as_dense(h))
+        return least_pivot_in_place(n, sparse_as_dense(h), sign);
     if ((double)sparse_count(h) < DENSE_SHARE * n * n)
         return 0;
     Pool pool = {0};

@@ -12,7 +12,8 @@ typedef enum {
     NOT_CONVEX,
 } Convexity;
 
-/* Judges sign times H, which has both triangles. The answer does not depend on the units of x. */
+/* Judges sign times H, which has both triangles. The answer does not depend on the units of x. No
+ * other thread may read H meanwhile. */
 bool convexity_of(const Sparse *h, int sign, Convexity *convexity, Error *error);
 /* convexity_of for a model's objective, with a warning if it is CONVEX_BUT_FOR_ROUNDING. */
 bool convexity_of_model(const Model *model, Convexity *convexity, Warnings *warnings, Error *error);

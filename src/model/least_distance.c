@@ -2,7 +2,11 @@
 
 #include "base/machine.h"
 #include "linalg/dense.h"
+#include "linalg/matrix.h"
 #include "linalg/vector.h"
+
+/* A dense product takes about this part of a sparse one's time for each entry. */
+#define DENSE_SHARE 0.25
 
 static bool invert_factor(LeastDistance *ldp) {
     const Sparse *h = &ldp->model->h;
@@ -40,6 +44,8 @@ Readiness least_distance_create(LeastDistance *ldp, const Model *model, double m
     ldp->inverse = NEW(&ldp->pool, double, entries);
     ldp->x_u = NEW_UNSET(&ldp->pool, double, n);
     double *y = NEW_UNSET(&ldp->pool, double, n);
+    if ((double)sparse_count(&model->a) > DENSE_SHARE * model->rows * n)
+        ldp->dense_a = matrix_as_dense(&(Matrix){model->rows, n, NULL, model->a}, &ldp->pool);
     if (!sparse_transpose(&ldp->rows, &model->a, &ldp->pool)) {
         out_of_memory(error);
         return SET_UP_FAILED;
@@ -63,6 +69,14 @@ void least_distance_renew(LeastDistance *ldp, const Model *model, double *scratc
 
 void least_distance_free(LeastDistance *ldp) {
     pool_free(&ldp->pool);
+}
+
+void least_distance_activities(const LeastDistance *ldp, const double *x, double *activity) {
+    int m = ldp->model->rows;
+    if (ldp->dense_a)
+        dense_apply(PLAIN, m, ldp->model->cols, 1, ldp->dense_a, m, x, 0, activity);
+    for (int i = 0; !ldp->dense_a && i < m; i++)
+        activity[i] = sparse_dot(&ldp->rows, i, x);
 }
 
 /* y += factor times column j of L^-1 */

@@ -9,7 +9,8 @@
 typedef struct {
     Pool pool;
     const Model *model;
-    Sparse rows; /* A' */
+    Sparse rows;           /* A' */
+    const double *dense_a; /* A, if it is mostly full; or NULL */
     bool is_diagonal;
     double *inverse; /* L^-1: dense, or just its diagonal */
     double *x_u;
@@ -43,6 +44,9 @@ HalfSpace least_distance_half_space(const LeastDistance *ldp, int v, int side, d
 static inline double least_distance_value(const LeastDistance *ldp, int v, const double *x) {
     return v < ldp->model->cols ? x[v] : sparse_dot(&ldp->rows, v - ldp->model->cols, x);
 }
+
+/* The values of all the rows at x. */
+void least_distance_activities(const LeastDistance *ldp, const double *x, double *activity);
 
 /* How many finite bounds the model has. An equation has two. */
 int least_distance_sides(const Model *model);

@@ -57,7 +57,7 @@ double model_objective(const Model *model, const double *x) {
 }
 
 double model_largest_cost(const Model *model) {
-    return larger(vector_largest(model->cols, model->cost), sparse_largest(&model->h));
+    return larger(vector_largest(model->cols, model->cost), sparse_largest_diagonal(&model->h));
 }
 
 static double unit_of(double largest) {

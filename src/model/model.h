@@ -70,7 +70,7 @@ bool model_name_all(Model *model, const char *name, const char *row_prefix, cons
 void model_free(Model *model);
 
 double model_objective(const Model *model, const double *x);
-/* The size of the largest entry of c and H. */
+/* The size of the largest entry of c and of a semidefinite H. */
 double model_largest_cost(const Model *model);
 /* The unit of the objective, or of each row: 1, or its largest coefficient if that is smaller. */
 double model_objective_unit(const Model *model);

@@ -58,13 +58,14 @@ void solution_take_answer(Solution *solution, const Solution *answer) {
     solution->row_ray = answer->row_ray;
     solution->col_ray = answer->col_ray;
     solution->basis = answer->basis;
+    solution->active_set = answer->active_set;
     solution->uniqueness = answer->uniqueness;
     solution->exact = answer->exact;
 }
 
 void solution_drop_certificates(Solution *solution) {
     solution->row_ray = solution->col_ray = NULL;
-    solution->basis = NULL;
+    solution->basis = solution->active_set = NULL;
     solution->exact = (ExactAnswer){0};
 }
 

@@ -109,7 +109,8 @@ typedef struct {
     double *row_ray;      /* a Farkas vector */
     double *col_ray;      /* an unbounded direction */
     /* A variable is a column, or the number of columns plus a row. */
-    unsigned char *basis; /* the BasisStatus of each variable */
+    unsigned char *basis;      /* the BasisStatus of each variable */
+    unsigned char *active_set; /* the same for a QP, in which any number may be basic */
     Uniqueness uniqueness;
     Ranges cost_range, bound_range;
     BoundSides conflict, repair;

@@ -40,6 +40,7 @@ bool budget_spend(Budget *budget, const Method *method, const Iterate *iterate) 
     const SolveOptions *options = budget->options;
     budget->iterations++;
     budget->factorisations += iterate->factored;
+    budget->pivots += iterate->exchanges;
     budget->method_work += iterate->work;
     budget->gap = iterate->gap;
     if (iterate->factoriser)

@@ -76,7 +76,19 @@ static const Method ldp_cut_rounds = {
     .takes_start = TUNED | PAPER,
     .wants_presolve = true,
     .is_dense = true,
+    .fallback = &qlppf_method,
     .solve = ldp_cut_solve_in_rounds,
+};
+
+/* If too many columns are free, few constraints are active, which suits the search of the dual. */
+const Method free_columns_steps = {
+    .name = "steps on the free columns",
+    .part_of = &critical_index_method,
+    .classes = CLASS(PROBLEM_QP),
+    .takes_start = TUNED,
+    .is_dense = true,
+    .fallback = &critical_index_method,
+    .solve = critical_index_on_free_columns,
 };
 
 const Method critical_index_method = {

@@ -53,6 +53,8 @@ static Outcome transform_and_run(Attempt *attempt, const Model *lp) {
 /* `auto` chose a dense method for its H, which an auxiliary LP does not have. */
 static const Method *method_for_auxiliary(const Solve *solve) {
     const Method *method = solve->strategy.method;
+    if (method->fallback && method->fallback->in_rounds)
+        method = method->fallback;
     return solve->is_auto && method->in_rounds ? method->fallback : method_for_singular(method);
 }
 

@@ -43,6 +43,9 @@ enum {
     MANY_SAMPLES = 8,
 };
 
+/* A millisecond, in which no change of method is worth its while. */
+#define LEAST_WORK_LIMIT 1e6
+
 /* A factor is cheap if it costs no more than so many gradient steps. */
 #define CHEAP_STEPS 1e4
 /* A factor is too dear if it costs more than DEAR_STEPS gradient steps and more than DEAR_FLOPS, at
@@ -84,6 +87,47 @@ static bool suits_ldp_cut(const Model *model, const Series *series) {
            COLUMNS_FOR_A_SOLVE * (double)series->solved >= n && n * n <= MOST_SERIES_FILL * entries;
 }
 
+/* The work of the three ways to solve a dense QP, in nanoseconds, if so many columns end between
+ * their bounds. The terms count operations, and their factors are estimates. */
+
+static double free_columns_work(double n, double m, double free) {
+    return free * free * (0.5 * free * (1 + m / 3) + 0.3 * m * m) + 5 * n * free;
+}
+
+static double dual_search_work(double n, double free) {
+    return n * (0.05 * n * n + (n - free) * (0.15 * n + 0.3 * (n - free)));
+}
+
+static double interior_work(double n) {
+    return n * n * (0.15 * n + 150);
+}
+
+/* A column that is between its bounds at 0 is likely to stay so. Of the others a tenth come free in
+ * a portfolio or a support vector machine. */
+static double likely_free(const Model *model) {
+    int inside = 0;
+    for (int j = 0; j < model->cols; j++)
+        inside += model->lower[j] < 0 && model->upper[j] > 0;
+    return inside + 0.1 * (model->cols - inside);
+}
+
+static double rival_work(Problem problem) {
+    double n = problem.model->cols, interior = interior_work(n);
+    return problem.is_definite ? smaller(interior, dual_search_work(n, likely_free(problem.model)))
+                               : interior;
+}
+
+static bool suits_free_columns(Problem problem) {
+    const Model *model = problem.model;
+    double n = model->cols, free = larger(likely_free(model), smaller(n, model->rows));
+    return problem.problem == PROBLEM_QP &&
+           free_columns_work(n, model->rows, free) < rival_work(problem);
+}
+
+static bool has_dense_h(const Model *model) {
+    return (double)sparse_count(&model->h) > DENSE_SHARE * model->cols * model->cols;
+}
+
 static const Method *choose_on_auto(Problem problem, const Series *series) {
     const Model *model = problem.model;
     /* If M has a dense factor, critical-index costs about one factorisation and qlppf a dozen. */
@@ -91,13 +135,27 @@ static const Method *choose_on_auto(Problem problem, const Series *series) {
         return &critical_index_method;
     if (problem.problem == PROBLEM_LP && suits_gravity(model))
         return &gravity_method;
-    return problem.is_definite && suits_ldp_cut(model, series) ? &ldp_cut_method : &qlppf_method;
+    if (model->cols > SMALL_QP && has_dense_h(model) && suits_free_columns(problem))
+        return &free_columns_steps;
+    if (!suits_ldp_cut(model, series))
+        return &qlppf_method;
+    if (problem.is_definite)
+        return &ldp_cut_method;
+    /* Rounds cost about what qlppf does, until a series can keep their factor. */
+    bool suits_rounds = problem.problem == PROBLEM_QP && series_is_brisk(series, model) &&
+                        !series->dense_method_stalled;
+    return suits_rounds ? ldp_cut_method.in_rounds : &qlppf_method;
 }
 
 const Method *choose_for_problem(Problem problem, const SolveOptions *options) {
     bool is_tuned = options->variant == VARIANT_TUNED;
     if (!options->method)
         return is_tuned ? choose_on_auto(problem, options->series) : &qlppf_method;
+    if (options->method == &critical_index_method && is_tuned &&
+        settings_value(&options->settings, "face", 0) == 0 &&
+        (problem.model->cols <= MOST_DENSE_COLUMNS || has_dense_h(problem.model)) &&
+        suits_free_columns(problem))
+        return &free_columns_steps;
     if (options->method != &penalty_method || !is_tuned)
         return problem.problem == PROBLEM_LP ? method_for_singular(options->method)
                                              : options->method;
@@ -150,6 +208,11 @@ const Method *choose_for_cone(const Cone *cone, int samples) {
 const Method *second_choice_for_cone(const Cone *cone, const Method *first) {
     return first != &critical_index_method && fits_densely(cone) ? &critical_index_method
                                                                  : &qlppf_method;
+}
+
+/* The search of the free columns gives up when it has cost as much as its best rival would. */
+double affordable_work(Problem problem, const Method *method) {
+    return method == &free_columns_steps ? larger(LEAST_WORK_LIMIT, rival_work(problem)) : 0;
 }
 
 double cheap_flops(const Model *model) {

@@ -11,6 +11,8 @@ const Method *choose_for_cone(const Cone *cone, int samples);
 /* The method to try on a sample that `first` did not finish. */
 const Method *second_choice_for_cone(const Cone *cone, const Method *first);
 
+/* Strategy.most_work for the method that a solve begins with. */
+double affordable_work(Problem problem, const Method *method);
 /* The most operations of a factor that may go with gradient steps, for a polish or a ray. */
 double cheap_flops(const Model *model);
 /* The operations of a factor above which `auto` tries gradient steps before qlppf. */

@@ -253,10 +253,12 @@ bool dispatch(Problem problem, Budget *budget, Solution *solution, Verdict *leas
     solve.wants_finish = solve.wants_vertex || options->crossover == CROSSOVER_ON ||
                          (options->crossover == CROSSOVER_AUTO && solve.is_auto);
     solution->method = method_title(solve.strategy.method);
-    if (options->start_basis && !options->start_x && !solve_may_use_simplex(&solve))
+    if (options->start_basis && !options->start_x && !solve_may_use_simplex(&solve) &&
+        !solve_takes_active_set(&solve))
         warn_at(warnings, NULL, 0,
-                "a basis is a start only for --method simplex, and for an LP on --method auto with "
-                "crossover, so --start has no effect");
+                "a basis is a start only for --method simplex, for an LP on --method auto with "
+                "crossover, and for a QP that critical-index or ldp-cut solves, so --start has no "
+                "effect");
     team_start(&solve.team, budget_team(budget));
     bool done = appoint_referee(&solve) && run_steps(&solve) && close_solve(&solve);
     *least = solve.least_violation;

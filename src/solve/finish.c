@@ -60,7 +60,7 @@ static Outcome solve_from_optimum(Solve *solve) {
     double *origin = COPY(&pool, solve_best(solve)->x, n);
     double before = solve_best(solve)->verdict.complementarity;
     const Method *method = solve->strategy.method;
-    if (solve->is_auto && method->is_dense)
+    while (solve->is_auto && method->is_dense)
         method = method->fallback;
     Outcome outcome = origin ? run_method_from_origin(solve, method, origin)
                              : outcome_out_of_memory(solve->error);

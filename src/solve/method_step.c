@@ -20,6 +20,9 @@
  * resolves terms of the objective that are this much smaller than the largest. */
 #define FINER_UNIT 1e-6
 
+/* A dual that marks a side as active, and is too small to pull the point anywhere. */
+#define TOKEN_DUAL 1e-6
+
 typedef struct {
     Attempt attempt;      /* first, so that run->dispatcher is this too */
     const double *origin; /* or NULL; see transform_origin */
@@ -113,6 +116,21 @@ static PresolveResult reduce(Attempt *attempt) {
     return result;
 }
 
+/* A series remembers that A has nothing to trim, so that only the vectors need a look. */
+static bool trim(MethodStep *self) {
+    Solve *solve = self->attempt.solve;
+    Chain *chain = &self->attempt.chain;
+    if (self->series && self->series->has_no_residues && has_only_moderate_vectors(&chain->model)) {
+        solve->next_horizon = 0;
+        return true;
+    }
+    if (!transform_trim(chain, solve->strategy.horizon, &solve->next_horizon))
+        return false;
+    if (self->series && isfinite(solve->strategy.horizon))
+        self->series->has_no_residues = !chain->is_copy;
+    return true;
+}
+
 /* Leaves in the chain the model that the method gets. */
 static PresolveResult transform(MethodStep *self) {
     Attempt *attempt = &self->attempt;
@@ -121,8 +139,7 @@ static PresolveResult transform(MethodStep *self) {
     const Candidate *best = solve_best(solve);
     int row = self->combines_row ? find_dependent_row(solve->model, best->x, best->y) : -1;
     if (!admit_rounded_data(solve, chain) || !transform_minimise(chain) ||
-        (solve->is_tuned &&
-         !transform_trim(chain, solve->strategy.horizon, &solve->next_horizon)) ||
+        (solve->is_tuned && !trim(self)) ||
         (self->origin && !transform_origin(chain, self->origin)) ||
         (row >= 0 && !transform_combined_row(chain, row, best->y)))
         return PRESOLVE_FAILED;
@@ -130,8 +147,7 @@ static PresolveResult transform(MethodStep *self) {
         attempt_should_reduce(attempt, solve->model) ? reduce(attempt) : PRESOLVE_REDUCED;
     if (result != PRESOLVE_REDUCED)
         return result;
-    SeriesSlot *slot =
-        self->series ? series_slot(self->series, attempt->method, &chain->model) : NULL;
+    SeriesSlot *slot = self->series ? series_slot(self->series, attempt->method, chain) : NULL;
     self->slot = slot;
     attempt->run.cache = slot ? &slot->cache : NULL;
     /* A slot's cached work is valid only under its own scaling, so that scaling is reused. */
@@ -221,6 +237,49 @@ static Outcome transform_and_run(MethodStep *self, bool is_begun) {
     return outcome;
 }
 
+/* A point and duals that say only what a QP's basis says: which bounds and sides are active. */
+static bool start_on_active_set(Run *run, const Model *model, const unsigned char *basis,
+                                Pool *pool) {
+    double *x = NEW_UNSET(pool, double, model->cols), *y = NEW(pool, double, model->rows);
+    if (pool->failed)
+        return false;
+    for (int j = 0; j < model->cols; j++) {
+        double lower = model->lower[j], upper = model->upper[j];
+        double margin = smaller(upper - lower, 2) / 2;
+        if (basis[j] == BASIS_LOWER && isfinite(lower))
+            x[j] = lower;
+        else if (basis[j] == BASIS_UPPER && isfinite(upper))
+            x[j] = upper;
+        else
+            x[j] = larger(lower + margin, smaller(0, upper - margin));
+    }
+    for (int i = 0; i < model->rows; i++) {
+        if (basis[model->cols + i] == BASIS_LOWER && isfinite(model->row_lower[i]))
+            y[i] = model->sense * TOKEN_DUAL;
+        if (basis[model->cols + i] == BASIS_UPPER && isfinite(model->row_upper[i]))
+            y[i] = -model->sense * TOKEN_DUAL;
+    }
+    run->start_x = x;
+    run->start_y = y;
+    return true;
+}
+
+/* False when memory runs out. */
+static bool give_start(Attempt *attempt) {
+    const Solve *solve = attempt->solve;
+    const SolveOptions *options = solve->options;
+    attempt->run.start_x = options->start_x;
+    attempt->run.start_y = options->start_y;
+    if (!solve_takes_active_set(solve) || options->start_x)
+        return true;
+    if (options->start_basis)
+        return start_on_active_set(&attempt->run, solve->model, options->start_basis,
+                                   &attempt->chain.pool);
+    if (solve->is_auto)
+        series_start(options->series, &attempt->run);
+    return true;
+}
+
 Outcome run_method(Solve *solve) {
     const SolveOptions *options = solve->options;
     Strategy strategy = solve->strategy;
@@ -242,10 +301,8 @@ Outcome run_method(Solve *solve) {
     MethodStep self = {.combines_row = strategy.combines_row, .most_work = strategy.most_work};
     bool is_begun = attempt_begin(&self.attempt, solve, method, solve->model, event);
     /* If the simplex method may solve this LP, it has already tried the start and given it up. */
-    if (method_uses_start(method, options) && !is_afresh && !solve_may_use_simplex(solve)) {
-        self.attempt.run.start_x = options->start_x;
-        self.attempt.run.start_y = options->start_y;
-    }
+    if (method_uses_start(method, options) && !is_afresh && !solve_may_use_simplex(solve))
+        is_begun = is_begun && give_start(&self.attempt);
     bool may_be_resumed = isfinite(options->time_limit) || options->iteration_limit < LONG_MAX;
     if (solve->is_tuned && (!solve->wants_vertex || may_be_resumed) && !is_afresh)
         self.series = options->series;

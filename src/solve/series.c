@@ -6,8 +6,9 @@
 
 /* An entry that grows by this factor may need another scaling. */
 #define STALE_SCALING 1e3
-/* A control loop has steps of well under this. */
-#define BRISK_SECONDS 1e-3
+/* Beyond so many columns a solve takes so long that its system calls and allocations are lost in
+ * it. */
+enum { BRISK_COLUMNS = 200 };
 
 void series_slot_clear(SeriesSlot *slot) {
     method_cache_clear(&slot->cache);
@@ -38,10 +39,14 @@ void series_clear(Series *series) {
     *series = (Series){0};
 }
 
-/* The slots are kept, since series_slot compares their matrices with the model's. */
+/* A slot with copies of its matrices is kept, since series_slot compares those with the model's. */
 void series_change_matrices(Series *series, bool changes_h) {
     series_drop_simplex(series);
     drop_referee(series);
+    series->has_no_residues = false;
+    for (int k = 0; k < COUNT_OF(series->slot); k++)
+        if (series->slot[k].is_of_own_matrices)
+            series_slot_clear(&series->slot[k]);
     if (changes_h)
         series->convex_sense = 0;
 }
@@ -81,6 +86,7 @@ void series_follow_edit(Series *series, const Model *model, const Edit *edit) {
     for (int k = 0; k < COUNT_OF(series->slot); k++)
         series_slot_clear(&series->slot[k]);
     series->convex_sense = 0;
+    series->has_no_residues = false;
     drop_referee(series);
     bool has_start = renumber_start(series, *series, model, edit);
     if (!has_start || edit->rows < model->rows || edit->cols < model->cols)
@@ -94,8 +100,8 @@ bool series_copy_start(Series *copy, const Series *series, const Model *model, c
     return renumber_start(copy, *series, model, edit);
 }
 
-bool series_is_brisk(const Series *series) {
-    return series && series->solved > 0 && series->last_seconds < BRISK_SECONDS;
+bool series_is_brisk(const Series *series, const Model *model) {
+    return series && series->solved > 0 && model->cols <= BRISK_COLUMNS;
 }
 
 SolveOptions series_begin(const SolveOptions *options, ProblemClass problem) {
@@ -113,6 +119,13 @@ SolveOptions series_begin(const SolveOptions *options, ProblemClass problem) {
         begun.start_basis = series->basis;
     }
     return begun;
+}
+
+void series_start(const Series *series, Run *run) {
+    if (series && !run->start_x) {
+        run->start_x = series->x;
+        run->start_y = series->y;
+    }
 }
 
 /* Allocates an array of the start unless it exists; sizes change only at an edit. NULL without
@@ -144,7 +157,6 @@ void series_end(Series *series, const Solution *solution, const Model *model) {
     int rows = model->rows, cols = model->cols;
     if (!series)
         return;
-    series->last_seconds = solution->seconds;
     series->lacks_vertex = solution->status == STATUS_OPTIMAL && !solution->basis;
     if (solution->status != STATUS_OPTIMAL)
         return;
@@ -178,14 +190,25 @@ static bool takes_new_values(SeriesSlot *slot, const Model *model) {
     return true;
 }
 
-SeriesSlot *series_slot(Series *series, const Method *method, const Model *model) {
+static bool holds_for(SeriesSlot *slot, const Chain *chain) {
+    const Model *model = &chain->model;
+    if (slot->is_of_own_matrices)
+        return !chain->is_copy;
+    return (sparse_equal(&slot->a, &model->a) && sparse_equal(&slot->h, &model->h)) ||
+           takes_new_values(slot, model);
+}
+
+SeriesSlot *series_slot(Series *series, const Method *method, const Chain *chain) {
+    const Model *model = &chain->model;
     SeriesSlot *slot = &series->slot[!method->is_interior];
-    if (slot->method == method &&
-        ((sparse_equal(&slot->a, &model->a) && sparse_equal(&slot->h, &model->h)) ||
-         takes_new_values(slot, model)) &&
+    if (slot->method == method && holds_for(slot, chain) &&
         (!slot->scaling.col || scaling_still_suits(model, &slot->scaling)))
         return slot;
     series_slot_clear(slot);
+    if (method->is_dense && !chain->is_copy) {
+        *slot = (SeriesSlot){.method = method, .is_of_own_matrices = true};
+        return slot;
+    }
     if (!sparse_copy(&slot->a, &model->a, &slot->pool) ||
         !sparse_copy(&slot->h, &model->h, &slot->pool))
         return NULL;

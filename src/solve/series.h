@@ -9,13 +9,15 @@
 #include "model/edit.h"
 #include "simplex/driver.h"
 #include "solve/options.h"
+#include "transform/transform.h"
 
 /* One method's cache, with the matrices and the scaling that it holds for. */
 typedef struct {
     Pool pool;
     const Method *method;
     Sparse a, h;
-    Scaling scaling; /* its arrays are NULL until there is one */
+    bool is_of_own_matrices; /* they are the model's own, of which there is then no copy */
+    Scaling scaling;         /* its arrays are NULL until there is one */
     MethodCache cache;
 } SeriesSlot;
 
@@ -27,7 +29,7 @@ struct Series {
     int convex_sense;          /* the sense in which H is known to be convex, or 0 */
     Convexity convexity;       /* in that sense */
     long solved;               /* how many solves reached an optimum */
-    double last_seconds;       /* of the last solve */
+    bool has_no_residues;      /* trimming has found none in A */
     bool dense_method_stalled; /* once, and had to give way to qlppf */
     SeriesSlot slot[2];        /* for an interior method, and for any other */
 
@@ -49,12 +51,16 @@ void series_change_matrices(Series *series, bool changes_h);
 void series_follow_edit(Series *series, const Model *model, const Edit *edit);
 bool series_copy_start(Series *copy, const Series *series, const Model *model, const Edit *edit);
 
-/* Whether its solves are so short that a system call matters. The series may be NULL. */
-bool series_is_brisk(const Series *series);
+/* Whether this is a later solve of a model so small that a system call or an allocation matters.
+ * The series may be NULL. */
+bool series_is_brisk(const Series *series, const Model *model);
 /* If the options have a series and no start, adds one: the last basis, or for a named method the
- * last point. qlppf, and the methods that auto picks for a QP, keep their starts in their
- * caches. */
+ * last point. qlppf keeps its start in its cache, and series_start serves auto on a QP. */
 SolveOptions series_begin(const SolveOptions *options, ProblemClass problem);
+/* Gives a run of a dense method on a QP the last optimum, whose active set holds for new matrices
+ * too.
+ */
+void series_start(const Series *series, Run *run);
 /* Makes this the basis from which the next solve starts. False when memory runs out. */
 bool series_set_basis(Series *series, const unsigned char *basis, int size);
 /* Keeps the basis of series->driver, and the driver with it. */
@@ -62,9 +68,9 @@ void series_keep_simplex(Series *series);
 /* Keeps the solution, if it is optimal. The series may be NULL. */
 void series_end(Series *series, const Solution *solution, const Model *model);
 
-/* The slot for a method that is about to get this model, before any scaling. It is emptied unless
- * it holds for the model. NULL when memory runs out. */
-SeriesSlot *series_slot(Series *series, const Method *method, const Model *model);
+/* The slot for a method that is about to get the chain's model, before any scaling. It is emptied
+ * unless it holds for the model. NULL when memory runs out. */
+SeriesSlot *series_slot(Series *series, const Method *method, const Chain *chain);
 void series_slot_clear(SeriesSlot *slot);
 
 #endif

@@ -43,6 +43,10 @@ bool solve_may_use_simplex(const Solve *solve) {
     return solve->is_auto ? solve->wants_vertex : solve->strategy.method->is_simplex;
 }
 
+bool solve_takes_active_set(const Solve *solve) {
+    return solve->problem == PROBLEM_QP && solve->is_tuned && solve->strategy.method->is_dense;
+}
+
 bool solve_has_failed(const Solve *solve) {
     return solve->rays.has_failed ||
            (referee_has_failed(solve->referee) && !out_of_memory(solve->error));

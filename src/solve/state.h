@@ -66,6 +66,8 @@ bool solve_is_barely_feasible(const Solve *solve);
 bool solve_is_nearest_point(const Solve *solve);
 /* Simplex steps finish any method's optimum. This says whether they may also do the solving. */
 bool solve_may_use_simplex(const Solve *solve);
+/* Whether the method at work can start from the basis of a QP. */
+bool solve_takes_active_set(const Solve *solve);
 /* Whether an error arose while an offer was judged. solve->error then says which. */
 bool solve_has_failed(const Solve *solve);
 /* If no factor fitted in memory, the steps that only improve the answer may run out of memory too.

@@ -11,6 +11,7 @@
 
 Strategy first_strategy(Problem problem, const SolveOptions *options) {
     Strategy strategy = {.method = choose_for_problem(problem, options)};
+    strategy.most_work = affordable_work(problem, strategy.method);
     if (solve_is_auto(options))
         strategy.most_flops = affordable_flops(problem.model);
     else if (strategy.method->is_factor_free)
@@ -40,11 +41,11 @@ bool strategy_gives_way(Strategy strategy, Situation now) {
                            needs_rounds(strategy, now));
 }
 
-/* Why a solve ends. The method changes at most four times: a dense method, qlppf, gradient steps,
- * qlppf with a factor of any cost, and gradient steps for good. A named method changes once. The
- * rows go one way through Rows. Between those changes the method turns cautious at most twice,
- * before and after the one combined row. And between all of these the horizon only grows, past at
- * least one of the finitely many bounds each time. */
+/* Why a solve ends. The method changes at most five times: two dense methods, qlppf, gradient
+ * steps, qlppf with a factor of any cost, and gradient steps for good. A named method changes at
+ * most twice. The rows go one way through Rows. Between those changes the method turns cautious at
+ * most twice, before and after the one combined row. And between all of these the horizon only
+ * grows, past at least one of the finitely many bounds each time. */
 bool next_strategy(Strategy *strategy, Situation now) {
     Strategy next = *strategy;
     bool admits_point = now.has_least_violation && next.rows == ROWS_AS_READ;
@@ -63,7 +64,8 @@ bool next_strategy(Strategy *strategy, Situation now) {
     } else if (can_fall_back(next, now)) {
         next.recovery = "second method";
         if (next.method->is_factor_free)
-            next.most_flops = next.most_work = 0;
+            next.most_flops = 0;
+        next.most_work = 0;
         next.method = next.method->fallback;
     } else if (needs_rounds(next, now)) {
         next.recovery = "rounds";

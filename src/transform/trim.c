@@ -1,6 +1,7 @@
 #include "transform/trim.h"
 
 #include "linalg/sum.h"
+#include "linalg/vector.h"
 
 /* Below this, the rounding of a term is far beneath any tolerance. */
 #define LARGE_TERM 1e5
@@ -210,6 +211,16 @@ static void drop_duals(const void *state, PrimalDual point) {
     for (int i = 0; i < sides->rows; i++)
         if (isinf(point.y[i] > 0 ? sides->lower[i] : sides->upper[i]))
             point.y[i] = 0;
+}
+
+bool has_only_moderate_vectors(const Model *model) {
+    const double *bounds[] = {model->lower, model->upper, model->row_lower, model->row_upper};
+    double largest = 0;
+    for (int k = 0; k < COUNT_OF(bounds); k++)
+        largest =
+            larger(largest, vector_largest_finite(k < 2 ? model->cols : model->rows, bounds[k]));
+    return largest < FAR_BOUND && vector_largest(model->cols, model->cost) < HUGE_COST &&
+           !has_large_fixed_terms(model);
 }
 
 bool transform_trim(Chain *chain, double horizon, double *next) {

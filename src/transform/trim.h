@@ -29,5 +29,7 @@ bool transform_admit(Chain *chain, const double *x);
  * that is nearly a sum of others is then inactive, whereas transform_admit would leave it with a
  * huge dual. */
 bool transform_widen(Chain *chain, const double *x, double tolerance);
+/* If so, transform_trim changes nothing but the residues in A. */
+bool has_only_moderate_vectors(const Model *model);
 
 #endif

@@ -217,7 +217,11 @@ static bool make_h(Builder *builder, QuadraticForm form, bool repeats_are_odd) {
              "%.80s",
              repeats.count, names_get(&model->col_names, repeats.example.row),
              names_get(&model->col_names, repeats.example.col));
-    return symmetrise(builder, form, &given, pool);
+    if (!symmetrise(builder, form, &given, pool))
+        return false;
+    sparse_note_order(&model->h);
+    sparse_note_order(&model->a);
+    return true;
 }
 
 /* A lower side of +1e20, or an upper side of -1e20, admits no point, which is seldom what was

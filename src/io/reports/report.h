@@ -58,7 +58,7 @@ static inline ReportPart report_columns(const Report *report) {
                         it->x,
                         it->z,
                         it->col_ray,
-                        it->basis,
+                        it->basis ? it->basis : it->active_set,
                         it->cost_range,
                         it->bound_range};
 }
@@ -69,8 +69,8 @@ static inline ReportPart report_rows(const Report *report) {
     ReportPart part = {
         report->row_names, n,     report->row_names ? report->row_names->count : report->rows,
         it->activity,      it->y, it->row_ray};
-    if (it->basis)
-        part.basis = it->basis + n;
+    if (it->basis || it->active_set)
+        part.basis = (it->basis ? it->basis : it->active_set) + n;
     if (it->bound_range.low)
         part.bound = (Ranges){it->bound_range.low + n, it->bound_range.high + n};
     return part;

@@ -10,6 +10,11 @@
  * since. */
 enum { CAN_RISE = 1, CAN_FALL = 2, IN_FACE = 4, BARRED = 8 };
 
+/* A block of entering columns has this many, and this share of the face's size. Both were measured
+ * on portfolios and support vector machines, where shares up to a half were as good. */
+enum { LEAST_BLOCK = 10 };
+#define BLOCK_SHARE 0.25
+
 /* The least distance from the span that an orthogonal factor can resolve. */
 #define DEPENDENT 1e-13
 /* A start is feasible if it misses the sum by less than this part of its terms. */
@@ -25,6 +30,14 @@ static int height(const BoxSearch *search) {
 
 static const double *column_of(const BoxSearch *search, int j) {
     return search->matrix + dense_at(0, j, height(search));
+}
+
+static double scale_of(const BoxSearch *search, int j) {
+    return search->qp ? search->qp->scale[j] : 1;
+}
+
+static double shift_of(const BoxSearch *search, int j) {
+    return search->qp ? search->qp->shift / (scale_of(search, j) * scale_of(search, j)) : 0;
 }
 
 static bool is_summed(const BoxSearch *search, int j) {
@@ -77,11 +90,22 @@ static void aim_face(BoxSearch *search) {
     face_set_gains(face, face->solution);
 }
 
+/* Takes a weight of column j out of the target, as it comes to rest outside the face. */
+static void charge(BoxSearch *search, int j, double x) {
+    vector_add(height(search), -x, column_of(search, j), search->target);
+    if (!search->qp)
+        return;
+    search->target[j] -= x * shift_of(search, j);
+    box_rows_move(&search->qp->rows, j, x);
+}
+
 static void make_target(BoxSearch *search) {
     vector_copy(height(search), search->given, search->target);
+    if (search->qp)
+        vector_fill(search->qp->rows.count, 0, search->qp->rows.resting);
     for (int j = 0; j < search->n; j++)
         if (search->x[j] != 0 && search->place[j] != IN_FACE)
-            vector_add(height(search), -search->x[j], column_of(search, j), search->target);
+            charge(search, j, search->x[j]);
     aim_face(search);
 }
 
@@ -92,7 +116,8 @@ static bool is_independent(BoxSearch *search, int j, double margin) {
         return face_probe(face, column) > margin * DEPENDENT;
     for (int k = 0; k < face->size; k++)
         face->column[k] = column[face->member[k].id];
-    return face_probe_products(face, column[j]) > margin * DEPENDENT_BY_PRODUCTS;
+    return face_probe_products(face, column[j] + shift_of(search, j)) * scale_of(search, j) >
+           margin * DEPENDENT_BY_PRODUCTS;
 }
 
 /* Adds column j, which must be the last one probed, to the face. Does not shift the target. */
@@ -105,7 +130,7 @@ static void seat(BoxSearch *search, int j) {
 static void shift_target(BoxSearch *search, int j, double factor) {
     if (factor == 0)
         return;
-    vector_add(height(search), factor, column_of(search, j), search->target);
+    charge(search, j, -factor);
     aim_face(search);
 }
 
@@ -206,8 +231,20 @@ void box_search_restart(BoxSearch *search, Box box, const double *given) {
     make_target(search);
 }
 
-/* Solves the least-squares problem on the face, subject to the sum but not to the bounds. Leaves
- * the weights in face->solution. */
+void box_search_recentre(BoxSearch *search) {
+    vector_fill(search->n, 0, search->x);
+    vector_fill(search->face.size, 0, search->face.weight);
+    make_target(search);
+}
+
+void box_search_free_inner_columns(BoxSearch *search) {
+    for (int j = 0; j < search->n; j++)
+        if (search->place[j] == (CAN_RISE | CAN_FALL) && is_independent(search, j, 1))
+            seat(search, j);
+}
+
+/* Solves the least-squares problem on the face, subject to the sum or the active rows but not to
+ * the bounds. Leaves the weights in face->solution. */
 static void project(BoxSearch *search) {
     Face *face = &search->face;
     const double *share = search->box.share;
@@ -222,17 +259,19 @@ static void project(BoxSearch *search) {
             vector_dot(face->size, search->along, search->along);
         vector_add(face->size, search->multiplier, search->along, face->solution);
     }
+    if (search->qp)
+        box_rows_project(&search->qp->rows, face, face->solution);
     face_solve(face, face->solution);
 }
 
 /* As face_settle, but the last member with a positive share stays in the face, even on a bound.
- * True if a step of positive length ended on a bound. */
+ * True if a step of positive length ended on a bound or a row. */
 static bool settle(BoxSearch *search) {
     Face *face = &search->face;
     const double *projection = face->solution;
     for (bool has_moved = false;;) {
         project(search);
-        int leaving = -1, summed = summed_members(search);
+        int leaving = -1, summed = search->box.share ? summed_members(search) : 0;
         double step = 1, bound = 0;
         for (int k = 0; k < face->size; k++) {
             int j = face->member[k].id;
@@ -247,15 +286,20 @@ static bool settle(BoxSearch *search) {
                 bound = nearest;
             }
         }
+        RowSide met = search->qp ? box_rows_block(&search->qp->rows, face, &step) : (RowSide){-1};
+        bool arrives = leaving < 0 && met.row < 0;
         for (int k = 0; k < face->size; k++) {
             double part_way = face->weight[k] + step * (projection[k] - face->weight[k]);
-            face->weight[k] = box_nearest(search->box, face->member[k].id,
-                                          leaving < 0 ? projection[k] : part_way);
+            face->weight[k] =
+                box_nearest(search->box, face->member[k].id, arrives ? projection[k] : part_way);
         }
-        has_moved |= step > 0 && leaving >= 0;
-        if (leaving < 0)
+        if (arrives)
             return has_moved;
-        dismiss(search, leaving, bound);
+        has_moved |= step > 0;
+        if (met.row >= 0)
+            search->qp->rows.side[met.row] = met.side;
+        else
+            dismiss(search, leaving, bound);
     }
 }
 
@@ -284,6 +328,11 @@ VECTORISED static void compute_gains(BoxSearch *search) {
     }
     if (multiplier != 0)
         vector_add(n, multiplier, search->box.share, gain);
+    if (search->qp) {
+        search->size += box_rows_add_gains(&search->qp->rows, gain);
+        for (int j = 0; j < n; j++)
+            gain[j] = gain[j] * search->qp->scale[j];
+    }
     for (int j = 0; j < n; j++)
         gain[j] = gain_at(search->place[j], gain[j]);
 }
@@ -329,31 +378,65 @@ static void lift_bars(BoxSearch *search) {
 static double length_of_weights(BoxSearch *search) {
     for (int k = 0; k < search->face.size; k++)
         search->x[search->face.member[k].id] = search->face.weight[k];
-    return sqrt(vector_dot(search->n, search->x, search->x));
+    if (!search->qp)
+        return sqrt(vector_dot(search->n, search->x, search->x));
+    for (int j = 0; j < search->n; j++)
+        search->gain[j] = search->x[j] / search->qp->scale[j];
+    return vector_norm(search->n, search->gain);
+}
+
+/* Admits up to `most` more columns, in the order of their gains. */
+static void admit_more(BoxSearch *search, int most) {
+    for (int k = 0; k < most; k++) {
+        int j = choose_newcomer(search);
+        if (j < 0)
+            return;
+        search->gain[j] = 0;
+        admit(search, j);
+    }
+}
+
+/* How many columns enter a QP's face beside the best. Only a column that enters alone is sure to
+ * lead downhill, so after an idle step none does. */
+static int followers_of(const BoxSearch *search, bool was_idle) {
+    return search->qp && !was_idle ? LEAST_BLOCK + (int)(BLOCK_SHARE * search->face.size) : 0;
 }
 
 static SearchResult search_on(BoxSearch *search, double length, FaceWatcher *watch, void *watcher) {
     Face *face = &search->face;
-    bool has_bars = false;
+    bool has_bars = false, is_idle = false;
     settle(search);
     for (long step = 0; step < 100 + 30L * search->n; step++) {
         search->size = length + length_of_weights(search);
         compute_gains(search);
-        int j = choose_newcomer(search);
+        face->last_dropped = -1;
+        if (search->qp && box_rows_release(&search->qp->rows, NOISE * search->size)) {
+            settle(search);
+            if (watch && !watch(watcher, face, (FaceStep){-1, 0, search->gain, search->n}))
+                return SEARCH_STOPPED;
+            continue;
+        }
+        int j = choose_newcomer(search), followers = followers_of(search, is_idle);
         if (j < 0)
             return j == NO_NEWCOMER && !(has_bars && has_gram(search)) ? SEARCH_DONE : SEARCH_LOST;
-        face->last_dropped = -1;
+        FaceStep taken = {j, search->gain[j], search->gain, search->n};
         unsigned char was = search->place[j];
+        int size = face->size;
         admit(search, j);
+        if (followers > 0) {
+            search->gain[j] = 0;
+            admit_more(search, followers);
+        }
         if (!has_gram(search))
             face_refresh(face);
-        bool is_idle = !settle(search) && search->place[j] == was;
-        if (is_idle)
+        is_idle =
+            !settle(search) && search->place[j] == was && (followers == 0 || face->size <= size);
+        if (is_idle && followers == 0)
             search->place[j] |= BARRED;
-        else if (has_bars)
+        else if (has_bars && !is_idle)
             lift_bars(search);
-        has_bars = is_idle;
-        if (watch && !watch(watcher, face, (FaceStep){j, search->gain[j], search->gain, search->n}))
+        has_bars = is_idle && (has_bars || followers == 0);
+        if (watch && !watch(watcher, face, taken))
             return SEARCH_STOPPED;
     }
     return SEARCH_LOST;

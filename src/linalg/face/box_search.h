@@ -5,12 +5,14 @@
  * A column outside the face rests on a bound, or at 0 between its bounds, and shifts the face's
  * target. The sum is kept by a multiplier in each projection. With a sum, `share` must be a
  * multiple of some row of A, so that columns which are independent under the sum are independent
- * outright. */
+ * outright.
+ *
+ * On inner products that is min x'Gx / 2 - given'x, and so it serves a QP too; see BoxQp. */
 #ifndef PERIGEE_LINALG_FACE_BOX_SEARCH_H
 #define PERIGEE_LINALG_FACE_BOX_SEARCH_H
 
 #include "base/compiler.h"
-#include "linalg/face/face.h"
+#include "linalg/face/box_rows.h"
 
 typedef struct {
     const double *lower, *upper; /* either may be infinite; both are multiplied by `unit` */
@@ -30,8 +32,17 @@ static inline double box_nearest(Box box, int j, double x) {
     return clamp(x, box_lower(box, j), box_upper(box, j));
 }
 
+/* What a QP adds to a search on inner products. Its G need not have a diagonal near 1, nor be
+ * definite, and it has general rows in place of a sum. Its columns enter in blocks. */
+typedef struct {
+    const double *scale; /* of each column: about 1 / sqrt(G_jj) */
+    double shift;        /* the search adds shift / scale^2 to the diagonal of G */
+    BoxRows rows;
+} BoxQp;
+
 typedef struct {
     Face face;
+    BoxQp *qp; /* or NULL; set it before the start */
     int n;
     const double *matrix; /* A, with face.dimension rows; or if that is 0, A'A */
     Box box;
@@ -53,6 +64,11 @@ void box_search_start(BoxSearch *search, Box box, const double *given, const dou
  * last answer.
  */
 void box_search_restart(BoxSearch *search, Box box, const double *given);
+/* For a QP: takes the last answer for the origin, and keeps its face. The caller has moved the
+ * bounds and `given` to match. */
+void box_search_recentre(BoxSearch *search);
+/* For a QP, after a start at 0: puts each column that is between its bounds into the face. */
+void box_search_free_inner_columns(BoxSearch *search);
 /* Leaves the answer in search->x. `length` is that of b, and `watch` may be NULL. */
 SearchResult box_search_run(BoxSearch *search, double length, FaceWatcher *watch, void *watcher);
 /* After SEARCH_DONE on inner products: whether no sign or pivot was so small that rounding might

@@ -160,6 +160,7 @@ double face_probe_products(Face *face, double own_product) {
 void face_admit(Face *face, Member member, double g, double weight) {
     assert(face->size < face->capacity && face->distance > 0);
     int last = face->size++;
+    face->exchanges++;
     for (int k = 0; k < last; k++)
         row_of(face, k)[last] = face->column[k];
     row_of(face, last)[last] = face->distance;
@@ -184,6 +185,7 @@ VECTORISED void face_drop(Face *face, int position) {
     assert(position >= 0 && position < face->size);
     int last = --face->size;
     face->last_dropped = face->member[position].id;
+    face->exchanges++;
     for (int k = 0; k < position; k++)
         memmove(row_of(face, k) + position, row_of(face, k) + position + 1,
                 (size_t)(last - position) * sizeof(double));

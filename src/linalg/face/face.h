@@ -25,6 +25,7 @@ typedef struct {
     int dimension, capacity, size;
     Member *member;
     int last_dropped; /* the id of the last member to leave; a search sets it to -1 before a step */
+    long exchanges;   /* how many members have entered or left */
     double *weight;
     double *r, *inverse; /* R by rows, `capacity` apart; the inverses of its diagonal */
     double *q;

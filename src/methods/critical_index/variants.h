@@ -16,5 +16,7 @@ Outcome critical_index_lcp(const Model *model, Run *run);
 /* A definite QP: as published, by a map to the nearest point in a cone; and tuned. */
 Outcome critical_index_qp_by_map(const Model *model, Run *run);
 Outcome critical_index_on_dual(Cuts *cuts, Run *run);
+/* Tuned, for a QP with any H and few rows. */
+Outcome critical_index_on_free_columns(const Model *model, Run *run);
 
 #endif

@@ -1,5 +1,6 @@
 """perigee.h through ctypes, which releases the GIL during each call."""
 
+import contextlib
 import ctypes
 import os
 from collections.abc import Callable, Generator, Iterable, Mapping
@@ -68,6 +69,17 @@ class Matrix(ctypes.Structure):
         return np.sqrt(np.bincount(np.arange(self.cols).repeat(lengths), value**2, self.cols))
 
 
+def call_with_hessian(handle: "Handle", function: Any, a: Matrix | None, H: MatrixLike) -> None:
+    """NumPy stores a matrix by rows, and the transpose of a symmetric one saves a copy by columns.
+
+    One that is refused is given again as it is, so that the message has its rows and columns right.
+    """
+    if type(H) is np.ndarray and H.ndim == 2 and H.flags.c_contiguous:
+        with contextlib.suppress(ValueError):
+            return handle.call(function, a, Matrix("H", H.T))
+    return handle.call(function, a, None if H is None else Matrix("H", H))
+
+
 def real(name: str, values: ArrayLike) -> Vector:
     array = np.asarray(values)
     if array is not values and np.ma.is_masked(values):
@@ -99,6 +111,20 @@ def address(array: Any) -> int | None:
         return ctypes.addressof(ctypes.c_char.from_buffer(array))  # a third of the time
     except (TypeError, ValueError):  # it is empty, read-only or by columns
         return int(array.ctypes.data)
+
+
+def plain_addresses(arrays: tuple[Any, ...], lengths: tuple[int, ...]) -> list[int | None] | None:
+    """None unless the library can read each vector as it is. A control loop needs no more than this."""
+    addresses: list[int | None] = [None] * len(arrays)
+    for k, array in enumerate(arrays):
+        if array is None:
+            continue
+        if type(array) is not np.ndarray or array.dtype is not DOUBLE:
+            return None
+        if array.shape != (lengths[k],) or array.strides != (8,):
+            return None
+        addresses[k] = address(array)
+    return addresses
 
 
 def encoded(name: str) -> bytes:
@@ -141,6 +167,7 @@ def load() -> ctypes.CDLL:
         "set_constant": [c_int, c_double],
         "set_bounds": [c_int, pointer, pointer],
         "set_sides": [c_int, pointer, pointer],
+        "set_vectors": [c_int, pointer, pointer, pointer, pointer, pointer],
         "set_values": [c_int, c_char_p, c_int32, pointer, pointer],
         "set_fractions": [c_int, c_char_p, c_int64, pointer, pointer],
         "list_fractions": [c_int, FractionCallback, pointer],

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._exact import Exact, read_proof
-from ._library import Handle, Vector, address, lib
+from ._library import STATUSES, Handle, Vector, address, lib
 
-PROVED = ("optimal", "infeasible", "unbounded")
+HEAD = 10  # numbers before the vectors of the key "answer"
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,8 @@ class Result:
     ray: Vector | None
     """If infeasible, a weight for each row that proves it; if unbounded, a direction for x."""
     basis: NDArray[np.int32] | None
-    """Of an LP, for the columns and then the rows: 0 lower, 1 basic, 2 upper, 3 free and 0."""
+    """For the columns and then the rows: 0 lower, 1 basic, 2 upper, 3 free and 0. That of a QP is its
+    active set."""
     iterations: int
     seconds: float
     warnings: tuple[str, ...]
@@ -66,38 +67,35 @@ def read_conflict(handle: Handle) -> Conflict | None:
 
 
 def read_result(handle: Handle, m: int, n: int) -> Result:
-    """The vectors are parts of one array, since making each costs as much as a small solve."""
-    status, pointer, get = handle.status(), handle.pointer, lib.perigee_get_values
-    numbers = np.empty(3 * (n + m))
-    base = address(numbers) or 0
-
-    def part(key: bytes, start: int, length: int) -> Vector | None:
-        found = get(pointer, key, base + 8 * start, length)
-        return numbers[start : start + length] if found == length else None
-
-    x, z = part(b"columns.value", 0, n), part(b"columns.dual", n, n)
-    basis = None
-    if part(b"columns.basis", 2 * (n + m), n) is not None:
-        part(b"rows.basis", 3 * n + 2 * m, m)
-        basis = numbers[2 * (n + m) :].astype(np.int32)
-    ray = None
-    if status in ("infeasible", "unbounded"):
-        key, length = (b"rows.ray", m) if status == "infeasible" else (b"columns.ray", n)
-        ray = handle.values(key, length)
-    bound = math.nan if status in PROVED else handle.number(b"bound")
-    return Result(
-        status=status,
-        objective=handle.number(b"objective"),
-        x=x,
-        y=None if z is None else part(b"rows.dual", 2 * n, m),
-        z=z,
-        activity=None if x is None else part(b"rows.value", 2 * n + m, m),
-        ray=ray,
-        basis=basis,
-        iterations=int(handle.number(b"iterations")),
-        seconds=handle.number(b"seconds.solve"),
-        warnings=tuple(handle.texts(b"warnings")),
-        exact=read_proof(handle, status) if "exact" in handle.options else None,
-        bound=None if math.isnan(bound) else bound,
-        conflict=read_conflict(handle) if status == "infeasible" else None,
+    """One call fills one array, since each call and each array costs as much as a small solve."""
+    size = n + m
+    numbers = np.empty(HEAD + 3 * size)
+    lib.perigee_get_values(handle.pointer, b"answer", address(numbers), HEAD + 3 * size)
+    code, objective, iterations, seconds, warned, has_x, has_activity, has_z, has_y, has_basis = (
+        numbers[:HEAD].tolist()
     )
+    status, duals = STATUSES[int(code)], HEAD + size
+    fields = {
+        "status": status,
+        "objective": objective,
+        "x": numbers[HEAD : HEAD + n] if has_x else None,
+        "y": numbers[duals + n : duals + size] if has_z and (has_y or m == 0) else None,
+        "z": numbers[duals : duals + n] if has_z else None,
+        "activity": numbers[HEAD + n : duals] if has_x and (has_activity or m == 0) else None,
+        "ray": None,
+        "basis": numbers[duals + size :].astype(np.int32) if has_basis else None,
+        "iterations": int(iterations),
+        "seconds": seconds,
+        "warnings": tuple(handle.texts(b"warnings")) if warned else (),
+    }
+    if "exact" in handle.options:
+        fields["exact"] = read_proof(handle, status)
+    if status == "infeasible":
+        fields.update(ray=handle.values(b"rows.ray", m), conflict=read_conflict(handle))
+    elif status == "unbounded":
+        fields["ray"] = handle.values(b"columns.ray", n)
+    elif status != "optimal" and not math.isnan(bound := handle.number(b"bound")):
+        fields["bound"] = bound
+    result = object.__new__(Result)  # a frozen class's own __init__ sets its fields one by one
+    result.__dict__.update(fields)
+    return result

@@ -23,7 +23,19 @@ from ._entries import (
 )
 from ._exact import keep_matrix, keep_vector, list_fractions, set_fractions
 from ._labels import by_columns, by_rows, in_one_order
-from ._library import Handle, Matrix, MatrixLike, Vector, address, lib, name_array, real, vector
+from ._library import (
+    Handle,
+    Matrix,
+    MatrixLike,
+    Vector,
+    address,
+    call_with_hessian,
+    lib,
+    name_array,
+    plain_addresses,
+    real,
+    vector,
+)
 from ._result import Result, read_result
 
 
@@ -72,7 +84,7 @@ class Solver:
         (A,), H, (c, lower, upper) = by_columns([A], H, [c, lower, upper], column_names)
         A, row_lower, row_upper = by_rows(A, row_lower, row_upper, labels=row_names)
         a = Matrix("A", np.empty((0, np.size(c))) if A is None else A)
-        handle.call(lib.perigee_set_model, a, None if H is None else Matrix("H", H))
+        call_with_hessian(handle, lib.perigee_set_model, a, H)
         m, n = self._shape = a.rows, a.cols
         self._handle, self._lock = handle, threading.RLock()
         costs = vector("c", c, n)
@@ -233,12 +245,15 @@ class Solver:
         handle = self._handle
         if constant is not None and not math.isfinite(constant):
             raise ValueError("the constant must be finite")
+        vectors = c, lower, upper, row_lower, row_upper
         with self._lock:
+            if A is None and H is None and constant is None:
+                m, n = self._shape
+                if (places := plain_addresses(vectors, (n, n, n, m, m))) is not None:
+                    return handle.call(lib.perigee_set_vectors, *places)
             changes = [
                 Change(handle, self._shape, name, given)
-                for name, given in zip(
-                    VECTORS, (c, lower, upper, row_lower, row_upper), strict=True
-                )
+                for name, given in zip(VECTORS, vectors, strict=True)
                 if given is not None
             ]
             has_matrices = A is not None or H is not None
@@ -250,11 +265,8 @@ class Solver:
             if has_matrices:
                 A = in_model_order(handle, COLUMNS, in_model_order(handle, ROWS, A), 1)
                 H = in_model_order(handle, COLUMNS, in_model_order(handle, COLUMNS, H), 1)
-                a, h = (
-                    None if A is None else Matrix("A", A),
-                    None if H is None else Matrix("H", H),
-                )
-                handle.call(lib.perigee_set_matrices, a, h)
+                a = None if A is None else Matrix("A", A)
+                call_with_hessian(handle, lib.perigee_set_matrices, a, H)
                 keep_matrix(handle, A, (0, 0), self._shape)
             for change in changes:
                 change.apply(handle)
