@@ -179,7 +179,7 @@ $(FUZZ_READERS:%=fuzz-%): fuzz-%: $(BUILD)/fuzzer
 
 # Linting
 
-C_FILES = $(SOURCES) $(wildcard docs/*.c tests/*.c tests/fuzz/*.c)
+C_FILES = $(SOURCES) $(wildcard docs/*.c bench/*.c tests/*.c tests/fuzz/*.c)
 # The analyser's default budget for a function would take minutes more.
 ANALYSIS = -Xclang -analyzer-config -Xclang max-nodes=15000
 HEADERS = $(wildcard src/*/*.h src/*/*/*.h tests/*.h tests/fuzz/*.h)

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from functools import partial
+from pathlib import Path
 
 import daqp
 import numpy as np
@@ -75,12 +76,17 @@ def compare_portfolios() -> None:
     print(f"The geometric mean is {np.exp(np.mean(np.log(ratios))):.3f}.\n")
 
 
+def kibibytes(key: str) -> int:
+    """From Linux's account of this process. The peak of getrusage would be that of its parent."""
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith(key))
+
+
 def measure_large_portfolio(n: int = 5000) -> None:
     """The peak has the caller's H in it, but not what Python and the peers took before."""
-    peak = "resource.getrusage(resource.RUSAGE_SELF).ru_maxrss"
     script = (
-        f"import sys; sys.path[:] = {sys.path!r}; import dense, resource; before = {peak}; "
-        f"dense.by_perigee(*dense.portfolio({n})); print({peak} - before)"
+        f"import sys; sys.path[:] = {sys.path!r}; import dense; before = dense.kibibytes('VmRSS'); "
+        f"dense.by_perigee(*dense.portfolio({n})); print(dense.kibibytes('VmHWM') - before)"
     )
     memory = 1024 * int(subprocess.check_output([sys.executable, "-B", "-c", script]))
     h, c = portfolio(n)

@@ -82,8 +82,22 @@ def compare_lcp_methods(scratch: Path) -> None:
     print_table(["Method", "ms"], rows)
 
 
+def compare_stack(count: int = 10_000) -> None:
+    random = np.random.default_rng(1)
+    a, b = random.random((count, 32, 3)), random.random((count, 32))
+
+    def by_scipy() -> list[float]:
+        return [optimize.nnls(*fit)[1] for fit in zip(a, b, strict=True)]
+
+    ours = partial(perigee.nnls, a, b, threads=1)
+    assert np.allclose(ours()[1], by_scipy())
+    ratio = best_of(partial(seconds_of, ours)) / best_of(partial(seconds_of, by_scipy))
+    print(f"A stack of {count} fits of 32 x 3 takes {ratio:.2f} of a loop of SciPy's nnls.\n")
+
+
 def measure_fits(scratch: Path) -> None:
     compare_bounded_fits()
+    compare_stack()
     measure_sparse_sides()
     measure_image(scratch)
     compare_lcp_methods(scratch)

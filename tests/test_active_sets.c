@@ -128,6 +128,20 @@ START_TEST(a_basis_alone_starts_a_qp) {
 }
 END_TEST
 
+/* Slacks of the rows have costs and no curvature, as the soft constraints of a controller do. */
+START_TEST(a_loop_with_a_singular_h_stays_on_ldp_cut) {
+    double h[16] = {2, 1, 0, 0, 1, 2}, cost[] = {-9, -7, 5, 5}, a[] = {1, 1, 1, -1, -1, 0, 0, -1};
+    perigee_solver *solver = perigee_create();
+    ck_assert(!perigee_set_model(solver, &(perigee_matrix){2, 4, .value = a},
+                                 &(perigee_matrix){4, 4, .value = h}) &&
+              !perigee_set_vectors(solver, cost, NULL, NULL, NULL, (double[]){1, 1}) &&
+              !perigee_solve(solver));
+    ck_assert(!perigee_set_sides(solver, NULL, (double[]){1.1, 0.9}));
+    solve_by(solver, "ldp-cut");
+    perigee_free(solver);
+}
+END_TEST
+
 START_TEST(a_stored_active_set_is_checked_and_starts_a_solve) {
     run_expecting(0, "perigee $SOURCE/data/portfolio.qps -o first.json");
     assert_contains(run_expecting(0, "jq -c .columns.basis first.json"), "\"basic\"");
@@ -144,6 +158,7 @@ Suite *active_sets_suite(void) {
     tcase_add_test(tests, the_search_of_the_free_columns_proves_a_model_infeasible);
     tcase_add_test(tests, the_active_set_outlasts_new_matrices);
     tcase_add_loop_test(tests, a_basis_alone_starts_a_qp, 0, 2);
+    tcase_add_test(tests, a_loop_with_a_singular_h_stays_on_ldp_cut);
     tcase_add_test(tests, a_stored_active_set_is_checked_and_starts_a_solve);
     return suite;
 }

@@ -206,6 +206,9 @@ static int use_library(void) {
     worst = larger_int(worst, perigee_check(solver, a.value, NULL, NULL));
     worst = larger_int(worst, perigee_nnls(solver, &a, &a, &a));
     worst = larger_int(worst, perigee_lcp(solver, &a, (double[]){-1, 1}));
+    const perigee_stacked arrays[] = {{"A", a.value, 0}, {"b", a.value, 1}, {NULL}};
+    perigee_set_option(solver, "threads", "1");
+    worst = larger_int(worst, perigee_solve_stack(solver, "nnls", 3, 2, 2, arrays));
     worst = larger_int(worst, perigee_read_model(solver, "diet.mps"));
     perigee_free(solver);
     return worst;

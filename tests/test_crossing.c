@@ -19,6 +19,8 @@ typedef enum {
     SAW_LATER_ROUND,
     SAW_FREE_COLUMNS,
     SAW_ACTIVE_SET,
+    SAW_STACK,
+    SAW_FINISH_IN_PLACE,
     SIGHTS
 } Sight;
 
@@ -111,6 +113,7 @@ static void read_log(const char *line, void *seen) {
     ((int *)seen)[SAW_FOLDING] += strncmp(line, "folded", 6) == 0;
     ((int *)seen)[SAW_SECOND_ORIGIN] += strstr(line, "moved origin") != NULL;
     ((int *)seen)[SAW_LATER_ROUND] += strstr(line, " round=2") != NULL;
+    ((int *)seen)[SAW_FINISH_IN_PLACE] += strstr(line, "on the method's own system") != NULL;
     ((int *)seen)[SAW_FREE_COLUMNS] += strstr(line, "  block") != NULL;
 }
 
@@ -159,6 +162,44 @@ static Grade grade_solve(Trial *trial) {
     return status == PERIGEE_OPTIMAL ? grade_optimum(trial) : RIGHT;
 }
 
+static double *dense_copy(const Sparse *matrix, Pool *pool) {
+    double *dense = NEW(pool, double, (size_t)matrix->rows *(size_t)matrix->cols);
+    for (int j = 0; j < matrix->cols; j++)
+        for (Offset p = matrix->start[j]; p < matrix->start[j + 1]; p++)
+            dense[matrix->index[p] + j * matrix->rows] = matrix->value[p];
+    return dense;
+}
+
+/* The model twice in a stack, under the same options. */
+static Grade grade_stack(Trial *trial) {
+    Crossing *it = trial->it;
+    Model *model = &it->known.model;
+    if (model->cols > 100 || !model_is_quadratic(model) || !it->is_finished || model->sense < 0)
+        return RIGHT;
+    const perigee_stacked arrays[] = {{"A", dense_copy(&model->a, &model->pool)},
+                                      {"H", dense_copy(&model->h, &model->pool)},
+                                      {"c", model->cost},
+                                      {"lower", model->lower},
+                                      {"upper", model->upper},
+                                      {"row_lower", model->row_lower},
+                                      {"row_upper", model->row_upper},
+                                      {NULL}};
+    if (perigee_solve_stack(it->solver, "qp", 2, model->rows, model->cols, arrays) != PERIGEE_OK)
+        return GRADE(trial, UNSOLVED, "%s", perigee_message(it->solver));
+    perigee_status status = perigee_get_status(it->solver);
+    bool is_verdict =
+        status == PERIGEE_OPTIMAL || status == PERIGEE_INFEASIBLE || status == PERIGEE_UNBOUNDED;
+    if (is_verdict &&
+        strcmp(perigee_get_text(it->solver, "status", 0), status_name(it->known.status)) != 0)
+        return GRADE(trial, FALSE_CLAIM, "a stack has the status %d", status);
+    if (status != PERIGEE_OPTIMAL || !it->known.is_definite)
+        return RIGHT;
+    double *x = NEW(&model->pool, double, 2 * model->cols);
+    perigee_get_values(it->solver, "columns.value", x, 2 * model->cols);
+    trial->seen[SAW_STACK]++;
+    return grade_point(trial, x + model->cols);
+}
+
 /* With $KEEP, each model that is not solved rightly is written to that folder. */
 static void report_fault(const Trial *trial, int seed, Grade grade) {
     char path[1024];
@@ -184,6 +225,8 @@ START_TEST(no_combination_makes_a_false_claim) {
         Grade grade = grade_solve(&trial);
         if (grade == RIGHT && seed % 3 == 0 && restart_on_active_set(&trial))
             grade = grade_solve(&trial);
+        if (grade == RIGHT && seed % 3 == 1)
+            grade = grade_stack(&trial);
         grades[grade]++;
         if (grade != RIGHT)
             report_fault(&trial, seed, grade);

@@ -208,6 +208,20 @@ START_TEST(an_image_of_coefficients_of_release_1_2_still_opens) {
 }
 END_TEST
 
+START_TEST(an_active_set_and_a_batch_of_release_1_3_still_open) {
+    run_expecting(0, "cp $SOURCE/tests/stored/1.3/* .");
+    assert_contains(run_expecting(0, "perigee check quadratic.lp active-set.json"),
+                    "status     optimal");
+    assert_close(
+        json_value(run_expecting(0, "perigee quadratic.lp --start active-set.json --format json"),
+                   "objective"),
+        -8.25, 1e-12);
+    run_expecting(0,
+                  "perigee quadratic.lp --method qlppf,ldp-cut --summary -o batch.csv --resume && "
+                  "cmp batch.csv $SOURCE/tests/stored/1.3/batch.csv");
+}
+END_TEST
+
 START_TEST(the_highs_front_writes_what_pulp_reads) {
     write_file("small.lp", SMALL);
     write_file(
@@ -239,6 +253,7 @@ Suite *stored_suite(void) {
     tcase_add_test(tests, bases_and_conflicts_of_release_1_1_still_open);
     tcase_add_test(tests, exact_proofs_of_release_1_2_still_open);
     tcase_add_test(tests, an_image_of_coefficients_of_release_1_2_still_opens);
+    tcase_add_test(tests, an_active_set_and_a_batch_of_release_1_3_still_open);
     tcase_add_test(tests, check_minds_integrality);
     tcase_add_loop_test(tests, a_start_saves_most_factorisations, 0, 4);
     tcase_add_test(tests, a_start_is_matched_by_name);

@@ -32,7 +32,7 @@ bool solve_model(const Model *model, const SolveOptions *options, Solution *solu
     Problem problem = {model, model_is_quadratic(model) ? PROBLEM_QP : PROBLEM_LP};
     SolveOptions begun = series_begin(options, problem.problem);
     Budget budget = budget_start(&begun);
-    double cpu_started = series_is_brisk(options->series, model) ? NAN : machine_cpu_seconds();
+    double cpu_started = solve_cpu_seconds(options);
     *solution = solution_empty();
     log_model(options, model);
     bool done = (options->relax || require_continuous(model, error)) &&
@@ -47,7 +47,7 @@ bool solve_model(const Model *model, const SolveOptions *options, Solution *solu
     if (done && options->relax)
         note_integrality(model, options->tolerance, solution);
     solution->seconds = machine_seconds() - budget.started;
-    solution->cpu_seconds = isnan(cpu_started) ? NAN : machine_cpu_seconds() - cpu_started;
+    solution->cpu_seconds = solve_cpu_seconds(options) - cpu_started;
     if (done)
         series_end(options->series, solution, model);
     return done;

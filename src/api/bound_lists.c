@@ -109,6 +109,10 @@ bool bound_lists_apply(FitTerms *terms, const Names *names, Pool *pool, Error *e
     if (pool->failed)
         return out_of_memory(error);
     vector_fill(names->count, INFINITY, upper);
+    if (terms->lower)
+        vector_copy(names->count, terms->lower, lower);
+    if (terms->upper)
+        vector_copy(names->count, terms->upper, upper);
     terms->lower = lower;
     terms->upper = upper;
     return read_list(terms->lower_list, "lower", names, lower, error) &&

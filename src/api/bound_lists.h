@@ -8,8 +8,9 @@
 
 /* A usage error unless each item ends in a number. */
 bool bound_list_is_sound(Span list, const char *option, Error *error);
-/* Makes the terms' arrays of bounds from their lists, for coefficients with these names. It is a
- * usage error if an item matches no name, or if the bounds and the sum admit no point. */
+/* Lays the terms' lists over their arrays of bounds, if they have any, in new arrays for
+ * coefficients with these names. It is a usage error if an item matches no name, or if the bounds
+ * and the sum admit no point. */
 bool bound_lists_apply(FitTerms *terms, const Names *names, Pool *pool, Error *error);
 
 #endif

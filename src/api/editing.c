@@ -215,8 +215,11 @@ static perigee_error add_to_model(perigee_solver *solver, Addition it) {
     Pool pool = {0};
     Model edited = {0};
     Edit edit = {0};
+    Spares *outer = solver_recycle(solver);
     bool done = add(solver, it, &edited, &edit, &pool);
-    return end_edit(solver, &edited, &edit, &pool, done);
+    perigee_error code = end_edit(solver, &edited, &edit, &pool, done);
+    pool_recycle(outer);
+    return code;
 }
 
 perigee_error perigee_add_rows(perigee_solver *solver, const perigee_matrix *a, const double *lower,

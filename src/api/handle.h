@@ -12,14 +12,14 @@
 #include <xlocale.h>
 #endif
 
-/* One solution for a model, or one for each sample of an nnls. */
+/* One solution for a model, or one for each sample of an nnls or problem of a stack. */
 typedef struct {
     Pool pool;
     Solution *solution; /* or NULL */
     int count;
     int rows, cols;
-    /* PROBLEM_NNLS, PROBLEM_LCP or PROBLEM_LDP; or PROBLEM_LP for any result about the solver's
-     * model, even a QP. */
+    /* PROBLEM_LP stands for any result about the solver's own model, even a QP, and PROBLEM_QP for
+     * a stack of models. */
     ProblemClass problem;
     bool is_check;
     Findings findings;
@@ -53,7 +53,7 @@ struct perigee_solver {
     bool keeps_curves;     /* an nnls keeps more vectors than its coefficients */
     Start start;
     Series series;
-    Spares spares; /* for the solves of a brisk series */
+    Spares spares;
 
     void (*log)(const char *line, void *data);
     int (*stop)(void *data);
@@ -78,6 +78,12 @@ static inline bool solver_has_model(perigee_solver *solver) {
     return solver && (solver->model.cost || FAIL_USAGE(&solver->error, "there is no model yet"));
 }
 
+/* Once a model has been solved, its solves and edits take their small arrays from the solver's
+ * spares. Returns what to give to pool_recycle afterwards. */
+static inline Spares *solver_recycle(perigee_solver *solver) {
+    return pool_recycle(solver->series.solved > 0 ? &solver->spares : NULL);
+}
+
 /* Warns of each option that was given and does not apply to the command. One solver may serve
  * several commands in turn, so that is no error. */
 void solver_warn_of_idle_options(perigee_solver *solver, Command command);
@@ -95,6 +101,8 @@ static inline void solver_drop_start(perigee_solver *solver) {
     pool_free(&solver->start.pool);
     solver->start = (Start){0};
 }
+/* Another solver with the same options, and with no model. NULL when memory runs out. */
+perigee_solver *solver_with_options_of(const perigee_solver *solver);
 /* The symmetric part of a caller's H. */
 bool take_hessian(Sparse *h, int cols, const perigee_matrix *given, Pool *pool, Warnings *warnings,
                   Error *error);

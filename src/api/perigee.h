@@ -55,6 +55,14 @@ typedef struct {
     const double *value;
 } perigee_matrix;
 
+/* One array for each problem of a stack. That of problem k begins at values + k * stride, so with a
+ * stride of 0 they all share one. */
+typedef struct {
+    const char *name;
+    const double *values;
+    int64_t stride;
+} perigee_stacked;
+
 /* Such as "1.3.0". */
 const char *perigee_version(void);
 
@@ -139,6 +147,10 @@ perigee_error perigee_check(perigee_solver *solver, const double *x, const doubl
  */
 perigee_error perigee_nnls(perigee_solver *solver, const perigee_matrix *a, const perigee_matrix *b,
                            const perigee_matrix *weights);
+/* The same from a start, which is dense, with one column of coefficients or one for each of B's. */
+perigee_error perigee_nnls_from(perigee_solver *solver, const perigee_matrix *a,
+                                const perigee_matrix *b, const perigee_matrix *weights,
+                                const perigee_matrix *start);
 /* Finds z >= 0 with w = Mz + q >= 0 and w'z = 0, for a symmetric semidefinite M. It needs no model.
  */
 perigee_error perigee_lcp(perigee_solver *solver, const perigee_matrix *m, const double *q);
@@ -146,10 +158,22 @@ perigee_error perigee_lcp(perigee_solver *solver, const perigee_matrix *m, const
 perigee_error perigee_ldp(perigee_solver *solver, const perigee_matrix *b, const double *c,
                           const double *point);
 
+/* Solves `count` dense problems of one shape, each from nothing or from its own start, on all the
+ * threads. It needs no model. The list of arrays ends with a NULL name, and for each problem has:
+ *
+ *     "qp"     A, and perhaps H, c, lower, upper, row_lower, row_upper and start
+ *     "nnls"   A and b, and perhaps weights, lower, upper and start
+ *     "lcp"    M and q
+ *     "ldp"    B and c, and perhaps point
+ *
+ * The first matrix is rows x cols, and all have their columns one after another. */
+perigee_error perigee_solve_stack(perigee_solver *solver, const char *problem, int32_t count,
+                                  int32_t rows, int32_t cols, const perigee_stacked *arrays);
+
 /* The result is read by the keys of the JSON output, such as "objective" or "columns.value". After
- * an nnls, the values for all columns of B follow one another, and the status is the first that is
- * not optimal. Texts last until the next result, or the next change of the rows, the columns or
- * their names. */
+ * an nnls or a stack, the values for all columns of B or all problems follow one another, and the
+ * status is the first that is not optimal. Texts last until the next result, or the next change of
+ * the rows, the columns or their names. */
 perigee_status perigee_get_status(const perigee_solver *solver);
 /* Returns how many values the key has, and copies as many as fit. The count is 0 if this result has
  * none, and -1 for an unknown key. */

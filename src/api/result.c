@@ -79,6 +79,24 @@ static void gather_key(Gathering *into, const ResultKey *key, const Report *repo
             gather(into, value_number(&value, k));
 }
 
+/* Where some results have a list and others have none, NaN keeps each list in its place. */
+static void gather_from_all(Gathering *into, const ResultKey *key, const Result *result,
+                            Report report) {
+    int length = 0;
+    for (int k = 0; k < result->count && result->count > 1 && key->is_list && length == 0; k++) {
+        report.solution = &result->solution[k];
+        length = key->get(&report, key->which).count;
+    }
+    for (int k = 0; k < result->count; k++) {
+        int64_t before = into->count;
+        report.solution = &result->solution[k];
+        gather_key(into, key, &report);
+        if (into->count == before)
+            for (int pad = 0; pad < length; pad++)
+                gather(into, NAN);
+    }
+}
+
 /* The keys that only the library has for a conflict or a repair. Each has an entry for every column
  * or row: 0 if that side is not in the list, and otherwise 1 (conflict) or the amount (repair). */
 static bool gather_from_sides(Gathering *into, const char *key, const Report *report) {
@@ -153,10 +171,7 @@ int64_t perigee_get_values(const perigee_solver *solver, const char *key, double
         return -1;
     if (solver->result.count == 0 && report.model && strncmp(key, "model.", 6) == 0)
         gather_key(&into, found, &report); /* these need no result */
-    for (int k = 0; k < solver->result.count; k++) {
-        report.solution = &solver->result.solution[k];
-        gather_key(&into, found, &report);
-    }
+    gather_from_all(&into, found, &solver->result, report);
     return into.count;
 }
 

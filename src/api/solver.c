@@ -156,19 +156,28 @@ static bool own_lists(perigee_solver *solver) {
     return !pool.failed || out_of_memory(&solver->error);
 }
 
-perigee_solver *perigee_copy(const perigee_solver *solver) {
-    perigee_solver *copy = solver ? perigee_create() : NULL;
+perigee_solver *solver_with_options_of(const perigee_solver *solver) {
+    perigee_solver *copy = perigee_create();
     if (!copy)
         return NULL;
     copy->options = solver->options;
-    copy->lacks_decimals = solver->lacks_decimals;
     copy->given = solver->given;
     copy->sense = solver->sense;
-    copy->own_sense = solver->own_sense;
     copy->keeps_curves = solver->keeps_curves;
+    if (own_lists(copy) && names_copy(&copy->settings.entries, &solver->settings.entries))
+        return copy;
+    perigee_free(copy);
+    return NULL;
+}
+
+perigee_solver *perigee_copy(const perigee_solver *solver) {
+    perigee_solver *copy = solver ? solver_with_options_of(solver) : NULL;
+    if (!copy)
+        return NULL;
+    copy->lacks_decimals = solver->lacks_decimals;
+    copy->own_sense = solver->own_sense;
     copy->read_warnings = solver->read_warnings;
-    if (own_lists(copy) && names_copy(&copy->settings.entries, &solver->settings.entries) &&
-        (!solver->model.cost || copy_model(copy, solver)))
+    if (!solver->model.cost || copy_model(copy, solver))
         return copy;
     perigee_free(copy);
     return NULL;

@@ -1,97 +1,14 @@
-/* The calls that make a result. Each restores the caller's locale and BLAS settings when it
- * ends. */
-#include "api/handle.h"
+#include "api/solving.h"
 
 #include "analysis/answer.h"
 #include "analysis/audit.h"
 #include "api/arrays.h"
 #include "api/bound_lists.h"
-#include "api/iteration_log.h"
-#include "base/machine.h"
+#include "api/call.h"
 #include "fit/fit.h"
-#include "linalg/blas_setup.h"
 #include "solve/solve.h"
 
-/* A callback into an interpreter may cost more than an iteration. */
-#define SECONDS_BETWEEN_POLLS 0.01
-
-typedef struct {
-    perigee_solver *solver;
-    SolveOptions options;
-    BlasHost blas;
-    locale_t host_locale;
-    pthread_t thread;
-    double next_poll;
-    atomic_bool is_stopped;
-    Sink line;
-} Call;
-
-static bool is_interrupted(void *owner) {
-    Call *call = owner;
-    const perigee_solver *solver = call->solver;
-    if (call->is_stopped || !pthread_equal(pthread_self(), call->thread) ||
-        machine_seconds() < call->next_poll)
-        return call->is_stopped;
-    uselocale(call->host_locale);
-    call->is_stopped = solver->stop(solver->stop_data) != 0;
-    uselocale(solver->plain_locale);
-    call->next_poll = machine_seconds() + SECONDS_BETWEEN_POLLS;
-    return call->is_stopped;
-}
-
-/* Gives the caller the lines that were written, one by one. */
-static void pass_lines_on(Call *call) {
-    const perigee_solver *solver = call->solver;
-    Sink *sink = &call->line;
-    uselocale(call->host_locale);
-    for (char *line = sink->buffer, *end; !sink->failure && line < sink->buffer + sink->used;
-         line = end + 1) {
-        end = memchr(line, '\n', (size_t)(sink->buffer + sink->used - line));
-        *end = '\0';
-        solver->log(line, solver->log_data);
-    }
-    uselocale(solver->plain_locale);
-    sink->used = 0;
-    call->next_poll = 0; /* what the log has shown may be a reason to stop */
-}
-
-static void observe(void *owner, const LogEntry *entry) {
-    Call *call = owner;
-    const Model *model = &call->solver->model;
-    bool has_names = call->solver->result.problem == PROBLEM_LP &&
-                     model->col_names.count == model->cols && model->row_names.count == model->rows;
-    LogSubject subject = {.col_names = has_names ? &model->col_names : NULL,
-                          .row_names = has_names ? &model->row_names : NULL};
-    iteration_log_write(&call->line, &subject, entry);
-    pass_lines_on(owner);
-}
-
-static void note(void *owner, const char *topic, const char *text) {
-    iteration_log_note(&((Call *)owner)->line, topic, text);
-    pass_lines_on(owner);
-}
-
-static void begin_call(Call *call, perigee_solver *solver) {
-    *call = (Call){solver,         solver->options,
-                   blas_enter(),   uselocale(solver->plain_locale),
-                   pthread_self(), .line = sink_to_memory()};
-    call->options.is_interrupted = solver->stop ? is_interrupted : NULL;
-    call->options.observe = solver->log ? observe : NULL;
-    call->options.note = solver->log ? note : NULL;
-    call->options.interrupter = call->options.observer = call;
-    result_clear(&solver->result);
-}
-
-static perigee_error end_call(Call *call, bool done) {
-    if (!done)
-        result_clear(&call->solver->result);
-    sink_discard(&call->line);
-    uselocale(call->host_locale);
-    blas_leave(call->blas);
-    return solver_verdict(call->solver, done);
-}
-
-static bool begin_result(Result *result, int count, int rows, int cols, Error *error) {
+bool begin_result(Result *result, int count, int rows, int cols, Error *error) {
     result->rows = rows;
     result->cols = cols;
     if (!(result->solution = NEW(&result->pool, Solution, count)))
@@ -112,25 +29,29 @@ static bool begin_result_of_model(perigee_solver *solver) {
     return begin_result(&solver->result, 1, model->rows, model->cols, &solver->error);
 }
 
+bool answer_model(perigee_solver *solver, SolveOptions options) {
+    options.start_x = solver->start.x;
+    options.start_y = solver->start.y;
+    options.start_basis = solver->start.basis;
+    bool needs_names = options.settings.texts_used > 0 || solver->model.integer;
+    bool done = solve_options_agree(&options, &solver->error) && begin_result_of_model(solver);
+    solver_warn_of_idle_options(solver, COMMAND_SOLVE);
+    done = done && (!needs_names || solver_name_model(solver)) &&
+           solve_model(&solver->model, &options, solver->result.solution, &solver->result.warnings,
+                       &solver->error);
+    solver_drop_start(solver);
+    return done;
+}
+
 perigee_error perigee_solve(perigee_solver *solver) {
     if (!solver_has_model(solver))
         return PERIGEE_BAD_ARGUMENT;
     Call call;
-    bool is_brisk = series_is_brisk(&solver->series, &solver->model);
-    Spares *outer = pool_recycle(is_brisk ? &solver->spares : NULL);
+    Spares *outer = solver_recycle(solver);
     begin_call(&call, solver);
-    SolveOptions *options = &call.options;
-    options->series = &solver->series;
-    options->start_x = solver->start.x;
-    options->start_y = solver->start.y;
-    options->start_basis = solver->start.basis;
-    bool needs_names = options->settings.texts_used > 0 || solver->model.integer;
-    bool done = solve_options_agree(options, &solver->error) && begin_result_of_model(solver);
-    solver_warn_of_idle_options(solver, COMMAND_SOLVE);
-    done = done && (!needs_names || solver_name_model(solver)) &&
-           solve_model(&solver->model, options, solver->result.solution, &solver->result.warnings,
-                       &solver->error);
-    solver_drop_start(solver);
+    call.options.series = &solver->series;
+    call.options.skips_cpu_clock = series_is_brisk(&solver->series, &solver->model);
+    bool done = answer_model(solver, call.options);
     pool_recycle(outer);
     return end_call(&call, done);
 }
@@ -215,7 +136,8 @@ static bool shapes_agree(const Matrix *a, const Matrix *b, const FitTerms *terms
 
 /* The coefficients are named x1, x2 and so on, and then intercept. */
 static bool name_coefficients(Result *result, FitTerms *terms, int n, Error *error) {
-    if (!fit_is_bounded(terms, n) && terms->lower_list.length + terms->upper_list.length == 0)
+    if (!terms->lower && !terms->upper && !fit_is_bounded(terms, n) &&
+        terms->lower_list.length + terms->upper_list.length == 0)
         return true;
     return (names_number(&result->col_names, "x", n) || out_of_memory(error)) &&
            bound_lists_apply(terms, &result->col_names, &result->pool, error) &&
@@ -223,75 +145,99 @@ static bool name_coefficients(Result *result, FitTerms *terms, int n, Error *err
             out_of_memory(error));
 }
 
-perigee_error perigee_nnls(perigee_solver *solver, const perigee_matrix *a, const perigee_matrix *b,
-                           const perigee_matrix *weights) {
-    if (!solver)
-        return PERIGEE_BAD_ARGUMENT;
-    Call call;
-    begin_call(&call, solver);
+static bool take_fit_start(SolveOptions *options, const perigee_matrix *start, int coefficients,
+                           int samples, Error *error) {
+    if (start->start || !start->value)
+        return FAIL_USAGE(error, "the start must be a dense matrix");
+    if (start->rows != coefficients || (start->cols != 1 && start->cols != samples))
+        return FAIL_USAGE(error,
+                          "the start is %d x %d, and must be one column of %d coefficients, or as "
+                          "many columns as B has",
+                          start->rows, start->cols, coefficients);
+    options->start_x = start->value;
+    options->fit.start_stride = start->cols > 1 ? coefficients : 0;
+    return values_are_finite("the start", (Offset)start->rows * start->cols, start->value, error);
+}
+
+bool answer_nnls(perigee_solver *solver, SolveOptions options, FitArrays given) {
     Result *result = &solver->result;
     Error *error = &solver->error;
     Pool pool = {0};
-    Matrix matrix, samples, weighing;
-    FitTerms *terms = &call.options.fit;
-    terms->weights = weights ? &weighing : NULL;
+    Matrix a, b, weights;
+    FitTerms *terms = &options.fit;
+    terms->weights = given.weights ? &weights : NULL;
     result->problem = PROBLEM_NNLS;
     solver_warn_of_idle_options(solver, COMMAND_NNLS);
     bool done =
-        solve_options_agree(&call.options, error) && matrix_take(&matrix, "A", a, &pool, error) &&
-        samples_borrow(&samples, b, terms, &pool, error) &&
-        (!weights || matrix_borrow(&weighing, "the weights", weights, &pool, error)) &&
-        shapes_agree(&matrix, &samples, terms, error) &&
-        name_coefficients(result, terms, matrix.cols, error) &&
-        begin_result(result, samples.cols, matrix.rows, matrix.cols + terms->intercept, error) &&
-        solve_nnls(matrix, &samples, 0, samples.cols, &call.options,
+        solve_options_agree(&options, error) && matrix_take(&a, "A", given.a, &pool, error) &&
+        samples_borrow(&b, given.b, terms, &pool, error) &&
+        (!given.weights || matrix_borrow(&weights, "the weights", given.weights, &pool, error)) &&
+        shapes_agree(&a, &b, terms, error) && name_coefficients(result, terms, a.cols, error) &&
+        begin_result(result, b.cols, a.rows, a.cols + terms->intercept, error) &&
+        (!given.start || take_fit_start(&options, given.start, result->cols, b.cols, error)) &&
+        solve_nnls(a, &b, 0, b.cols, &options,
                    (FitReceiver){keep_fit, solver, hear_of_likeness, &result->warnings,
                                  !solver->keeps_curves},
                    error) &&
         (!result->pool.failed || out_of_memory(error));
     pool_free(&pool);
-    return end_call(&call, done);
+    return done;
 }
 
-/* An lcp or an ldp, whose vector has an entry for each row of its matrix. */
-static perigee_error solve_nearest(perigee_solver *solver, ProblemClass problem,
-                                   const perigee_matrix *given, const double *vector,
-                                   const double *point) {
+perigee_error perigee_nnls_from(perigee_solver *solver, const perigee_matrix *a,
+                                const perigee_matrix *b, const perigee_matrix *weights,
+                                const perigee_matrix *start) {
     if (!solver)
         return PERIGEE_BAD_ARGUMENT;
     Call call;
     begin_call(&call, solver);
+    return end_call(&call, answer_nnls(solver, call.options, (FitArrays){a, b, weights, start}));
+}
+
+perigee_error perigee_nnls(perigee_solver *solver, const perigee_matrix *a, const perigee_matrix *b,
+                           const perigee_matrix *weights) {
+    return perigee_nnls_from(solver, a, b, weights, NULL);
+}
+
+bool answer_nearest(perigee_solver *solver, const SolveOptions *options, NearestArrays given) {
     Result *result = &solver->result;
     Error *error = &solver->error;
     Pool pool = {0};
     Sparse matrix;
-    bool is_lcp = problem == PROBLEM_LCP;
-    result->problem = problem;
+    bool is_lcp = given.problem == PROBLEM_LCP;
+    const char *side_name = is_lcp ? "q" : "c";
+    result->problem = given.problem;
     solver_warn_of_idle_options(solver, is_lcp ? COMMAND_LCP : COMMAND_LDP);
-    bool done =
-        solve_options_agree(&call.options, error) &&
-        sparse_take(&matrix, is_lcp ? "M" : "B", given, &pool, error) &&
-        (vector || matrix.rows == 0 || FAIL_USAGE(error, "%s is NULL", is_lcp ? "q" : "c")) &&
-        values_are_finite(is_lcp ? "q" : "c", matrix.rows, vector, error) &&
-        values_are_finite("the point", matrix.cols, point, error) &&
-        (!is_lcp || matrix.rows == matrix.cols ||
-         FAIL_USAGE(error, "M is %d x %d, and must be square", matrix.rows, matrix.cols)) &&
-        begin_result(result, 1, matrix.rows, matrix.cols, error);
+    bool done = solve_options_agree(options, error) &&
+                sparse_take(&matrix, is_lcp ? "M" : "B", given.matrix, &pool, error) &&
+                (given.side || matrix.rows == 0 || FAIL_USAGE(error, "%s is NULL", side_name)) &&
+                values_are_finite(side_name, matrix.rows, given.side, error) &&
+                values_are_finite("the point", matrix.cols, given.point, error) &&
+                (!is_lcp || matrix.rows == matrix.cols ||
+                 FAIL_USAGE(error, "M is %d x %d, and must be square", matrix.rows, matrix.cols)) &&
+                begin_result(result, 1, matrix.rows, matrix.cols, error);
     if (done && is_lcp)
-        done =
-            solve_lcp(&matrix, vector, &call.options, result->solution, &result->warnings, error);
+        done = solve_lcp(&matrix, given.side, options, result->solution, &result->warnings, error);
     else if (done)
-        done = solve_ldp(&matrix, vector, point, &call.options, result->solution, &result->warnings,
-                         error);
+        done = solve_ldp(&matrix, given.side, given.point, options, result->solution,
+                         &result->warnings, error);
     pool_free(&pool);
-    return end_call(&call, done);
+    return done;
+}
+
+static perigee_error call_for_nearest(perigee_solver *solver, NearestArrays given) {
+    if (!solver)
+        return PERIGEE_BAD_ARGUMENT;
+    Call call;
+    begin_call(&call, solver);
+    return end_call(&call, answer_nearest(solver, &call.options, given));
 }
 
 perigee_error perigee_lcp(perigee_solver *solver, const perigee_matrix *m, const double *q) {
-    return solve_nearest(solver, PROBLEM_LCP, m, q, NULL);
+    return call_for_nearest(solver, (NearestArrays){PROBLEM_LCP, m, q});
 }
 
 perigee_error perigee_ldp(perigee_solver *solver, const perigee_matrix *b, const double *c,
                           const double *point) {
-    return solve_nearest(solver, PROBLEM_LDP, b, c, point);
+    return call_for_nearest(solver, (NearestArrays){PROBLEM_LDP, b, c, point});
 }

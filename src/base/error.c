@@ -60,6 +60,21 @@ void warn_at(Warnings *warnings, const char *file, long line, const char *format
     va_end(arguments);
 }
 
+void warnings_merge(Warnings *warnings, const Warnings *other, const char *place) {
+    for (int from = 0; from < other->count; from++) {
+        int k = 0;
+        while (k < warnings->count && warnings->kind[k].format != other->kind[from].format)
+            k++;
+        if (k < warnings->count) {
+            warnings->kind[k].occurrences += other->kind[from].occurrences;
+        } else if (k < WARNING_KINDS) {
+            warn_at(warnings, place, 0, "%s", other->kind[from].text);
+            warnings->kind[k].format = other->kind[from].format;
+            warnings->kind[k].occurrences = other->kind[from].occurrences;
+        }
+    }
+}
+
 void warning_text(const Warnings *warnings, int k, char text[ERROR_TEXT_SIZE]) {
     long more = warnings->kind[k].occurrences - 1;
     if (more > 0)

@@ -72,6 +72,8 @@ typedef struct {
 
 void warn_at(Warnings *warnings, const char *file, long line, const char *format, ...)
     PRINTF_LIKE(4, 5);
+/* Adds the warnings of `other`, with "PLACE: " before each new text unless `place` is NULL. */
+void warnings_merge(Warnings *warnings, const Warnings *other, const char *place);
 /* The text of kind k, ending in "(and N more like it)" where it recurred. */
 void warning_text(const Warnings *warnings, int k, char text[ERROR_TEXT_SIZE]);
 

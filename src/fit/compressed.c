@@ -97,7 +97,7 @@ static bool keeps_inner_products(CompressedFit *fit) {
 }
 
 bool compress_fit(CompressedFit *fit, FitGroup group, const SolveOptions *options) {
-    double started = machine_seconds(), cpu_started = machine_cpu_seconds();
+    double started = machine_seconds(), cpu_started = solve_cpu_seconds(options);
     Pool *pool = &fit->pool;
     int m = group.a->rows, n = group.a->cols, end = group.first + group.count;
     *fit = (CompressedFit){.given = group};
@@ -114,7 +114,7 @@ bool compress_fit(CompressedFit *fit, FitGroup group, const SolveOptions *option
     pool_release(pool, q);
     bool is_faithful = keeps_inner_products(fit);
     fit->seconds = (machine_seconds() - started) / group.count;
-    fit->cpu_seconds = (machine_cpu_seconds() - cpu_started) / group.count;
+    fit->cpu_seconds = (solve_cpu_seconds(options) - cpu_started) / group.count;
     return is_faithful;
 }
 

@@ -141,6 +141,16 @@ static bool start_engine(Engine *engine, const Method *method, Fit *fit, int sam
            (engine->prepared = engine->solver->prepare(&fit->cone, samples, &run)) != NULL;
 }
 
+/* Puts the start of sample k into the cone's units, and within its bounds. */
+static void take_start(const Fit *fit, int k, double *x) {
+    const FitTerms *terms = &fit->options->fit;
+    const double *start =
+        fit->options->start_x + dense_at(0, column_in_b(fit, k), terms->start_stride);
+    for (int j = 0; j < fit->group.a->cols + terms->intercept; j++)
+        x[j] = fit->unit[k] *
+               clamp(start[j] / fit->cone.scale[j], fit->cone.lower[j], fit->cone.upper[j]);
+}
+
 static bool call_engine(Fit *fit, const Engine *engine, int offset, int count, double *x,
                         Error *error) {
     int m = fit->cone.a.rows, n = fit->cone.a.cols;
@@ -149,9 +159,8 @@ static bool call_engine(Fit *fit, const Engine *engine, int offset, int count, d
         fit->sample[offset + k].last_method = engine->method;
         fit->settled[offset + k] = false;
         vector_fill(n, 0, x + dense_at(0, k, n));
-        for (int j = 0; start && j < fit->group.a->cols + fit->options->fit.intercept; j++)
-            x[dense_at(j, k, n)] =
-                fit->unit[offset + k] * larger(fit->cone.lower[j], start[j] / fit->cone.scale[j]);
+        if (start)
+            take_start(fit, offset + k, x + dense_at(0, k, n));
     }
     Call call = {fit,
                  engine,
@@ -299,16 +308,16 @@ static bool solve_batches(Fit *fit, double started, double cpu_started, Delivery
         !start_engine(&fit->first, method, fit, samples, error))
         return false;
     double shared = fit->head_start = (machine_seconds() - started) / samples;
-    double shared_cpu = (machine_cpu_seconds() - cpu_started) / samples;
+    double shared_cpu = (solve_cpu_seconds(options) - cpu_started) / samples;
 
     for (fit->begin = 0; fit->begin < samples; fit->begin += batch) {
         fit->count = smaller_int(batch, samples - fit->begin);
         started = machine_seconds();
-        cpu_started = machine_cpu_seconds();
+        cpu_started = solve_cpu_seconds(options);
         if (!solve_batch(fit, error))
             return false;
         double seconds = shared + (machine_seconds() - started) / fit->count;
-        double cpu_seconds = shared_cpu + (machine_cpu_seconds() - cpu_started) / fit->count;
+        double cpu_seconds = shared_cpu + (solve_cpu_seconds(options) - cpu_started) / fit->count;
         for (int k = 0; k < fit->count; k++) {
             Solution solution = finish_sample(fit, k);
             solution.seconds = seconds;
@@ -324,7 +333,7 @@ static bool solve_batches(Fit *fit, double started, double cpu_started, Delivery
 
 bool solve_fit_group(FitGroup group, const SolveOptions *options, Delivery *delivery,
                      Error *error) {
-    double started = machine_seconds(), cpu_started = machine_cpu_seconds();
+    double started = machine_seconds(), cpu_started = solve_cpu_seconds(options);
     Fit fit = {.group = group, .options = options};
     team_start(&fit.team, (TeamOptions){options->threads, 1 + options->rivals});
     bool done = (extended_fit_create(&fit.extended, group.a, options->fit, group.weight) &&

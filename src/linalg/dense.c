@@ -71,8 +71,15 @@ void dense_mirror_upper(int n, double *a) {
 }
 
 void dense_gram(int m, int n, const double *a, double *gram) {
-    if (n == 0)
+    /* Up to this many multiplications, BLAS spends more on packing its panels than on them. */
+    enum { FEW_PRODUCTS = 1000 };
+    if ((double)m * n * n <= FEW_PRODUCTS) {
+        for (int j = 0; j < n; j++)
+            for (int i = 0; i <= j; i++)
+                gram[dense_at(i, j, n)] = gram[dense_at(j, i, n)] =
+                    vector_dot(m, a + dense_at(0, i, m), a + dense_at(0, j, m));
         return;
+    }
     const double one = 1, zero = 0;
     int lda = larger_int(m, 1);
     dsyrk_("L", "T", &n, &m, &one, a, &lda, &zero, gram, &n, 1, 1);

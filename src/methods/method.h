@@ -71,6 +71,14 @@ typedef struct {
     void (*release)(void *work);
 } MethodCache;
 
+typedef enum {
+    OUTCOME_ACCEPTED, /* what was sought was found, and has passed its check */
+    OUTCOME_STOPPED,  /* by a limit or an interrupt */
+    OUTCOME_STALLED,  /* it was not found, for want of precision or because there is none */
+    OUTCOME_UNSUITED, /* the problem is not one for this method; run->error says why */
+    OUTCOME_FAILED,   /* see run->error */
+} Outcome;
+
 typedef struct Run Run;
 struct Run {
     Variant variant;
@@ -110,19 +118,14 @@ struct Run {
     bool (*offer_direction)(Run *run, const double *x, const double *d);
     /* Or NULL. True if crossover from this rough point reaches a verdict within so much work. */
     bool (*try_crossover)(Run *run, const double *x, const double *y, double work);
+    /* Or NULL. Takes a point that was accepted to its active set, with the method's own system,
+     * whose factor is lost. It stalls if a point nearer to the optimum may do better. */
+    Outcome (*try_finish)(Run *run, const double *x, const double *y, Newton *newton);
     void *dispatcher;
     /* Takes a line for the log that is no iteration; or NULL. */
     void (*note)(void *observer, const char *topic, const char *text);
     void *observer;
 };
-
-typedef enum {
-    OUTCOME_ACCEPTED, /* what was sought was found, and has passed its check */
-    OUTCOME_STOPPED,  /* by a limit or an interrupt */
-    OUTCOME_STALLED,  /* it was not found, for want of precision or because there is none */
-    OUTCOME_UNSUITED, /* the problem is not one for this method; run->error says why */
-    OUTCOME_FAILED,   /* see run->error */
-} Outcome;
 
 /* A block of samples of min |Ax - b|, x >= 0, each scaled to entries near 1. */
 typedef struct FitBlock FitBlock;

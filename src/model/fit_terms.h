@@ -35,7 +35,8 @@ typedef struct {
     Span lower_list, upper_list; /* the bounds as text; see api/bound_lists.h */
     const Matrix *weights;       /* one column, or one for each sample; or NULL */
     Missing missing;             /* to skip is to give each NaN in B a weight of 0 */
-    bool keeps_going;            /* a sample that cannot be fitted was not refused beforehand */
+    int start_stride; /* how far apart the samples' starts lie in start_x; 0 if they share one */
+    bool keeps_going; /* a sample that cannot be fitted was not refused beforehand */
 } FitTerms;
 
 static inline FitSum fit_sum(const FitTerms *terms) {

@@ -104,10 +104,14 @@ bool likeness_find(const Cone *cone, int samples, Likeness *likeness) {
     Pool pool = {0};
     double m = cone->a.rows, n = cone->a.cols;
     *likeness = (Likeness){-1, -1, false};
-    find_pair(cone, likeness, &pool);
-    if (likeness->column < 0 && n > 2 && n <= m &&
-        m * n * n <= FREE_WORK + (cone->a.dense ? PASSES_FOR_A_FIT * m * n * samples : 0))
+    bool seeks_combination =
+        n > 2 && n <= m &&
+        m * n * n <= FREE_WORK + (cone->a.dense ? PASSES_FOR_A_FIT * m * n * samples : 0);
+    if (seeks_combination)
         find_combination(cone, likeness, &pool);
+    /* A pair is the plainer finding, and there is none among independent columns. */
+    if (!seeks_combination || likeness->column >= 0)
+        find_pair(cone, likeness, &pool);
     bool done = !pool.failed;
     pool_free(&pool);
     return done;

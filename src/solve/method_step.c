@@ -4,6 +4,8 @@
 #include "solve/attempt.h"
 #include "solve/catalogue.h"
 #include "solve/crossover.h"
+#include "solve/finish.h"
+#include "solve/polish.h"
 #include "solve/race.h"
 #include "solve/rounded_data.h"
 #include "solve/series.h"
@@ -96,6 +98,18 @@ static bool try_crossover(Run *run, const double *x, const double *y, double wor
     Outcome outcome = cross_over_within(solve, work);
     solve->budget->phase = method_title(self->attempt.method);
     return outcome == OUTCOME_ACCEPTED;
+}
+
+/* If this fails, the endings try again on the model as read. */
+static Outcome try_finish(Run *run, const double *x, const double *y, Newton *newton) {
+    Attempt *attempt = run->dispatcher;
+    Solve *solve = attempt->solve;
+    if (!is_interior_optimum(solve) || solve->strategy.combines_row ||
+        solve->strategy.rows != ROWS_AS_READ)
+        return OUTCOME_ACCEPTED;
+    Outcome outcome = polish_in_place(solve, &attempt->chain, x, y, newton);
+    solve->budget->phase = method_title(attempt->method);
+    return outcome == OUTCOME_UNSUITED || team_is_halted(&solve->team) ? OUTCOME_ACCEPTED : outcome;
 }
 
 static PresolveResult reduce(Attempt *attempt) {
@@ -210,6 +224,7 @@ static void prepare_run(Run *run, const Solve *solve) {
     run->most_flops = solve->strategy.most_flops;
     run->has_crossover = solve->is_auto && solve->wants_vertex && !run->cautious;
     run->try_crossover = run->has_crossover ? try_crossover : NULL;
+    run->try_finish = solve->wants_finish && solve->problem != PROBLEM_LP ? try_finish : NULL;
     run->report = report;
     run->offer = offer;
     run->offer_farkas = offer_farkas;

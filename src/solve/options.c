@@ -1,5 +1,6 @@
 #include "solve/options.h"
 
+#include "base/machine.h"
 #include <limits.h>
 #include <math.h>
 
@@ -21,4 +22,8 @@ bool solve_options_agree(const SolveOptions *options, Error *error) {
     if (options->fit.sum.is_given && options->fit.sum_at_most.is_given)
         return FAIL_USAGE(error, "--sum and --sum-at-most cannot go together");
     return true;
+}
+
+double solve_cpu_seconds(const SolveOptions *options) {
+    return options->skips_cpu_clock ? NAN : machine_cpu_seconds();
 }

@@ -58,7 +58,8 @@ typedef struct {
     bool exact;              /* an LP's status is proved in rational arithmetic */
     bool exact_vectors;      /* and the proof is written out, which may cost more than finding it */
 
-    bool is_inner; /* the solve serves another; see inner_solve */
+    bool is_inner;        /* the solve serves another; see inner_solve */
+    bool skips_cpu_clock; /* it is one of many solves so small that a system call would matter */
 
     void (*observe)(void *observer, const LogEntry *entry); /* or NULL */
     void (*show_progress)(void *observer,
@@ -74,6 +75,8 @@ static inline bool solve_is_auto(const SolveOptions *options) {
 }
 
 SolveOptions solve_defaults(void);
+/* The CPU time of the process, or NaN if the options skip that clock. */
+double solve_cpu_seconds(const SolveOptions *options);
 /* A usage error if they contradict each other. */
 bool solve_options_agree(const SolveOptions *options, Error *error);
 

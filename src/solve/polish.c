@@ -39,13 +39,18 @@ static const Way firm = {{1e-5, 1e-5}, FORM_CHEAPEST, 16, 1, false};
 #define FARTHEST 1e6
 /* What the last step may leave of a dual that should be 0, as a part of the largest. */
 #define LEAST_NOISE 1e-18
+/* A diagonal entry that keeps its variable from moving, and makes no infinities. */
+#define PINNED 1e40
 
 typedef struct {
     Solve *solve;
-    Chain chain;        /* its pool has the arrays below */
+    Pool pool;
+    const Chain *chain;
     const Model *model; /* the chain's: a minimisation, scaled */
-    Chain trimmed;      /* the same without residues, which the equations would take for pivots */
-    Scaling scaling;
+    /* The equations come from one of these two: the method's analysis of the whole model, or the
+     * model's A without the residues that they would take for pivots. */
+    Newton *analysed;
+    const Sparse *trimmed;
     double *x, *y;
     double *level; /* the bound at which each variable is held, or NaN */
     Sum *row;
@@ -60,12 +65,13 @@ typedef struct {
     bool is_held_back; /* the loose columns' residuals stayed above rounding */
 } Polisher;
 
-/* The equations of one round. Its columns are the loose ones, and its rows the held. */
+/* The equations of one round, for the loose columns and the held rows. They are either gathered
+ * into a model of their own, or left in the whole one, where the other variables are pinned. */
 typedef struct {
     Chain chain;
     Scaling scaling;
-    int *origin; /* the variable of each of its columns, then of each of its rows */
-    Newton newton;
+    int *origin; /* the variable of each of its columns, then of each of its rows; -1 if pinned */
+    Newton own, *newton;
     double *diagonal, *rhs, *step;
     double column_terms; /* the largest sum of the terms of a column's residual, scaled */
 } Equations;
@@ -135,37 +141,64 @@ static void append_kept(Sparse *part, int k, const Sparse *whole, int j, const i
             sparse_append(part, k, place[whole->index[p]], whole->value[p]);
 }
 
-/* Also puts the held columns on their bounds, and the loose rows' duals to zero. */
-static bool gather_equations(Polisher *self, Equations *equations, int *place) {
+static bool has_equation(const Polisher *self, int v) {
+    return isnan(self->level[v]) == (v < self->model->cols);
+}
+
+/* Puts the held columns on their bounds, and the loose rows' duals to zero. */
+static void rest_on_levels(Polisher *self) {
+    int n = self->model->cols;
+    for (int j = 0; j < n; j++)
+        self->x[j] = has_equation(self, j) ? self->x[j] : self->level[j];
+    for (int i = 0; i < self->model->rows; i++)
+        self->y[i] = has_equation(self, n + i) ? self->y[i] : 0;
+}
+
+static bool allocate_equations(Equations *equations) {
+    Pool *pool = &equations->chain.pool;
+    int size = equations->chain.model.cols + equations->chain.model.rows;
+    equations->origin = NEW_UNSET(pool, int, size);
+    equations->diagonal = NEW_UNSET(pool, double, size);
+    equations->rhs = NEW(pool, double, size);
+    equations->step = NEW(pool, double, size);
+    return !pool->failed;
+}
+
+static bool pin_equations(const Polisher *self, Equations *equations) {
+    chain_start(&equations->chain, self->model);
+    if (!allocate_equations(equations))
+        return false;
+    for (int v = 0; v < self->model->cols + self->model->rows; v++)
+        equations->origin[v] = has_equation(self, v) ? v : -1;
+    return scaling_create(&equations->scaling, self->model, &equations->chain.pool);
+}
+
+static bool gather_equations(const Polisher *self, Equations *equations) {
     const Model *model = self->model;
     Model *part = &equations->chain.model;
     int n = model->cols, cols = 0, rows = 0;
-    for (int j = 0; j < n; j++) {
-        place[j] = isnan(self->level[j]) ? cols++ : -1;
-        self->x[j] = isnan(self->level[j]) ? self->x[j] : self->level[j];
-    }
-    for (int i = 0; i < model->rows; i++) {
-        place[n + i] = isnan(self->level[n + i]) ? -1 : rows++;
-        self->y[i] = isnan(self->level[n + i]) ? 0 : self->y[i];
-    }
-    if (!model_create(part, rows, cols, (size_t)sparse_count(&model->a),
-                      (size_t)sparse_count(&model->h)))
+    chain_start_owning(&equations->chain, &(Model){0});
+    int *place = NEW_UNSET(&equations->chain.pool, int, n + model->rows);
+    if (!place)
         return false;
-    equations->origin = NEW_UNSET(&part->pool, int, cols + rows);
-    double **vectors[] = {&equations->diagonal, &equations->rhs, &equations->step};
-    for (int k = 0; k < COUNT_OF(vectors); k++)
-        *vectors[k] = NEW(&part->pool, double, cols + rows);
-    for (int v = 0; v < n + model->rows && !part->pool.failed; v++) {
+    for (int j = 0; j < n; j++)
+        place[j] = has_equation(self, j) ? cols++ : -1;
+    for (int i = 0; i < model->rows; i++)
+        place[n + i] = has_equation(self, n + i) ? rows++ : -1;
+    if (!model_create(part, rows, cols, (size_t)sparse_count(&model->a),
+                      (size_t)sparse_count(&model->h)) ||
+        !allocate_equations(equations))
+        return false;
+    for (int v = 0; v < n + model->rows; v++) {
         if (place[v] < 0)
             continue;
         equations->origin[place[v] + (v < n ? 0 : cols)] = v;
         if (v >= n)
             continue;
-        append_kept(&part->a, place[v], &self->trimmed.model.a, v, place + n);
+        append_kept(&part->a, place[v], self->trimmed, v, place + n);
         append_kept(&part->h, place[v], &model->h, v, place);
     }
-    return !part->pool.failed &&
-           transform_scale(&equations->chain, &equations->scaling, &part->pool);
+    return transform_scale(&equations->chain, &equations->scaling, &equations->chain.pool);
 }
 
 /* Returns the largest residual, each as a part of its own terms. */
@@ -177,6 +210,8 @@ static double find_residuals(Polisher *self, Equations *equations) {
     sum_rows(&self->model->a, self->x, self->row);
     for (int k = 0; k < cols + equations->chain.model.rows; k++) {
         int v = equations->origin[k];
+        if (v < 0)
+            continue;
         Sum sum = v < n ? reduced_cost(self, v) : self->row[v - n];
         double residual = -sum_less(sum, v < n ? 0 : self->level[v]);
         double scale = v < n ? scaling->col[k] * scaling->objective : scaling->row[k - cols];
@@ -194,15 +229,15 @@ static void take_step(Polisher *self, Equations *equations) {
     int n = self->model->cols, cols = equations->chain.model.cols,
         size = cols + equations->chain.model.rows;
     double weight = 1e6 / vector_largest(size, equations->rhs);
-    newton_solve(&equations->newton, equations->rhs, equations->step);
+    newton_solve(equations->newton, equations->rhs, equations->step);
     if (self->way.is_precise)
-        newton_refine(&equations->newton, equations->rhs, (Weights){weight, weight},
+        newton_refine(equations->newton, equations->rhs, (Weights){weight, weight},
                       equations->step);
     for (int k = 0; k < size && vector_is_finite(1, equations->step + k); k++) {
         int v = equations->origin[k];
-        if (v < n)
+        if (v >= 0 && v < n)
             self->x[v] += equations->step[k] * scaling->col[k];
-        else
+        else if (v >= n)
             self->y[v - n] -= equations->step[k] * scaling->row[k - cols] / scaling->objective;
     }
 }
@@ -214,9 +249,12 @@ static bool factor_equations(Polisher *self, Equations *equations) {
                              .most_flops = solve->strategy.most_flops};
     vector_fill(part->cols, self->way.proximal.columns, equations->diagonal);
     vector_fill(part->rows, self->way.proximal.rows, equations->diagonal + part->cols);
-    return newton_analyse(&equations->newton, &part->h, &part->a, options, solve->error) &&
-           newton_factor(&equations->newton, equations->diagonal, (Regularisation){0},
-                         solve->error);
+    for (int k = 0; k < part->cols + part->rows; k++)
+        if (equations->origin[k] < 0)
+            equations->diagonal[k] = PINNED;
+    return (self->analysed ||
+            newton_analyse(equations->newton, &part->h, &part->a, options, solve->error)) &&
+           newton_factor(equations->newton, equations->diagonal, (Regularisation){0}, solve->error);
 }
 
 /* Takes steps for as long as each halves the residual. */
@@ -234,21 +272,35 @@ static bool take_steps(Polisher *self, Equations *equations) {
     }
     self->is_held_back = vector_largest(equations->chain.model.cols, equations->rhs) >
                          ROUNDING * equations->column_terms;
-    return !equations->newton.failed || out_of_memory(self->solve->error);
+    return !equations->newton->failed || out_of_memory(self->solve->error);
 }
 
 static bool solve_equations(Polisher *self) {
     Equations equations = {0};
-    chain_start_owning(&equations.chain, &(Model){0});
-    int *place = NEW_UNSET(&self->chain.pool, int, self->model->cols + self->model->rows);
-    bool done = place && gather_equations(self, &equations, place)
+    equations.newton = self->analysed ? self->analysed : &equations.own;
+    rest_on_levels(self);
+    bool done = (self->analysed ? pin_equations : gather_equations)(self, &equations)
                     ? take_steps(self, &equations)
                     : out_of_memory(self->solve->error);
-    self->is_refused = equations.newton.refused_flops > 0;
-    pool_release(&self->chain.pool, place);
-    newton_free(&equations.newton);
+    self->is_refused = equations.own.refused_flops > 0;
+    newton_free(&equations.own);
     chain_free(&equations.chain);
     return done;
+}
+
+/* Postsolve computes a column from its row, and a row's dual from a column. So a value that belongs
+ * on a bound, or a dual that should be 0, may miss it by rounding. */
+static void remove_noise_of_postsolve(const Model *model, PrimalDual point) {
+    double near = NOISE * larger(1, vector_largest(model->cols, point.x)),
+           least_y = NOISE * vector_largest(model->rows, point.y);
+    for (int j = 0; j < model->cols; j++) {
+        if (fabs(point.x[j] - model->lower[j]) <= near)
+            point.x[j] = model->lower[j];
+        else if (fabs(point.x[j] - model->upper[j]) <= near)
+            point.x[j] = model->upper[j];
+    }
+    for (int i = 0; i < model->rows; i++)
+        point.y[i] = fabs(point.y[i]) > least_y ? point.y[i] : 0;
 }
 
 /* Maps the point to the user's model, in `offered`. Values below `noise` times the largest become
@@ -263,7 +315,9 @@ static void take_back(Polisher *self, double noise) {
     }
     for (int i = 0; i < model->rows; i++)
         self->offered.y[i] = fabs(self->y[i]) > least_y ? self->y[i] : 0;
-    chain_back(&self->chain, self->offered);
+    chain_back(self->chain, self->offered);
+    if (self->analysed && noise > 0)
+        remove_noise_of_postsolve(self->solve->model, self->offered);
 }
 
 /* A finish must end on the active set. A stalled point needs only to pass. */
@@ -278,28 +332,24 @@ static bool offer(Polisher *self, double noise, bool is_accurate) {
     return is_accepted && (self->is_finish || !referee_suspects_violation(referee));
 }
 
-static bool set_up(Polisher *self) {
-    Chain *chain = &self->chain;
+/* The start is a point of the chain's last model. */
+static bool set_up(Polisher *self, const double *x, const double *y) {
+    Pool *pool = &self->pool;
+    const Model *whole = self->solve->model;
     int n = self->model->cols, m = self->model->rows;
-    const Candidate *best = referee_best(self->solve->referee);
-    const double *x = best->x, *y = best->y;
-    self->forgets_duals = verdict_is_fragile(best->verdict, self->solve->options->tolerance);
-    double next_horizon;
-    if (!transform_minimise(&self->trimmed) ||
-        !transform_trim(&self->trimmed, self->solve->strategy.horizon, &next_horizon) ||
-        !transform_scale(&self->trimmed, &self->scaling, &chain->pool) ||
-        !transform_minimise(chain) || !transform_fixed_terms(chain) ||
-        !transform_scale(chain, &self->scaling, &chain->pool) || !chain_take_start(chain, &x, &y))
-        return false;
-    self->start_x = COPY(&chain->pool, x, n);
-    self->start_y = COPY(&chain->pool, y, m);
-    self->x = NEW_UNSET(&chain->pool, double, n);
-    self->y = NEW_UNSET(&chain->pool, double, m);
-    self->level = NEW_UNSET(&chain->pool, double, n + m);
-    self->row = NEW_UNSET(&chain->pool, Sum, m);
+    self->began_optimal = solve_is_optimal(self->solve);
+    self->forgets_duals =
+        verdict_is_fragile(solve_best(self->solve)->verdict, self->solve->options->tolerance);
+    self->start_x = COPY(pool, x, n);
+    self->start_y = COPY(pool, y, m);
+    self->x = NEW_UNSET(pool, double, n);
+    self->y = NEW_UNSET(pool, double, m);
+    self->level = NEW_UNSET(pool, double, n + m);
+    self->row = NEW_UNSET(pool, Sum, m);
     self->offered =
-        (PrimalDual){NEW_UNSET(&chain->pool, double, n), NEW_UNSET(&chain->pool, double, m)};
-    return !chain->pool.failed;
+        (PrimalDual){NEW_UNSET(pool, double, whole->cols), NEW_UNSET(pool, double, whole->rows),
+                     NEW(pool, double, whole->cols)};
+    return !pool->failed;
 }
 
 static void start_afresh(Polisher *self) {
@@ -326,11 +376,16 @@ static Outcome polish(Polisher *self, Way way) {
         int releases = 0, changes = correct_levels(self, &releases);
         self->is_settled = changes == 0;
         bool is_accurate = releases == 0 && !self->is_held_back;
-        if (offer(self, NOISE, is_accurate) || offer(self, 0, is_accurate))
+        /* A method's analysis has no form for the way that mends a point that was held back. */
+        bool is_ready = !(self->analysed && self->is_held_back);
+        if (is_ready && (offer(self, NOISE, is_accurate) || offer(self, 0, is_accurate)))
             return OUTCOME_ACCEPTED;
         /* Stop once the active set settles. A finish also stops if the changes double, since it has
          * an optimum to fall back on. */
         if (changes == 0 || (self->is_finish && changes / 2 > larger_int(last_changes, 10)))
+            break;
+        /* A method can sharpen the guess for less than further rounds would cost. */
+        if (self->analysed && changes > last_changes / 2)
             break;
         last_changes = changes;
     }
@@ -353,14 +408,26 @@ static Outcome try_ways(Polisher *self) {
     return outcome;
 }
 
+/* On the model as read, with an analysis for each round. */
 static Outcome run(Solve *solve, bool is_finish) {
-    Polisher self = {solve, .model = &self.chain.model, .is_finish = is_finish};
-    self.began_optimal = referee_status(solve->referee) == STATUS_OPTIMAL;
-    chain_start(&self.chain, solve->model);
-    chain_start(&self.trimmed, solve->model);
-    Outcome outcome = set_up(&self) ? try_ways(&self) : outcome_out_of_memory(solve->error);
-    chain_free(&self.trimmed);
-    chain_free(&self.chain);
+    Chain chain, trimmed;
+    Scaling scaling = {0};
+    double next_horizon;
+    const double *x = solve_best(solve)->x, *y = solve_best(solve)->y;
+    Polisher self = {solve, .chain = &chain, &chain.model, .trimmed = &trimmed.model.a,
+                     .is_finish = is_finish};
+    chain_start(&chain, solve->model);
+    chain_start(&trimmed, solve->model);
+    bool is_ready = transform_minimise(&trimmed) &&
+                    transform_trim(&trimmed, solve->strategy.horizon, &next_horizon) &&
+                    transform_scale(&trimmed, &scaling, &chain.pool) &&
+                    transform_minimise(&chain) && transform_fixed_terms(&chain) &&
+                    transform_scale(&chain, &scaling, &chain.pool) &&
+                    chain_take_start(&chain, &x, &y) && set_up(&self, x, y);
+    Outcome outcome = is_ready ? try_ways(&self) : outcome_out_of_memory(solve->error);
+    pool_free(&self.pool);
+    chain_free(&trimmed);
+    chain_free(&chain);
     return outcome;
 }
 
@@ -376,4 +443,20 @@ Outcome polish_optimum(Solve *solve) {
         return OUTCOME_STOPPED;
     solve_note_step(solve, "crossover");
     return run(solve, true);
+}
+
+Outcome polish_in_place(Solve *solve, const Chain *chain, const double *x, const double *y,
+                        Newton *analysed) {
+    if (team_must_stop(&solve->team, 0))
+        return OUTCOME_STOPPED;
+    solve_note_step(solve, "crossover");
+    Polisher self = {solve, .chain = chain, &chain->model, analysed, .is_finish = true};
+    Outcome outcome =
+        set_up(&self, x, y) ? polish(&self, slight) : outcome_out_of_memory(solve->error);
+    if (outcome == OUTCOME_STALLED && self.is_settled && !self.is_held_back)
+        outcome = polish(&self, for_rows);
+    if (outcome == OUTCOME_ACCEPTED)
+        log_note(solve->options, "crossover", "found the active set on the method's own system");
+    pool_free(&self.pool);
+    return outcome == OUTCOME_STALLED && self.is_settled ? OUTCOME_UNSUITED : outcome;
 }

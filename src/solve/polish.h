@@ -10,5 +10,10 @@
 Outcome polish_point(Solve *solve);
 /* The same from an optimum, as the crossover of a QP. Only the clock limits it. */
 Outcome polish_optimum(Solve *solve);
+/* The same from a point of the chain's last model, whose Newton system a method has analysed. A
+ * round then costs one iteration of that method. It stalls if it does not find the active set, and
+ * is unsuited if it does but the point is refused. */
+Outcome polish_in_place(Solve *solve, const Chain *chain, const double *x, const double *y,
+                        Newton *analysed);
 
 #endif

@@ -123,7 +123,7 @@ bool solve_lcp(const Sparse *m, const double *q, const SolveOptions *options, So
                Warnings *warnings, Error *error) {
     SolveOptions begun = *options;
     Budget budget = budget_start(&begun);
-    double cpu_started = machine_cpu_seconds();
+    double cpu_started = solve_cpu_seconds(options);
     NearestPoint self = {.problem = PROBLEM_LCP};
     Model qp = {0};
     *solution = solution_empty();
@@ -135,7 +135,7 @@ bool solve_lcp(const Sparse *m, const double *q, const SolveOptions *options, So
     lcp_restate(solution);
     chain_free(&self.chain);
     solution->seconds = machine_seconds() - budget.started;
-    solution->cpu_seconds = machine_cpu_seconds() - cpu_started;
+    solution->cpu_seconds = solve_cpu_seconds(options) - cpu_started;
     return done;
 }
 
@@ -143,7 +143,7 @@ bool solve_ldp(const Sparse *b, const double *c, const double *point, const Solv
                Solution *solution, Warnings *warnings, Error *error) {
     SolveOptions begun = series_begin(options, PROBLEM_LDP);
     Budget budget = budget_start(&begun);
-    double cpu_started = machine_cpu_seconds();
+    double cpu_started = solve_cpu_seconds(options);
     NearestPoint self = {.problem = PROBLEM_LDP};
     Model qp;
     *solution = solution_empty();
@@ -159,6 +159,6 @@ bool solve_ldp(const Sparse *b, const double *c, const double *point, const Solv
     }
     chain_free(&self.chain);
     solution->seconds = machine_seconds() - budget.started;
-    solution->cpu_seconds = machine_cpu_seconds() - cpu_started;
+    solution->cpu_seconds = solve_cpu_seconds(options) - cpu_started;
     return done;
 }

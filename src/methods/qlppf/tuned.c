@@ -8,6 +8,8 @@
 #define VANISHED 1e-18
 
 enum { MAX_ITERATIONS = 500, PATIENCE = 12, ITERATIONS_IN_DOUBT = 3 };
+/* A finish that stalls has cost a few iterations, so the tries are few. */
+enum { MOST_FINISHES = 5 };
 
 /* In the scaled model, a size from which an iterate may be on its way along a ray. */
 #define DIVERGED 1e3
@@ -29,6 +31,8 @@ typedef struct {
     Measures record;     /* the lowest so far */
     int idle;            /* iterations since any of those records fell */
     double refused_gain; /* gain / fault of the last direction that was offered */
+    bool is_accepted;    /* a point was, and the path goes on only for the finish */
+    int finishes;        /* that were tried */
 } PathFollower;
 
 static double relative_gap(const PathFollower *self, double gap) {
@@ -157,7 +161,19 @@ static bool report(PathFollower *self, Pair steps) {
 }
 
 static Outcome end_with_best(PathFollower *self, Outcome otherwise) {
+    if (self->is_accepted)
+        return OUTCOME_ACCEPTED;
     return finish_with(self->run, self->best_x, self->best_y, otherwise);
+}
+
+/* The active set shows more clearly with each iteration, so a finish that stalls is tried again
+ * further along the path. */
+static Outcome try_finish(PathFollower *self) {
+    Path *path = &self->path;
+    Run *run = self->run;
+    if (!run->try_finish || self->finishes++ == MOST_FINISHES)
+        return OUTCOME_ACCEPTED;
+    return run->try_finish(run, path->v, path->y, &path->newton);
 }
 
 static Outcome follow_path(PathFollower *self) {
@@ -179,7 +195,13 @@ static Outcome follow_path(PathFollower *self) {
 
         bool go_on = report(self, move.steps);
         if (assess(self) && run->offer(run, path->v, path->y) && !run->is_doubted)
-            return OUTCOME_ACCEPTED;
+            self->is_accepted = true;
+        if (self->is_accepted) {
+            Outcome outcome = try_finish(self);
+            if (outcome != OUTCOME_STALLED || !go_on)
+                return outcome == OUTCOME_FAILED ? outcome : OUTCOME_ACCEPTED;
+            continue;
+        }
         if (run->is_doubted)
             left = smaller_int(left, ITERATIONS_IN_DOUBT + 1);
         if (!go_on) {

@@ -1,7 +1,7 @@
 """Linear programs, convex quadratic programs and non-negative least squares, with checked answers.
 
-`linprog` and `nnls` stand in for SciPy's. `solve_qp`, `lcp` and `ldp` solve one problem each, and a
-`Solver` holds a model that can be read, edited and solved again. The modules `cvxpy`, `linopy`,
+`linprog` and `nnls` stand in for SciPy's. `solve_qp`, `lcp` and `ldp` solve one problem or a stack,
+and a `Solver` holds a model that can be read, edited and solved again. The modules `cvxpy`, `linopy`,
 `optlang` and `qpsolvers` of this package serve the packages that have those names.
 """
 
@@ -15,6 +15,7 @@ from ._nnls import nnls
 from ._qp import lcp, ldp, solve_qp
 from ._result import Conflict, Result
 from ._solver import Solver
+from ._stack import Results
 
 __version__ = version()
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "Exact",
     "PerigeeError",
     "Result",
+    "Results",
     "Solver",
     "__version__",
     "lcp",

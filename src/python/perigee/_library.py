@@ -69,6 +69,12 @@ class Matrix(ctypes.Structure):
         return np.sqrt(np.bincount(np.arange(self.cols).repeat(lengths), value**2, self.cols))
 
 
+class Stacked(ctypes.Structure):
+    """A perigee_stacked."""
+
+    _fields_ = (("name", c_char_p), ("values", c_void_p), ("stride", c_int64))
+
+
 def call_with_hessian(handle: "Handle", function: Any, a: Matrix | None, H: MatrixLike) -> None:
     """NumPy stores a matrix by rows, and the transpose of a symmetric one saves a copy by columns.
 
@@ -183,7 +189,8 @@ def load() -> ctypes.CDLL:
         "set_log": [None, LogCallback, pointer],
         "set_stop": [None, StopCallback, pointer],
         "solve": [c_int],
-        "nnls": [c_int, matrix, matrix, matrix],
+        "nnls_from": [c_int, matrix, matrix, matrix, matrix],
+        "solve_stack": [c_int, c_char_p, c_int32, c_int32, c_int32, pointer],
         "lcp": [c_int, matrix, pointer],
         "ldp": [c_int, matrix, pointer, pointer],
         "get_status": [c_int],
