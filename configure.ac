@@ -110,22 +110,25 @@ test $found = yes || PERIGEE_MISSING([CHOLMOD (SuiteSparse 5 to 7)])
 PERIGEE_FIND([cholmod_libs], [cholmod_start], ["`$PKG_CONFIG --libs CHOLMOD 2>/dev/null`" -lcholmod])
 test -n "$cholmod_libs" || PERIGEE_MISSING([CHOLMOD (SuiteSparse 5 to 7)])
 
+AC_CHECK_HEADER([metis.h], [], [PERIGEE_MISSING([METIS 5.1 or later])])
+PERIGEE_FIND([metis_libs], [METIS_NodeND], [-lmetis "-lmetis -lGKlib"])
+test -n "$metis_libs" || PERIGEE_MISSING([METIS 5.1 or later])
+
 dnl CHOLMOD 3 starts OpenMP threads of its own, which only the runtime can hold back.
 PERIGEE_FIND([openmp_libs], [omp_set_max_active_levels], [-lgomp -lomp])
 test -z "$openmp_libs" || FEATURES="$FEATURES -DHAVE_OMP_SET_MAX_ACTIVE_LEVELS"
 SHARED_LIBS=$LIBS
 
 dnl Loading these libraries takes longer than solving most small models, so archives are preferred.
-dnl METIS is inside CHOLMOD from SuiteSparse 6 on; before that Debian has it only as a shared library.
+dnl Debian has METIS only as a shared library.
 dnl aarch64 has no libquadmath.
 PROGRAM_LIBS=$SHARED_LIBS
 if test "$enable_static_libraries" != no; then
   archives="-Wl,-Bstatic $cholmod_libs -lamd -lcolamd -lcamd -lccolamd -lsuitesparseconfig $blas_libs $openmp_libs $small_libs"
   LIBS=$SYSTEM_LIBS
   PERIGEE_FIND([static_libs], [cholmod_analyze cholmod_factorize dpstrf_ dgelsy_ dgeqrf_ dlarfb_ inflate lzma_code unzOpen2_64 json_loadb utf8proc_decompose],
-    ["$archives -Wl,-Bdynamic" "$archives -lgfortran -lquadmath -Wl,-Bdynamic" \
-     "$archives -Wl,-Bdynamic -l:libmetis.so.5" "$archives -lgfortran -lquadmath -Wl,-Bdynamic -l:libmetis.so.5" \
-     "$archives -lgfortran -Wl,-Bdynamic" "$archives -lgfortran -Wl,-Bdynamic -l:libmetis.so.5"])
+    ["$archives -Wl,-Bdynamic $metis_libs" "$archives -lgfortran -lquadmath -Wl,-Bdynamic $metis_libs" \
+     "$archives -lgfortran -Wl,-Bdynamic $metis_libs"])
   dnl The linker passes over a folder that has only the shared library, as conda's has, and may find
   dnl the archive of another release.
   if test -n "$static_libs"; then

@@ -6,8 +6,8 @@ set -eu
 
 packages_of() {
     case $1 in
-    build) echo gcc libc6-dev make autoconf pkg-config libsuitesparse-dev libopenblas-dev zlib1g-dev \
-        libbz2-dev liblzma-dev libzstd-dev libexpat1-dev libgmp-dev \
+    build) echo gcc libc6-dev make autoconf pkg-config libsuitesparse-dev libmetis-dev libopenblas-dev \
+        zlib1g-dev libbz2-dev liblzma-dev libzstd-dev libexpat1-dev libgmp-dev \
         libminizip-dev libjansson-dev libutf8proc-dev bzip2 xz-utils zstd zip \
         check jq parallel procps glpk-utils bsdutils strace locales ;;
     lint) echo clang-format clang-tidy shellcheck mandoc python3-venv ;;
@@ -27,7 +27,7 @@ done
 if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
     cat <<EOT
 setup: this is not Debian, so nothing is installed. Building needs a C11 compiler, GNU make,
-Autoconf, CHOLMOD (SuiteSparse 5 to 7), an optimised BLAS with LAPACK such as OpenBLAS,
+Autoconf, CHOLMOD (SuiteSparse 5 to 7), METIS, an optimised BLAS with LAPACK such as OpenBLAS,
 zlib, libbz2, liblzma, libzstd, Expat, minizip, Jansson, utf8proc and GMP.
 The tests also need Check, bash, jq, GNU parallel, pkill, script, strace, localedef, glpsol, bzip2, xz, zstd
 and zip. In Debian's names:

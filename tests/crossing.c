@@ -13,6 +13,8 @@ static const struct {
     [CROSS_WEIGHTS] = {"weights", 4},
     [CROSS_ORIGIN] = {"origin", 4},
     [CROSS_SYMMETRY] = {"symmetry", 25},
+    [CROSS_LIKE_ROWS] = {"like-rows", 25},
+    [CROSS_MANY_ROWS] = {"many-rows", 25},
     [CROSS_ROUNDING] = {"rounding", 2},
     [CROSS_UNITS] = {"units", 4},
     [CROSS_COST_UNIT] = {"cost-unit", 4},
@@ -75,6 +77,11 @@ static void change_model(Crossing *it, Random *random) {
     has[CROSS_SYMMETRY] &= known->model.cols < 1000;
     has[CROSS_UNITS] &= !has[CROSS_SYMMETRY];
     has[CROSS_FAR_BOUNDS] &= known->status != STATUS_UNBOUNDED;
+    bool may_grow =
+        !has[CROSS_SYMMETRY] && known->model.cols < 1000 && known->status != STATUS_UNBOUNDED;
+    has[CROSS_LIKE_ROWS] &= may_grow;
+    has[CROSS_MANY_ROWS] &= may_grow && !has[CROSS_METHOD] && !has[CROSS_LIKE_ROWS] &&
+                            !model_is_quadratic(&known->model);
     has[CROSS_ROUNDING] |= has[CROSS_UNITS] || has[CROSS_COST_UNIT];
     if (has[CROSS_WEIGHTS])
         add_weights(known, random);
@@ -82,6 +89,8 @@ static void change_model(Crossing *it, Random *random) {
         move_origin(known, random);
     if (has[CROSS_SYMMETRY])
         add_symmetry(known, random);
+    if (has[CROSS_LIKE_ROWS] || has[CROSS_MANY_ROWS])
+        add_slack_rows(known, has[CROSS_LIKE_ROWS] ? 12000 : 110000, has[CROSS_LIKE_ROWS], random);
     if (has[CROSS_ROUNDING])
         use_decimal_units(known, has[CROSS_UNITS] ? 3 : 0, has[CROSS_COST_UNIT] ? 12 : 0, random);
     if (has[CROSS_FAR_BOUNDS])

@@ -290,6 +290,32 @@ void add_symmetry(Known *known, Random *random) {
     known->unit = all.unit;
 }
 
+void add_slack_rows(Known *known, int entries, bool are_alike, Random *random) {
+    Model *model = &known->model;
+    int n = model->cols, m = model->rows, length = are_alike ? n : 2,
+        rows = m + entries / length + 1;
+    double *lower = NEW(&model->pool, double, rows), *upper = NEW(&model->pool, double, rows);
+    Triplets list = {0};
+    list_entries(&list, &model->a, 0, 0);
+    vector_copy(m, model->row_lower, lower);
+    vector_copy(m, model->row_upper, upper);
+    for (int i = m; i < rows; i++) {
+        double activity = 0;
+        for (int k = 0, first = random_below(random, n); k < length; k++) {
+            int j = (first + k * (are_alike ? 1 : between(random, 1, n))) % n;
+            int value = are_alike && k > 0 ? 1 + j % 3 : between(random, 4, 99);
+            triplets_add(&list, i, j, value);
+            activity += value * known->x[j];
+        }
+        lower[i] = floor(activity) - between(random, 1, 999);
+        upper[i] = INFINITY;
+    }
+    model->rows = rows;
+    model->row_lower = lower;
+    model->row_upper = upper;
+    set_matrix(&model->a, rows, &list, model);
+}
+
 /* The double nearest to the decimal, as a file would give it. */
 static double shifted(double number, int digits) {
     char text[64];

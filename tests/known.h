@@ -42,6 +42,9 @@ void add_weights(Known *known, Random *random);
 void move_origin(Known *known, Random *random);
 /* Copies of the model, enough to be folded, and rows that tie three together. */
 void add_symmetry(Known *known, Random *random);
+/* Rows that the optimum satisfies, with so many entries in all. If they are `alike` they differ in
+ * one entry, and otherwise each has a few. Not for an unbounded model. */
+void add_slack_rows(Known *known, int entries, bool are_alike, Random *random);
 /* Multiplies each row and column by a power of ten of up to so many digits, and the objective too.
  * With 0 digits, all rows are in tenths or hundredths. */
 void use_decimal_units(Known *known, int digits, int objective_digits, Random *random);

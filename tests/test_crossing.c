@@ -20,6 +20,8 @@ typedef enum {
     SAW_FREE_COLUMNS,
     SAW_ACTIVE_SET,
     SAW_STACK,
+    SAW_LIKE_ROWS,
+    SAW_WORKING_SET,
     SAW_FINISH_IN_PLACE,
     SIGHTS
 } Sight;
@@ -111,6 +113,8 @@ static Grade grade_bound(Trial *trial, perigee_status status) {
 
 static void read_log(const char *line, void *seen) {
     ((int *)seen)[SAW_FOLDING] += strncmp(line, "folded", 6) == 0;
+    ((int *)seen)[SAW_LIKE_ROWS] += strncmp(line, "like rows", 9) == 0;
+    ((int *)seen)[SAW_WORKING_SET] += strncmp(line, "working set", 11) == 0;
     ((int *)seen)[SAW_SECOND_ORIGIN] += strstr(line, "moved origin") != NULL;
     ((int *)seen)[SAW_LATER_ROUND] += strstr(line, " round=2") != NULL;
     ((int *)seen)[SAW_FINISH_IN_PLACE] += strstr(line, "on the method's own system") != NULL;
@@ -220,7 +224,7 @@ START_TEST(no_combination_makes_a_false_claim) {
     for (int seed = first; seed < first + count; seed++) {
         Crossing it = crossing_draw(seed);
         Trial trial = {&it, seen};
-        if (seed % 2 == 0)
+        if (seed % 2 == 0 || it.has[CROSS_MANY_ROWS] || it.has[CROSS_LIKE_ROWS])
             perigee_set_log(it.solver, read_log, seen);
         Grade grade = grade_solve(&trial);
         if (grade == RIGHT && seed % 3 == 0 && restart_on_active_set(&trial))

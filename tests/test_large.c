@@ -232,14 +232,16 @@ END_TEST
 
 /* A few dual steps meet the demands, or show that one is too large. */
 START_TEST(the_simplex_method_wins_a_race_in_the_same_way_each_time) {
-    Status status = _i ? STATUS_INFEASIBLE : STATUS_OPTIMAL;
-    Model model = packing(2400, _i ? 1000 : 1);
+    Status status = _i % 2 ? STATUS_INFEASIBLE : STATUS_OPTIMAL;
+    Model model = packing(2400, _i % 2 ? 1000 : 1);
     SolveOptions options = solve_defaults();
     options.presolve = false;
     options.threads = 1;
+    options.method = &qlppf_method;
+    options.crossover = CROSSOVER_ON;
     Solution alone = solve_expecting(status, &model, &options, 0);
-    ck_assert_str_eq(alone.method, "qlppf");
-    options.threads = 2;
+    options.method = NULL;
+    options.threads = 1 + _i / 2;
     Solution first = solve_expecting(status, &model, &options, 0),
              second = solve_expecting(status, &model, &options, 0);
     ck_assert_str_eq(first.method, "simplex");
@@ -251,6 +253,18 @@ START_TEST(the_simplex_method_wins_a_race_in_the_same_way_each_time) {
     solution_free(&alone);
     solution_free(&first);
     solution_free(&second);
+    model_free(&model);
+}
+END_TEST
+
+START_TEST(the_race_goes_on_when_the_factor_is_refused) {
+    Model model = packing(15000, 1);
+    SolveOptions options = solve_defaults();
+    options.presolve = false;
+    options.threads = _i;
+    Solution solution = solve_expecting(STATUS_OPTIMAL, &model, &options, 0);
+    ck_assert(strcmp(solution.method, "simplex") == 0 && !took_step(&solution, "penalty"));
+    solution_free(&solution);
     model_free(&model);
 }
 END_TEST
@@ -367,7 +381,8 @@ Suite *large_suite(void) {
     tcase_add_loop_test(tests, gradient_steps_find_rays, 0, 4);
     tcase_add_test(tests, gradient_steps_are_the_same_on_any_number_of_threads);
     tcase_add_test(tests, auto_does_without_a_factor_that_is_too_dear);
-    tcase_add_loop_test(tests, the_simplex_method_wins_a_race_in_the_same_way_each_time, 0, 2);
+    tcase_add_loop_test(tests, the_simplex_method_wins_a_race_in_the_same_way_each_time, 0, 4);
+    tcase_add_loop_test(tests, the_race_goes_on_when_the_factor_is_refused, 1, 3);
     tcase_add_loop_test(tests, a_long_chain_reaches_a_vertex, 0, 2);
     tcase_add_test(tests, pushes_along_a_chain_are_taken_together);
     tcase_add_test(tests, an_offer_waits_until_the_simplex_method_has_used_its_share);

@@ -58,7 +58,7 @@ static int factor(Bench *bench) {
     Sparse sparse;
     int replaced = 0;
     ck_assert(sparse_from_dense(&sparse, bench->m, bench->m, bench->basis, &bench->pool) &&
-              lu_factor(&bench->lu, &sparse, 0.1, bench->stand_in, NULL));
+              lu_factor(&bench->lu, &sparse, 0.1, 0, bench->stand_in, NULL));
     for (int k = 0; k < bench->m; k++) {
         if (bench->stand_in[k] < 0)
             continue;
@@ -87,12 +87,13 @@ static void assert_solves(Bench *bench) {
 static const struct {
     int m;
     double density;
-} shapes[] = {{1, 1}, {7, 0.2}, {90, 0.02}, {90, 0.9}, {200, 0.03}, {1100, 0.0005}};
+} shapes[] = {{1, 1}, {7, 0.2}, {90, 0.02}, {90, 0.9}, {300, 0.9}, {200, 0.03}, {1100, 0.0005}};
 
 START_TEST(solves_stay_right_through_exchanges) {
     Bench bench;
     bench_create(&bench, shapes[_i].m, shapes[_i].density);
     ck_assert_int_eq(factor(&bench), 0);
+    ck_assert(bench.lu.block_size > 0 || bench.density != 0.9);
     double *entering = NEW(&bench.pool, double, bench.m);
     for (int exchange = 0; exchange < 130; exchange++) {
         draw_vector(&bench, entering);

@@ -16,7 +16,7 @@ typedef struct {
 void product_space_create(ProductSpace *space, const Sparse *a, const Sparse *h, Pool *pool);
 
 /* row[i] = the product of row i of the matrix with x */
-void multiply_rows(const Sparse *a, const double *x, const ProductSpace *space, Sum *row);
+void multiply_rows(const Sparse *a, const double *x, const ProductSpace *given, Sum *row);
 /* column[j] -= the product of column j with y */
 void subtract_column_products(const Sparse *a, const double *y, const ProductSpace *space,
                               Sum *column);

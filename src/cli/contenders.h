@@ -26,7 +26,7 @@ typedef struct {
 /* Makes a contender of each method in each variant. False with a usage error. */
 bool contenders_read(Contenders *contenders, Error *error);
 /* Gives the options the method, variant and parameters of contender k, if there is such a one. */
-void contenders_apply(const Contenders *contenders, int k, SolveOptions *options);
+void contenders_apply(const Contenders *self, int k, SolveOptions *options);
 /* Adds those to a result's settings. False when memory runs out. */
 bool contenders_record(const Contenders *contenders, int k, GivenOptions *given);
 

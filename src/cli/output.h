@@ -54,7 +54,7 @@ void output_end_model(Output *output, bool has_result);
 
 /* For a batch, whose workers cannot know who is first. */
 void output_write_headings(Output *output);
-void output_report(Output *output, const Report *report);
+void output_report(Output *output, const Report *given);
 /* Draws a problem, once all the contenders have reported on it. */
 void output_plot(Output *output, Picture picture);
 /* Ends the line of a problem in the table of a comparison. */

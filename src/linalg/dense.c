@@ -11,6 +11,8 @@ void dgemm_(Flag, Flag, Int, Int, Int, Real, Real, Int, Real, Int, Real, double 
 void dgemv_(Flag, Int, Int, Real, Real, Int, Real, Int, Real, double *, Int, size_t);
 void dsyrk_(Flag, Flag, Int, Int, Real, Real, Int, Real, double *, Int, size_t, size_t);
 void dtrsv_(Flag, Flag, Flag, Int, Real, Int, double *, Int, size_t, size_t, size_t);
+void dtrsm_(Flag, Flag, Flag, Flag, Int, Int, Real, Real, Int, double *, Int, size_t, size_t,
+            size_t, size_t);
 void dtrtri_(Flag, Flag, Int, double *, Int, int *, size_t, size_t);
 void dpotrf_(Flag, Int, double *, Int, int *, size_t);
 void dpstrf_(Flag, Int, double *, Int, int *, int *, Real, double *, int *, size_t);
@@ -158,6 +160,11 @@ bool dense_cholesky(int n, double *a, int lda) {
 void dense_solve_lower(Transpose ta, int n, const double *l, int lda, double *x) {
     if (n > 0)
         dtrsv_("L", flag(ta), "N", &n, l, &lda, x, &unit_stride, 1, 1, 1);
+}
+
+void dense_solve_unit_lower(int n, int count, const double *l, int lda, double *b, int ldb) {
+    const double one = 1;
+    dtrsm_("L", "L", "N", "U", &n, &count, &one, l, &lda, b, &ldb, 1, 1, 1, 1);
 }
 
 void dense_invert_lower(int n, double *l, int lda) {

@@ -29,6 +29,8 @@ void dense_mirror_upper(int n, double *a);
 bool dense_cholesky(int n, double *a, int lda);
 /* x = op(L)^-1 x for a lower triangle L. */
 void dense_solve_lower(Transpose ta, int n, const double *l, int lda, double *x);
+/* B = L^-1 B for the n x count matrix B, where the diagonal of L is taken as 1. */
+void dense_solve_unit_lower(int n, int count, const double *l, int lda, double *b, int ldb);
 /* Overwrites L with its inverse. It must be zero above the diagonal. */
 void dense_invert_lower(int n, double *l, int lda);
 /* Overwrites the lower triangle of a semidefinite A with the first `rank` columns of L, where

@@ -41,7 +41,7 @@ static void add_start(Cuts *cuts, const Run *run) {
 CutSearch cut_search_begin(Cuts *cuts, Run *run) {
     int count = cuts->ldp.model->cols + cuts->ldp.model->rows;
     bool is_new = cuts->face.size == 0;
-    cuts_add_equations(cuts); /* with no inequalities, this is Shariq's Theorem 3.1 */
+    cuts_add_equations(cuts, run->team); /* with no inequalities, this is Shariq's Theorem 3.1 */
     if (run->start_x && is_new)
         add_start(cuts, run);
     memset(cuts->is_marked, 0, (size_t)count);

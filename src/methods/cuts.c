@@ -172,14 +172,17 @@ bool cuts_add(Cuts *cuts, int v, int side) {
     return true;
 }
 
-void cuts_add_equations(Cuts *cuts) {
+void cuts_add_equations(Cuts *cuts, Team *team) {
+    enum { MEMBERS_BETWEEN_ASKING = 32 };
     const Model *model = cuts->ldp.model;
     memset(cuts->is_marked, 0, (size_t)model->cols + (size_t)model->rows);
     for (int k = 0; k < cuts->face.size; k++)
         cuts->is_marked[cuts->face.member[k].id] = true;
     for (int v = 0; v < model->cols + model->rows; v++)
-        if (model_lower(model, v) == model_upper(model, v) && !cuts->is_marked[v])
-            cuts_add(cuts, v, 1);
+        if (model_lower(model, v) == model_upper(model, v) && !cuts->is_marked[v] &&
+            cuts_add(cuts, v, 1) && cuts->face.size % MEMBERS_BETWEEN_ASKING == 0 &&
+            team_must_stop(team, 0))
+            return;
 }
 
 static void set_duals(Cuts *cuts, double sign, const double *weight) {

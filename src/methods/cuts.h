@@ -40,8 +40,8 @@ Outcome solve_on_cuts(const Model *model, Outcome (*search)(Cuts *cuts, Run *run
 
 /* Adds a side of variable v if it is independent of the face. The weights are not updated. */
 bool cuts_add(Cuts *cuts, int v, int side);
-/* Adds every equation that is independent of the face. */
-void cuts_add_equations(Cuts *cuts);
+/* Adds every equation that is independent of the face, or fewer if the team must stop. */
+void cuts_add_equations(Cuts *cuts, Team *team);
 /* The distance from the face's span of the normal of a side, which is left in `normal`. */
 double cuts_probe(Cuts *cuts, int v, int side);
 /* Adds the side last probed, which the face's solution violates, exchanging it for members that it

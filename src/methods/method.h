@@ -97,8 +97,7 @@ struct Run {
     bool cautious;   /* an earlier attempt failed: prefer safety to speed */
     bool is_doubted; /* set by offer: the best point passes, but with a large absolute violation */
     bool impatient;  /* another method is waiting: give up early */
-    bool has_crossover;    /* crossover can finish a point that is nearly optimal */
-    bool is_logged;        /* so an iterate is worth describing in full */
+    bool is_logged;  /* so an iterate is worth describing in full */
     Factoriser factoriser; /* unless --set factor names another */
     double most_flops;     /* see NewtonOptions */
     double refused_flops;  /* set by run_analyse_newton; see Newton */

@@ -72,9 +72,11 @@ static bool choose_basis(Simplex *simplex) {
     }
     Sparse lines;
     Pivots pivots = {0};
-    bool done =
-        !pool.failed && list_candidates(simplex, count, candidate, is_taken, &lines, &pool) &&
-        eliminate_matrix(&pivots, &lines, (PivotRules){THRESHOLD, floor, true}, simplex->team);
+    bool done = !pool.failed &&
+                list_candidates(simplex, count, candidate, is_taken, &lines, &pool) &&
+                eliminate_matrix(&pivots, &lines,
+                                 (PivotRules){THRESHOLD, floor, true, simplex_work_left(simplex)},
+                                 simplex->team);
     for (int i = 0; i < simplex->m; i++)
         simplex->basic[i] = simplex->n + i;
     for (int k = 0; done && k < pivots.rank; k++)
@@ -99,8 +101,24 @@ bool crash_from_point(Simplex *simplex, const double *x, const double *y) {
         simplex->z[j] = y ? simplex->cost[j] - sparse_dot(&simplex->columns, j, row_dual) : 0;
         sparse_add_column(&simplex->columns, j, simplex->x[j], activity);
     }
-    for (int v = 0; v < simplex->size; v++)
+    int inside = 0;
+    for (int v = 0; v < simplex->size; v++) {
         simplex->weight[v] = snap(simplex, v);
+        inside += simplex->weight[v] > INDIFFERENT;
+    }
+    /* A vertex that is not degenerate names its own basis. */
+    if (inside == simplex->m) {
+        long repairs = simplex->repairs;
+        for (int v = 0, position = 0; v < simplex->size; v++)
+            if (simplex->weight[v] > INDIFFERENT)
+                simplex_seat(simplex, v, position++);
+        if (!simplex_factor(simplex))
+            return false;
+        if (simplex->repairs == repairs)
+            return true;
+        for (int i = 0; i < simplex->m; i++)
+            simplex_set_nonbasic(simplex, simplex->basic[i], simplex->x[simplex->basic[i]]);
+    }
     return choose_basis(simplex) && simplex_factor(simplex);
 }
 

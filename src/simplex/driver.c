@@ -16,7 +16,7 @@ static bool has_time(const Simplex *simplex, void *owner) {
     if (simplex_work(simplex) < driver->asked + WORK_BETWEEN_ASKING)
         return true;
     driver->asked = simplex_work(simplex);
-    bool is_spent = driver->most_work > 0 && driver->asked > driver->most_work;
+    bool is_spent = simplex->most_work > 0 && driver->asked > simplex->most_work;
     return !team_must_stop(simplex->team, 0) && !is_spent;
 }
 
@@ -28,7 +28,7 @@ void driver_watch(Driver *driver, Watcher *watcher, void *owner) {
 static bool create(Driver *driver, const Model *model, const Scaling *scaling, Team *team) {
     Simplex *simplex = &driver->simplex;
     bool done = simplex_create(simplex, model, scaling, team);
-    driver->asked = driver->most_work = 0;
+    driver->asked = simplex->most_work = 0;
     driver_watch(driver, NULL, NULL);
     driver->x = NEW_UNSET(&simplex->pool, double, model->cols);
     driver->y = NEW_UNSET(&simplex->pool, double, model->rows);
@@ -76,7 +76,7 @@ bool driver_grow(Driver *driver, const Model *model, Team *team) {
 void driver_renew(Driver *driver, const Model *model, Team *team) {
     Simplex *simplex = &driver->simplex;
     simplex->team = team;
-    driver->asked = driver->most_work = 0;
+    driver->asked = simplex->most_work = 0;
     simplex_renew(simplex, model, scaling_of_objective(model, simplex->unit));
 }
 

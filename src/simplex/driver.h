@@ -8,9 +8,8 @@
 
 typedef struct {
     Simplex simplex;
-    double most_work; /* after which the steps stop; 0 for no limit */
-    double asked;     /* the work at which the team was last asked whether to stop */
-    int scaled_size;  /* the number of variables when the scaling was chosen */
+    double asked;    /* the work at which the team was last asked whether to stop */
+    int scaled_size; /* the number of variables when the scaling was chosen */
     /* What the functions below read off the simplex. */
     double *x, *y, *ray;
     unsigned char *basis;
@@ -30,7 +29,8 @@ void driver_renew(Driver *driver, const Model *model, Team *team);
 bool driver_grow(Driver *driver, const Model *model, Team *team);
 void driver_free(Driver *driver);
 
-/* Lets a watcher decide when the steps stop. NULL gives that back to the team and `most_work`. */
+/* Lets a watcher decide when the steps stop. NULL gives that back to the team and
+ * Simplex.most_work. */
 void driver_watch(Driver *driver, Watcher *watcher, void *owner);
 
 /* The steps perturb the LP, so this recomputes the values and duals of the basis before it puts

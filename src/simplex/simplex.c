@@ -6,6 +6,8 @@
 #define FIRST_TOLERANCE 1e-9
 #define FIRST_THRESHOLD 0.1
 #define LAST_THRESHOLD 0.9
+/* Growth of U by this factor costs six of the digits; no basis of Netlib has as much. */
+#define MOST_GROWTH 1e6
 /* Two computations of a pivot that differ by this part of it show that digits were lost. */
 #define PIVOT_DISAGREEMENT 1e-7
 /* A pivot row with more than this many terms per variable is summed densely, without tracking its
@@ -180,12 +182,25 @@ static void replace_dependent_columns(Simplex *simplex, const int *stand_in) {
         }
 }
 
+/* A low threshold lets the entries of U grow at each pivot, and along a long chain they can lose
+ * every digit of a basis that is well conditioned. */
+static bool factor_stably(Simplex *simplex, const Sparse *basis, int *stand_in) {
+    for (;;) {
+        if (!lu_factor(&simplex->lu, basis, simplex->threshold, simplex_work_left(simplex),
+                       stand_in, simplex->team))
+            return false;
+        if (simplex->lu.growth <= MOST_GROWTH || simplex->threshold >= LAST_THRESHOLD)
+            return true;
+        simplex->threshold = LAST_THRESHOLD;
+    }
+}
+
 bool simplex_factor(Simplex *simplex) {
     Pool pool = {0};
     Sparse basis;
     int *stand_in = NEW_UNSET(&pool, int, simplex->m);
     bool done = sparse_select(&basis, &simplex->columns, simplex->m, simplex->basic, &pool) &&
-                lu_factor(&simplex->lu, &basis, simplex->threshold, stand_in, simplex->team);
+                factor_stably(simplex, &basis, stand_in);
     if (done)
         replace_dependent_columns(simplex, stand_in);
     simplex->factorisations++;

@@ -38,7 +38,7 @@ typedef enum {
     STEP_TAKEN,
     STEP_REFUSED, /* its pivot was in doubt; there are new factors, so choose again */
     STEP_STOPPED, /* by `go_on` */
-    STEP_FAILED,  /* for want of memory, or because the team must stop */
+    STEP_FAILED,  /* for want of memory or of work, or because the team must stop */
 } Step;
 
 typedef struct Simplex Simplex;
@@ -86,7 +86,8 @@ struct Simplex {
     int next_edge; /* where the search for an edge of no cost last ended */
 
     long steps, pivots;
-    double work; /* entries visited, apart from those that `lu` counts */
+    double work;      /* entries visited, apart from those that `lu` counts */
+    double most_work; /* after which a factorisation fails; 0 for no limit */
     /* Asked after each step, if it is set. */
     bool (*go_on)(const Simplex *simplex, void *owner);
     void *owner;
@@ -111,6 +112,11 @@ void simplex_set_bounds(Simplex *simplex, int v, double lower, double upper);
 
 static inline double simplex_work(const Simplex *simplex) {
     return simplex->work + simplex->lu.work;
+}
+
+/* As PivotRules.most_work. */
+static inline double simplex_work_left(const Simplex *simplex) {
+    return simplex->most_work > 0 ? larger(1, simplex->most_work - simplex_work(simplex)) : 0;
 }
 
 /* Puts a nonbasic variable at this value. The basic ones do not follow. */

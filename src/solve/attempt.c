@@ -3,10 +3,11 @@
 #include "linalg/blas_setup.h"
 #include "solve/catalogue.h"
 #include "transform/folding.h"
+#include "transform/like_rows.h"
 #include "transform/scaling.h"
 
-/* Below this many entries, a search for symmetry does not repay its cost, and presolve is cheap
- * enough to run even on a full matrix. */
+/* Below this many entries, a search for symmetry or for like rows does not repay its cost, and
+ * presolve is cheap enough to run even on a full matrix. */
 #define MANY_ENTRIES 1e4
 /* Presolve finds nothing in a large matrix with this share of its entries. */
 #define NEARLY_FULL 0.9
@@ -23,8 +24,7 @@ bool attempt_begin(Attempt *self, Solve *solve, const Method *method, const Mode
                               solve->strategy.most_flops};
     chain_start(&self->chain, model);
     Pool *pool = &self->chain.pool;
-    /* A combined row may add a column for each row. */
-    int cols = model->cols + (solve->strategy.combines_row ? model->rows : 0);
+    int cols = model->cols + model->rows; /* a transform may give each row a column */
     self->point = (PrimalDual){NEW_UNSET(pool, double, cols), NEW_UNSET(pool, double, model->rows),
                                NEW(pool, double, cols)};
     return !pool->failed;
@@ -48,8 +48,20 @@ bool attempt_should_reduce(const Attempt *self, const Model *model) {
            (entries < MANY_ENTRIES || entries < NEARLY_FULL * model->rows * (double)model->cols);
 }
 
-bool attempt_fold(Attempt *self) {
-    return sparse_count(&self->chain.model.a) < MANY_ENTRIES || transform_fold(&self->chain);
+bool attempt_shrink(Attempt *self, const char **how) {
+    Chain *chain = &self->chain;
+    int transforms = chain->count;
+    *how = NULL;
+    if (sparse_count(&chain->model.a) < MANY_ENTRIES)
+        return true;
+    if (!transform_fold(chain))
+        return false;
+    bool is_folded = chain->count > transforms;
+    if (!is_folded && !transform_like_rows(chain))
+        return false;
+    if (chain->count > transforms)
+        *how = is_folded ? "folded" : "like rows";
+    return true;
 }
 
 bool attempt_scale(Attempt *self, Scaling *scaling, Pool *pool) {

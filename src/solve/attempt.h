@@ -28,8 +28,9 @@ void attempt_end(Attempt *self);
 bool uses_presolve(const Solve *solve, const Method *method);
 /* Whether to fold and presolve the model on which the attempt began. */
 bool attempt_should_reduce(const Attempt *self, const Model *model);
-/* This and attempt_scale return false when memory runs out. */
-bool attempt_fold(Attempt *self);
+/* Folds the model, or else subtracts its like rows, and says which it did, or NULL. This and
+ * attempt_scale return false when memory runs out. */
+bool attempt_shrink(Attempt *self, const char **how);
 /* Uses the factors in *scaling if it has any, and otherwise chooses them, in `pool`. */
 bool attempt_scale(Attempt *self, Scaling *scaling, Pool *pool);
 /* Runs the method on the last model of the chain. */

@@ -8,6 +8,7 @@
 #include "methods/penalty/variants.h"
 #include "methods/qlppf/variants.h"
 #include "methods/simplex/simplex.h"
+#include "methods/working_set.h"
 #include <stdio.h>
 
 #define NEAREST_POINTS (CLASS(PROBLEM_NNLS) | CLASS(PROBLEM_LCP) | CLASS(PROBLEM_LDP))
@@ -23,6 +24,21 @@ const Method qlppf_method = {
     .is_interior = true,
     .without_factor = &gradient_steps,
     .solve = qlppf_solve,
+};
+
+static Outcome qlppf_on_working_set(const Model *model, Run *run) {
+    return solve_on_working_set(model, qlppf_solve, run);
+}
+
+const Method qlppf_rounds = {
+    .name = "qlppf on a working set",
+    .part_of = &qlppf_method,
+    .classes = CLASS(PROBLEM_LP),
+    .takes_start = TUNED,
+    .wants_presolve = true,
+    .is_interior = true,
+    .without_factor = &gradient_steps,
+    .solve = qlppf_on_working_set,
 };
 
 const Method penalty_method = {

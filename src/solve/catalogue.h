@@ -9,7 +9,7 @@ extern const Method qlppf_method, penalty_method, critical_index_method, gravity
 /* Two other ways in which tuned penalty runs. */
 extern const Method gradient_steps, block_steps;
 /* Tuned critical-index on a QP with few rows. */
-extern const Method free_columns_steps;
+extern const Method free_columns_steps, qlppf_rounds;
 /* The methods that users can name, ending with NULL. */
 extern const Method *const all_methods[];
 

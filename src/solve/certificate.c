@@ -36,8 +36,9 @@ static Outcome transform_and_run(Attempt *attempt, const Model *lp) {
     Chain *chain = &attempt->chain;
     PresolveResult result = transform_minimise(chain) ? PRESOLVE_REDUCED : PRESOLVE_FAILED;
     if (result == PRESOLVE_REDUCED && attempt_should_reduce(attempt, lp))
-        result =
-            attempt_fold(attempt) ? transform_presolve(chain, attempt->run.team) : PRESOLVE_FAILED;
+        result = attempt_shrink(attempt, &(const char *){NULL})
+                     ? transform_presolve(chain, attempt->run.team)
+                     : PRESOLVE_FAILED;
     if (result != PRESOLVE_REDUCED && result != PRESOLVE_FAILED)
         return OUTCOME_STALLED;
     if (result == PRESOLVE_FAILED || !attempt_scale(attempt, &attempt->scaling, &chain->pool))

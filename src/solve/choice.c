@@ -5,6 +5,7 @@
 #include "linalg/dense.h"
 #include "linalg/vector.h"
 #include "methods/gradient/step.h"
+#include "methods/working_set.h"
 #include "model/standard_form.h"
 #include "solve/series.h"
 
@@ -49,10 +50,10 @@ enum {
 /* A factor is cheap if it costs no more than so many gradient steps. */
 #define CHEAP_STEPS 1e4
 /* A factor is too dear if it costs more than DEAR_STEPS gradient steps and more than DEAR_FLOPS, at
- * which qlppf takes about a minute. GRADIENT_SHARE of qlppf's work then pays for ten thousand
+ * which qlppf takes some seconds. GRADIENT_SHARE of qlppf's work then pays for four thousand
  * gradient steps. */
-#define DEAR_STEPS 5e4
-#define DEAR_FLOPS 5e10
+#define DEAR_STEPS 2e4
+#define DEAR_FLOPS 1e10
 
 static double entries_of(const Model *model) {
     return (double)(sparse_count(&model->a) + sparse_count(&model->h));
@@ -135,6 +136,8 @@ static const Method *choose_on_auto(Problem problem, const Series *series) {
         return &critical_index_method;
     if (problem.problem == PROBLEM_LP && suits_gravity(model))
         return &gravity_method;
+    if (problem.problem == PROBLEM_LP && suits_working_set(model))
+        return &qlppf_rounds;
     if (model->cols > SMALL_QP && has_dense_h(model) && suits_free_columns(problem))
         return &free_columns_steps;
     if (!suits_ldp_cut(model, series))

@@ -144,7 +144,7 @@ static End from_best_point(Solve *solve, Driver *driver) {
     const Referee *referee = solve->referee;
     const Candidate *best = referee_best(referee);
     Evidence evidence = referee_evidence(referee);
-    driver->most_work = solve->crossover_work;
+    driver->simplex.most_work = solve->crossover_work;
     if (evidence.has_direction && evidence.has_feasible)
         return vertex_from_point(&driver->simplex, referee_feasible_point(referee), NULL);
     return vertex_from_point(&driver->simplex, best->x, best->y);

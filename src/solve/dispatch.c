@@ -124,7 +124,7 @@ static bool feasibility_is_unsettled(const Solve *solve) {
 static const SolveStep endings[] = {
     {"late crossover", feasibility_is_unsettled, cross_over, true},
     {"vertex", lacks_vertex, end_on_vertex},
-    {"active set", is_interior_optimum, end_on_active_set},
+    {"active set", solve_has_interior_optimum, end_on_active_set},
     {NULL},
 };
 

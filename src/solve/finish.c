@@ -24,11 +24,6 @@ Outcome end_on_vertex(Solve *solve) {
     return outcome;
 }
 
-bool is_interior_optimum(const Solve *solve) {
-    return solve_is_optimal(solve) && solve->problem != PROBLEM_LP &&
-           !verdict_is_on_active_set(solve_best(solve)->verdict);
-}
-
 /* Estimates the distance from the best point to the true optimum; NaN if unknown. The one
  * factorisation that this takes ignores limits, since a stopped solve needs the warning most. */
 static bool find_distance(Solve *solve, double *distance) {
@@ -44,8 +39,8 @@ static bool find_distance(Solve *solve, double *distance) {
 }
 
 static Outcome polish_if_wanted(Solve *solve) {
-    return solve->wants_finish && is_interior_optimum(solve) ? polish_optimum(solve)
-                                                             : OUTCOME_ACCEPTED;
+    return solve->wants_finish && solve_has_interior_optimum(solve) ? polish_optimum(solve)
+                                                                    : OUTCOME_ACCEPTED;
 }
 
 static Outcome solve_from_optimum(Solve *solve) {
@@ -75,7 +70,7 @@ static Outcome solve_from_optimum(Solve *solve) {
 bool warn_of_interior_optimum(Solve *solve) {
     Verdict verdict = solve_best(solve)->verdict;
     double tolerance = solve->options->tolerance.relative, distance;
-    if (!is_interior_optimum(solve))
+    if (!solve_has_interior_optimum(solve))
         return true;
     if (!find_distance(solve, &distance))
         return false;
@@ -92,7 +87,7 @@ bool warn_of_interior_optimum(Solve *solve) {
 
 Outcome end_on_active_set(Solve *solve) {
     Outcome outcome = polish_if_wanted(solve);
-    if (solve_goes_on(solve, outcome) && is_interior_optimum(solve) && solve->is_tuned &&
+    if (solve_goes_on(solve, outcome) && solve_has_interior_optimum(solve) && solve->is_tuned &&
         !solve_is_stopped(solve))
         outcome = solve_from_optimum(solve);
     return outcome;

@@ -8,8 +8,6 @@
 bool lacks_vertex(const Solve *solve);
 Outcome end_on_vertex(Solve *solve);
 
-/* For the optimum of a QP, an lcp or an ldp. */
-bool is_interior_optimum(const Solve *solve);
 /* Polishes the optimum if the solve wants a finish. If it is still interior and may be far off,
  * solves again with the origin at the point. */
 Outcome end_on_active_set(Solve *solve);

@@ -4,7 +4,6 @@
 #include "solve/attempt.h"
 #include "solve/catalogue.h"
 #include "solve/crossover.h"
-#include "solve/finish.h"
 #include "solve/polish.h"
 #include "solve/race.h"
 #include "solve/rounded_data.h"
@@ -104,7 +103,7 @@ static bool try_crossover(Run *run, const double *x, const double *y, double wor
 static Outcome try_finish(Run *run, const double *x, const double *y, Newton *newton) {
     Attempt *attempt = run->dispatcher;
     Solve *solve = attempt->solve;
-    if (!is_interior_optimum(solve) || solve->strategy.combines_row ||
+    if (!solve_has_interior_optimum(solve) || solve->strategy.combines_row ||
         solve->strategy.rows != ROWS_AS_READ)
         return OUTCOME_ACCEPTED;
     Outcome outcome = polish_in_place(solve, &attempt->chain, x, y, newton);
@@ -115,12 +114,12 @@ static Outcome try_finish(Run *run, const double *x, const double *y, Newton *ne
 static PresolveResult reduce(Attempt *attempt) {
     Solve *solve = attempt->solve;
     Chain *chain = &attempt->chain;
-    int transforms = chain->count;
+    const char *how;
     solve_note_step(solve, "presolve");
-    if (!attempt_fold(attempt))
+    if (!attempt_shrink(attempt, &how))
         return PRESOLVE_FAILED;
-    if (chain->count > transforms)
-        log_size(solve->options, "folded", &chain->model);
+    if (how)
+        log_size(solve->options, how, &chain->model);
     PresolveResult result = transform_presolve(chain, &solve->team);
     if (result == PRESOLVE_REDUCED) {
         solve->solution->presolved = model_size(&chain->model);
@@ -206,12 +205,15 @@ static Outcome run_or_race(MethodStep *self) {
     if (may_race(self))
         race_start(&self->race, model, &solve->team);
     Outcome outcome = attempt_run(attempt);
-    if (race_finish(&self->race) && outcome != OUTCOME_FAILED)
+    bool is_refused = outcome == OUTCOME_FAILED && attempt->run.refused_flops > 0;
+    if (is_refused)
+        race_without_rival(&self->race);
+    if (race_finish(&self->race) && (outcome != OUTCOME_FAILED || is_refused))
         outcome = offer_for_simplex(self, &at_start);
     driver_free(&self->race.driver);
     if (outcome == OUTCOME_FAILED && solve->error->kind == ERROR_MEMORY)
         solve->refusal = FACTOR_DID_NOT_FIT;
-    else if (outcome == OUTCOME_FAILED && attempt->run.refused_flops > 0)
+    else if (outcome == OUTCOME_FAILED && is_refused)
         solve->refusal = FACTOR_TOO_DEAR;
     solve->refused_flops = attempt->run.refused_flops;
     return outcome;
@@ -222,8 +224,8 @@ static void prepare_run(Run *run, const Solve *solve) {
     run->tolerance *= solve->aim;
     run->cutoff = solve->options->cutoff;
     run->most_flops = solve->strategy.most_flops;
-    run->has_crossover = solve->is_auto && solve->wants_vertex && !run->cautious;
-    run->try_crossover = run->has_crossover ? try_crossover : NULL;
+    run->try_crossover =
+        solve->is_auto && solve->wants_vertex && !run->cautious ? try_crossover : NULL;
     run->try_finish = solve->wants_finish && solve->problem != PROBLEM_LP ? try_finish : NULL;
     run->report = report;
     run->offer = offer;

@@ -18,28 +18,50 @@
  * that much, or the work of one iteration if that is more. */
 #define USUAL_WORK 1000
 
+/* Without a thread, the simplex method gets a turn of so many iterations of qlppf, if that is at
+ * least USUAL_WORK. Its progress is judged after FIRST_LOOK of the turn, and at each doubling. */
+#define TURN_ITERATIONS 4
+#define FIRST_LOOK 0.04
+/* The steps to come, for each infeasible variable. This is hopeful: winners took 1 to 10. */
+#define STEPS_A_FAULT 2
+
 static double size_of(const Model *model) {
     return (double)sparse_count(&model->a) + model->rows + model->cols;
 }
 
 static bool is_called_off(void *owner) {
-    return ((Race *)owner)->is_called_off;
+    Race *race = owner;
+    return race->has_thread ? race->is_called_off : team_must_stop(race->team, 0);
+}
+
+/* Whether the steps that are still to come, at their recent cost, fit in the work that is left. */
+static bool is_on_course(Race *race, const Simplex *simplex) {
+    double work = simplex_work(simplex);
+    if (work < larger(2 * race->last_work, FIRST_LOOK * race->most_work))
+        return true;
+    int faults = 0;
+    for (int k = 0; k < simplex->m; k++)
+        faults += fabs(simplex_excess(simplex, simplex->basic[k])) > simplex->tolerance;
+    double work_a_step = (work - race->last_work) / (double)(simplex->steps - race->last_steps + 1);
+    race->last_work = work;
+    race->last_steps = simplex->steps;
+    return work + STEPS_A_FAULT * faults * work_a_step <= race->most_work;
 }
 
 static bool may_go_on(const Simplex *simplex, void *owner) {
     Race *race = owner;
     atomic_store_explicit(&race->work, simplex_work(simplex), memory_order_relaxed);
-    return simplex_work(simplex) <= race->most_work && !race->is_called_off;
+    if (simplex_work(simplex) > race->most_work || is_called_off(race))
+        return false;
+    return race->has_thread || is_on_course(race, simplex);
 }
 
 static bool has_answer(End end) {
     return end == END_OPTIMAL || end == END_INFEASIBLE || end == END_UNBOUNDED;
 }
 
-static void *run_simplex(void *argument) {
-    Race *race = argument;
+static void run_simplex(Race *race) {
     Simplex *simplex = &race->driver.simplex;
-    blas_prepare_thread(1);
     team_start(&race->own_team, (TeamOptions){1, 1, is_called_off, race});
     bool is_ready = driver_create(&race->driver, race->model, 1, &race->own_team);
     driver_watch(&race->driver, may_go_on, race);
@@ -47,26 +69,55 @@ static void *run_simplex(void *argument) {
     race->work = simplex_work(simplex);
     if (!has_answer(race->end))
         driver_free(&race->driver);
+}
+
+static void *run_aside(void *argument) {
+    Race *race = argument;
+    blas_prepare_thread(1);
+    run_simplex(race);
     team_end_loan(race->team);
     race->has_ended = true;
     return NULL;
 }
 
 void race_start(Race *race, const Model *model, Team *team) {
-    if (size_of(model) < WORTH_A_RACE || blas_most_callers(team_limit(team)) < 2)
-        return;
+    race->is_on = size_of(model) >= WORTH_A_RACE;
     race->model = model;
     race->team = team;
     race->most_work = INFINITY;
+    if (!race->is_on || blas_most_callers(team_limit(team)) < 2)
+        return;
     team_lend_core(team);
-    race->is_on = thread_start(&race->thread, run_simplex, race);
-    if (!race->is_on)
-        team_end_loan(team);
+    race->has_thread = true;
+    if (thread_start(&race->thread, run_aside, race))
+        return;
+    race->has_thread = false;
+    team_end_loan(team);
+}
+
+static void allow_once(Race *race, double work) {
+    if (race->allowed > 0)
+        return;
+    race->most_work = race->allowed = work;
+    if (race->has_thread)
+        return;
+    run_simplex(race);
+    race->has_ended = true;
+}
+
+void race_without_rival(Race *race) {
+    if (race->is_on)
+        allow_once(race, USUAL_WORK * size_of(race->model));
 }
 
 void race_count(Race *race, double work) {
     if (!race->is_on)
         return;
+    if (!race->has_thread) {
+        if (TURN_ITERATIONS * work >= USUAL_WORK * size_of(race->model))
+            allow_once(race, TURN_ITERATIONS * work);
+        return;
+    }
     if (race->allowed == 0) {
         race->allowed = PACE * SET_UP_ITERATIONS * work;
         int cores = team_limit(race->team) - 1;
@@ -80,7 +131,7 @@ bool race_is_won_by_simplex(Race *race, bool waits) {
     if (!race->is_on)
         return false;
     unsigned turns = 0;
-    while (waits && !race->has_ended && race->work <= race->allowed &&
+    while (waits && race->has_thread && !race->has_ended && race->work <= race->allowed &&
            !team_must_stop(race->team, 0))
         team_pause(&turns);
     return race->has_ended && has_answer(race->end) && race->work <= race->allowed;
@@ -91,7 +142,8 @@ bool race_finish(Race *race) {
         return false;
     bool is_won = race_is_won_by_simplex(race, true);
     race->is_called_off = true;
-    pthread_join(race->thread, NULL);
+    if (race->has_thread)
+        pthread_join(race->thread, NULL);
     race->is_on = false;
     return is_won;
 }

@@ -1,6 +1,7 @@
-/* On some LPs the simplex method is many times faster than qlppf, and nothing cheap tells which.
- * So it runs beside qlppf on a thread of its own. The two are compared by counted work and never by
- * the clock, so the same one wins each time. */
+/* On some LPs the simplex method is many times faster than qlppf, and nothing in the model tells
+ * which. So it runs beside qlppf on a thread of its own. With no thread to spare it gets one turn,
+ * and only if qlppf's factor is dear. The two are compared by counted work and never by the clock,
+ * so the same one wins each time. */
 #ifndef PERIGEE_SOLVE_RACE_H
 #define PERIGEE_SOLVE_RACE_H
 
@@ -10,7 +11,9 @@ typedef struct {
     const Model *model;
     Team *team; /* qlppf's, which has a thread less meanwhile */
     pthread_t thread;
-    bool is_on;
+    bool is_on, has_thread;
+    double last_work; /* with `last_steps`: when its progress was last judged, in its one turn */
+    long last_steps;
     double allowed; /* the simplex method's work that matches qlppf's so far */
 
     /* The simplex thread owns these until `has_ended`. */
@@ -22,11 +25,13 @@ typedef struct {
     atomic_bool has_ended, is_called_off;
 } Race;
 
-/* Starts nothing if the model is small or there is no thread to spare. The race must be all zeros,
+/* Starts nothing if the model is small. The race must be all zeros,
  * and neither it nor the model may be moved. */
 void race_start(Race *race, const Model *model, Team *team);
 /* Counts an iteration of qlppf. */
 void race_count(Race *race, double work);
+/* qlppf has no factor, so the simplex method gets all the work that it usually needs to win. */
+void race_without_rival(Race *race);
 /* Whether the simplex method has reached a vertex or a ray within the work allowed so far. Unless
  * this `waits` for it to have used that work, a false answer depends on the clock. */
 bool race_is_won_by_simplex(Race *race, bool waits);

@@ -12,6 +12,11 @@ bool solve_is_optimal(const Solve *solve) {
     return referee_status(solve->referee) == STATUS_OPTIMAL;
 }
 
+bool solve_has_interior_optimum(const Solve *solve) {
+    return solve_is_optimal(solve) && solve->problem != PROBLEM_LP &&
+           !verdict_is_on_active_set(solve_best(solve)->verdict);
+}
+
 bool solve_is_open(const Solve *solve) {
     return referee_status(solve->referee) == STATUS_INACCURATE && !solve_is_stopped(solve);
 }

@@ -50,6 +50,8 @@ typedef struct {
 const Candidate *solve_best(const Solve *solve);
 bool solve_is_stopped(const Solve *solve);
 bool solve_is_optimal(const Solve *solve);
+/* The optimum of a QP, an lcp or an ldp is not yet on its active set. */
+bool solve_has_interior_optimum(const Solve *solve);
 /* There is neither a verdict nor a limit. */
 bool solve_is_open(const Solve *solve);
 /* The solve is open, and no unbounded direction has ruled an optimum out. */

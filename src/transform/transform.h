@@ -29,7 +29,7 @@ typedef struct {
     const int *col_origin, *row_origin;
 } Transform;
 
-enum { MAX_TRANSFORMS = 8 };
+enum { MAX_TRANSFORMS = 10 };
 
 typedef struct {
     Pool pool;

@@ -18,7 +18,7 @@ static Colour take_pen(Chart *chart, const Comparison *comparison, int k) {
     static const Colour colours[] = {BLACK, BLUE, ORANGE, GREEN, PURPLE, YELLOW, SKY};
     chart->is_dashed =
         comparison->name[k].variant == VARIANT_PAPER && has_both_variants(comparison);
-    return colours[comparison->name[k].rank % COUNT_OF(colours)];
+    return colours[(unsigned)comparison->name[k].rank % COUNT_OF(colours)];
 }
 
 static bool has_run(const Scores *scores, size_t problems, int k) {

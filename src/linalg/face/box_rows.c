@@ -47,7 +47,8 @@ static void find_along(const BoxRows *rows, const Face *face, int i, double *alo
 /* Factors Y'Y + softness, where Y has the `along` of each active row. Each diagonal entry gains at
  * least its own rounding, and more for as long as the factorisation fails. */
 static void factor_schur(BoxRows *rows, int size, int active) {
-    for (double shift = ROUNDING; shift < 1; shift *= 100) {
+    double shift = ROUNDING;
+    while (shift < 1) {
         for (int k = 0; k < active; k++) {
             double *column = rows->schur + dense_at(0, k, active);
             for (int i = k; i < active; i++)
@@ -57,6 +58,7 @@ static void factor_schur(BoxRows *rows, int size, int active) {
         }
         if (dense_cholesky(active, rows->schur, active))
             return;
+        shift *= 100;
     }
 }
 

@@ -9,6 +9,7 @@ typedef struct {
     double *a;           /* column-major */
     int *row, *col;      /* a label for each, which moves with it */
     const double *floor; /* by row label: the smallest acceptable pivot */
+    int *swapped;        /* scratch for each pivot: the row that was exchanged with its own */
 } DenseLu;
 
 /* Permutes A, and overwrites its first `rank` columns with L, whose diagonal is 1, and U. Returns

@@ -17,6 +17,7 @@ typedef struct {
     Extent *line;
     Lists store;
     Offset used;
+    double *block; /* the entries whose two slots are both in the dense block, by lines */
 } Triangle;
 
 enum { LU_GROUP = 1024 };
@@ -30,6 +31,7 @@ typedef struct {
     int *slot_of_row, *row_of_slot, *slot_of_position, *position_of_slot;
     Triangle l_columns, l_rows, u_columns, u_rows;
     double *inverse_pivot;
+    int block_first, block_size; /* the slots of the dense block, if there is one */
 
     double *value;         /* by slot; all 0 between solves */
     uint64_t *mark;        /* a bit for each slot whose value may not be 0 */
@@ -42,15 +44,26 @@ typedef struct {
     double factor_work; /* by the last factorisation */
     double update_work; /* spent by solves on the updates, since that factorisation */
     double factor_entries, update_entries;
+    double growth; /* the largest entry of U over that of the basis, as last factored */
 } Lu;
+
+/* The work of an entry of the dense block, where an entry with an index takes 1. */
+#define LU_BLOCK_ENTRY 0.4
+
+/* The part of a slot's line that is in the dense block, from the block's first slot on; or NULL. */
+static inline double *lu_block_line(const Lu *lu, const Triangle *triangle, int slot) {
+    unsigned place = (unsigned)(slot - lu->block_first), size = (unsigned)lu->block_size;
+    return place < size ? triangle->block + (size_t)place * size : NULL;
+}
 
 /* Functions that return false have run out of memory, or were stopped by the team. */
 bool lu_create(Lu *lu, int size);
 void lu_free(Lu *lu);
 
 /* A column that depends on the others is replaced by -e_i, and stand_in[position] is that i; for
- * the rest it is -1. `threshold` is as in PivotRules. */
-bool lu_factor(Lu *lu, const Sparse *basis, double threshold, int *stand_in, Team *team);
+ * the rest it is -1. `threshold` and `most_work` are as in PivotRules. */
+bool lu_factor(Lu *lu, const Sparse *basis, double threshold, double most_work, int *stand_in,
+               Team *team);
 /* Whether new factors would now cost less than going on with these. */
 bool lu_is_stale(const Lu *lu);
 /* Makes lu_is_stale true until the next factorisation. */

@@ -4,6 +4,7 @@
 #include "linalg/lu/lu.h"
 
 #include "base/compiler.h"
+#include "linalg/vector.h"
 
 enum { WORD = 64, WORDS_IN_GROUP = LU_GROUP / WORD };
 
@@ -24,7 +25,23 @@ typedef struct {
     double *value;
     uint64_t *mark;
     bool *group_is_marked;
+    const Lu *lu;
+    const Triangle *triangle;
+    unsigned block_first, block_size;
+    bool ascending;
 } Sweep;
+
+/* Subtracts x times the part of a slot's line that is in the dense block. Returns the work. */
+static int subtract_block_line(const Lu *lu, const Triangle *triangle, int slot, double x,
+                               bool ascending, bool marks) {
+    int first = ascending ? slot + 1 : lu->block_first,
+        end = ascending ? lu->block_first + lu->block_size : slot;
+    vector_add(end - first, -x, lu_block_line(lu, triangle, slot) + (first - lu->block_first),
+               lu->value + first);
+    for (int other = first; marks && other < end; other++)
+        mark_slot(lu->mark, lu->group_is_marked, other);
+    return (int)((marks ? 1 : LU_BLOCK_ENTRY) * (end - first));
+}
 
 /* One step of substitution: computes the unknown of a slot, and subtracts its multiple of the
  * slot's line from the other values. Returns the work. */
@@ -44,6 +61,9 @@ static ALWAYS_INLINE int settle(Sweep it, int slot, bool marks_others) {
         if (marks_others)
             mark_slot(it.mark, it.group_is_marked, other);
     }
+    if ((unsigned)slot - it.block_first < it.block_size)
+        return 3 + line.length +
+               subtract_block_line(it.lu, it.triangle, slot, x, it.ascending, marks_others);
     return 3 + line.length;
 }
 
@@ -60,9 +80,18 @@ static ALWAYS_INLINE Offset settle_marked(Sweep it, int word, bool ascending) {
 /* Once a solve has proved dense, it is cheaper to look at each slot than to keep the marks. */
 static ALWAYS_INLINE void sweep(Lu *lu, const Triangle *triangle, const double *inverse_pivot,
                                 bool ascending) {
-    Sweep it = {
-        triangle->line, triangle->store.index, triangle->store.value, inverse_pivot, lu->value,
-        lu->mark,       lu->group_is_marked};
+    Sweep it = {triangle->line,
+                triangle->store.index,
+                triangle->store.value,
+                inverse_pivot,
+                lu->value,
+                lu->mark,
+                lu->group_is_marked,
+                lu,
+                triangle,
+                (unsigned)lu->block_first,
+                (unsigned)lu->block_size,
+                ascending};
     int words = (lu->slots + WORD - 1) / WORD, step = ascending ? 1 : -1,
         word = ascending ? 0 : words - 1;
     Offset work = 0, sparse_limit = lu->slots / 2;

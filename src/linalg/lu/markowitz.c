@@ -364,6 +364,10 @@ static bool eliminate_pivot(Nucleus *self, Choice choice) {
 
 static bool record_dense(Nucleus *self, const DenseLu *lu, int rank) {
     Pivots *pivots = self->pivots;
+    if (rank > pivots->dense_count) {
+        pivots->dense_first = pivots->rank;
+        pivots->dense_count = rank;
+    }
     for (int k = 0; k < rank; k++) {
         if (!pivots_open(pivots, self->rows.origin[lu->row[k]], self->cols.origin[lu->col[k]],
                          lu->a[dense_at(k, k, lu->m)], lu->m, rank))
@@ -382,17 +386,23 @@ static bool record_dense(Nucleus *self, const DenseLu *lu, int rank) {
     return true;
 }
 
+static double dense_work(double m, double n, double rank) {
+    return m * n * (6 + rank / 40);
+}
+
 static bool eliminate_densely(Nucleus *self, Team *team) {
     int m = self->rows.live, n = self->cols.live, *place = self->touched;
     Error unheard; /* callers report a failure here as a lack of memory */
-    if (!machine_can_hold((self->pivots->keeps_factors ? 32.0 : 8.0) * m * n, "", &unheard))
+    if (!machine_can_hold((self->pivots->keeps_factors ? 32.0 : 8.0) * m * n, "", &unheard) ||
+        !pivots_can_afford(self->pivots, dense_work(m, n, smaller_int(m, n))))
         return false;
     DenseLu lu = {m,
                   n,
                   NEW(&self->pool, double, dense_at(0, n, m)),
                   NEW_UNSET(&self->pool, int, m),
                   NEW_UNSET(&self->pool, int, n),
-                  self->floor};
+                  self->floor,
+                  NEW_UNSET(&self->pool, int, m)};
     if (self->pool.failed)
         return false;
     for (int i = 0, k = 0; i < self->rows.lines; i++)
@@ -406,7 +416,7 @@ static bool eliminate_densely(Nucleus *self, Team *team) {
             lu.col[k++] = j;
     }
     int rank = dense_lu(&lu, team);
-    self->pivots->work += (double)m * n * (6 + rank / 40.0);
+    self->pivots->work += dense_work(m, n, rank);
     return rank >= 0 && record_dense(self, &lu, rank);
 }
 
@@ -425,7 +435,7 @@ static bool eliminate_all(Nucleus *self, Team *team) {
         if (self->pivots->work < asked + WORK_BETWEEN_ASKING)
             continue;
         asked = self->pivots->work;
-        if (team_must_stop(team, 0))
+        if (team_must_stop(team, 0) || !pivots_can_afford(self->pivots, 0))
             return false;
     }
     return eliminate_densely(self, team);

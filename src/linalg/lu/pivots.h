@@ -12,6 +12,7 @@ typedef struct {
     double threshold;    /* a pivot is at least this part of the largest entry in its column */
     const double *floor; /* for each row, the size below which an entry is no pivot */
     bool is_choosing;    /* only the pivots are wanted, to pick independent rows out of many */
+    double most_work;    /* after which the elimination fails; 0 for no limit */
 } PivotRules;
 
 /* A list of entries for each pivot, laid out like the columns of a Sparse. */
@@ -29,10 +30,15 @@ typedef struct {
     int rank;
     int *row, *col;
     double *pivot;
-    Lists lower; /* the rest of the pivot's column, divided by the pivot; by row */
-    Lists upper; /* the rest of its row, by column */
-    double work; /* entries visited */
+    Lists lower;                  /* the rest of the pivot's column, divided by the pivot; by row */
+    Lists upper;                  /* the rest of its row, by column */
+    int dense_first, dense_count; /* the most pivots that were taken in one dense matrix */
+    double work;                  /* entries visited */
 } Pivots;
+
+static inline bool pivots_can_afford(const Pivots *pivots, double more_work) {
+    return pivots->rules.most_work == 0 || pivots->work + more_work <= pivots->rules.most_work;
+}
 
 static inline bool lists_reserve(Lists *lists, Pool *pool, size_t entries) {
     return RESERVE(pool, lists->index, lists->index_capacity, entries) &&

@@ -16,7 +16,10 @@
 #define WORTH_TWO_DISSECTIONS 1e10
 #define MOST_DISSECTION_GAIN 3
 /* A form whose flops exceed the limit by this factor is not dissected: it would still exceed it. */
-#define BEYOND_DISSECTION 30
+#define BEYOND_DISSECTION 10
+/* Where the first form had under this share of the entries of the whole system, that never won. It
+ * did at 0.8. */
+#define SMALL_FORM 0.6
 /* A thread pays for itself if it gets WORK_A_THREAD of an iteration's work. Each node adds
  * NODE_COST to that work. */
 #define WORK_A_THREAD 2e7
@@ -164,7 +167,10 @@ static bool consider_other_forms(Search *search, int nodes) {
         search->other.pairs < 2 * search->columns.pairs + entries &&
         !consider(search, &search->other))
         return false;
-    if (cost(best_of(search)) <= worth_a_search || best_of(search)->schur.eliminated_count == 0)
+    /* If elimination by formula has left far fewer entries than the whole system has, minimum
+     * degree would begin the whole system in the same way. */
+    if (cost(best_of(search)) <= worth_a_search || best_of(search)->schur.eliminated_count == 0 ||
+        (double)sparse_count(&search->first.schur.s) < SMALL_FORM * entries)
         return true;
     select_nodes(&search->other, blocks, FORM_WHOLE);
     return consider(search, &search->other);

@@ -1,11 +1,18 @@
 #include "linalg/newton/ordering.h"
 
-#include "linalg/newton/bridge.h"
+#include "linalg/newton/dissection.h"
 #include <signal.h>
 #include <stdlib.h>
 
 /* Entries from which an ordering takes far longer than starting a thread. */
 enum { WORTH_A_THREAD = 50000 };
+
+/* AMD's own limit, in roots of the number of nodes. */
+#define AMD_DENSE_DEGREE 10.0
+/* Ours starts from the larger of these, and doubles until the dense nodes are no more than that
+ * root. */
+#define LEAST_DENSE_DEGREE 200
+#define DENSE_OVER_MEAN 10
 
 struct Ordering {
     Bridge bridge;
@@ -48,11 +55,11 @@ static void watch_forks(void) {
     pthread_atfork(before_fork, after_fork, in_child);
 }
 
-static void dissect(Ordering *self) {
+static void *dissect(Ordering *self) {
     char own_stream[128]; /* the size of the default one, so that the numbers are the same */
     pthread_mutex_lock(&metis.turn);
     char *stream = initstate(1, own_stream, sizeof own_stream);
-    self->factor = CHOLMOD(&self->bridge, analyze, &self->bridge.matrix);
+    void *order = dissection_order(&self->bridge);
     setstate(stream);
     pthread_mutex_lock(&metis.lock);
     sigaction(SIGTERM, &metis.on_terminate, NULL);
@@ -60,16 +67,14 @@ static void dissect(Ordering *self) {
     metis.begun--;
     pthread_mutex_unlock(&metis.lock);
     pthread_mutex_unlock(&metis.turn);
+    return order;
 }
 
 static void compute(Ordering *self) {
     Bridge *bridge = &self->bridge;
-    if (self->is_dissection)
-        dissect(self);
-    if (self->factor)
-        return;
-    bridge->common.method[0].ordering = CHOLMOD_AMD;
-    self->factor = CHOLMOD(bridge, analyze, &bridge->matrix);
+    void *order = self->is_dissection ? dissect(self) : NULL;
+    bridge->common.method[0].ordering = order ? CHOLMOD_GIVEN : CHOLMOD_AMD;
+    self->factor = CHOLMOD(bridge, analyze_p, &bridge->matrix, order, NULL, 0);
 }
 
 static void destroy(Ordering *self) {
@@ -119,6 +124,32 @@ static bool is_termination_pending(void) {
     return sigpending(&pending) == 0 && sigismember(&pending, SIGTERM);
 }
 
+/* Minimum degree spends the square of a node's degree on it, so a few nodes of a high degree can
+ * take most of its time. Those are better put last at once. Returns the degree above which that
+ * happens, in AMD's unit, the root of the number of nodes. */
+static double dense_degree(const Sparse *lower, Pool *pool) {
+    int n = lower->cols, *degree = NEW(pool, int, n);
+    double root = sqrt(n), limit = larger(LEAST_DENSE_DEGREE,
+                                          DENSE_OVER_MEAN * 2 * (double)sparse_count(lower) / n);
+    if (!degree)
+        return AMD_DENSE_DEGREE;
+    for (int j = 0; j < n; j++) {
+        degree[j] += sparse_length(lower, j);
+        for (Offset p = lower->start[j]; p < lower->start[j + 1]; p++)
+            degree[lower->index[p]]++;
+    }
+    while (limit < AMD_DENSE_DEGREE * root) {
+        int above = 0;
+        for (int j = 0; j < n; j++)
+            above += degree[j] > limit;
+        if (above <= root)
+            break;
+        limit *= 2;
+    }
+    pool_release(pool, degree);
+    return smaller(limit / root, AMD_DENSE_DEGREE);
+}
+
 Ordering *ordering_begin(const Sparse *lower, OrderingKind kind, const Team *team) {
     Ordering *self = malloc(sizeof *self);
     if (!self)
@@ -126,14 +157,13 @@ Ordering *ordering_begin(const Sparse *lower, OrderingKind kind, const Team *tea
     *self = (Ordering){.is_dissection = kind == ORDER_DISSECTION,
                        .lock = PTHREAD_MUTEX_INITIALIZER,
                        .ended = PTHREAD_COND_INITIALIZER};
-    if (!bridge_start(&self->bridge, lower, self->is_dissection ? CHOLMOD_METIS : CHOLMOD_AMD,
-                      bridge_needs_width(lower))) {
+    if (!bridge_start(&self->bridge, lower, CHOLMOD_AMD, bridge_needs_width(lower))) {
         destroy(self);
         return NULL;
     }
     self->bridge.common.supernodal = CHOLMOD_SIMPLICIAL;
-    /* METIS ends the process when it runs out of memory; this has CHOLMOD try the amount first. */
-    self->bridge.common.metis_memory = 2;
+    if (sparse_count(lower) >= WORTH_A_THREAD)
+        self->bridge.common.method[0].prune_dense = dense_degree(lower, &self->bridge.pool);
     if (self->is_dissection)
         hold_termination(self);
     self->has_thread = team && sparse_count(lower) >= WORTH_A_THREAD &&

@@ -1,5 +1,5 @@
-/* Orders of elimination that keep a factor sparse, from CHOLMOD. Nothing can interrupt it, so a
- * large ordering runs on a thread of its own, which can be left behind. */
+/* Orders of elimination that keep a factor sparse, from CHOLMOD and METIS. Nothing can interrupt
+ * them, so a large ordering runs on a thread of its own, which can be left behind. */
 #ifndef PERIGEE_LINALG_NEWTON_ORDERING_H
 #define PERIGEE_LINALG_NEWTON_ORDERING_H
 
@@ -19,7 +19,7 @@ typedef struct {
 typedef struct Ordering Ordering;
 
 /* Begins to order the matrix that has this lower triangle, which need not outlive the call. Where
- * CHOLMOD was built without METIS, dissection falls back to minimum degree; a thread may have
+ * the matrix is too large for METIS, dissection falls back to minimum degree; a thread may have
  * only one dissection under way. NULL when memory runs out. */
 Ordering *ordering_begin(const Sparse *lower, OrderingKind kind, const Team *team);
 /* Waits for the result, whose arrays are made in `pool`, and frees the ordering, which may be NULL.

@@ -13,6 +13,11 @@ enum {
     LEAST_STRETCH = 2048   /* nodes that are worth a thread */
 };
 
+/* Many short columns of B over a dense S are best read once and in order, while S is summed in a
+ * square array. That pays from this share of nonzeros, while the array stays in the last cache. */
+#define SQUARE_SHARE 0.25
+enum { LARGEST_SQUARE = 2500 };
+
 /* Sorts entries of K in the column of kept node k into `direct` and B'. They are column j of
  * `part`, whose rows are nodes from `offset` on. place[node] is its number among the kept nodes, or
  * the complement of its number among the eliminated. */
@@ -200,17 +205,26 @@ static int *list_columns(const Sparse *a, Pool *pool) {
     return column;
 }
 
+static bool suits_square(const Schur *schur) {
+    double order = schur->kept_count, entries = (double)sparse_count(&schur->s),
+           in_b = (double)sparse_count(&schur->b);
+    return order <= LARGEST_SQUARE && entries >= SQUARE_SHARE * order * order / 2 &&
+           in_b > larger(entries, MOST_LISTED_ENTRIES) &&
+           in_b < (double)SHORT_COLUMN * schur->eliminated_count;
+}
+
 bool schur_reorder(Schur *schur, Blocks blocks, const int *order, Error *error) {
     Pool *pool = &schur->pool;
     sparse_release(&schur->direct, pool);
     sparse_release(&schur->b, pool);
     pool_release(pool, schur->rank);
     sparse_release(&schur->b_rows, pool);
-    void *of_earlier_order[] = {schur->sum,     schur->inverse,  schur->work,
-                                schur->product, schur->b_column, schur->b_rows_column};
+    void *of_earlier_order[] = {schur->sum,      schur->inverse,       schur->work,  schur->product,
+                                schur->b_column, schur->b_rows_column, schur->square};
     for (int k = 0; k < COUNT_OF(of_earlier_order); k++)
         pool_release(pool, of_earlier_order[k]);
     schur->product = NULL;
+    schur->square = NULL;
     schur->b_column = schur->b_rows_column = NULL;
     if (!permute_pattern(schur, order) || !split_blocks(schur, blocks))
         return out_of_memory(error);
@@ -221,6 +235,8 @@ bool schur_reorder(Schur *schur, Blocks blocks, const int *order, Error *error) 
     bool is_alone = team_size(schur->team) == 1;
     if (!pool->failed && is_alone)
         list_products(schur);
+    if (!schur->product && suits_square(schur))
+        schur->square = NEW(pool, double, schur->kept_count * schur->kept_count);
     if (is_alone && sparse_count(&schur->b) <= MOST_LISTED_ENTRIES &&
         sparse_count(&schur->b) < (Offset)SHORT_COLUMN * schur->kept_count) {
         schur->b_column = list_columns(&schur->b, pool);
@@ -291,11 +307,44 @@ static void assemble_columns(void *context, int begin, int end, int worker) {
     }
 }
 
+/* Each task has an equal range of the columns of S, by their area. */
+static void assemble_in_square(void *context, int task, int worker) {
+    (void)worker;
+    const Pass *pass = context;
+    Schur *schur = pass->schur;
+    const Sparse *b = &schur->b;
+    Sparse *s = &schur->s;
+    int order = s->cols;
+    double tasks = team_size(schur->team);
+    int begin = order - (int)(order * sqrt(1 - task / tasks)),
+        end = order - (int)(order * sqrt(1 - (task + 1) / tasks));
+    for (int e = 0; e < b->cols; e++)
+        for (Offset p = b->start[e], last = b->start[e + 1]; p < last && b->index[p] < end; p++) {
+            if (b->index[p] < begin)
+                continue;
+            double *restrict sum = schur->square + b->index[p] * order,
+                             factor = b->value[p] * schur->inverse[e];
+            for (Offset q = p; q < last; q++)
+                sum[b->index[q]] -= factor * b->value[q];
+        }
+    for (int k = begin; k < end; k++) {
+        double *sum = schur->square + k * order;
+        sum[k] += pass->given[schur->kept[k]];
+        sparse_add_column(&schur->direct, k, 1, sum);
+        for (Offset p = s->start[k]; p < s->start[k + 1]; p++) {
+            s->value[p] = sum[s->index[p]];
+            sum[s->index[p]] = 0;
+        }
+    }
+}
+
 void schur_assemble(Schur *schur, const double *diagonal) {
     Pass pass = {schur, diagonal};
     team_share(schur->team, schur->eliminated_count, LEAST_STRETCH, invert_diagonal, &pass);
     if (schur->product)
         assemble_from_list(schur, diagonal);
+    else if (schur->square)
+        team_run(schur->team, team_size(schur->team), assemble_in_square, &pass);
     else
         team_share(schur->team, schur->kept_count, 1, assemble_columns, &pass);
 }

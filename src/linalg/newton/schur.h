@@ -35,6 +35,7 @@ typedef struct {
     int *rank;              /* of each entry of B': its place in its column of B */
     Product *product;       /* all the terms, or NULL where they are not listed, as with threads */
     int products;
+    double *square;                /* scratch in which a dense S is summed, or NULL */
     int *b_column, *b_rows_column; /* the column of each entry, or NULL likewise */
 } Schur;
 

@@ -54,7 +54,7 @@ static double dot(const CuttingPlanes *self, const double *a, const double *b) {
 static void gather_rows(CuttingPlanes *self) {
     Cuts *cuts = self->cuts;
     const Model *model = cuts->ldp.model;
-    cuts_add_equations(cuts);
+    cuts_add_equations(cuts, self->run->team);
     cuts_solve(cuts);
     vector_copy(self->n, cuts->y, self->centre);
     for (int v = 0; v < model->cols + model->rows; v++)

@@ -14,13 +14,16 @@ enum { MOST_FINISHES = 5 };
 /* In the scaled model, a size from which an iterate may be on its way along a ray. */
 #define DIVERGED 1e3
 
-/* After a step shorter than SLOW_STEP, a point is left to crossover if its gap, residual and mean s
- * z are within the CROSSOVER limits. The mean s z is in the scaled model, where a small one means
- * that most sides are clearly active or inactive. */
+/* After a step shorter than SLOW_STEP, a point is left to crossover if its gap, residuals and mean
+ * s z are within the CROSSOVER limits. The last two are absolute, in the scaled model, where a
+ * small mean shows that most sides are clearly active or inactive. */
 #define SLOW_STEP 0.5
 #define CROSSOVER_GAP 1e-7
-#define CROSSOVER_RESIDUAL 1e-5
+#define CROSSOVER_RESIDUAL 1e-4
 #define CROSSOVER_PRODUCT 1e-5
+/* That crossover may take so many times the work of the iterations so far. On a year of an energy
+ * system, one that goes well takes as long as they did. */
+#define CROSSOVER_SHARE 2
 
 typedef struct {
     Path path;
@@ -28,11 +31,13 @@ typedef struct {
     Run *run;
     double best_merit;
     double *best_x, *best_y;
-    Measures record;     /* the lowest so far */
-    int idle;            /* iterations since any of those records fell */
-    double refused_gain; /* gain / fault of the last direction that was offered */
-    bool is_accepted;    /* a point was, and the path goes on only for the finish */
-    int finishes;        /* that were tried */
+    Measures record;       /* the lowest so far */
+    int idle;              /* iterations since any of those records fell */
+    double refused_gain;   /* gain / fault of the last direction that was offered */
+    bool is_accepted;      /* a point was, and the path goes on only for the finish */
+    double work;           /* of the iterations */
+    bool has_crossed_over; /* in vain */
+    int finishes;          /* that were tried */
 } PathFollower;
 
 static double relative_gap(const PathFollower *self, double gap) {
@@ -96,11 +101,18 @@ static bool is_stalled(PathFollower *self) {
  * need them. */
 static bool is_for_crossover(const PathFollower *self, Pair steps) {
     const Stepper *stepper = &self->stepper;
-    return self->run->has_crossover && stepper->was_refined &&
+    return self->run->try_crossover && !self->has_crossed_over && stepper->was_refined &&
            smaller(steps.primal, steps.dual) < SLOW_STEP &&
            relative_gap(self, stepper->now.gap) <= CROSSOVER_GAP &&
-           relative_residual(&stepper->now) <= CROSSOVER_RESIDUAL &&
+           larger(stepper->now.primal, stepper->now.dual) <= CROSSOVER_RESIDUAL &&
            stepper->now.products <= CROSSOVER_PRODUCT * self->path.sides;
+}
+
+/* If that takes long, the point was too rough, and the path is the better way on. */
+static bool try_crossover(PathFollower *self) {
+    self->has_crossed_over = true;
+    return self->run->try_crossover(self->run, self->path.v, self->path.y,
+                                    CROSSOVER_SHARE * self->work);
 }
 
 /* In an infeasible model the duals diverge along a Farkas vector. Their objective then outgrows all
@@ -193,6 +205,7 @@ static Outcome follow_path(PathFollower *self) {
         stepper_advance(stepper, move);
         excuse_overstep(self, move);
 
+        self->work += stepper->work;
         bool go_on = report(self, move.steps);
         if (assess(self) && run->offer(run, path->v, path->y) && !run->is_doubted)
             self->is_accepted = true;
@@ -210,8 +223,8 @@ static Outcome follow_path(PathFollower *self) {
         }
         if (offer_farkas(self) || offer_direction(self))
             return OUTCOME_ACCEPTED;
-        if (is_for_crossover(self, move.steps))
-            break;
+        if (is_for_crossover(self, move.steps) && try_crossover(self))
+            return OUTCOME_ACCEPTED;
     }
     return end_with_best(self, OUTCOME_STALLED);
 }
