@@ -18,7 +18,7 @@ FACTORS, AGREEMENT = 20, 1e-6
 
 
 def market(n: int, random: np.random.Generator) -> tuple[Vector, Vector, Vector]:
-    """The loadings of the assets on a market and on other factors, their own risks and their returns."""
+    """The assets' loadings on a market and other factors, their own risks and their returns."""
     loadings = 0.05 * random.normal(size=(n, FACTORS))
     loadings[:, 0] = 0.15 * random.uniform(0.5, 1.5, n)
     return loadings, random.uniform(0.1, 0.4, n) ** 2, random.normal(0.08, 0.03, n)

@@ -346,9 +346,10 @@ static bool set_up(Polisher *self, const double *x, const double *y) {
     self->y = NEW_UNSET(pool, double, m);
     self->level = NEW_UNSET(pool, double, n + m);
     self->row = NEW_UNSET(pool, Sum, m);
+    int most_cols = whole->cols + whole->rows; /* a transform may give each row a column */
     self->offered =
-        (PrimalDual){NEW_UNSET(pool, double, whole->cols), NEW_UNSET(pool, double, whole->rows),
-                     NEW(pool, double, whole->cols)};
+        (PrimalDual){NEW_UNSET(pool, double, most_cols), NEW_UNSET(pool, double, whole->rows),
+                     NEW(pool, double, most_cols)};
     return !pool->failed;
 }
 

@@ -1,8 +1,8 @@
 """Linear programs, convex quadratic programs and non-negative least squares, with checked answers.
 
 `linprog` and `nnls` stand in for SciPy's. `solve_qp`, `lcp` and `ldp` solve one problem or a stack,
-and a `Solver` holds a model that can be read, edited and solved again. The modules `cvxpy`, `linopy`,
-`optlang` and `qpsolvers` of this package serve the packages that have those names.
+and a `Solver` holds a model that can be read, edited and solved again. The modules `cvxpy`,
+`linopy`, `optlang`, `pyomo` and `qpsolvers` of this package serve the packages of those names.
 """
 
 import importlib

@@ -120,7 +120,7 @@ def address(array: Any) -> int | None:
 
 
 def plain_addresses(arrays: tuple[Any, ...], lengths: tuple[int, ...]) -> list[int | None] | None:
-    """None unless the library can read each vector as it is. A control loop needs no more than this."""
+    """None unless the library can read each vector as it is. That saves a control loop time."""
     addresses: list[int | None] = [None] * len(arrays)
     for k, array in enumerate(arrays):
         if array is None:

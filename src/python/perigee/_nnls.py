@@ -41,7 +41,7 @@ def bound_list(name: str, bounds: ArrayLike | None, length: int) -> str | None:
 
 
 def blocks_of(image: NDArray[Any], weights: Any, start: Any) -> Iterator[tuple[Matrix, Any, Any]]:
-    """The pixels with their weights and starts, a few at a time, so that the whole is never copied."""
+    """The pixels with their weights and starts, a few at a time, so that few are copied."""
     shape, bands = image.shape[:-1], image.shape[-1]
     count, step = int(np.prod(shape)), max(FEWEST_PIXELS, BLOCK_VALUES // max(bands, 1))
 

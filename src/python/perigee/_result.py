@@ -39,8 +39,8 @@ class Result:
     ray: Vector | None
     """If infeasible, a weight for each row that proves it; if unbounded, a direction for x."""
     basis: NDArray[np.int32] | None
-    """For the columns and then the rows: 0 lower, 1 basic, 2 upper, 3 free and 0. That of a QP is its
-    active set."""
+    """For the columns and then the rows: 0 lower, 1 basic, 2 upper, 3 free and 0. That of a QP is
+    its active set."""
     iterations: int
     seconds: float
     warnings: tuple[str, ...]

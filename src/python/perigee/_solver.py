@@ -250,7 +250,8 @@ class Solver:
             if A is None and H is None and constant is None:
                 m, n = self._shape
                 if (places := plain_addresses(vectors, (n, n, n, m, m))) is not None:
-                    return handle.call(lib.perigee_set_vectors, *places)
+                    handle.call(lib.perigee_set_vectors, *places)
+                    return
             changes = [
                 Change(handle, self._shape, name, given)
                 for name, given in zip(VECTORS, vectors, strict=True)

@@ -43,7 +43,7 @@ def call_for_stack(handle: Handle, problem: str, count: int, layers: Mapping[str
     by_columns = [np.ascontiguousarray(array.swapaxes(1, -1)) for array in layers.values()]
     arrays = (Stacked * (len(layers) + 1))(
         *(
-            (name.encode(), array.ctypes.data, array[0].size if len(array) > 1 else 0)
+            Stacked(name.encode(), array.ctypes.data, array[0].size if len(array) > 1 else 0)
             for name, array in zip(layers, by_columns, strict=True)
         )
     )
