@@ -48,11 +48,9 @@ SOURCES = $(sort $(wildcard src/*/*.c src/*/*/*.c))
 MAINS = src/cli/main.c src/cli/highs_main.c
 OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter-out $(MAINS),$(SOURCES)))
 PROGRAMS = $(BUILD)/perigee $(BUILD)/perigee-highs
-# The library reads no tables and no stored solutions, so it does without the libraries for those.
-# A wheel would not carry Expat.
-LIBRARY_OBJECTS = $(filter-out $(addprefix $(BUILD)/src/,cli/% generate/% io/tables/% io/text/zip.o \
-	io/solutions/solution_file.o io/solutions/solution_json.o),$(OBJECTS))
-LIBRARY_LIBS = $(filter-out -lexpat -lminizip -ljansson,$(SHARED_LIBS))
+# The library reads no tables, so it does without the libraries for those. A wheel would not carry Expat.
+LIBRARY_OBJECTS = $(filter-out $(addprefix $(BUILD)/src/,cli/% generate/% io/tables/% io/text/zip.o),$(OBJECTS))
+LIBRARY_LIBS = $(filter-out -lexpat -lminizip,$(SHARED_LIBS))
 SONAME = libperigee.so.1
 ifneq ($(GNU_LINKER),)
 LIBRARIES = $(BUILD)/$(SONAME) $(BUILD)/libperigee.a

@@ -33,6 +33,7 @@ from control import compare_warm_loops
 from dense import measure_dense_qps
 from exact import compare_exact
 from fits import measure_fits
+from hosts import compare_pyomo
 from large import compare_energy, compare_first_order, measure_tenfold
 from library import compare_control, compare_linprog
 from loops import compare_loops, compare_small_calls
@@ -236,6 +237,7 @@ def main() -> None:
         "control",
         "loops",
         "dense",
+        "pyomo",
     ]
     parser.add_argument("--generated", nargs="*", choices=generated, default=generated)
     parser.add_argument("--output", type=Path, default=ROOT / "build" / "bench")
@@ -299,6 +301,8 @@ def main() -> None:
             compare_warm_loops(scratch)
         if "dense" in options.generated:
             measure_dense_qps()
+        if "pyomo" in options.generated:
+            compare_pyomo()
         if "loops" in options.generated:
             compare_loops(options.netlib)
             compare_small_calls()

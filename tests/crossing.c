@@ -125,6 +125,8 @@ static void edit_and_undo(Crossing *it, Random *random) {
     REQUIRE(solver, perigee_set_bounds(solver, other.lower, other.upper));
     if (edit == ENTRY)
         REQUIRE(solver, perigee_set_matrices(solver, &a, NULL));
+    if (edit == ENTRY && model->rows > 0)
+        REQUIRE(solver, perigee_set_entries(solver, 1, &(int32_t){0}, &j, &(double){0.3}));
     if (edit == ROW)
         REQUIRE(solver, perigee_add_rows(solver, &(perigee_matrix){1, model->cols, .value = line},
                                          &it->known.x[j], NULL, NULL));
@@ -228,7 +230,7 @@ Crossing crossing_draw(int seed) {
     has[CROSS_EXACT] &= !model_is_quadratic(&it.known.model) &&
                         (!it.known.has_decimals || has[CROSS_MPS] || has[CROSS_LP_FILE]);
     has[CROSS_CROSSOVER] &= !has[CROSS_EXACT];
-    has[CROSS_PICKLE] &= !has[CROSS_EXACT] || it.known.model.cols < 1000;
+    has[CROSS_PICKLE] &= !has[CROSS_EXACT] || it.known.model.cols + it.known.model.rows < 1000;
     for (int k = 0; k < CROSS_METHOD; k++)
         if (has[k])
             tell(&it, features[k].name, "");

@@ -225,7 +225,8 @@ static int edit_model(void) {
             cols = (int)perigee_get_values(solver, "model.cost", NULL, 0), code;
         perigee_matrix row = {1, cols, .value = ones}, column = {rows, 1, .value = ones};
         if (step == 0)
-            code = perigee_set_matrices(solver, &a, NULL);
+            code = larger_int(perigee_set_matrices(solver, &a, NULL),
+                              perigee_set_entries(solver, 1, &(int32_t){1}, &(int32_t){0}, ones));
         else if (step < 3)
             code = perigee_add_rows(solver, &row, ones, NULL,
                                     step == 1 ? NULL : &(const char *){"cut"});

@@ -90,7 +90,7 @@ START_TEST(other_endings_have_their_codes) {
         "\n2\n0\n3\n0\nobjno 0 200\n");
     assert_contains(
         run_expecting(0, "cp " MODEL " m.nl; perigee m -AMPL iteration_limit=0 && cat m.sol"),
-        "objno 0 400\n");
+        "objno 0 473\n");
     Ran ran = run("rm m.sol; perigee m -AMPL timelimit=1 || ls");
     assert_contains(ran.err, "did you mean 'time-limit'");
     ck_assert_str_eq(ran.out, "m.nl\n");

@@ -65,6 +65,64 @@ perigee_error perigee_set_matrices(perigee_solver *solver, const perigee_matrix 
     return solver_verdict(solver, done);
 }
 
+/* The changes in column j are k = first[j] - 1, next[k] - 1 and so on, the latest first. `place`
+ * has a 0 for each row. */
+static void change_column(Sparse *changed, const Sparse *a, int j, const int *first,
+                          const int *next, const int32_t *rows, const double *values, int *place) {
+    sparse_open_column(changed, j);
+    for (int k = first[j]; k > 0; k = next[k - 1])
+        place[rows[k - 1]] = larger_int(place[rows[k - 1]], k);
+    for (Offset p = a->start[j]; p < a->start[j + 1]; p++) {
+        int i = a->index[p];
+        double value = place[i] ? values[place[i] - 1] : a->value[p];
+        place[i] = 0;
+        if (value != 0)
+            sparse_append(changed, j, i, value);
+    }
+    for (int k = first[j]; k > 0; k = next[k - 1]) {
+        if (place[rows[k - 1]] && values[k - 1] != 0)
+            sparse_append(changed, j, rows[k - 1], values[k - 1]);
+        place[rows[k - 1]] = 0;
+    }
+}
+
+static bool take_entries(perigee_solver *solver, int count, const int32_t *rows,
+                         const int32_t *cols, const double *values, Pool *pool) {
+    const Sparse *a = &solver->model.a;
+    Error *error = &solver->error;
+    if (count < 0 || (count > 0 && !(rows && cols && values)))
+        return FAIL_USAGE(error,
+                          "entries need a count, their rows, their columns and their values");
+    int *first = NEW(pool, int, a->cols), *next = NEW_UNSET(pool, int, count),
+        *place = NEW(pool, int, a->rows);
+    Sparse changed;
+    if (!sparse_create(&changed, a->rows, a->cols, (size_t)(sparse_count(a) + count), pool))
+        return out_of_memory(error);
+    for (int k = 0; k < count; k++) {
+        if (rows[k] < 0 || rows[k] >= a->rows || cols[k] < 0 || cols[k] >= a->cols)
+            return FAIL_USAGE(error, "there is no row %d of column %d: A is %d x %d", rows[k],
+                              cols[k], a->rows, a->cols);
+        next[k] = first[cols[k]];
+        first[cols[k]] = k + 1;
+    }
+    for (int j = 0; j < a->cols; j++)
+        change_column(&changed, a, j, first, next, rows, values, place);
+    Pool kept = {0};
+    bool done = take_matrices(
+        solver, &(perigee_matrix){a->rows, a->cols, changed.start, changed.index, changed.value},
+        NULL, &kept);
+    pool_free(&kept);
+    return done;
+}
+
+perigee_error perigee_set_entries(perigee_solver *solver, int32_t count, const int32_t *rows,
+                                  const int32_t *cols, const double *values) {
+    Pool pool = {0};
+    bool done = solver_has_model(solver) && take_entries(solver, count, rows, cols, values, &pool);
+    pool_free(&pool);
+    return solver_verdict(solver, done);
+}
+
 /* The names. */
 
 static bool append_given(Names *names, const char *what, int count, const char *const *given,

@@ -35,6 +35,7 @@ typedef struct {
     Pool pool;
     double *x, *y;
     unsigned char *basis;
+    Warnings warnings; /* from its file */
 } Start;
 
 struct perigee_solver {
@@ -99,7 +100,9 @@ static inline double solver_bound(perigee_solver *solver, double number) {
 }
 static inline void solver_drop_start(perigee_solver *solver) {
     pool_free(&solver->start.pool);
-    solver->start = (Start){0};
+    solver->start.x = solver->start.y = NULL;
+    solver->start.basis = NULL;
+    solver->start.warnings.count = 0;
 }
 /* Another solver with the same options, and with no model. NULL when memory runs out. */
 perigee_solver *solver_with_options_of(const perigee_solver *solver);

@@ -110,6 +110,9 @@ perigee_error perigee_list_fractions(perigee_solver *solver,
 /* Each must have the shape of the old one, and may have other entries. */
 perigee_error perigee_set_matrices(perigee_solver *solver, const perigee_matrix *a,
                                    const perigee_matrix *h);
+/* Sets A[rows[k], cols[k]] to values[k], which may be 0. Of two for one entry, the later holds. */
+perigee_error perigee_set_entries(perigee_solver *solver, int32_t count, const int32_t *rows,
+                                  const int32_t *cols, const double *values);
 perigee_error perigee_set_names(perigee_solver *solver, const char *const *column_names,
                                 const char *const *row_names);
 /* The number of the entry of "columns.name" or "rows.name" that is this name, or -1. */
@@ -132,6 +135,10 @@ perigee_error perigee_set_option(perigee_solver *solver, const char *name, const
  */
 perigee_error perigee_set_start(perigee_solver *solver, const double *x, const double *y,
                                 const int32_t *basis);
+/* The same from a stored solution or basis, which is matched by name. */
+perigee_error perigee_read_start(perigee_solver *solver, const char *path);
+/* Writes the basis of the last result, which must be a vertex of an LP, as a .bas file. */
+perigee_error perigee_write_basis(perigee_solver *solver, const char *path);
 /* `log` gets each line of the log. `stop` is asked about every 10 ms, and interrupts the
  * solve by returning nonzero. Both run in the thread that called the solver, and must not call it.
  */

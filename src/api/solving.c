@@ -35,6 +35,7 @@ bool answer_model(perigee_solver *solver, SolveOptions options) {
     options.start_basis = solver->start.basis;
     bool needs_names = options.settings.texts_used > 0 || solver->model.integer;
     bool done = solve_options_agree(&options, &solver->error) && begin_result_of_model(solver);
+    warnings_merge(&solver->result.warnings, &solver->start.warnings, NULL);
     solver_warn_of_idle_options(solver, COMMAND_SOLVE);
     done = done && (!needs_names || solver_name_model(solver)) &&
            solve_model(&solver->model, &options, solver->result.solution, &solver->result.warnings,

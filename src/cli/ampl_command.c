@@ -97,7 +97,8 @@ static bool write_answer(const char *path, const Model *model, const Solution *s
     bool done = write_message(&message, model, solution, error) && sink_to_file(&sink, path, error);
     Span text = {message.buffer, (int)message.used};
     if (done)
-        ampl_write_solution(&sink, text, model, solution, echoed);
+        ampl_write_solution(&sink, text, model, solution, echoed,
+                            output->options->solve.tolerance.relative);
     else
         sink_discard(&sink);
     done = done && sink_commit(&sink, error);

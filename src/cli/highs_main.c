@@ -4,6 +4,7 @@
 #include "cli/process.h"
 
 #include "analysis/answer.h"
+#include "base/choices.h"
 #include "io/solutions/basis_file.h"
 #include "io/text/number.h"
 #include <math.h>
@@ -240,13 +241,19 @@ static bool solve(Session *session, Model *model, Solution *solution) {
     StoredSolution start = {0};
     if (!input_model(options, session->model_file, model, &session->warnings, &session->error))
         return false;
+    if (session->names_simplex && model_loose_integers(model, &(int){0}) > 0) {
+        static const char relaxed[] =
+            "the integer columns are relaxed, since PuLP sends --solver simplex for mip=False";
+        warn_at(&session->warnings, NULL, 0, "%s", relaxed);
+        fprintf(stderr, "perigee-highs: warning: %s\n", relaxed);
+    }
     if (!session->options.solve.relax && model_loose_integers(model, &(int){0}) > 0)
         return FAIL(&session->error, "the model has integer columns, and perigee solves continuous "
                                      "models only; for the relaxation, pass mip=False");
     /* PuLP writes a start even when it has no values to put in it. */
     Error unusable;
-    if (input_start(options->start, &model->col_names, &model->row_names, &start,
-                    &session->warnings, &unusable))
+    if (start_load(options->start, &model->col_names, &model->row_names, &start, &session->warnings,
+                   &unusable))
         input_use_start(&start, &options->solve, &session->warnings);
     else
         warn_at(&session->warnings, NULL, 0, "the start is ignored: %.400s", unusable.text);
@@ -256,10 +263,16 @@ static bool solve(Session *session, Model *model, Solution *solution) {
     return done;
 }
 
+static bool asks_for_help(int argc, char **argv) {
+    for (int at = 1; at < argc; at++)
+        if (choices_find("--help|-h|--version|-v", span_of(argv[at])) >= 0)
+            return true;
+    return argc == 1;
+}
+
 int main(int argc, char **argv) {
     process_start();
-    if (argc == 1 || strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||
-        strcmp(argv[1], "--version") == 0) {
+    if (asks_for_help(argc, argv)) {
         printf("perigee-highs " PACKAGE_VERSION
                ": perigee for PuLP, as HiGHS_CMD(path=\"perigee-highs\")\n"
                "Usage: perigee-highs MODEL [--options_file=FILE] [--solution_file=FILE] "

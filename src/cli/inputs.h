@@ -9,11 +9,7 @@
 bool input_model(const Options *options, const char *path, Model *model, Warnings *warnings,
                  Error *error);
 
-/* Reads the solution or basis in `path`, if `path` is not NULL. A column
- * that the file lacks starts at 0. Free stored->solution in either case. */
-bool input_start(const char *path, const Names *col_names, const Names *row_names,
-                 StoredSolution *stored, Warnings *warnings, Error *error);
-/* Points the start in `solve` at it. */
+/* Points the start in `solve` at what start_load has read. */
 void input_use_start(const StoredSolution *stored, SolveOptions *solve, Warnings *warnings);
 
 #endif

@@ -94,6 +94,9 @@ static bool check_shapes(Session *session) {
         !tables_choose_columns(session->tables, session->table, options->table, &session->warnings,
                                error))
         return false;
+    if (options->table->gaps == GAPS_KEPT &&
+        !tables_drop_gaps(session->tables, session->table, &session->warnings, error))
+        return false;
     if (session->problem == PROBLEM_LCP && matrix->matrix.rows != matrix->matrix.cols)
         return FAIL_AT(error, matrix->file, matrix->first_line,
                        "M must be square and symmetric, and this is %d x %d", matrix->matrix.rows,
@@ -179,8 +182,8 @@ static bool read_inputs(Session *session) {
                         session->description[k]);
     }
     if (!name_everything(session) || !settle_coefficients(session) || !select_range(session) ||
-        !input_start(options->start, session->report.col_names, session->report.row_names,
-                     &session->start, &session->warnings, &session->error))
+        !start_load(options->start, session->report.col_names, session->report.row_names,
+                    &session->start, &session->warnings, &session->error))
         return false;
     session->output->subject.col_names = session->report.col_names;
     session->output->subject.row_names = session->report.row_names;

@@ -347,7 +347,7 @@ bool options_parse(Options *options, int argc, char **argv, Error *error) {
             return FAIL_USAGE(error, "--decimal and --thousands name the same mark");
     if (options->command == COMMAND_NNLS) {
         options->table[1].may_be_image = true;
-        options->table[1].gaps =
+        options->table[0].gaps = options->table[1].gaps =
             options->solve.fit.missing == MISSING_SKIP ? GAPS_KEPT : GAPS_REFUSED_FOR_NOW;
     }
     if (!contenders_read(&options->contenders, error) || !settle_vertex_options(options, error))

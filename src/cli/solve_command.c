@@ -23,8 +23,8 @@ static void read_input(Input *input, const Options *options, const char *path) {
     if (input_model(options, path, model, &input->read_warnings, &input->error)) {
         input->report.name = model->name;
         input->report.problem = problem_name(model_is_quadratic(model) ? PROBLEM_QP : PROBLEM_LP);
-        input->is_read = input_start(options->start, &model->col_names, &model->row_names,
-                                     &input->start, &input->read_warnings, &input->error);
+        input->is_read = start_load(options->start, &model->col_names, &model->row_names,
+                                    &input->start, &input->read_warnings, &input->error);
     }
     input->report.read_seconds = machine_seconds() - started;
 }

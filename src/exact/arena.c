@@ -28,10 +28,13 @@ struct Arena {
 
 static _Thread_local Arena *current;
 
-/* GMP has one set of allocators for the whole process. Ours pass a request on to those that were
- * there before, unless its thread is in an arena. */
+/* GMP has one set of allocators for the whole process. Ours are installed only while an arena is
+ * open, since the host may wrap them or unload us. They pass a request on to those that were there
+ * before, unless its thread is in an arena. */
 static struct {
     pthread_mutex_t lock;
+    int arenas;      /* that are open */
+    bool is_wrapped; /* others installed theirs meanwhile, and are taken to call ours */
     void *(*allocate)(size_t);
     void *(*resize)(void *, size_t, size_t);
     void (*release)(void *, size_t);
@@ -88,9 +91,21 @@ static void install_allocators(void) {
     void *(*allocate)(size_t);
     pthread_mutex_lock(&host.lock);
     mp_get_memory_functions(&allocate, NULL, NULL);
-    if (allocate != allocate_for_gmp) {
+    if (host.arenas++ == 0 && !host.is_wrapped && allocate != allocate_for_gmp) {
         mp_get_memory_functions(&host.allocate, &host.resize, &host.release);
         mp_set_memory_functions(allocate_for_gmp, resize_for_gmp, release_for_gmp);
+    }
+    pthread_mutex_unlock(&host.lock);
+}
+
+static void restore_allocators(void) {
+    void *(*allocate)(size_t);
+    pthread_mutex_lock(&host.lock);
+    mp_get_memory_functions(&allocate, NULL, NULL);
+    if (--host.arenas == 0) {
+        host.is_wrapped = allocate != allocate_for_gmp;
+        if (!host.is_wrapped)
+            mp_set_memory_functions(host.allocate, host.resize, host.release);
     }
     pthread_mutex_unlock(&host.lock);
 }
@@ -109,6 +124,7 @@ bool arena_run(void (*work)(void *), void *argument, Team *team, Error *error) {
     current = &arena;
     bool done = run_to_the_end(&arena, work, argument);
     current = NULL;
+    restore_allocators();
     pool_free(&arena.pool);
     return done;
 }

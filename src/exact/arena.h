@@ -1,7 +1,10 @@
 /* GMP cannot report that memory has run out, so exact arithmetic runs inside an arena. That owns
  * all that GMP and this folder allocate, and on an error or at a limit a long jump abandons the
  * work. So no function in the arena returns a failure, and none may hold memory of another kind
- * across a call that allocates or polls. */
+ * across a call that allocates or polls.
+ *
+ * GMP's manual gives no meaning to a jump out of an allocator. It works because GMP keeps no state
+ * between calls, and the numbers that it was working on are freed unread. */
 #ifndef PERIGEE_EXACT_ARENA_H
 #define PERIGEE_EXACT_ARENA_H
 

@@ -34,6 +34,7 @@ static struct {
     int host_threads; /* before the first of those solves */
     int starts;       /* while there was no buffer */
     bool has_buffer;
+    bool is_child; /* of a fork, which the workers of OpenMP do not survive */
 } shared = {PTHREAD_MUTEX_INITIALIZER};
 
 /* The serial OpenBLAS is not reentrant, so with it solves take turns. */
@@ -53,6 +54,7 @@ static void in_child(void) {
     pthread_mutex_init(&shared.lock, NULL);
     pthread_mutex_init(&turn, NULL);
     shared.solves = 0;
+    shared.is_child = true;
 }
 
 /* A generic libblas may turn out to be OpenBLAS, without showing these names to the linker. */
@@ -68,6 +70,10 @@ static void find_controls(void) {
     if (found[0] && found[1])
         memcpy(&controls, found, sizeof controls);
 #endif
+}
+
+/* From the start, since the host may use OpenMP and fork before our first solve. */
+__attribute__((constructor)) static void watch_forks(void) {
     pthread_atfork(NULL, NULL, in_child);
 }
 
@@ -136,6 +142,8 @@ void blas_prepare_thread(int threads) {
 
 bool blas_start(int threads, Error *error) {
     pthread_mutex_lock(&shared.lock);
+    if (shared.is_child && blas_build() == BUILT_ON_OPENMP)
+        threads = 1;
     bool done = !has_controls() || start_openblas(threads, error);
     blas_prepare_thread(has_controls() ? get_threads() : threads);
     pthread_mutex_unlock(&shared.lock);

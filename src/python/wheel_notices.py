@@ -18,6 +18,7 @@ LICENCES = {
     "cholmod": ["GPL-2.0-or-later", "LGPL-2.1-or-later", "Apache-2.0"],
     "gfortran|gomp": [GCC_RUNTIME],
     "gmp": ["LGPL-3.0-or-later"],
+    "jansson": ["MIT"],
     "lzma": ["0BSD"],
     "metis": ["Apache-2.0"],
     "quadmath": ["LGPL-2.1-or-later"],

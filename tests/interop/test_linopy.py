@@ -105,3 +105,101 @@ def test_integers_must_be_fixed_or_relaxed():
     x.lower = 3
     assert perigee.linopy.solve(model) == ("ok", "optimal")
     assert model.objective.value == 6
+
+
+@pytest.fixture
+def methods(monkeypatch):
+    """The method of each solve."""
+    used, solve = [], perigee.Solver.solve
+
+    def spy(solver, **keywords):
+        result = solve(solver, **keywords)
+        used.append(solver.report()["method"])
+        return result
+
+    perigee.linopy.register()
+    perigee._linopy_solvers.last.clear()
+    monkeypatch.setattr(perigee.Solver, "solve", spy)
+    return used
+
+
+def rolling_horizon(n, **solver):
+    n.generators["p_nom_extendable"], n.generators["p_nom"] = False, 100.0
+    objectives = []
+
+    def note_last(n, _):
+        objectives.append(n._objective or 0)
+
+    n.remove("StorageUnit", "battery")  # what it holds after a window is not unique
+    n.optimize.optimize_with_rolling_horizon(horizon=8, extra_functionality=note_last, **solver)
+    return [*objectives, n.objective]
+
+
+def security_constrained(n, **solver):
+    n.optimize.optimize_security_constrained(branch_outages=["line0", "line2"], **solver)
+    return [n.objective]
+
+
+def near_optimal(n, **solver):
+    n.optimize(**solver)
+    weights, sizes = {"Generator": {"p_nom": {"wind0": 1}}}, []
+    for sense in "min", "max":
+        n.optimize.optimize_mga(weights=weights, sense=sense, slack=0.05, **solver)
+        sizes.append(n.generators.p_nom_opt["wind0"])
+    return sizes
+
+
+@pytest.mark.parametrize("study", [rolling_horizon, security_constrained, near_optimal])
+def test_a_study_by_name_has_the_objectives_of_highs_and_starts_warm(study, methods):
+    ours = study(network(), solver_name="perigee", log_to_console=False)
+    assert ours == pytest.approx(
+        study(network(), solver_name="highs", output_flag=False), 1e-6, 1e-6
+    )
+    assert methods[0] == "qlppf" and set(methods[1:]) <= {"simplex"}
+    assert len(methods) == (1 if study is security_constrained else 3)
+
+
+@pytest.mark.parametrize("is_quadratic", [False, True])
+def test_the_files_that_linopy_names_are_written_and_read(is_quadratic, methods, tmp_path):
+    basis, log = tmp_path / "network.bas", tmp_path / "network.log"
+    first, second = network(is_quadratic), network(is_quadratic)
+    first.optimize(solver_name="perigee", basis_fn=basis, log_fn=log)
+    assert "presolved" in log.read_text() and first.copy().objective == first.objective
+    second.optimize(solver_name="perigee", warmstart_fn=basis, warm=False, log_fn=log)
+    assert second.objective == pytest.approx(first.objective) and "presolved" not in log.read_text()
+    assert methods == ["qlppf", "qlppf" if is_quadratic else "simplex"]
+
+
+def test_ranges_and_repairs_come_back_in_labels(methods):
+    model = masked_model()
+    model.solve("highs", output_flag=False)
+    model.solve("perigee", sensitivity=True)
+    ranges = model.solver.ranges
+    np.testing.assert_array_equal(ranges.variables["x"].cost_low, [1, np.nan, 1, 1, np.nan])
+    np.testing.assert_array_equal(ranges.constraints["room"].bound_low, [4, np.nan, 4, 4, np.nan])
+    model.add_constraints(2 * model["x"].sel(i=2) >= 9, name="much")
+    assert model.solve("perigee", repair=True) == ("warning", "infeasible")
+    assert model.solver.repair.constraints["much"].repair_lower.item() == pytest.approx(1)
+    assert model.compute_infeasibilities() == [model.constraints["much"].labels.item()]
+
+
+def test_a_long_conflict_begins_with_its_rarest_family(caplog):
+    model = linopy.Model()
+    x = model.add_variables(coords=[pd.RangeIndex(200, name="hour")], name="gas")
+    model.add_constraints(x >= 1, name="demand")
+    model.add_constraints(x.sum() <= 100, name="co2")
+    model.add_objective(x.sum())
+    perigee.linopy.solve(model)
+    lines = str(model.solver.conflict).splitlines()
+    assert [line.split()[:3] for line in lines] == [
+        ["1", "like", "co2:"],
+        ["200", "like", "demand[0]:"],
+    ]
+    assert lines[0] in caplog.text and len(model.solver.conflict.text.splitlines()) > 200
+
+
+def test_a_model_needs_an_objective_as_in_linopy():
+    model = linopy.Model()
+    model.add_variables(0, 1, name="x")
+    with pytest.raises(ValueError, match="No objective"):
+        perigee.linopy.solve(model)

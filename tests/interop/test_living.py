@@ -187,3 +187,24 @@ def test_the_old_point_of_a_changed_qp_saves_iterations(tmp_path):
         warm = solver.solve(**start)
         assert warm.objective == pytest.approx(cold.objective)
         assert warm.iterations < cold.iterations
+
+
+def test_single_entries_of_a_are_changed_added_and_removed():
+    solver = perigee.Solver([1, 1], [[1, 0], [2, 3]], 1, row_names=["r", "s"])
+    solver.update(A={("r", 1): 4, ("s", 0): 0, (1, "x2"): 5})
+    assert solver.A.toarray().tolist() == [[1, 4], [0, 5]] and solver.A.nnz == 3
+    for faulty in {(0, 0): 9, (0, 2): 1}, {(0, 0): 9, (1, 1): np.nan}:
+        with pytest.raises(ValueError):
+            solver.update(c=[7, 7], A=faulty)
+    assert solver.A[0, 0] == 1 and solver.solve().objective == 0.25
+
+
+def test_a_basis_goes_through_a_file(tmp_path):
+    first, second = (perigee.Solver([1, 2], [[1, 1], [1, -1]], [1, 0]) for _ in range(2))
+    with pytest.raises(ValueError, match="no vertex"):
+        first.write_basis(tmp_path / "start.bas")
+    first.solve()
+    first.write_basis(tmp_path / "start.bas")
+    assert second.solve(start=tmp_path / "start.bas").iterations == 0
+    with pytest.raises(perigee.PerigeeError, match="absent"):
+        second.solve(start=tmp_path / "absent")

@@ -247,3 +247,10 @@ class TestQuadratic(abstract.AbstractQuadraticProgrammingTestCase):
         self.model.objective.direction = "max"
         with pytest.raises(perigee.PerigeeError, match="nonconvex"):
             self.model.optimize()
+
+
+def test_two_spellings_of_one_square_add_up():
+    x = perigee.optlang.Variable("x")
+    model = perigee.optlang.Model()
+    model.objective = perigee.optlang.Objective(x**2 + x**2.0 - 4 * x, direction="min")
+    assert model.optimize() == "optimal" and x.primal == pytest.approx(1)

@@ -119,3 +119,77 @@ def test_a_recurrence_of_many_steps(model):
     model.profit.expr = -level + 2 * model.inflow[1499]
     assert solve(model) == "optimal"
     assert [j for j, each in model.inflow.items() if each.value > 0.5] == [1499]
+
+
+def test_a_repair_survives_a_conflict_that_was_not_declared(model):
+    model.repair = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    model.much = pyo.Constraint(expr=model.x + 2 * model.y >= 100)
+    pyo.SolverFactory("asl:perigee").solve(model, options={"iis": 1, "repair": 1})
+    assert len(model.repair) > 0
+
+
+@pytest.fixture
+def persistent():
+    perigee.pyomo.register()
+    return pyo.SolverFactory("perigee_persistent")
+
+
+def test_a_living_model_has_the_answers_of_highs_after_each_edit(model, persistent):
+    m, highs = model, pyo.SolverFactory("appsi_highs")
+    m.rc = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    m.p = pyo.Param(initialize=1.5, mutable=True)
+    m.z = pyo.Var(bounds=(0, m.p))
+    m.sum = pyo.Expression(expr=m.x + 0.3 * m.y)
+    edits = [
+        lambda: None,
+        lambda: m.add_component("cap", pyo.Constraint(expr=m.p * m.sum + m.z <= 2 * m.p + 3)),
+        lambda: m.profit.set_value(3 * m.x + m.p * m.y + 7 * m.z + m.p),
+        lambda: m.p.set_value(2.25),
+        lambda: m.y.fix(1.25),
+        lambda: m.y.fix(0.75),
+        lambda: m.y.unfix(),
+        lambda: m.sum.set_value(0.7 * m.x + 0.1 * m.y),
+        lambda: m.p.set_value(0.4),
+        lambda: m.balance.deactivate(),
+        lambda: m.x.setub(2.1),
+        lambda: m.profit.set_value(m.x + 2 * m.y - m.z),
+        lambda: m.profit.set_sense(pyo.minimize),
+    ]
+    for edit in edits:
+        edit()
+        answers = []
+        for solver in persistent, highs:
+            problem = solver.solve(m, warmstart=True).problem
+            active = m.component_data_objects(pyo.Constraint, active=True)
+            values = [problem.lower_bound, problem.upper_bound, m.x.value, m.y.value, m.rc[m.x]]
+            answers.append(values + [m.dual[constraint] for constraint in active])
+        assert answers[0] == pytest.approx(answers[1], abs=1e-9)
+    assert persistent._staging.solver.report()["method"] == "simplex"
+
+
+def test_a_living_qp_follows_its_parameters(model, persistent):
+    model.aim = pyo.Param(initialize=1, mutable=True)
+    model.profit.set_value(-model.aim * (model.x - model.aim) ** 2 - (model.y - 2) ** 2)
+    for aim in 1, 3:
+        model.aim = aim
+        model.solutions.load_from(persistent.solve(model, load_solutions=False))
+        assert [model.x.value, model.y.value] == pytest.approx([aim, 2])
+
+
+def test_a_living_model_recovers_from_each_refusal(model, persistent):
+    model.curved = pyo.Constraint(expr=model.x * model.y <= 1)
+    with pytest.raises(perigee.PerigeeError, match="curved must be linear"):
+        persistent.solve(model)
+    model.curved.set_value(model.x >= 100)
+    with pytest.raises(RuntimeError, match="infeasible"):
+        persistent.solve(model)
+    model.curved.deactivate()
+    model.y.domain = pyo.Integers
+    with pytest.raises(perigee.PerigeeError, match="y is an integer"):
+        persistent.solve(model)
+    stopped = persistent.solve(
+        model, load_solutions=False, options={"relax": True, "time_limit": 0}
+    )
+    assert str(stopped.solver.termination_condition) == "maxTimeLimit"
+    model.y.domain = pyo.Reals
+    assert persistent.solve(model).problem.upper_bound == pytest.approx(19.5)

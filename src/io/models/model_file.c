@@ -53,6 +53,19 @@ static long find_declaration(const Text *text) {
     return 0;
 }
 
+/* Gurobi and CPLEX announce several objectives after Minimize or Maximize. Returns that line, or 0.
+ */
+static long find_several_objectives(const Text *text) {
+    Lines lines = text_lines(text);
+    for (Span line; lines_next(&lines, &line);) {
+        Span first = span_next_word(&line);
+        if ((span_starts_with(first, "min") || span_starts_with(first, "max")) &&
+            span_is(span_next_word(&line), "multi-objectives"))
+            return lines.number;
+    }
+    return 0;
+}
+
 static bool read_packed(Model *model, const Text *text, Reading reading) {
     Text mps;
     bool done = packed_form_expand(text, &mps, reading.warnings, reading.error) &&
@@ -69,7 +82,10 @@ bool model_read(Model *model, const Text *text, Reading reading) {
         return read_packed(model, text, reading);
     if (read_plain(model, text, reading))
         return true;
-    long line = find_declaration(text);
+    long line = find_several_objectives(text);
+    if (line > 0)
+        return FAIL_AT(reading.error, text->name, line, "multi-objective models are not supported");
+    line = find_declaration(text);
     return line > 0 && FAIL_AT(reading.error, text->name, line,
                                "the file is a MathProg or AMPL model; translate it first, as with "
                                "glpsol --math MODEL.mod --check --wlp MODEL.lp");
@@ -78,6 +94,13 @@ bool model_read(Model *model, const Text *text, Reading reading) {
 bool model_load(Model *model, const char *path, Reading reading) {
     Text text;
     *model = (Model){0};
+    /* By their content these would pass for an LP with free rows, and for a list of names. */
+    if (path_has_extension(path, ".mop"))
+        return FAIL_AT(reading.error, path, 0,
+                       "multi-objective models are not supported; to solve for the first objective "
+                       "alone, rename the file to .mps");
+    if (path_has_extension(path, ".smps"))
+        return FAIL_AT(reading.error, path, 0, "stochastic programs (SMPS) are not supported");
     bool done = text_load(&text, path, MODEL_FORMS, reading.warnings, reading.error) &&
                 model_read(model, &text, reading) &&
                 (!nl_form_is(&text) || nl_take_names(model, path, reading));

@@ -27,6 +27,8 @@ static const MpsKeyword keywords[] = {
     {"GENCONS", UNSUPPORTED, "general constraints"},
     {"PWLOBJ", UNSUPPORTED, "piecewise-linear objectives"},
     {"USERCUTS", UNSUPPORTED, "user cuts"},
+    {"TIME", UNSUPPORTED, "stochastic programs (SMPS)", true},
+    {"STOCH", UNSUPPORTED, "stochastic programs (SMPS)", true},
 };
 
 const MpsKeyword *mps_keyword(Span word) {

@@ -25,6 +25,7 @@ typedef struct {
     const char *word;
     Section section;
     const char *content; /* of one that is refused */
+    bool opens_file;     /* so that within a model it is only a name */
 } MpsKeyword;
 
 /* In any case; NULL for another word. */

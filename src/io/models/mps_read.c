@@ -126,6 +126,9 @@ static bool read_row(Reader *reader) {
     char letter = (char)(type.text[0] & ~0x20);
     if (type.length != 1 || !letter || !strchr("NELG", letter))
         return BAD("a row's type is N, E, L or G, not '%.*s'", QUOTED(type));
+    if (letter == 'N' && reader->fields == 6)
+        return BAD(
+            "multi-objective models are not supported: this row has a priority and a weight");
     if (reader->fields != 2)
         return BAD("a line of ROWS has a type and a name, and this has %d fields", reader->fields);
     Names *names = letter == 'N' ? &reader->free_rows : &reader->model->row_names;
@@ -404,6 +407,8 @@ static const MpsKeyword *heading_keyword(const Reader *reader, Span line) {
     if (is_blank(line.text[0]) && reader->fields > 1 && reader->section > OBJNAME)
         return NULL;
     const MpsKeyword *keyword = mps_keyword(reader->field[0]);
+    if (keyword && keyword->opens_file && reader->section != NONE && reader->section != ENDATA)
+        return NULL;
     return keyword && reader->fields > 2 && reader->section >= ROWS && reader->section != ENDATA &&
                    reader->field[1].text[0] != '$'
                ? NULL

@@ -45,14 +45,18 @@ typedef struct {
 #define NO_MEMORY() builder_out_of_memory(reader->expander.builder)
 
 bool nl_form_is(const Text *text) {
-    return text->form == FILE_BINARY_NL ||
-           (text->bytes[0] == 'g' && (is_digit(text->bytes[1]) || is_blank(text->bytes[1])));
+    return text->form == FILE_BINARY_NL || ((text->bytes[0] == 'g' || text->bytes[0] == 'G') &&
+                                            (is_digit(text->bytes[1]) || is_blank(text->bytes[1])));
 }
 
 /* A file whose header names no arithmetic is taken to be little-endian IEEE. */
-static bool begin_binary_form(Reader *reader) {
+static bool begin_binary_form(Reader *reader, char letter) {
     enum { LITTLE_ENDIAN_IEEE = 1, BIG_ENDIAN_IEEE = 2 };
     double arithmetic = reader->count[FLAGS][ARITHMETIC];
+    if (letter != 'b' && letter != 'B')
+        return BAD("this is the '%c' form of .nl, which is not supported; have it written in the "
+                   "'g' or the 'b' form",
+                   letter);
     reader->scanner.is_binary = true;
     reader->scanner.is_big_endian = arithmetic == BIG_ENDIAN_IEEE;
     return arithmetic <= BIG_ENDIAN_IEEE ||
@@ -315,7 +319,7 @@ bool nl_read_with_options(Model *model, const Text *text, Reading reading, NlOpt
                       .terms_left = MOST_FREE_TERMS + MAX_EXPANSION_RATIO * (double)text->size},
                      model};
     bool done = builder_start(&builder, model, text, reading) && read_header(&reader, options) &&
-                (text->form != FILE_BINARY_NL || begin_binary_form(&reader)) &&
+                (text->form != FILE_BINARY_NL || begin_binary_form(&reader, text->bytes[0])) &&
                 make_model(&reader, text);
     for (char letter; done && nl_has_more(&reader.scanner);)
         done = nl_next_letter(&reader.scanner, &letter) &&

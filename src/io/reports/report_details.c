@@ -1,5 +1,6 @@
 #include "io/reports/report_details.h"
 
+#include "io/reports/families.h"
 #include "io/reports/listing.h"
 #include "model/subsystem.h"
 #include <errno.h>
@@ -188,6 +189,22 @@ static void list_sides(const ReportWriter *writer, const Report *report, BoundSi
     listing_end(writer->sink, sides.count - shown);
 }
 
+/* What explains a long conflict is most often its one member that is unlike the rest. */
+static void summarise_sides(Sink *sink, const Report *report, BoundSides sides, Pool *pool) {
+    SideFamily *family;
+    int count = families_of_sides(report, sides, &family, pool), width = 0;
+    int shown = count <= LONGEST_LISTING ? count : SHORT_LISTING;
+    if (count < 0)
+        sink->failure = ENOMEM;
+    for (int k = 0; k < shown; k++)
+        width = listing_width(width, report_variable_name(report, family[k].first.variable));
+    for (int k = 0; k < shown; k++) {
+        sink_format(sink, "%7d like", family[k].count);
+        write_side(sink, report, family[k].first, width);
+    }
+    listing_end(sink, sides.count - shown);
+}
+
 static void explain_conflict(const ReportWriter *writer, const Report *report) {
     const Solution *solution = report->solution;
     BoundSides members = solution->conflict;
@@ -201,7 +218,10 @@ static void explain_conflict(const ReportWriter *writer, const Report *report) {
         sink_text(writer->sink, "\nThese cannot all hold (--iis looks for a smaller conflict):\n");
     else
         writer->sink->failure = ENOMEM;
-    list_sides(writer, report, members);
+    if (writer->is_whole || members.count <= LONGEST_LISTING)
+        list_sides(writer, report, members);
+    else
+        summarise_sides(writer->sink, report, members, &pool);
     pool_free(&pool);
 }
 

@@ -4,13 +4,14 @@
 #include <errno.h>
 
 /* Clients take the codes 100 to 199, "solved?", for an optimum. So an answer that failed the check
- * gets 500, a failure. */
-static int result_code(Status status) {
+ * gets 500, a failure. AMPL's codes for a limit are higher by 70 if there is no feasible point. */
+static int result_code(Status status, bool is_feasible) {
     static const int codes[] = {
-        [STATUS_OPTIMAL] = 0,           [STATUS_INFEASIBLE] = 200, [STATUS_UNBOUNDED] = 300,
-        [STATUS_ITERATION_LIMIT] = 400, [STATUS_TIME_LIMIT] = 401, [STATUS_INTERRUPTED] = 402,
-        [STATUS_CUTOFF] = 403,          [STATUS_INACCURATE] = 500};
-    return codes[status];
+        [STATUS_OPTIMAL] = 0,       [STATUS_INFEASIBLE] = 200, [STATUS_UNBOUNDED] = 300,
+        [STATUS_INTERRUPTED] = 401, [STATUS_TIME_LIMIT] = 402, [STATUS_ITERATION_LIMIT] = 403,
+        [STATUS_CUTOFF] = 405,      [STATUS_INACCURATE] = 500};
+    bool is_limit = codes[status] / 100 == 4;
+    return codes[status] + (is_limit && !is_feasible ? 70 : 0);
 }
 
 static void write_numbers(Sink *sink, int count, const double *values) {
@@ -108,17 +109,18 @@ static void write_suffixes(Sink *sink, const Model *model, const Solution *solut
         write_reduced_costs(sink, model, solution->z, scratch);
     if (solution->cost_range.low)
         write_ranges(sink, model, solution->cost_range, solution->bound_range);
-    if (solution->conflict.side)
-        write_conflict(sink, model, solution->conflict, scratch);
     if (solution->repair.side)
         write_repair(sink, model, solution->repair, scratch);
+    /* Last, since Pyomo reads no further if it has not asked for a suffix that has a table. */
+    if (solution->conflict.side)
+        write_conflict(sink, model, solution->conflict, scratch);
     pool_free(&pool);
 }
 
 /* If the second option is 3, the .nl file has a tolerance after its options, which is echoed here
  * after the counts. */
 void ampl_write_solution(Sink *sink, Span message, const Model *model, const Solution *solution,
-                         const NlOptions *options) {
+                         const NlOptions *options, double tolerance) {
     /* Pyomo cannot load a suffix of a variable that has no value. */
     bool needs_stand_in = !solution->x && (solution->conflict.side || solution->repair.side);
     int duals = solution->y ? model->rows : 0,
@@ -135,6 +137,8 @@ void ampl_write_solution(Sink *sink, Span message, const Model *model, const Sol
         double stand_in = clamp(0, model->lower[j], model->upper[j]);
         write_numbers(sink, 1, needs_stand_in ? &stand_in : &solution->x[j]);
     }
-    sink_format(sink, "objno 0 %d\n", result_code(solution->status));
+    sink_format(
+        sink, "objno 0 %d\n",
+        result_code(solution->status, solution->x && solution->residuals.primal <= tolerance));
     write_suffixes(sink, model, solution);
 }

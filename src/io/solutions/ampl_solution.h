@@ -7,6 +7,6 @@
 
 /* The message is what the user is shown. It ends with a line feed, and has no empty line. */
 void ampl_write_solution(Sink *sink, Span message, const Model *model, const Solution *solution,
-                         const NlOptions *options);
+                         const NlOptions *options, double tolerance);
 
 #endif

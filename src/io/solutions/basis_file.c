@@ -289,7 +289,7 @@ static void write_mps_lines(Sink *sink, const Part part[2], const unsigned char 
 void basis_write_mps(Sink *sink, const Model *model, const unsigned char *basis) {
     Part part[2];
     sink_text(sink, "NAME          ");
-    if (model->name[0])
+    if (model->name && model->name[0])
         portable_write_name(sink, span_of(model->name), NAMES_FOR_MPS);
     else
         sink_text(sink, UNNAMED_MODEL);

@@ -3,6 +3,7 @@
 #include "io/solutions/basis_file.h"
 #include "io/solutions/solution_json.h"
 #include "io/text/number.h"
+#include "linalg/vector.h"
 #include <math.h>
 
 typedef struct {
@@ -174,4 +175,40 @@ void solution_write_highs(Sink *sink, const char *status, const Solution *soluti
     }
     sink_text(sink, "\n# Basis\n");
     basis_write_highs(sink, solution->basis, col_names, row_names);
+}
+
+static bool has_values(StoredSolution *stored, Warnings *warnings, Error *error) {
+    const Names *col_names = stored->col_names;
+    int missing = vector_zero_missing(col_names->count, stored->solution.x);
+    vector_zero_missing(stored->row_names->count, stored->solution.y);
+    if (!stored->solution.x || (missing == col_names->count && missing > 0 && !stored->omits_zeros))
+        return FAIL_AT(error, stored->file, 0,
+                       "it has no value for any column of the problem, such as '%.80s'",
+                       col_names->count ? names_get(col_names, 0) : "");
+    if (missing > 0 && !stored->omits_zeros)
+        warn_at(warnings, stored->file, 0, "%d columns have no value here, and start at 0",
+                missing);
+    return true;
+}
+
+bool start_load(const char *path, const Names *col_names, const Names *row_names,
+                StoredSolution *stored, Warnings *warnings, Error *error) {
+    *stored = (StoredSolution){solution_empty()};
+    if (!path)
+        return true;
+    if (!solution_load(stored, path, col_names, row_names, warnings, error))
+        return false;
+    bool is_only_basis = stored->solution.basis && !stored->solution.x;
+    if (is_only_basis && stored->basis_entries == 0 && stored->unknown_names > 0)
+        return FAIL_AT(error, stored->file, 0,
+                       "none of its columns and rows, such as '%s', is one in the problem; is it "
+                       "the basis of another?",
+                       stored->unknown_example);
+    if (!is_only_basis && !has_values(stored, warnings, error))
+        return false;
+    if (stored->unknown_names > 0)
+        warn_at(warnings, stored->file, 0,
+                "names that are not in the problem, such as '%s', are ignored (%ld in all)",
+                stored->unknown_example, stored->unknown_names);
+    return true;
 }

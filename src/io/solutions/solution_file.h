@@ -13,6 +13,11 @@ bool solution_load(StoredSolution *stored, const char *path, const Names *col_na
 bool solution_read(StoredSolution *stored, const Text *text, const Names *col_names,
                    const Names *row_names, Warnings *warnings, Error *error);
 
+/* solution_load for a start: what the file leaves out is 0, with a warning. The path may be NULL.
+ */
+bool start_load(const char *path, const Names *col_names, const Names *row_names,
+                StoredSolution *stored, Warnings *warnings, Error *error);
+
 /* The solution file of HiGHS in its raw style. `status` is in HiGHS's words. */
 void solution_write_highs(Sink *sink, const char *status, const Solution *solution,
                           const Names *col_names, const Names *row_names);

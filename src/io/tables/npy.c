@@ -13,9 +13,12 @@ enum { VERSION_PLACE = 6, LENGTH_PLACE = 8, LONGEST_HEADER = 4096, ALIGNMENT = 6
 
 /* What follows this key and its colon, or NULL. */
 static const char *value_of(const char *header, const char *key) {
-    const char *p = strstr(header, key);
-    p = p ? strchr(p, ':') : NULL;
-    return p ? p + 1 + strspn(p + 1, " ") : NULL;
+    for (const char *p = strstr(header, key); p; p = strstr(p + 1, key)) {
+        const char *colon = p + strlen(key) + strspn(p + strlen(key), "'\" ");
+        if (*colon == ':')
+            return colon + 1 + strspn(colon + 1, " ");
+    }
+    return NULL;
 }
 
 static bool read_type(const char *type, NpyArray *array) {

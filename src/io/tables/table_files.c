@@ -237,6 +237,45 @@ bool tables_choose_rows(int count, Table *tables, const char *columns, Error *er
     return done || out_of_memory(error);
 }
 
+bool tables_drop_gaps(int count, Table *tables, Warnings *warnings, Error *error) {
+    const Matrix *a = &tables->matrix;
+    Pool pool = {0};
+    int rows = a->rows, kept = 0, first = -1, *order = NEW(&pool, int, rows);
+    if (!order)
+        return out_of_memory(error);
+    for (int j = 0; a->dense && j < a->cols; j++)
+        for (int i = 0; i < rows; i++)
+            order[i] |= isnan(a->dense[dense_at(i, j, rows)]) != 0;
+    for (int i = 0; i < rows; i++) {
+        if (!order[i])
+            order[kept++] = i;
+        else if (first < 0)
+            first = i;
+    }
+    bool done = true;
+    if (kept == 0)
+        done =
+            FAIL_AT(error, tables->file, tables->first_line,
+                    "every row has a missing value; leave the incomplete columns out with --drop");
+    else if (kept < rows && tables[1].image.rank > 0)
+        done = FAIL_AT(error, tables->file, tables->first_line,
+                       "row %d has a missing value, and no band of an image can be left out; fill "
+                       "it in, and give it a weight of 0",
+                       first + 1);
+    else if (kept < rows && tables->row_names.count)
+        warn_at(warnings, tables->file, 0,
+                "%d of its %d rows have a missing value and are left out; the first is '%.80s'",
+                rows - kept, rows, names_get(&tables->row_names, first));
+    else if (kept < rows)
+        warn_at(warnings, tables->file, 0,
+                "%d of its %d rows have a missing value and are left out; the first is row %d",
+                rows - kept, rows, first + 1);
+    for (int k = 0; done && kept < rows && k < count; k++)
+        done = table_select_rows(&tables[k], order, kept) || out_of_memory(error);
+    pool_free(&pool);
+    return done;
+}
+
 bool tables_choose_columns(int count, Table *tables, const TableOptions *options,
                            Warnings *warnings, Error *error) {
     if (!all_are_headings(options->axis, "axis", count, tables, error) ||

@@ -19,5 +19,7 @@ bool tables_choose_rows(int count, Table *tables, const char *columns, Error *er
  * were left out unasked. A heading in the options that no table has is a usage error. */
 bool tables_choose_columns(int count, Table *tables, const TableOptions *options,
                            Warnings *warnings, Error *error);
+/* For tables whose rows are matched: leaves out the rows in which the first has a NaN. */
+bool tables_drop_gaps(int count, Table *tables, Warnings *warnings, Error *error);
 
 #endif

@@ -33,7 +33,7 @@ bool xlsx_format_is_date(long id, const char *code) {
 }
 
 Span xlsx_spell_date(double days, bool from_1904, char text[DATE_SIZE]) {
-    if (!(days >= 0 && days < LAST_DAY))
+    if (!(days >= 0 && days < LAST_DAY + 1))
         return (Span){text, 0};
     double whole = floor(days), milliseconds = round((days - whole) * SECONDS_A_DAY * 1e3);
     double since_1970 =

@@ -20,8 +20,8 @@ FileForm encoding_form(const Text *text) {
         return FILE_ZIP;
     if (begins_with(text, "\x93NUMPY", 6))
         return FILE_NPY;
-    if (text->size > 2 && text->bytes[0] == 'b' && is_digit(text->bytes[1]) &&
-        is_blank(text->bytes[2]))
+    if (text->size > 2 && text->bytes[0] && strchr("bBzZhH", text->bytes[0]) &&
+        is_digit(text->bytes[1]) && is_blank(text->bytes[2]))
         return FILE_BINARY_NL;
     return FILE_TEXT;
 }

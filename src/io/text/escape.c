@@ -9,6 +9,10 @@
 /* Takes a character by its code, which is below 0xa0. */
 typedef void Escaper(Sink *sink, int c);
 
+static bool is_markup(char c) {
+    return c == '<' || c == '>' || c == '&' || c == '"';
+}
+
 /* Copies the text, but hands control characters and the special ones to the escaper. */
 static void write_escaped(Sink *sink, const char *text, bool (*is_special)(char c),
                           Escaper *escape) {
@@ -22,13 +26,16 @@ static void write_escaped(Sink *sink, const char *text, bool (*is_special)(char 
                                                          (utf8proc_ssize_t)strnlen(p, 4), &code);
         /* A terminal obeys U+0080 to U+009F as it does the controls below a blank. */
         bool is_high_control = code >= 0x80 && code < 0xa0;
-        if (length > 0 && c >= ' ' && c != 0x7f && !is_high_control && !is_special(*p)) {
+        bool is_foreign =
+            is_special == is_markup && (code == 0xfffe || code == 0xffff); /* to XML */
+        if (length > 0 && !is_foreign && c >= ' ' && c != 0x7f && !is_high_control &&
+            !is_special(*p)) {
             p += length;
             continue;
         }
         sink_write(sink, run, (size_t)(p - run));
-        p += is_high_control;
-        if (length < 0)
+        p += is_foreign ? 2 : is_high_control;
+        if (length < 0 || is_foreign)
             sink_text(sink, REPLACEMENT_CHARACTER);
         else
             escape(sink, (unsigned char)*p);
@@ -98,10 +105,6 @@ void csv_text(Sink *sink, const char *text) {
 void csv_number(Sink *sink, double value) {
     if (isfinite(value))
         sink_number(sink, value);
-}
-
-static bool is_markup(char c) {
-    return c == '<' || c == '>' || c == '&' || c == '"';
 }
 
 static void escape_xml(Sink *sink, int c) {

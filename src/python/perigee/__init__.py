@@ -36,6 +36,6 @@ __all__ = [
 
 def __getattr__(name: str) -> ModuleType:
     """Each of these needs the package of its name, so it is imported when it is first used."""
-    if name in ("cvxpy", "linopy", "optlang", "qpsolvers"):
+    if name in ("cvxpy", "linopy", "optlang", "pyomo", "qpsolvers"):
         return importlib.import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

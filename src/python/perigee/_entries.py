@@ -115,3 +115,27 @@ class Change:
         if self.name == "c":
             return bool(np.isfinite(self.values).all())
         return not np.isnan(self.values).any()
+
+
+class EntryChange:
+    """New values for some entries of A, ready for perigee_set_entries."""
+
+    def __init__(self, handle: Handle, shape: tuple[int, int], given: Mapping[Any, float]) -> None:
+        for pair, value in given.items():
+            if not isinstance(pair, tuple) or len(pair) != 2:
+                raise TypeError(f"an entry of A is given as (row, column), not as {pair!r}")
+            if not math.isfinite(value):
+                raise ValueError(f"A cannot be {value} for the entry {pair!r}")
+        self.given, self.height, count = given, shape[0], len(given)
+        self.rows = (c_int32 * count)(*[index_of(handle, ROWS, shape[0], i) for i, _ in given])
+        self.cols = (c_int32 * count)(*[index_of(handle, COLUMNS, shape[1], j) for _, j in given])
+
+    def apply(self, handle: Handle) -> None:
+        count, values = len(self.given), self.given.values()
+        handle.call(
+            lib.perigee_set_entries, count, self.rows, self.cols, (c_double * count)(*values)
+        )
+        if not all(type(value) is float for value in values):
+            keep_fractions(
+                handle, b"model.a", values, lambda k: self.rows[k] + self.cols[k] * self.height
+            )

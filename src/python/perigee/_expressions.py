@@ -40,7 +40,8 @@ def polynomial_of(expression: Any, is_expanded: bool = False) -> Polynomial:
         if factors is None:
             return polynomial_of(expression.expand(), is_expanded=True)
         if len(factors) == 2:
-            products[factors[0], factors[1]] = float(coefficient)
+            pair = factors[0], factors[1]  # x**2 and x**2.0 are two monomials
+            products[pair] = products.get(pair, 0) + float(coefficient)
         elif factors:
             terms[monomial] = float(coefficient)
         else:

@@ -4,7 +4,7 @@ import json
 import math
 import os
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from ._entries import (
     Axis,
     Change,
     Entries,
+    EntryChange,
     Values,
     in_model_order,
     indices_of,
@@ -120,6 +121,11 @@ class Solver:
         """Writes the model in the format that the name ends in: .mps, .qps or .lp, perhaps .gz."""
         with self._lock:
             self._handle.call(lib.perigee_write_model, os.fsencode(path))
+
+    def write_basis(self, path: str | os.PathLike[str]) -> None:
+        """Writes the basis of the last result of an LP, as a .bas file."""
+        with self._lock:
+            self._handle.call(lib.perigee_write_basis, os.fsencode(path))
 
     # The model as it stands.
 
@@ -240,7 +246,8 @@ class Solver:
 
         A vector is given whole, or as a mapping from some names or indices to their new values. A
         pandas Series is matched by its labels.
-        A matrix is given whole, in its old shape.
+        A matrix is given whole, in its old shape. A may also be a mapping from some pairs of a row
+        and a column to their new entries.
         """
         handle = self._handle
         if constant is not None and not math.isfinite(constant):
@@ -257,9 +264,12 @@ class Solver:
                 for name, given in zip(VECTORS, vectors, strict=True)
                 if given is not None
             ]
+            entries = None
+            if isinstance(A, Mapping) and not hasattr(A, "tocsc"):
+                entries, A = EntryChange(handle, self._shape, A), None
             has_matrices = A is not None or H is not None
             # Whatever the library will refuse goes first, so that nothing has changed by then.
-            if len(changes) + has_matrices > 1:
+            if len(changes) + has_matrices + bool(entries) > 1:
                 for change in changes:
                     if not change.is_sound():
                         handle.call(lib.perigee_set_values, *change.arguments)
@@ -269,6 +279,8 @@ class Solver:
                 a = None if A is None else Matrix("A", A)
                 call_with_hessian(handle, lib.perigee_set_matrices, a, H)
                 keep_matrix(handle, A, (0, 0), self._shape)
+            if entries:
+                entries.apply(handle)
             for change in changes:
                 change.apply(handle)
             if constant is not None:
@@ -346,15 +358,22 @@ class Solver:
         x: ArrayLike | None = None,
         y: ArrayLike | None = None,
         basis: ArrayLike | None = None,
+        start: str | os.PathLike[str] | None = None,
         warm: bool = True,
     ) -> Result:
         """Starts from this point or basis, or else from where the last solve ended.
 
+        `start` is a file with a solution or a basis.
         With warm=False it forgets the last solve. Ctrl-C interrupts it.
         """
         with self._lock:
             m, n = self._shape
-            if x is not None or y is not None or basis is not None or not warm:
+            has_arrays = x is not None or y is not None or basis is not None
+            if start is not None and has_arrays:
+                raise ValueError("a start comes from a file or from arrays, and not from both")
+            if start is not None:
+                self._handle.call(lib.perigee_read_start, os.fsencode(start))
+            elif has_arrays or not warm:
                 self._set_start(x, y, basis)
             self._handle.call(lib.perigee_solve)
             return read_result(self._handle, m, n)

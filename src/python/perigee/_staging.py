@@ -1,4 +1,4 @@
-"""Gathers the edits that optlang makes one at a time, and gives them to a Solver in bulk."""
+"""Gathers the edits of optlang or Pyomo one at a time, and gives them to a Solver in bulk."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -9,8 +9,8 @@ from scipy.sparse import coo_array
 
 from ._solver import Solver
 
-# A column is a Variable of perigee.optlang and a row is a Constraint. Each has `lb`, `ub` and
-# `_place`, which is its index in the Solver or None. A row also has `_terms` and `_offset`.
+# A column and a row each have `lb`, `ub` and `_place`, which is their index in the Solver or None.
+# A row also has `_terms` and `_offset`.
 Column = Any
 Row = Any
 
@@ -94,7 +94,12 @@ class Staging:
         if self.columns.new:
             self._add_columns(objective._terms)
         if self.changed_entries:
-            self.solver.update(A=matrix_of(entries_of(self.rows.placed), self.solver.shape))
+            entries = {
+                (row._place, column._place): row._terms.get(column, 0)
+                for row, column in self.changed_entries
+                if row._place is not None and column._place is not None
+            }
+            self.solver.update(A=entries)
             self.changed_entries = set()
         if self.rows.new:
             self._add_rows()

@@ -10,12 +10,15 @@ from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers import defines, utilities
 from cvxpy.reductions.solvers.qp_solvers.qp_solver import QpSolver
 
+from ._hosts import require
 from ._library import PerigeeError, Vector
 from ._qp import stack
 from ._result import Result
 from ._solver import Solver
 
 __all__ = ["PERIGEE", "conflict", "register"]
+
+require("cvxpy", (1, 8))
 
 # An answer that did not pass the check is an error, since CVXPY would take it for a solution.
 STATUSES = {

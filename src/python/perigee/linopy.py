@@ -1,18 +1,32 @@
-"""perigee for linopy and PyPSA, whose lists of solvers are closed."""
+"""perigee for linopy and PyPSA: by name after register(), or through solve and optimize."""
 
+import contextlib
+import json
 import logging
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, ClassVar
 
-import numpy as np
-from linopy import constants
+import linopy
+from linopy import constants, solvers
 
-from ._library import PerigeeError, Vector
+from ._hosts import require
+from ._library import PerigeeError
+from ._linopy_labels import (
+    Conflict,
+    Labelled,
+    by_label,
+    conflict_in,
+    ranges_in,
+    repair_in,
+)
+from ._linopy_solvers import keep, new_solver, resumed_solver
 from ._result import Result
 from ._solver import Solver
 
-__all__ = ["Conflict", "conflict", "optimize", "solve"]
+__all__ = ["Conflict", "Labelled", "Perigee", "conflict", "optimize", "register", "solve"]
+
+require("linopy", (0, 10))
 
 logger = logging.getLogger(__name__)
 
@@ -26,142 +40,175 @@ STATUSES = {
     "cutoff": ("aborted", "terminated_by_limit"),
     "inaccurate": ("error", "internal_solver_error"),
 }
-# The keywords of PyPSA's optimize that belong to the making of the model.
-MODEL_KEYWORDS = (
-    "multi_investment_periods",
-    "transmission_losses",
-    "linearized_unit_commitment",
-    "include_objective_constant",
-    "committable_big_m",
-    "meshed_thresholds",
-)
-MOST_LOGGED = 50
 
 
-@dataclass(frozen=True)
-class Conflict:
-    """Constraints and bounds that admit no point, and from which none can be left out."""
-
-    constraints: tuple[int, ...]
-    """Their labels, as model.constraints.get_label_position takes them."""
-    variables: tuple[int, ...]
-    """The labels of those whose bounds take part."""
-    text: str
-    """A line for each, with its name and coordinates."""
-
-    def __str__(self) -> str:
-        return self.text
-
-
-def solver_for(model: Any, matrices: Any, options: dict[str, Any]) -> Solver:
+def refuse_what_is_not_continuous(model: Any, matrices: Any, options: dict[str, Any]) -> None:
     is_special = matrices.indicator_A is not None or (matrices.vtypes == "S").any()
     if is_special or len(model.variables.sos):
         raise PerigeeError(
             "perigee takes no indicator constraints, semi-continuous variables or ordered sets"
         )
-    is_integer = matrices.vtypes != "C"
-    is_loose = is_integer & (matrices.lb != matrices.ub)
+    is_loose = (matrices.vtypes != "C") & (matrices.lb != matrices.ub)
     if is_loose.any() and not options.get("relax"):
         name, _ = model.variables.get_label_position(int(matrices.vlabels[is_loose][0]))
         raise PerigeeError(
             f"{name} is an integer variable that is not fixed, and perigee solves continuous "
             "models only; pass relax=True for the relaxation"
         )
-    solver = Solver(
-        matrices.c,
-        matrices.A,
-        np.where(matrices.sense == "<", -np.inf, matrices.b),
-        np.where(matrices.sense == ">", np.inf, matrices.b),
-        matrices.lb,
-        matrices.ub,
-        H=matrices.Q,
-        sense=model.sense + "imize",
-        **options,
+
+
+@contextlib.contextmanager
+def logging_to(solver: Solver, path: Path | None, log: Any) -> Iterator[None]:
+    """`log` is the option of that name."""
+    with path.open("w") if path else contextlib.nullcontext() as file:
+
+        def write(line: str) -> None:
+            print(line, file=file)
+            if log:
+                (log if callable(log) else print)(line)
+
+        solver.set_options(log=write if file else log)
+        yield
+
+
+class Perigee(solvers.Solver):  # type: ignore[misc]
+    """linopy's solver class for perigee. After a solve it is `model.solver`.
+
+    It takes the model from memory, whatever the io_api, and leaves `solver_model` empty, so that a
+    solved network can be copied.
+    """
+
+    display_name: ClassVar[str] = "perigee"
+    features: ClassVar[frozenset[Any]] = frozenset(
+        solvers.SolverFeature[name]
+        for name in ("QUADRATIC_OBJECTIVE", "DIRECT_API", "SOLUTION_FILE_NOT_NEEDED")
     )
-    if is_integer.any():
-        solver._mark_integers(is_integer)
-    return solver
+    conflict: Conflict | None = None
+    """Of an infeasible model, unless iis=False."""
+    repair: Labelled | None = None
+    """With repair=True, what the least repair adds to each side and bound."""
+    ranges: Labelled | None = None
+    """With sensitivity=True, the ranges of the costs and the bounds."""
+
+    @classmethod
+    def is_available(cls) -> bool:
+        return True
+
+    def _validate_model(self) -> None:
+        """That is left to the solve, whose message says what to do."""
+
+    def _build_direct(self, **_: Any) -> None:
+        """The solve reads the model as it then stands."""
+
+    def _build_file(self, problem_fn: Path | None = None, **_: Any) -> None:
+        self._problem_fn, self._file_api, self.io_api = problem_fn, self.io_api, "direct"
+
+    def _run_direct(
+        self,
+        solution_fn: Path | None = None,
+        log_fn: Path | None = None,
+        warmstart_fn: Path | None = None,
+        basis_fn: Path | None = None,
+        **_: Any,
+    ) -> Any:
+        model, options = self.model, {"iis": True} | self.options
+        matrices = model.matrices
+        log = options.pop("log_to_console", None) or options.get("log")
+        options.pop("log", None)
+        is_warm = options.pop("warm", True)
+        refuse_what_is_not_continuous(model, matrices, options)
+        solver = (resumed_solver if is_warm else new_solver)(model, matrices, options)
+        if solution_fn or warmstart_fn or basis_fn:
+            solver._set_names(
+                map("x{}".format, matrices.vlabels), map("c{}".format, matrices.clabels)
+            )
+        with logging_to(solver, log_fn, log):
+            result = solver.solve(start=warmstart_fn)
+        self._write_files(solver, result, solution_fn, basis_fn)
+        self._explain(solver, result, matrices)
+        keep(solver, result, model, matrices, options)
+
+        solution = constants.Solution()
+        if result.status == "optimal":
+            solution = constants.Solution(
+                by_label(result.x, matrices.vlabels, model.variables)[:-1],
+                by_label(result.y, matrices.clabels, model.constraints)[:-1],
+                result.objective,
+            )
+        report = constants.SolverReport(runtime=result.seconds, dual_bound=result.bound)
+        status = constants.Status.process(*STATUSES[result.status])
+        return self._make_result(status, solution, report=report)
+
+    def _write_files(
+        self, solver: Solver, result: Result, solution_fn: Path | None, basis_fn: Path | None
+    ) -> None:
+        """linopy names a solution file only if the user does, or keeps the files."""
+        if solution_fn:
+            solution_fn.write_text(json.dumps(solver.report()) + "\n")
+        if solution_fn and self._problem_fn:
+            self.model.to_file(self._problem_fn, io_api=self._file_api)
+        if basis_fn and result.basis is None:
+            logger.warning("the result has no basis, so %s is not written", basis_fn)
+        elif basis_fn and self.model.is_quadratic:
+            basis_fn.write_text(json.dumps(solver.report()) + "\n")
+        elif basis_fn:
+            solver.write_basis(basis_fn)
+
+    def _explain(self, solver: Solver, result: Result, matrices: Any) -> None:
+        self.conflict = conflict_in(self.model, matrices, result)
+        self.repair = repair_in(self.model, matrices, solver)
+        self.ranges = ranges_in(self.model, matrices, solver)
+        for warning in result.warnings:
+            logger.warning("%s", warning)
+        if self.conflict:
+            logger.warning("These admit no point together:\n%s", self.conflict)
 
 
-def run(model: Any, options: dict[str, Any]) -> tuple[Result, Any]:
-    model.constraints.sanitize_zeros()
-    model.constraints.sanitize_infinities()
-    matrices = model.matrices
-    return solver_for(model, matrices, options).solve(), matrices
+def register() -> None:
+    """After this, solver_name="perigee" works in linopy and in PyPSA.
 
+    linopy's list of solvers is a closed enumeration, so this has to add a member by hand.
+    """
+    names = solvers.SolverName
+    if "Perigee" in names.__members__:
+        return
+    member = object.__new__(names)
+    member._name_, member._value_ = "Perigee", "perigee"
+    names._member_map_["Perigee"] = names._value2member_map_["perigee"] = member
+    names._member_names_.append("Perigee")
+    solvers.Perigee = Perigee
+    solvers._SOLVER_PROBE_ORDER += ("perigee",)
+    type(solvers.quadratic_solvers)._filter |= {"perigee"}
+    for listed in solvers.available_solvers, solvers.quadratic_solvers:
+        listed.refresh()
+    for_others = linopy.Model.compute_infeasibilities
 
-def by_label(values: Vector, labels: Any, items: Any) -> Vector:
-    """Labels have gaps where a mask leaves entries out."""
-    spread = np.full(max((item.range[1] for _, item in items.items()), default=0), np.nan)
-    spread[labels] = values
-    return spread
+    def compute_infeasibilities(model: Any) -> Any:
+        if not isinstance(model.solver, Perigee):
+            return for_others(model)
+        found = model.solver.conflict or conflict(model, relax=True)
+        return list(found.constraints) if found else []
 
-
-def conflict_in(model: Any, matrices: Any, result: Result) -> Conflict | None:
-    if result.conflict is None:
-        return None
-    rows = [int(matrices.clabels[i]) for i, _ in result.conflict.rows]
-    columns = [int(matrices.vlabels[j]) for j, _ in result.conflict.columns]
-    parts = [model.constraints.format_labels(rows)] if rows else []
-    parts += [model.variables.format_labels(columns)] if columns else []
-    return Conflict(tuple(rows), tuple(columns), "\n".join(parts))
+    linopy.Model.compute_infeasibilities = compute_infeasibilities
 
 
 def conflict(model: Any, **options: Any) -> Conflict | None:
     """Why a linopy model, such as network.model, is infeasible; None if it is not shown to be."""
-    result, matrices = run(model, options | {"iis": True})
+    model.constraints.sanitize_zeros()
+    model.constraints.sanitize_infinities()
+    matrices = model.matrices
+    refuse_what_is_not_continuous(model, matrices, options)
+    result = new_solver(model, matrices, options | {"iis": True}).solve()
     return conflict_in(model, matrices, result)
 
 
 def solve(model: Any, **options: Any) -> tuple[str, str]:
-    """Stands in for model.solve, and returns its status and termination condition.
-
-    Options are those of perigee.Solver. The conflict of an infeasible model is logged as a warning,
-    unless iis=False.
-    """
-    model.reset_solution()
-    result, matrices = run(model, {"iis": True} | options)
-    for warning in result.warnings:
-        logger.warning("%s", warning)
-    if found := conflict_in(model, matrices, result):
-        lines = found.text.splitlines()
-        if len(lines) > MOST_LOGGED:
-            lines[MOST_LOGGED:] = ["... and more, which perigee.linopy.conflict returns"]
-        logger.warning("These admit no point together:\n%s", "\n".join(lines))
-    solution = constants.Solution()
-    if result.status == "optimal" and result.x is not None and result.y is not None:
-        solution = constants.Solution(
-            by_label(result.x, matrices.vlabels, model.variables),
-            by_label(result.y, matrices.clabels, model.constraints),
-            result.objective,
-        )
-    status = constants.Status.process(*STATUSES[result.status])
-    report = constants.SolverReport(runtime=result.seconds, dual_bound=result.bound)
-    outcome = constants.Result(status, solution, solver_name="perigee", report=report)
-    return tuple(model.assign_result(outcome))
+    """model.solve with perigee. Keywords that are not linopy's are options of perigee.Solver."""
+    register()
+    return tuple(model.solve("perigee", **options))
 
 
-def optimize(
-    network: Any,
-    snapshots: Any = None,
-    *,
-    extra_functionality: Callable[[Any, Any], object] | None = None,
-    assign_all_duals: bool = False,
-    model_kwargs: dict[str, Any] | None = None,
-    solver_options: dict[str, Any] | None = None,
-    **keywords: Any,
-) -> tuple[str, str]:
-    """Stands in for PyPSA's network.optimize. Keywords that are not its own are solve's options."""
-    for_model = {name: keywords.pop(name) for name in MODEL_KEYWORDS if name in keywords}
-    network.consistency_check(strict=["unknown_buses"])
-    model = network.optimize.create_model(
-        snapshots, consistency_check=False, **for_model, **(model_kwargs or {})
-    )
-    if extra_functionality:
-        extra_functionality(network, model.parameters.snapshots.to_index())
-    status, condition = solve(model, **(solver_options or {}), **keywords)
-    if status == "ok":
-        network.optimize.assign_solution()
-        network.optimize.assign_duals(assign_all_duals)
-        network.optimize.post_processing()
-    return status, condition
+def optimize(network: Any, snapshots: Any = None, **keywords: Any) -> tuple[str, str]:
+    """PyPSA's network.optimize with perigee."""
+    register()
+    return tuple(network.optimize(snapshots, solver_name="perigee", **keywords))
