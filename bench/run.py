@@ -40,6 +40,7 @@ from loops import compare_loops, compare_small_calls
 from modern import compare_interior_memory, compare_modern, measure_thread_gain
 from profiles import summarise
 from scipy import io
+from sweeps import compare_sweeps, measure_sides
 from vertices import compare_large_processes, measure_solving_again
 
 
@@ -213,6 +214,7 @@ def main() -> None:
     parser.add_argument("--memory", type=Path, help="a folder of large LPs: peak memory")
     parser.add_argument("--large", type=Path, help="a folder of large LPs: whole processes")
     parser.add_argument("--again", type=Path, help="a folder of LPs: changed, from their bases")
+    parser.add_argument("--sides", type=Path, help="a folder of LPs: a sweep of one side each")
     parser.add_argument("--linprog", type=Path, help="a folder of LPs: Python, beside SciPy")
     parser.add_argument("--exact", type=Path, help="a folder of LPs: exact proofs")
     parser.add_argument("--threaded", type=Path, nargs="+", help="models: two threads against one")
@@ -238,6 +240,7 @@ def main() -> None:
         "loops",
         "dense",
         "pyomo",
+        "sweeps",
     ]
     parser.add_argument("--generated", nargs="*", choices=generated, default=generated)
     parser.add_argument("--output", type=Path, default=ROOT / "build" / "bench")
@@ -266,6 +269,8 @@ def main() -> None:
             compare_large_processes(options.large, scratch)
         if options.again:
             measure_solving_again(options.again, scratch)
+        if options.sides:
+            measure_sides(options.sides, scratch)
         if options.linprog:
             summarise(compare_linprog(options.linprog), "linprog", output)
         if options.exact:
@@ -303,6 +308,8 @@ def main() -> None:
             measure_dense_qps()
         if "pyomo" in options.generated:
             compare_pyomo()
+        if "sweeps" in options.generated:
+            compare_sweeps()
         if "loops" in options.generated:
             compare_loops(options.netlib)
             compare_small_calls()

@@ -3,7 +3,7 @@
 
 _perigee() {
     local program=${COMP_WORDS[0]} current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
-    local commands="solve nnls lcp ldp check convert generate" command="" method="" words="" word before=""
+    local commands="solve sweep nnls lcp ldp check convert generate" command="" method="" words="" word before=""
     # Bash splits --key=value into three words.
     [[ $current == = ]] && current=""
     [[ $previous == = ]] && previous=${COMP_WORDS[COMP_CWORD - 2]}

@@ -13,7 +13,7 @@ int main(void) {
         container_suite, fit_suite,        ampl_suite,       library_suite,     exact_suite,
         rounding_suite,  editing_suite,    large_suite,      crossing_suite,    claims_suite,
         strategy_suite,  batch_suite,      comparison_suite, active_sets_suite, stack_suite,
-        structure_suite, mismatches_suite};
+        structure_suite, mismatches_suite, sweep_suite};
     for (int k = 0; k < COUNT_OF(others); k++)
         srunner_add_suite(runner, others[k]());
     srunner_run_all(runner, CK_ENV);

@@ -45,6 +45,6 @@ Suite *habits_suite(void), *system_suite(void), *number_suite(void), *linalg_sui
     *library_suite(void), *exact_suite(void), *rounding_suite(void), *editing_suite(void),
     *large_suite(void), *crossing_suite(void), *claims_suite(void), *strategy_suite(void),
     *batch_suite(void), *comparison_suite(void), *active_sets_suite(void), *stack_suite(void),
-    *mismatches_suite(void), *structure_suite(void);
+    *mismatches_suite(void), *structure_suite(void), *sweep_suite(void);
 
 #endif

@@ -119,7 +119,8 @@ START_TEST(ranges_are_in_each_format) {
     assert_contains(text, "\n w 0.5 -inf 2.5 0 -7 5\n");
     assert_contains(text, "\n cap 7 2 14\n");
     ck_assert(!strstr(text, "unique"));
-    assert_contains(run("perigee $SOURCE/data/portfolio.qps --sensitivity").err, "no ranges");
+    assert_jq(0, "$SOURCE/data/portfolio.qps --sensitivity", ".columns | has(\"cost_low\")",
+              "true");
 }
 END_TEST
 

@@ -15,7 +15,7 @@ START_TEST(json_has_its_keys_and_its_duals_have_their_signs) {
                          ".residuals, .columns | keys_unsorted)'"),
         "[\"file\",\"name\",\"problem\",\"status\",\"objective\",\"method\",\"variant\",\"steps\","
         "\"iterations\",\"factorisations\",\"pivots\",\"factor\",\"seconds\",\"residuals\","
-        "\"unique\","
+        "\"unique\",\"unique_duals\","
         "\"columns\","
         "\"rows\",\"model\",\"presolved\","
         "\"version\",\"settings\",\"warnings\"]\n"

@@ -23,6 +23,8 @@ typedef enum {
     SAW_LIKE_ROWS,
     SAW_WORKING_SET,
     SAW_FINISH_IN_PLACE,
+    SAW_BREAKPOINT,
+    SAW_KINK,
     SIGHTS
 } Sight;
 
@@ -204,6 +206,58 @@ static Grade grade_stack(Trial *trial) {
     return grade_point(trial, x + model->cols);
 }
 
+/* The duals lie between the slopes on the two sides of each row. */
+static Grade grade_prices(Trial *trial) {
+    Crossing *it = trial->it;
+    const Model *model = &it->known.model;
+    if (model->rows > 100 || !it->is_finished || it->known.status != STATUS_OPTIMAL)
+        return RIGHT;
+    ck_assert(perigee_set_option(it->solver, "prices", "*") == PERIGEE_OK);
+    Grade grade = grade_solve(trial);
+    if (grade != RIGHT || perigee_get_values(it->solver, "prices.below", NULL, 0) != model->rows ||
+        perigee_get_values(it->solver, "rows.dual", NULL, 0) != model->rows)
+        return grade;
+    const double *below = values_of(it, "prices.below"), *above = values_of(it, "prices.above"),
+                 *y = values_of(it, "rows.dual");
+    double allowed = 1e-6 * (vector_largest(model->rows, y) + model_largest_cost(model));
+    for (int i = 0; i < model->rows; i++) {
+        if (model->sense * (below[i] - y[i]) > allowed ||
+            model->sense * (y[i] - above[i]) > allowed)
+            return GRADE(trial, FALSE_CLAIM, "the dual %.9g is not between %.9g and %.9g", y[i],
+                         below[i], above[i]);
+        trial->seen[SAW_KINK] += fabs(above[i] - below[i]) > allowed;
+    }
+    return RIGHT;
+}
+
+/* From other costs back to the model's own, where the answer is known. */
+static Grade grade_sweep(Trial *trial) {
+    Crossing *it = trial->it;
+    Model *model = &it->known.model;
+    if (model->cols > 100 || model->rows > 100 || it->known.status != STATUS_OPTIMAL ||
+        !it->is_finished || it->has[CROSS_EXACT])
+        return RIGHT;
+    double *cost = COPY(&model->pool, model->cost, model->cols);
+    for (int j = 0; j < model->cols; j++)
+        cost[j] += (j % 5 - 2) * it->known.objective_unit / it->known.unit[j];
+    ck_assert(!perigee_set_costs(it->solver, cost) &&
+              !perigee_begin_sweep(it->solver, model->cost, NULL, NULL, NULL, NULL, 0) &&
+              !perigee_set_costs(it->solver, model->cost));
+    int results = 0;
+    for (; perigee_sweep_has_more(it->solver); results++)
+        if (perigee_sweep_next(it->solver) != PERIGEE_OK)
+            return GRADE(trial, UNSOLVED, "%s", perigee_message(it->solver));
+    trial->seen[SAW_BREAKPOINT] += results > 2;
+    double parameter = perigee_get_number(it->solver, "parameter");
+    perigee_status status = perigee_get_status(it->solver);
+    if (status == PERIGEE_ITERATION_LIMIT)
+        return RIGHT;
+    if (status == PERIGEE_OPTIMAL && parameter == 1)
+        return grade_optimum(trial);
+    return GRADE(trial, status == PERIGEE_INACCURATE ? UNSOLVED : FALSE_CLAIM,
+                 "a sweep ends %s at %.15g", perigee_get_text(it->solver, "status", 0), parameter);
+}
+
 /* With $KEEP, each model that is not solved rightly is written to that folder. */
 static void report_fault(const Trial *trial, int seed, Grade grade) {
     char path[1024];
@@ -231,6 +285,8 @@ START_TEST(no_combination_makes_a_false_claim) {
             grade = grade_solve(&trial);
         if (grade == RIGHT && seed % 3 == 1)
             grade = grade_stack(&trial);
+        if (grade == RIGHT && seed % 3 == 2)
+            grade = seed % 2 ? grade_prices(&trial) : grade_sweep(&trial);
         grades[grade]++;
         if (grade != RIGHT)
             report_fault(&trial, seed, grade);

@@ -23,6 +23,7 @@ static const struct {
      "  bound z       >= 0\n\nThe least change that admits a point, 2 in all:"},
     {"docs/exact.md", "exact      774/131"},
     {"docs/output.md", "\"objective\""},
+    {"docs/sweeps.md", "  load              10             60"},
     {"docs/large.md", "method     simplex"},
 };
 
@@ -88,11 +89,11 @@ START_TEST(each_command_has_help_with_examples) {
     const char *help = run_expecting(0, "perigee %s --help", command_names[_i]);
     assert_contains(strstr(help, "Usage: perigee "), command_names[_i]);
     assert_contains(help, "\nExamples:\n  perigee ");
-    ck_assert((strstr(help, "--relax") != NULL) ==
-              (_i == COMMAND_SOLVE || _i == COMMAND_CHECK || _i == COMMAND_CONVERT));
+    ck_assert((strstr(help, "--relax") != NULL) == (_i == COMMAND_SOLVE || _i == COMMAND_SWEEP ||
+                                                    _i == COMMAND_CHECK || _i == COMMAND_CONVERT));
     ck_assert((strstr(help, "--jobs") != NULL) == (_i == COMMAND_SOLVE));
     ck_assert((strstr(help, ".bas") != NULL) == (_i == COMMAND_SOLVE));
-    ck_assert((strstr(help, "--verbose") != NULL) == (_i < COMMAND_CHECK));
+    ck_assert((strstr(help, "--verbose") != NULL) == (_i < COMMAND_CHECK || _i == COMMAND_SWEEP));
 }
 END_TEST
 

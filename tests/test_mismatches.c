@@ -54,6 +54,8 @@ static const struct {
      "a,2\nb,3\n"},
     {"A.csv", "1,0\n,1\n0,1\n", "printf '2\\n9\\n3\\n' | perigee nnls A.csv - --missing skip", 0,
      "1 of its 3 rows have a missing value and are left out; the first is row 2"},
+    {"b.csv", "nm,mix\n400,\n410,\n", "printf 'nm,a\n400,1\n410,2\n' | perigee nnls - b.csv", 0,
+     "column 'mix' has no numbers"},
     {"m.awk",
      "BEGIN { print \"min\\n 0 x1\\nst\"; for (k = 1; k <= 99; k++) { print \" need\" k \": x\" k "
      "\" >= 1\"; all = all \" + x\" k }; print \" co2:\" all \" <= 98\\nend\" }",

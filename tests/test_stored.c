@@ -219,6 +219,8 @@ START_TEST(an_active_set_and_a_batch_of_release_1_3_still_open) {
     run_expecting(0,
                   "perigee quadratic.lp --method qlppf,ldp-cut --summary -o batch.csv --resume && "
                   "cmp batch.csv $SOURCE/tests/stored/1.3/batch.csv");
+    assert_contains(run_expecting(0, "perigee check quadratic.lp sweep.json"),
+                    "status     optimal");
 }
 END_TEST
 

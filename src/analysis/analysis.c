@@ -1,6 +1,7 @@
 #include "analysis/analysis.h"
 
 #include "analysis/conflict.h"
+#include "analysis/prices.h"
 #include "analysis/ranging.h"
 #include "simplex/accurate.h"
 #include "simplex/crash.h"
@@ -60,14 +61,30 @@ static bool seek(const Analysis *self, Finder *find, const char *step, const cha
     return outcome != OUTCOME_FAILED;
 }
 
+static bool analyse_optimum(const Analysis *self) {
+    const SolveOptions *options = self->budget->options;
+    const Solution *solution = self->solution;
+    bool has_prices = options->prices.length > 0;
+    if (solution->basis || solution->active_set)
+        return (!options->sensitivity ||
+                seek(self, solution->basis ? find_ranges : find_ranges_of_qp, "sensitivity",
+                     "the ranges")) &&
+               (!has_prices || seek(self, find_prices, "prices", "the prices"));
+    if (options->sensitivity)
+        warn_at(self->warnings, NULL, 0,
+                "there are no ranges, as only a vertex or an active set has them");
+    if (has_prices)
+        warn_at(self->warnings, NULL, 0,
+                "there are no prices, as only a vertex or an active set has them");
+    return true;
+}
+
 bool analyse(const Model *model, Budget *budget, Solution *solution, Warnings *warnings,
              Error *error) {
     const SolveOptions *options = budget->options;
     Analysis self = {model, budget, solution, warnings, error};
-    if (options->sensitivity && solution->basis)
-        return seek(&self, find_ranges, "sensitivity", "the ranges");
-    if (options->sensitivity && solution->status == STATUS_OPTIMAL)
-        warn_at(warnings, NULL, 0, "there are no ranges, as only the vertex of an LP has them");
+    if (solution->status == STATUS_OPTIMAL)
+        return analyse_optimum(&self);
     if (solution->status != STATUS_INFEASIBLE)
         return true;
     if (options->conflict == CONFLICT_IF_CHEAP &&

@@ -1,13 +1,14 @@
 #include "analysis/answer.h"
 
 #include "analysis/analysis.h"
+#include "analysis/prices.h"
 #include "analysis/proof.h"
 #include "base/machine.h"
 #include "exact/exact.h"
 #include "solve/series.h"
 #include "solve/solve.h"
 
-static bool require_continuous(const Model *model, Error *error) {
+bool require_continuous(const Model *model, Error *error) {
     int first, count = model_loose_integers(model, &first);
     return count == 0 || FAIL(error,
                               "the model has %d integer column%s, such as '%.80s', and perigee "
@@ -36,6 +37,7 @@ bool solve_model(const Model *model, const SolveOptions *options, Solution *solu
     *solution = solution_empty();
     log_model(options, model);
     bool done = (options->relax || require_continuous(model, error)) &&
+                prices_have_rows(model, options->prices, error) &&
                 (!options->exact || exact_applies(model, error)) &&
                 admit_model(model, options, &problem, warnings, error);
     int lasting_warnings = warnings->count;

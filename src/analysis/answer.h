@@ -9,5 +9,7 @@
  * solution in either case. */
 bool solve_model(const Model *model, const SolveOptions *options, Solution *solution,
                  Warnings *warnings, Error *error);
+/* An error if the model, which must have its names, has an integer column that is not fixed. */
+bool require_continuous(const Model *model, Error *error);
 
 #endif

@@ -2,6 +2,7 @@
 #ifndef PERIGEE_API_HANDLE_H
 #define PERIGEE_API_HANDLE_H
 
+#include "analysis/sweep.h"
 #include "api/options.h"
 #include "api/perigee.h"
 #include "io/reports/given.h"
@@ -55,6 +56,8 @@ struct perigee_solver {
     Start start;
     Series series;
     Spares spares;
+    Sweep *sweep; /* or NULL */
+    Model swept;  /* its copy of the model */
 
     void (*log)(const char *line, void *data);
     int (*stop)(void *data);
@@ -103,6 +106,11 @@ static inline void solver_drop_start(perigee_solver *solver) {
     solver->start.x = solver->start.y = NULL;
     solver->start.basis = NULL;
     solver->start.warnings.count = 0;
+}
+static inline void solver_end_sweep(perigee_solver *solver) {
+    sweep_free(solver->sweep);
+    solver->sweep = NULL;
+    model_free(&solver->swept);
 }
 /* Another solver with the same options, and with no model. NULL when memory runs out. */
 perigee_solver *solver_with_options_of(const perigee_solver *solver);

@@ -149,6 +149,15 @@ static bool read_bound_list(const OptionSpec *spec, Span value, void *field, Err
     return true;
 }
 
+/* The text is kept, as that of a list of bounds is. */
+static bool read_row_list(const OptionSpec *spec, Span value, void *field, Error *error) {
+    (void)spec, (void)error;
+    bool is_none = value.length == 0 || span_is(value, "none");
+    ((Span *)field)->text = is_none ? NULL : value.text;
+    ((Span *)field)->length = is_none ? 0 : value.length;
+    return true;
+}
+
 static bool read_cutoff(const OptionSpec *spec, Span value, void *field, Error *error) {
     double number = NAN;
     if (!span_is(value, "none") && !number_parse(value, &number))
@@ -192,8 +201,13 @@ const OptionSpec solve_option_specs[] = {
      "prove an LP's answer in rational arithmetic, for the decimals as the file has them",
      read_flag, AT(exact)},
     {"sensitivity", NULL, ONLY(SOLVE),
-     "give the range of each cost and bound over which the basis stays optimal", read_flag,
-     AT(sensitivity)},
+     "give the range of each cost and bound over which the basis, or the active set of a QP, stays "
+     "optimal",
+     read_flag, AT(sensitivity)},
+    {"prices", "NAMES", ONLY(SOLVE),
+     "for these rows, give the objective's slopes as the side falls and as it rises; commas "
+     "separate the names, and * matches any text",
+     read_row_list, AT(prices)},
     {"iis", NULL, ONLY(SOLVE),
      "for an infeasible model, find a conflict from which no member can be left out", read_conflict,
      AT(conflict)},
@@ -218,13 +232,14 @@ const OptionSpec solve_option_specs[] = {
     {"smooth", "X", ONLY(NNLS), "add X times the sum of the squared second differences of x",
      read_real, AT(fit.smooth), 0, 1e100},
     {"missing", "stop|skip", ONLY(NNLS),
-     "an empty cell or NaN in B stops the run, or is left out of that sample's fit (stop)",
+     "an empty cell or NaN in B stops the run, or is left out of that sample's fit, and one in A "
+     "out of every fit (stop)",
      read_choice, AT(fit.missing)},
     {0},
 };
 
-const char *const command_names[COMMANDS] = {"solve", "nnls",    "lcp",     "ldp",
-                                             "check", "convert", "generate"};
+const char *const command_names[COMMANDS] = {"solve", "nnls",    "lcp",      "ldp",
+                                             "check", "convert", "generate", "sweep"};
 
 bool option_changes_default(const OptionSpec *spec, Span value) {
     SolveOptions options = solve_defaults();

@@ -15,6 +15,7 @@ typedef enum {
     COMMAND_CHECK,
     COMMAND_CONVERT,
     COMMAND_GENERATE,
+    COMMAND_SWEEP,
     COMMANDS
 } Command;
 
@@ -23,8 +24,8 @@ extern const char *const command_names[COMMANDS];
 /* Sets of commands. */
 #define ONLY(command) (1U << COMMAND_##command)
 #define TABLES (ONLY(NNLS) | ONLY(LCP) | ONLY(LDP))
-#define SOLVERS (ONLY(SOLVE) | TABLES)
-#define MODELS (ONLY(SOLVE) | ONLY(CHECK) | ONLY(CONVERT))
+#define SOLVERS (ONLY(SOLVE) | ONLY(SWEEP) | TABLES)
+#define MODELS (ONLY(SOLVE) | ONLY(SWEEP) | ONLY(CHECK) | ONLY(CONVERT))
 #define ALL (~0U)
 
 typedef struct OptionSpec OptionSpec;

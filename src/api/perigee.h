@@ -177,6 +177,16 @@ perigee_error perigee_ldp(perigee_solver *solver, const perigee_matrix *b, const
 perigee_error perigee_solve_stack(perigee_solver *solver, const char *problem, int32_t count,
                                   int32_t rows, int32_t cols, const perigee_stacked *arrays);
 
+/* Begins a sweep from the model, at the parameter 0, to one with these vectors, at 1. NULL leaves
+ * one as it is. With `points` 0 there is a result for each end and each breakpoint, and otherwise
+ * for so many evenly spaced parameters. While there are more, each perigee_sweep_next makes the
+ * next the solver's result. */
+perigee_error perigee_begin_sweep(perigee_solver *solver, const double *c, const double *lower,
+                                  const double *upper, const double *row_lower,
+                                  const double *row_upper, int32_t points);
+int perigee_sweep_has_more(const perigee_solver *solver);
+perigee_error perigee_sweep_next(perigee_solver *solver);
+
 /* The result is read by the keys of the JSON output, such as "objective" or "columns.value". After
  * an nnls or a stack, the values for all columns of B or all problems follow one another, and the
  * status is the first that is not optimal. Texts last until the next result, or the next change of

@@ -41,6 +41,7 @@ void perigee_free(perigee_solver *solver) {
         return;
     pool_free(&solver->option_texts);
     names_free(&solver->settings.entries);
+    solver_end_sweep(solver);
     drop_model(solver);
     spares_free(&solver->spares);
     freelocale(solver->plain_locale);
@@ -145,7 +146,8 @@ static bool copy_model(perigee_solver *copy, const perigee_solver *solver) {
  * that cannot be copied is dropped. */
 static bool own_lists(perigee_solver *solver) {
     Pool pool = {0};
-    Span *lists[] = {&solver->options.fit.lower_list, &solver->options.fit.upper_list};
+    Span *lists[] = {&solver->options.fit.lower_list, &solver->options.fit.upper_list,
+                     &solver->options.prices};
     for (int k = 0; k < COUNT_OF(lists); k++) {
         if (lists[k]->length > 0)
             lists[k]->text = pool_string(&pool, lists[k]->text, (size_t)lists[k]->length);
@@ -244,7 +246,7 @@ void solver_warn_of_idle_options(perigee_solver *solver, Command command) {
         if (!(spec->commands >> command & 1))
             warn_of_idle_option(solver, spec->name, command);
     }
-    if (solver->sense == MAXIMISE && command != COMMAND_SOLVE)
+    if (solver->sense == MAXIMISE && command != COMMAND_SOLVE && command != COMMAND_SWEEP)
         warn_of_idle_option(solver, "sense", command);
 }
 
@@ -260,7 +262,7 @@ perigee_error perigee_set_option(perigee_solver *solver, const char *name, const
         note_if_given(solver, spec, span_of(value));
     bool is_recorded = !done || !spec || record_setting(solver, spec, span_of(value));
     uselocale(host_locale);
-    if (done && choices_find("lower|upper", span_of(name)) >= 0)
+    if (done && choices_find("lower|upper|prices", span_of(name)) >= 0)
         done = own_lists(solver);
     /* The work that the series keeps was laid out for the old values of these options. */
     if (done && choices_find("method|set|threads", span_of(name)) >= 0)

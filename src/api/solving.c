@@ -33,7 +33,8 @@ bool answer_model(perigee_solver *solver, SolveOptions options) {
     options.start_x = solver->start.x;
     options.start_y = solver->start.y;
     options.start_basis = solver->start.basis;
-    bool needs_names = options.settings.texts_used > 0 || solver->model.integer;
+    bool needs_names =
+        options.settings.texts_used > 0 || solver->model.integer || options.prices.length > 0;
     bool done = solve_options_agree(&options, &solver->error) && begin_result_of_model(solver);
     warnings_merge(&solver->result.warnings, &solver->start.warnings, NULL);
     solver_warn_of_idle_options(solver, COMMAND_SOLVE);

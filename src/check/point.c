@@ -22,6 +22,7 @@ bool checker_create(Checker *checker, const Model *model) {
     if (pool->failed)
         return false;
     model_row_units(model, checker->row_unit);
+    checker->largest_curvature = sparse_largest_diagonal(&model->h);
     checker_renew(checker, model);
     return true;
 }
@@ -29,7 +30,8 @@ bool checker_create(Checker *checker, const Model *model) {
 void checker_renew(Checker *checker, const Model *model) {
     const Sparse *a = &model->a;
     checker->model = model;
-    checker->objective_unit = model_objective_unit(model);
+    checker->objective_unit =
+        unit_of_size(larger(vector_largest(model->cols, model->cost), checker->largest_curvature));
     vector_fill(model->rows, 0, checker->fixed_size);
     for (int j = 0; j < model->cols; j++)
         for (Offset p = a->start[j]; model->lower[j] == model->upper[j] && p < a->start[j + 1]; p++)

@@ -24,6 +24,7 @@ typedef struct {
     Pool pool;
     const Model *model;
     double *row_unit, objective_unit; /* 1, or the largest coefficient if that is smaller */
+    double largest_curvature;         /* on the diagonal of H */
     double *fixed_size;               /* of each row: the sum of |a_ij x_j| over fixed columns */
 
     ProductSpace space;

@@ -501,13 +501,17 @@ static Verdict hand_over_best(const Referee *referee, Solution *solution) {
 }
 
 /* A variable is active if it has a dual, or if its bounds are equal. One that only touches a bound
- * is basic, as at a degenerate vertex. */
+ * is basic, as at a degenerate vertex. So is one whose dual is only noise, far from its bound. */
 static void hand_over_active_set(const Referee *referee, Solution *solution) {
     const Model *model = referee->model;
     int n = model->cols;
     unsigned char *place = NEW_UNSET(&solution->pool, unsigned char, n + model->rows);
-    for (int v = 0; place && v < n + model->rows; v++) {
+    for (int v = 0; !solution->pool.failed && v < n + model->rows; v++) {
         double dual = model->sense * (v < n ? referee->own.best_z[v] : referee->own.best_y[v - n]);
+        double value = v < n ? solution->x[v] : solution->activity[v - n],
+               slack = fabs(value - model_bound_facing(model, v, dual));
+        if (slack > larger(fabs(dual), DEFAULT_TOLERANCE * (1 + fabs(value))))
+            dual = 0;
         if (dual < 0)
             place[v] = BASIS_UPPER;
         else if (dual > 0 || model_lower(model, v) == model_upper(model, v))

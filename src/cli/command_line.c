@@ -20,6 +20,7 @@ static const struct {
     [COMMAND_CHECK] = {command_check, 2, 2, "two files: a model and a solution"},
     [COMMAND_CONVERT] = {command_convert, 2, 2, "two files: the model and the one to write"},
     [COMMAND_GENERATE] = {command_generate, 1, 3, "a kind of problem"},
+    [COMMAND_SWEEP] = {command_sweep, 1, 1, "one model file"},
 };
 
 /* A first word that is no file, and nearly a command, is taken for a typing error. */
@@ -44,6 +45,7 @@ static bool check_arguments(const Options *options, Error *error) {
     int problems = options->command == COMMAND_SOLVE ? count : 1; /* each reads the start */
     int from_input = (options->point && strcmp(options->point, "-") == 0) +
                      (options->weights && strcmp(options->weights, "-") == 0) +
+                     (options->towards && strcmp(options->towards, "-") == 0) +
                      (options->start && strcmp(options->start, "-") == 0) * problems;
     for (int k = 0; k < count && options->command != COMMAND_GENERATE; k++)
         from_input +=
@@ -54,13 +56,17 @@ static bool check_arguments(const Options *options, Error *error) {
         !is_for_each_model(options->plot) && !contenders_compete(&options->contenders))
         return FAIL_USAGE(error, "--plot draws one problem, or compares methods; name one file or "
                                  "several methods, or put {} in the name of the plot");
+    if (options->command == COMMAND_SWEEP && !options->vary == !options->towards)
+        return FAIL_USAGE(error, "sweep needs either --vary NAME=FROM:TO or --towards OTHER");
+    if (options->command == COMMAND_SWEEP && contenders_compete(&options->contenders))
+        return FAIL_USAGE(error, "sweep takes one method, for its first solve");
     ProblemClass problem = PROBLEM_LDP;
     if (options->command == COMMAND_NNLS)
         problem = PROBLEM_NNLS;
     else if (options->command == COMMAND_LCP)
         problem = PROBLEM_LCP;
     const Contenders *contenders = &options->contenders;
-    for (int k = 0; k < contenders->count && options->command != COMMAND_SOLVE; k++)
+    for (int k = 0; k < contenders->count && (TABLES >> options->command & 1); k++)
         if (contender_enters(contenders, k, problem) &&
             !method_applies(contenders->item[k].method, problem, error))
             return false;

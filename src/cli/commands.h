@@ -7,6 +7,7 @@
 
 int command_solve(const Options *options, Output *output);
 int command_nearest(const Options *options, Output *output); /* nnls, lcp and ldp */
+int command_sweep(const Options *options, Output *output);
 int command_check(const Options *options, Output *output);
 int command_convert(const Options *options, Output *output);
 int command_generate(const Options *options, Output *output);

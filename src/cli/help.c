@@ -31,6 +31,12 @@ static const struct {
         {"ldp B c", "find the y with By <= c that is nearest to the origin, or to given points",
          "  perigee ldp B.csv c.csv\n  perigee ldp B.csv c.csv --point points.csv --format csv\n",
          CLASS(PROBLEM_LDP)},
+    [COMMAND_SWEEP] = {"sweep MODEL",
+                       "give the optimum of an LP or a QP at each breakpoint, as one number or all "
+                       "its costs and bounds move",
+                       "  perigee sweep plan.lp --vary co2=500:0 --plot cost.svg\n  perigee sweep "
+                       "today.mps --towards tomorrow.mps --points 11 --format json\n",
+                       CLASS(PROBLEM_LP) | CLASS(PROBLEM_QP)},
     [COMMAND_CHECK] =
         {"check MODEL SOLUTION",
          "verify a solution from perigee (JSON, sol), HiGHS, Gurobi or MIPLIB",
@@ -83,6 +89,10 @@ static const struct {
     {"exact", ONLY(CHECK), "verify the proof that --exact stored, in rational arithmetic"},
     {"summary", ONLY(CHECK), "leave out the values and duals"},
     {"plot", ONLY(NNLS), "draw the fit, its coefficients and the convergence as SVG"},
+    {"plot", ONLY(SWEEP), "draw the objective, and the columns that move most, as SVG"},
+    {"method", ONLY(SWEEP), "use one of the methods below for the first solve (auto)"},
+    {"time-limit", ONLY(SWEEP), "stop the sweep after so long; the results so far stand"},
+    {"iteration-limit", ONLY(SWEEP), "stop the sweep after N iterations and pieces in all"},
     {"threads", ONLY(SOLVE),
      "use at most N threads for a problem (the cores divided by --jobs, or OMP_NUM_THREADS)"},
     {"start", ONLY(SOLVE),

@@ -125,14 +125,23 @@ static const OptionSpec command_option_specs[] = {
      "draw the convergence as SVG, and for two variables the path; for several problems and "
      "methods, a performance profile",
      read_text, AT(plot)},
-    {"jobs", "N", SOLVERS, "solve N files at once; 0 means one for each core (1)", read_int,
-     AT(jobs), 0, MAX_THREADS, .letter = 'j'},
-    {"start", "FILE", SOLVERS, "start from an earlier solution, whose values are matched by name",
-     read_text, AT(start)},
+    {"jobs", "N", ONLY(SOLVE) | TABLES, "solve N files at once; 0 means one for each core (1)",
+     read_int, AT(jobs), 0, MAX_THREADS, .letter = 'j'},
+    {"start", "FILE", ONLY(SOLVE) | TABLES,
+     "start from an earlier solution, whose values are matched by name", read_text, AT(start)},
     {"maximize", NULL, MODELS, "maximise the objective, whatever the file says", set_sense,
      AT(sense), MAXIMISE},
     {"minimize", NULL, MODELS, "minimise the objective, whatever the file says", set_sense,
      AT(sense), MINIMISE},
+    {"vary", "NAME=FROM:TO", ONLY(SWEEP),
+     "move the side of this row, or the cost of this column, from one value to the other",
+     read_text, AT(vary)},
+    {"towards", "OTHER", ONLY(SWEEP),
+     "move all costs, bounds and sides from the model, at 0, to the model in OTHER, at 1",
+     read_text, AT(towards)},
+    {"points", "N", ONLY(SWEEP),
+     "give N evenly spaced results, in place of one for each breakpoint", read_int, AT(points), 2,
+     MAX_DIMENSION},
     {"negate", NULL, ONLY(CONVERT),
      "negate the objective and reverse the sense, for a solver that cannot maximise from MPS",
      read_flag, AT(negate)},
@@ -233,7 +242,7 @@ static const OptionSpec *find_option(const char *argument, const char **attached
 static void note_as_given(Options *options, const OptionSpec *spec, const char *value) {
     Span name = span_of(spec->name);
     if (!option_find(solve_option_specs, name) &&
-        choices_find("start|maximize|minimize|point|weights", name) < 0)
+        choices_find("start|maximize|minimize|point|weights|vary|towards|points", name) < 0)
         return;
     int k = 0;
     while (k < options->given_count && options->given[k].spec != spec)

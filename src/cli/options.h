@@ -44,6 +44,8 @@ typedef struct {
     GivenOption given[MAX_GIVEN_OPTIONS]; /* but for those that `contenders` has */
     int given_count;
     const char *start;
+    const char *vary, *towards;
+    int points; /* 0 where not given */
     int jobs;
     int sense; /* MINIMISE, MAXIMISE, or 0 for the file's own */
     bool negate;

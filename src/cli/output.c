@@ -61,7 +61,8 @@ bool is_safe_to_write(const Options *options, int inputs, const char *path, Erro
     if (!path || strcmp(path, "-") == 0 || stat(path, &target) != 0 || !S_ISREG(target.st_mode))
         return true;
     /* A basis file is only ever replaced by another basis, so it may be both --start and -o. */
-    bool clash = is_same_file(options->point, &target) || is_same_file(options->weights, &target) ||
+    bool clash = is_same_file(options->point, &target) || is_same_file(options->towards, &target) ||
+                 is_same_file(options->weights, &target) ||
                  (path != options->basis_file && is_same_file(options->start, &target));
     for (int k = 0; k < inputs; k++)
         clash = clash || is_same_file(options->files[k], &target);
@@ -194,6 +195,8 @@ bool output_open(Output *output, const Options *options) {
                            .with_ranges = options->solve.sensitivity,
                            .with_conflict = options->solve.conflict == CONFLICT_REQUESTED,
                            .with_repair = options->solve.repair,
+                           .with_prices = options->solve.prices.length > 0,
+                           .is_sweep = options->command == COMMAND_SWEEP,
                            .as_matrix = as_matrix,
                            .compares = compares,
                            .with_quality = options->command == COMMAND_NNLS,
@@ -290,7 +293,8 @@ SolveOptions output_solve_options(Output *output) {
     const Options *options = output->options;
     SolveOptions solve = options->solve;
     contenders_apply(&options->contenders, output->contender, &solve);
-    bool draws_iterates = options->plot && !output->draws_profile;
+    bool draws_iterates =
+        options->plot && !output->draws_profile && options->command != COMMAND_SWEEP;
     solve.is_interrupted = process_is_interrupted;
     solve.observe = options->verbosity > 0 || options->log || draws_iterates ? observe : NULL;
     if (!output->writer[0].is_series && output->progress.enabled)

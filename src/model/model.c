@@ -60,18 +60,14 @@ double model_largest_cost(const Model *model) {
     return larger(vector_largest(model->cols, model->cost), sparse_largest_diagonal(&model->h));
 }
 
-static double unit_of(double largest) {
-    return largest > 0 ? smaller(1, largest) : 1;
-}
-
 double model_objective_unit(const Model *model) {
-    return unit_of(model_largest_cost(model));
+    return unit_of_size(model_largest_cost(model));
 }
 
 void model_row_units(const Model *model, double *unit) {
     sparse_largest_in_rows(&model->a, unit);
     for (int i = 0; i < model->rows; i++)
-        unit[i] = unit_of(unit[i]);
+        unit[i] = unit_of_size(unit[i]);
 }
 
 void model_reduced_costs(const Model *model, const double *x, const double *y, double *z) {

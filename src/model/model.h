@@ -73,6 +73,9 @@ double model_objective(const Model *model, const double *x);
 /* The size of the largest entry of c and of a semidefinite H. */
 double model_largest_cost(const Model *model);
 /* The unit of the objective, or of each row: 1, or its largest coefficient if that is smaller. */
+static inline double unit_of_size(double largest) {
+    return largest > 0 ? smaller(1, largest) : 1;
+}
 double model_objective_unit(const Model *model);
 void model_row_units(const Model *model, double *unit);
 /* z = c + Hx - A'y */

@@ -64,6 +64,23 @@ typedef struct {
     BoundSide *side; /* in the order of the variables; NULL if there is no such list */
 } BoundSides;
 
+/* The slopes of the objective as the side of a row falls and as it rises; NaN if it cannot. */
+typedef struct {
+    int row;
+    double below, above;
+} Price;
+
+typedef struct {
+    int count;
+    Price *of; /* in the order of the rows; NULL if there is no such list */
+} Prices;
+
+/* Where a result of a sweep lies, and the slope of the objective from there on, or NaN. */
+typedef struct {
+    bool is_given;
+    double parameter, slope;
+} SweepPlace;
+
 /* Of an nnls, with its weights if it has any. What is not defined is NaN. */
 typedef struct {
     double rmse, r_squared, cosine;
@@ -111,7 +128,9 @@ typedef struct {
     /* A variable is a column, or the number of columns plus a row. */
     unsigned char *basis;      /* the BasisStatus of each variable */
     unsigned char *active_set; /* the same for a QP, in which any number may be basic */
-    Uniqueness uniqueness;
+    Uniqueness uniqueness, dual_uniqueness;
+    Prices prices;
+    SweepPlace sweep;
     Ranges cost_range, bound_range;
     BoundSides conflict, repair;
     ExactAnswer exact;

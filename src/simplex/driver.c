@@ -48,6 +48,11 @@ bool driver_create(Driver *driver, const Model *model, double magnification, Tea
     return done;
 }
 
+bool driver_create_scaled(Driver *driver, const Model *model, const Scaling *scaling, Team *team) {
+    *driver = (Driver){.scaled_size = model->cols + model->rows};
+    return create(driver, model, scaling, team);
+}
+
 static bool extends_scaling(const Simplex *old, const Model *model, Scaling *scaling, Pool *pool) {
     if (!scaling_create(scaling, model, pool))
         return false;

@@ -22,6 +22,8 @@ typedef bool Watcher(const Simplex *simplex, void *owner);
  * steps stop when the team must. The driver must not be moved. False when memory runs out; free it
  * in either case. */
 bool driver_create(Driver *driver, const Model *model, double magnification, Team *team);
+/* The same with the caller's scaling. */
+bool driver_create_scaled(Driver *driver, const Model *model, const Scaling *scaling, Team *team);
 /* For another solve of a model with the same A: takes its costs and bounds, and keeps the basis. */
 void driver_renew(Driver *driver, const Model *model, Team *team);
 /* The same for a model that has gained rows or columns at its end. If the model has to be scaled

@@ -212,20 +212,31 @@ void simplex_find_column(Simplex *simplex, int v) {
     lu_enter(&simplex->lu, sparse_column(&simplex->columns, v), &simplex->column);
 }
 
+/* Moves the entries of `dense` that these columns have touched to `sum`. */
+static void gather_columns(Simplex *simplex, Packed columns, Packed *sum) {
+    sum->count = 0;
+    for (int k = 0; k < columns.count; k++) {
+        Packed column = sparse_column(&simplex->columns, columns.index[k]);
+        for (int p = 0; p < column.count; p++) {
+            packed_add(sum, column.index[p], simplex->dense[column.index[p]]);
+            simplex->dense[column.index[p]] = 0;
+        }
+    }
+}
+
+void simplex_combine_columns(Simplex *simplex, Packed weights, Packed *sum) {
+    for (int k = 0; k < weights.count; k++)
+        sparse_add_column(&simplex->columns, weights.index[k], weights.value[k], simplex->dense);
+    gather_columns(simplex, weights, sum);
+}
+
 void simplex_sum_flips(Simplex *simplex, Packed *sum) {
     const Packed *flips = &simplex->flips;
     for (int k = 0; k < flips->count; k++) {
         int v = flips->index[k];
         sparse_add_column(&simplex->columns, v, flips->value[k] - simplex->x[v], simplex->dense);
     }
-    sum->count = 0;
-    for (int k = 0; k < flips->count; k++) {
-        Packed column = sparse_column(&simplex->columns, flips->index[k]);
-        for (int p = 0; p < column.count; p++) {
-            packed_add(sum, column.index[p], simplex->dense[column.index[p]]);
-            simplex->dense[column.index[p]] = 0;
-        }
-    }
+    gather_columns(simplex, *flips, sum);
 }
 
 static bool make_rows(Simplex *simplex) {

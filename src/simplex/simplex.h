@@ -83,7 +83,7 @@ struct Simplex {
     Shortlist shortlist;
     Random random;
 
-    int next_edge; /* where the search for an edge of no cost last ended */
+    int next_edge, next_dual_edge; /* where the searches for other optima last ended */
 
     long steps, pivots;
     double work;      /* entries visited, apart from those that `lu` counts */
@@ -185,6 +185,8 @@ bool simplex_factor(Simplex *simplex);
 void simplex_find_column(Simplex *simplex, int v);
 bool simplex_find_row(Simplex *simplex, int position);
 
+/* [A, -I] times a vector by variable. */
+void simplex_combine_columns(Simplex *simplex, Packed weights, Packed *sum);
 /* The change of [A, -I] x if each variable in `flips` went to its value there. */
 void simplex_sum_flips(Simplex *simplex, Packed *sum);
 

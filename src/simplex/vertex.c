@@ -7,7 +7,7 @@
 #include "simplex/push.h"
 #include "simplex/ratio.h"
 
-enum { MAX_TURNS = 30, EDGES_TRIED = 30 };
+enum { MAX_TURNS = 30, EDGES_TRIED = 30, DUAL_EDGES_TRIED = 8 };
 
 /* A primal infeasibility above this is corrected first, however large the dual one is. */
 #define SLIGHT_FAULT 1e-4
@@ -156,6 +156,33 @@ Uniqueness vertex_uniqueness(Simplex *simplex) {
         simplex->next_edge = v;
         if (has_edge_of_no_cost(simplex, v))
             return OPTIMUM_NOT_UNIQUE;
+        tried++;
+    }
+    return tried == 0 ? OPTIMUM_UNIQUE : OPTIMUM_MAYBE_UNIQUE;
+}
+
+static bool is_on_bound(const Simplex *simplex, int v, double bound) {
+    return fabs(simplex->x[v] - bound) <= NOISE * 100 * (1 + fabs(simplex->x[v]));
+}
+
+/* A basic variable on a bound may take a dual of that bound's sign, if the others leave it room. */
+Uniqueness vertex_dual_uniqueness(Simplex *simplex) {
+    int tried = 0;
+    for (int k = 0; k < simplex->m && tried < DUAL_EDGES_TRIED; k++) {
+        int position = (simplex->next_dual_edge + k) % simplex->m, v = simplex->basic[position];
+        bool is_on[] = {is_on_bound(simplex, v, simplex->lower[v]),
+                        is_on_bound(simplex, v, simplex->upper[v])};
+        if (!is_on[0] && !is_on[1])
+            continue;
+        if (!simplex_find_row(simplex, position))
+            return OPTIMUM_MAYBE_UNIQUE;
+        for (int side = 0; side < 2; side++) {
+            RatioTest test = {side ? 1 : -1, INFINITY, NEGLIGIBLE_ENTRY, 0};
+            if (is_on[side] && ratio_dual(simplex, test).length >= CLEAR_LENGTH) {
+                simplex->next_dual_edge = position;
+                return OPTIMUM_NOT_UNIQUE;
+            }
+        }
         tried++;
     }
     return tried == 0 ? OPTIMUM_UNIQUE : OPTIMUM_MAYBE_UNIQUE;

@@ -21,5 +21,7 @@ void vertex_read_ray(const Simplex *simplex, End end, double *ray);
 /* Whether the optimal vertex is the only optimum. It looks at some of the edges from there. The
  * duals must have been cleaned. */
 Uniqueness vertex_uniqueness(Simplex *simplex);
+/* The same for its duals, from some of the basic variables that are on a bound. */
+Uniqueness vertex_dual_uniqueness(Simplex *simplex);
 
 #endif

@@ -43,6 +43,12 @@ static bool offer_last_vertex(Solve *solve, Driver *driver, bool is_accurate) {
            (spread_violations(simplex) && offer_vertex(solve, driver, is_accurate));
 }
 
+static void note_uniqueness(Solution *solution, Simplex *simplex, SlightFault fault) {
+    solution->uniqueness = fault == FAULT_NONE ? vertex_uniqueness(simplex) : OPTIMUM_MAYBE_UNIQUE;
+    solution->dual_uniqueness =
+        fault == FAULT_NONE ? vertex_dual_uniqueness(simplex) : OPTIMUM_MAYBE_UNIQUE;
+}
+
 /* The simplex tolerance is in scaled units, where an infeasibility that matters may be tiny. So
  * this corrects every one that is more than noise, and offers each vertex on the way. The referee
  * judges a violation that no step removes. Returns END_OPTIMAL for any verdict, a ray included. */
@@ -70,8 +76,7 @@ static End conclude(Solve *solve, Driver *driver, End end) {
         if (is_last && !is_accepted)
             is_accepted = offer_last_vertex(solve, driver, fault == FAULT_NONE);
         if (is_accepted)
-            solve->solution->uniqueness =
-                fault == FAULT_NONE ? vertex_uniqueness(simplex) : OPTIMUM_MAYBE_UNIQUE;
+            note_uniqueness(solve->solution, simplex, fault);
         if (simplex->pool.failed)
             return END_FAILED;
         if (is_last)

@@ -191,11 +191,15 @@ static bool run_steps(Solve *solve) {
     return take_steps(solve, endings);
 }
 
+static bool is_analysed(const SolveOptions *options) {
+    return options->sensitivity || options->prices.length > 0;
+}
+
 static bool wants_vertex(const Solve *solve) {
     const SolveOptions *options = solve->options;
     if (solve->problem != PROBLEM_LP || options->crossover == CROSSOVER_OFF)
         return false;
-    return options->crossover == CROSSOVER_ON || solve->is_auto || options->sensitivity ||
+    return options->crossover == CROSSOVER_ON || solve->is_auto || is_analysed(options) ||
            options->exact || (options->method && options->method->ends_on_vertex);
 }
 
@@ -228,7 +232,7 @@ static bool close_solve(Solve *solve) {
     if (budget->limit == LIMIT_CUTOFF && solve->solution->status != STATUS_CUTOFF)
         budget->limit = LIMIT_NONE;
     if (!solve->solution->basis)
-        solve->solution->uniqueness = OPTIMUM_MAYBE_UNIQUE;
+        solve->solution->uniqueness = solve->solution->dual_uniqueness = OPTIMUM_MAYBE_UNIQUE;
     return warn_of_interior_optimum(solve) && warn_of_papers_floor(solve);
 }
 
@@ -250,8 +254,9 @@ bool dispatch(Problem problem, Budget *budget, Solution *solution, Verdict *leas
                    .curvature = NAN,
                    .moved = NAN};
     solve.wants_vertex = wants_vertex(&solve);
-    solve.wants_finish = solve.wants_vertex || options->crossover == CROSSOVER_ON ||
-                         (options->crossover == CROSSOVER_AUTO && solve.is_auto);
+    solve.wants_finish =
+        solve.wants_vertex || options->crossover == CROSSOVER_ON ||
+        (options->crossover == CROSSOVER_AUTO && (solve.is_auto || is_analysed(options)));
     solution->method = method_title(solve.strategy.method);
     if (options->start_basis && !options->start_x && !solve_may_use_simplex(&solve) &&
         !solve_takes_active_set(&solve))

@@ -53,6 +53,7 @@ typedef struct {
     bool presolve;
     Crossover crossover;
     bool sensitivity;        /* an optimal basis comes with its ranges */
+    Span prices;             /* names of rows, whose slopes an optimum comes with */
     ConflictSearch conflict; /* an infeasible model comes with an irreducible one */
     bool repair;             /* and with the least change that makes it feasible */
     bool exact;              /* an LP's status is proved in rational arithmetic */

@@ -22,7 +22,7 @@ def test_the_versions_agree():
     assert f'\nversion = "{perigee.__version__}"\n' in (SOURCE / "pyproject.toml").read_text()
 
 
-@pytest.mark.parametrize("name", ["python.md", "editing.md", "python-tools.md"])
+@pytest.mark.parametrize("name", ["python.md", "editing.md", "python-tools.md", "sweeps.md"])
 def test_the_examples_in_the_docs_run(name, monkeypatch, capsys):
     monkeypatch.chdir(SOURCE)
     page = (SOURCE / "docs" / name).read_text()

@@ -71,12 +71,15 @@ static Value integral(const Report *report, size_t unused) {
     return report->solution->is_relaxed ? number(report->solution->is_integral) : (Value){0};
 }
 
-static Value unique(const Report *report, size_t unused) {
-    (void)unused;
-    const Solution *it = report->solution;
-    if (!it->basis)
+static Value unique(const Report *report, size_t at) {
+    Uniqueness it = FIELD(Uniqueness, report->solution, at);
+    if (!report->solution->basis)
         return (Value){0};
-    return number(it->uniqueness == OPTIMUM_MAYBE_UNIQUE ? NAN : it->uniqueness == OPTIMUM_UNIQUE);
+    return number(it == OPTIMUM_MAYBE_UNIQUE ? NAN : it == OPTIMUM_UNIQUE);
+}
+
+static Value sweep_number(const Report *report, size_t at) {
+    return report->solution->sweep.is_given ? solution_number(report, at) : (Value){0};
 }
 
 /* The model, as read and after presolve. */
@@ -271,6 +274,29 @@ static Value member_amounts(const Report *report, size_t which) {
     return value;
 }
 
+/* The prices. `which` is an offset in a Price. */
+
+static const char *price_name_at(const Value *value, int k, char scratch[ERROR_TEXT_SIZE]) {
+    (void)scratch;
+    return names_get(value->report->row_names, value->report->solution->prices.of[k].row);
+}
+
+static double price_at(const Value *value, int k) {
+    return FIELD(double, value->items, (size_t)k * sizeof(Price));
+}
+
+static Value prices(const Report *report, size_t which) {
+    Prices it = report->solution->prices;
+    if (!it.of)
+        return (Value){0};
+    return (Value){SHAPE_LIST,
+                   it.count,
+                   .items = (const char *)it.of + which,
+                   .report = report,
+                   .number_at = price_at,
+                   .text_at = price_name_at};
+}
+
 /* The proof. `which` is an offset in the solution, plus OF_ROWS. */
 
 static Value exact_objective(const Report *report, size_t unused) {
@@ -318,6 +344,8 @@ const ResultKey result_keys[] = {
     {"status", VALUE_CODE, status},
     {"message", VALUE_TEXT, message},
     {"objective", VALUE_NUMBER, solution_number, IN_SOLUTION(objective)},
+    {"parameter", VALUE_NUMBER, sweep_number, IN_SOLUTION(sweep.parameter)},
+    {"slope", VALUE_NUMBER, sweep_number, IN_SOLUTION(sweep.slope)},
     {"bound", VALUE_NUMBER, bound},
     {"method", VALUE_TEXT, solution_text, IN_SOLUTION(method)},
     {"variant", VALUE_TEXT, variant},
@@ -336,7 +364,8 @@ const ResultKey result_keys[] = {
     {"fit.r2", VALUE_NUMBER, fit_number, IN_SOLUTION(quality.r_squared)},
     {"fit.cosine", VALUE_NUMBER, fit_number, IN_SOLUTION(quality.cosine)},
     {"fit.rows", VALUE_NUMBER, fit_number, IN_SOLUTION(quality.rows)},
-    {"unique", VALUE_TRUTH, unique},
+    {"unique", VALUE_TRUTH, unique, IN_SOLUTION(uniqueness)},
+    {"unique_duals", VALUE_TRUTH, unique, IN_SOLUTION(dual_uniqueness)},
     {"integral", VALUE_TRUTH, integral},
     {"violations", VALUE_VIOLATIONS, violations, LIST(0)},
     PART_KEYS("columns", 0),
@@ -346,6 +375,9 @@ const ResultKey result_keys[] = {
     {"exact.columns.ray", VALUE_TEXT, exact_vector, LIST(IN_SOLUTION(exact.col_ray))},
     {"exact.rows.dual", VALUE_TEXT, exact_vector, LIST(OF_ROWS + IN_SOLUTION(exact.y))},
     {"exact.rows.ray", VALUE_TEXT, exact_vector, LIST(OF_ROWS + IN_SOLUTION(exact.row_ray))},
+    {"prices.name", VALUE_TEXT, prices, LIST(offsetof(Price, row))},
+    {"prices.below", VALUE_NUMBER, prices, LIST(offsetof(Price, below))},
+    {"prices.above", VALUE_NUMBER, prices, LIST(offsetof(Price, above))},
     {"iis.rows.name", VALUE_TEXT, member_names, LIST(OF_ROWS + IN_SOLUTION(conflict))},
     {"iis.rows.side", VALUE_TEXT, member_sides, LIST(OF_ROWS + IN_SOLUTION(conflict))},
     {"iis.columns.name", VALUE_TEXT, member_names, LIST(IN_SOLUTION(conflict))},

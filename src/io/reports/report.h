@@ -89,8 +89,9 @@ typedef struct {
     Sink *sink;
     ReportFormat format;
     bool summary, colour, is_series;
-    bool is_whole;                                /* text leaves no line out */
-    bool with_ranges, with_conflict, with_repair; /* these were asked for */
+    bool is_whole;                                             /* text leaves no line out */
+    bool with_ranges, with_conflict, with_repair, with_prices; /* these were asked for */
+    bool is_sweep;
     bool as_matrix;    /* csv gathers one vector of each, and writes them side by side at the end */
     bool with_quality; /* of a fit */
     bool with_rows_used; /* by a fit */

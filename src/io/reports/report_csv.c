@@ -16,16 +16,31 @@ void report_write_csv_heading(const ReportWriter *writer, Sink *sink) {
         sink_format(sink,
                     "file,name,problem,status,objective,method,variant,iterations,read_seconds,"
                     "solve_seconds,primal,dual,gap,message%s%s%s,factorisations,pivots,cpu_seconds,"
-                    "settings\n",
+                    "settings%s\n",
                     writer->with_quality ? ",rmse,r2,cosine" : "",
                     writer->with_rows_used ? ",rows" : "",
-                    writer->as_matrix ? "" : ",rows,columns,entries");
+                    writer->as_matrix ? "" : ",rows,columns,entries",
+                    writer->is_sweep ? ",parameter,slope" : "");
     else if (!writer->as_matrix)
-        sink_format(sink, "file,status,kind,name,value,dual,ray%s%s%s%s\n",
+        sink_format(sink, "file,status,kind,name,value,dual,ray%s%s%s%s%s%s\n",
                     writer->with_ranges ? ",basis,cost_low,cost_high,bound_low,bound_high" : "",
                     writer->with_conflict ? ",iis" : "",
                     writer->with_repair ? ",repair_lower,repair_upper" : "",
+                    writer->with_prices ? ",price_below,price_above" : "",
+                    writer->is_sweep ? ",parameter,slope" : "",
                     writer->compares ? ",method,variant" : "");
+}
+
+static void csv_cell(Sink *sink, const double *vector, int k) {
+    sink_char(sink, ',');
+    csv_number(sink, vector ? vector[k] : NAN);
+}
+
+static void write_sweep_cells(const ReportWriter *writer, const Solution *solution) {
+    const SweepPlace *place = &solution->sweep;
+    for (int k = 0; writer->is_sweep && k < 2; k++)
+        csv_cell(writer->sink, place->is_given ? (double[]){place->parameter, place->slope} : NULL,
+                 k);
 }
 
 static void write_csv_summary(const ReportWriter *writer, const Report *report) {
@@ -62,12 +77,8 @@ static void write_csv_summary(const ReportWriter *writer, const Report *report) 
     csv_number(sink, solution->cpu_seconds);
     sink_char(sink, ',');
     given_write_csv(sink, report->settings);
+    write_sweep_cells(writer, solution);
     sink_char(sink, '\n');
-}
-
-static void csv_cell(Sink *sink, const double *vector, int k) {
-    sink_char(sink, ',');
-    csv_number(sink, vector ? vector[k] : NAN);
 }
 
 /* Takes a variable's sides off the front of a list. Each is NULL if it is not there. */
@@ -81,6 +92,7 @@ typedef struct {
     const ReportWriter *writer;
     const Report *report;
     BoundSides conflict, repair; /* what is left of them */
+    Prices prices;               /* likewise, while the rows are written */
 } CsvLines;
 
 /* The cells that were asked for, and the end of the line. */
@@ -101,6 +113,13 @@ static void end_csv_line(CsvLines *lines, const ReportPart *part, int k) {
     take_sides(&lines->repair, part->first + k, side);
     for (int end = 0; writer->with_repair && end < 2; end++)
         csv_cell(sink, side[end] ? &side[end]->amount : NULL, 0);
+    const Price *price =
+        lines->prices.count > 0 && lines->prices.of->row == k ? lines->prices.of : NULL;
+    for (int end = 0; writer->with_prices && end < 2; end++)
+        csv_cell(sink, price ? (double[]){price->below, price->above} : NULL, end);
+    if (price)
+        lines->prices = (Prices){lines->prices.count - 1, lines->prices.of + 1};
+    write_sweep_cells(writer, lines->report->solution);
     if (writer->compares)
         sink_format(sink, ",%s,%s", lines->report->requested,
                     variant_name(lines->report->solution->variant));
@@ -134,6 +153,7 @@ static void write_lines(const ReportWriter *writer, const Report *report) {
     end_csv_line(&(CsvLines){writer, report}, &(ReportPart){0}, 0);
     CsvLines lines = {writer, report, solution->conflict, solution->repair};
     write_csv_part(&lines, "column", report_columns(report));
+    lines.prices = solution->prices;
     write_csv_part(&lines, "row", report_rows(report));
 }
 

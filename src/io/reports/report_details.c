@@ -112,7 +112,8 @@ static void write_ranges(const Table *table) {
     int skipped = table->of_rows ? 3 : 0, count = COUNT_OF(headings) - skipped;
     if (!part->bound.low || table->listing.count == 0)
         return;
-    sink_format(table->sink, "\nThe basis stays optimal while one %s stays in its range:\n",
+    sink_format(table->sink, "\nThe %s stays optimal while one %s stays in its range:\n",
+                model_is_quadratic(table->model) ? "active set" : "basis",
                 table->of_rows ? "bound of these rows" : "cost or bound of these columns");
     begin_line(table, "name");
     write_headings(table, count, headings + skipped);
@@ -215,7 +216,10 @@ static void explain_conflict(const ReportWriter *writer, const Report *report) {
                       ? "\nThese cannot all hold, and without any one of them the rest can:\n"
                       : "\nThis cannot hold:\n");
     else if (subsystem_of_ray(report->model, solution->row_ray, &members, &pool))
-        sink_text(writer->sink, "\nThese cannot all hold (--iis looks for a smaller conflict):\n");
+        sink_text(writer->sink,
+                  solution->sweep.is_given
+                      ? "\nFrom there on, these cannot all hold:\n"
+                      : "\nThese cannot all hold (--iis looks for a smaller conflict):\n");
     else
         writer->sink->failure = ENOMEM;
     if (writer->is_whole || members.count <= LONGEST_LISTING)
@@ -232,6 +236,27 @@ static void explain_repair(const ReportWriter *writer, const Report *report) {
         total += repair.side[k].amount;
     sink_format(writer->sink, "\nThe least change that admits a point, %.10g in all:\n", total);
     list_sides(writer, report, repair);
+}
+
+static void list_prices(const ReportWriter *writer, const Report *report) {
+    Sink *sink = writer->sink;
+    Prices prices = report->solution->prices;
+    int shown = writer->is_whole || prices.count <= LONGEST_LISTING ? prices.count : SHORT_LISTING;
+    int width = listing_width(0, "name");
+    for (int k = 0; k < shown; k++)
+        width = listing_width(width, names_get(report->row_names, prices.of[k].row));
+    sink_text(sink, "\nThe slope of the objective as a side falls or rises, where it can:\n  ");
+    listing_name(sink, "name", width);
+    listing_heading(sink, "below");
+    listing_heading(sink, "above");
+    for (const Price *it = prices.of; it < prices.of + shown; it++) {
+        sink_text(sink, "\n  ");
+        listing_name(sink, names_get(report->row_names, it->row), width);
+        listing_number(sink, it->below);
+        listing_number(sink, it->above);
+    }
+    sink_char(sink, '\n');
+    listing_end(sink, prices.count - shown);
 }
 
 static void list_violations(Sink *sink, const Report *report) {
@@ -267,6 +292,8 @@ void report_write_details(const ReportWriter *writer, const Report *report) {
         write_point(writer, report);
     else if (solution->x)
         list_nonzeros(writer, report, "Nonzero values", false, solution->x);
+    if (solution->prices.of)
+        list_prices(writer, report);
     if (solution->repair.side)
         explain_repair(writer, report);
 }

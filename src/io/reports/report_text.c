@@ -99,6 +99,10 @@ static void write_block(const ReportWriter *writer, const Report *report) {
         return;
     if (report->message)
         sink_format(sink, "note       %s\n", report->message);
+    if (solution->sweep.is_given)
+        sink_format(sink, "parameter  %.10g\n", solution->sweep.parameter);
+    if (solution->sweep.is_given && !isnan(solution->sweep.slope))
+        sink_format(sink, "slope      %.10g\n", solution->sweep.slope);
     if (isfinite(solution->objective))
         sink_format(sink, "objective  %.10g\n", solution->objective);
     if (solution->method && !isnan(solution->bound))
@@ -114,7 +118,13 @@ static void write_block(const ReportWriter *writer, const Report *report) {
         sink_format(sink, "residuals  primal %.1e\n", residuals.primal);
     if (solution->method)
         write_method(sink, report);
-    if (solution->basis && solution->uniqueness != OPTIMUM_UNIQUE)
+    if (solution->basis && solution->dual_uniqueness != OPTIMUM_UNIQUE && !solution->prices.of &&
+        !solution->sweep.is_given)
+        sink_format(
+            sink,
+            "note       the shadow prices %s unique: --prices NAMES gives the slope on each side\n",
+            solution->dual_uniqueness == OPTIMUM_NOT_UNIQUE ? "are not" : "may not be");
+    if (solution->basis && !solution->sweep.is_given && solution->uniqueness != OPTIMUM_UNIQUE)
         sink_text(sink,
                   solution->uniqueness == OPTIMUM_NOT_UNIQUE
                       ? "note       the optimum is not unique: other points have this objective\n"
@@ -149,17 +159,22 @@ static void write_greatest(Sink *sink, const Names *names, const double *x) {
 /* A comparison has a table of its own; see comparison.h. */
 static bool has_line_for_each(const ReportWriter *writer) {
     return writer->is_series && !writer->compares &&
-           (writer->summary || (writer->as_matrix && !writer->is_whole));
+           (writer->summary || ((writer->as_matrix || writer->is_sweep) && !writer->is_whole));
 }
 
 static bool shows_values(const ReportWriter *writer) {
-    return writer->as_matrix && !writer->summary;
+    return (writer->as_matrix || writer->is_sweep) && !writer->summary;
 }
 
 void report_write_text_heading(const ReportWriter *writer, const Report *report) {
     Sink *sink = writer->sink;
     if (!has_line_for_each(writer))
         return;
+    if (writer->is_sweep) {
+        sink_format(sink, "%17s  %-15s %17s %17s%s\n", "parameter", "status", "objective", "slope",
+                    shows_values(writer) ? "  greatest values" : "");
+        return;
+    }
     if (report && report->inputs) {
         write_inputs(sink, report);
         sink_char(sink, '\n');
@@ -191,10 +206,28 @@ static void write_line(const ReportWriter *writer, const Report *report) {
     sink_char(sink, '\n');
 }
 
+static void write_sweep_line(const ReportWriter *writer, const Report *report) {
+    Sink *sink = writer->sink;
+    const Solution *solution = report->solution;
+    bool has_place = solution->sweep.is_given;
+    write_or_dash(sink, 16, 10, has_place ? solution->sweep.parameter : NAN);
+    sink_text(sink, "  ");
+    write_status(writer, solution->status, 15);
+    write_or_dash(sink, 17, 10, solution->objective);
+    write_or_dash(sink, 17, 10, has_place ? solution->sweep.slope : NAN);
+    if (shows_values(writer) && solution->status == STATUS_OPTIMAL)
+        write_greatest(sink, report->col_names, solution->x);
+    sink_char(sink, '\n');
+    if (shows_values(writer) && (solution->row_ray || solution->col_ray))
+        report_write_details(writer, report);
+}
+
 void report_write_text(const ReportWriter *writer, const Report *report) {
     if (report_is_in_table(writer))
         return;
-    if (has_line_for_each(writer))
+    if (has_line_for_each(writer) && writer->is_sweep)
+        write_sweep_line(writer, report);
+    else if (has_line_for_each(writer))
         write_line(writer, report);
     else if (report->solution->status != STATUS_ERROR || writer->is_series)
         write_block(writer, report);

@@ -14,7 +14,11 @@ static void write_sol(const ReportWriter *writer, const Report *report) {
         sink_char(sink, '\n');
     }
     sink_format(sink, "# Status = %s\n", status_name(solution->status));
-    if (writer->is_series) {
+    if (solution->sweep.is_given) {
+        sink_text(sink, "# Parameter = ");
+        sink_number(sink, solution->sweep.parameter);
+        sink_char(sink, '\n');
+    } else if (writer->is_series) {
         sink_text(sink, "# Problem = ");
         plain_text(sink, writer->as_matrix && report->name ? report->name : report->file);
         sink_char(sink, '\n');

@@ -83,6 +83,8 @@ Dialect detect_dialect(const Text *text, const TableOptions *options) {
         }
         if (*candidate == ';' && best_score == 0)
             best.decimal = trial.decimal;
+        if (*candidate == ',' && best_score + score == 0 && single > 0 && row[count - 1].cells > 1)
+            best = trial; /* a comma with nothing after it ends a cell */
         /* A delimiter may split a title above a single column of numbers, so rows of one number
          * count against it. Where the comma is the decimal mark, one such row rules it out. */
         if (score <= best_score || (*candidate != ',' && 5 * single >= score) ||

@@ -109,6 +109,15 @@ class Change:
         elif not all(type(value) is float for value in self.given.values()):
             keep_fractions(handle, key, self.given.values(), which.__getitem__)
 
+    def whole(self, handle: Handle) -> Any:
+        """The model's vector as it would be after the change."""
+        key, _, which, _ = self.arguments
+        if which is None:
+            return np.ascontiguousarray(self.values)
+        values = handle.all_values(key)
+        values[list(which)] = list(self.values)
+        return values
+
     def is_sound(self) -> bool:
         if not isinstance(self.values, np.ndarray):
             return True

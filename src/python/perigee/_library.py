@@ -192,6 +192,9 @@ def load() -> ctypes.CDLL:
         "set_log": [None, LogCallback, pointer],
         "set_stop": [None, StopCallback, pointer],
         "solve": [c_int],
+        "begin_sweep": [c_int, pointer, pointer, pointer, pointer, pointer, c_int32],
+        "sweep_has_more": [c_int],
+        "sweep_next": [c_int],
         "nnls_from": [c_int, matrix, matrix, matrix, matrix],
         "solve_stack": [c_int, c_char_p, c_int32, c_int32, c_int32, pointer],
         "lcp": [c_int, matrix, pointer],
@@ -286,6 +289,8 @@ class Handle:
             elif isinstance(value, Mapping):
                 for key, number in value.items():
                     self._set_option(name, f"{key}={number}")
+            elif name == "prices" and isinstance(value, list | tuple):
+                self._set_option(name, ",".join(value))
             elif value is not None:
                 self._set_option(name, str(value))
 

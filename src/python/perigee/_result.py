@@ -50,6 +50,20 @@ class Result:
     """At a limit or a cutoff, a value that the optimum has been verified not to pass."""
     conflict: Conflict | None = None
     """With the option iis=True, why the model is infeasible."""
+    parameter: float | None = None
+    """In a sweep, the share of the way."""
+    slope: float | None = None
+    """In a sweep, that of the objective from there on."""
+    prices: dict[str, tuple[float, float]] | None = None
+    """With the option prices, the slopes below and above the side of each of those rows, or NaN."""
+
+
+def read_sweep_result(handle: Handle, m: int, n: int) -> Result:
+    result, slope = read_result(handle, m, n), handle.number(b"slope")
+    result.__dict__.update(
+        parameter=handle.number(b"parameter"), slope=None if math.isnan(slope) else slope
+    )
+    return result
 
 
 def read_conflict(handle: Handle) -> Conflict | None:
@@ -90,6 +104,11 @@ def read_result(handle: Handle, m: int, n: int) -> Result:
     }
     if "exact" in handle.options:
         fields["exact"] = read_proof(handle, status)
+    if "prices" in handle.options and (names := handle.texts(b"prices.name")):
+        below, above = (
+            handle.all_values(key).tolist() for key in (b"prices.below", b"prices.above")
+        )
+        fields["prices"] = dict(zip(names, zip(below, above, strict=True), strict=True))
     if status == "infeasible":
         fields.update(ray=handle.values(b"rows.ray", m), conflict=read_conflict(handle))
     elif status == "unbounded":

@@ -4,7 +4,7 @@ import json
 import math
 import os
 import threading
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -37,7 +37,7 @@ from ._library import (
     real,
     vector,
 )
-from ._result import Result, read_result
+from ._result import Result, read_result, read_sweep_result
 
 
 def block_of(matrix: MatrixLike, shape_of_vector: tuple[int, int]) -> Matrix:
@@ -377,6 +377,45 @@ class Solver:
                 self._set_start(x, y, basis)
             self._handle.call(lib.perigee_solve)
             return read_result(self._handle, m, n)
+
+    def sweep(
+        self,
+        *,
+        c: Values | None = None,
+        lower: Values | None = None,
+        upper: Values | None = None,
+        row_lower: Values | None = None,
+        row_upper: Values | None = None,
+        points: int | None = None,
+    ) -> Iterator[Result]:
+        """Yields the optimum at each breakpoint, as the model goes straight to these values.
+
+        They are given as for `update`, but the model stays as it is. Each result has a `parameter`
+        from 0 to 1, and a `slope`. `points` asks for so many evenly spaced results instead.
+        """
+        handle, vectors = self._handle, (c, lower, upper, row_lower, row_upper)
+        with self._lock:
+            far = [
+                None if given is None else Change(handle, self._shape, name, given).whole(handle)
+                for name, given in zip(VECTORS, vectors, strict=True)
+            ]
+            handle.call(
+                lib.perigee_begin_sweep, *map(address, far), -1 if points == 0 else points or 0
+            )
+            token = self._sweep = object()
+        return self._results_of(token)
+
+    def _results_of(self, token: object) -> Iterator[Result]:
+        handle = self._handle
+        while True:
+            with self._lock:
+                if self._sweep is not token:
+                    raise RuntimeError("a later sweep of this Solver has ended this one")
+                if not lib.perigee_sweep_has_more(handle.pointer):
+                    return
+                handle.call(lib.perigee_sweep_next)
+                result = read_sweep_result(handle, *self._shape)
+            yield result
 
     def _set_start(self, x: ArrayLike | None, y: ArrayLike | None, basis: ArrayLike | None) -> None:
         m, n = self._shape

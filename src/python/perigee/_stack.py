@@ -109,7 +109,7 @@ class Results:
 def solve_stack(
     problem: str, count: int, layers: Mapping[str, Vector], options: Mapping[str, object]
 ) -> Results:
-    for name in "exact", "iis", "repair", "sensitivity":
+    for name in "exact", "iis", "repair", "sensitivity", "prices":
         if options.get(name):
             raise ValueError(f"the option {name} needs one problem at a time, and not a stack")
     _, m, n = next(iter(layers.values())).shape

@@ -83,6 +83,7 @@ class Perigee(solvers.Solver):  # type: ignore[misc]
         solvers.SolverFeature[name]
         for name in ("QUADRATIC_OBJECTIVE", "DIRECT_API", "SOLUTION_FILE_NOT_NEEDED")
     )
+    io_api: str | None
     conflict: Conflict | None = None
     """Of an infeasible model, unless iis=False."""
     repair: Labelled | None = None

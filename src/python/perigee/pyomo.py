@@ -161,9 +161,9 @@ class Perigee(base.PersistentBase, base.PersistentSolver):  # type: ignore[misc]
     # The model's changes, as APPSI reports them.
 
     def set_instance(self, model: Any) -> None:
-        update_config = self.update_config
+        update_config: Any = self._update_config
         self._forget(self._only_child_vars)
-        self.update_config = update_config
+        self._update_config: Any = update_config
         self.add_block(model)
         self._model = model
 
