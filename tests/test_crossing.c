@@ -273,7 +273,7 @@ static void report_fault(const Trial *trial, int seed, Grade grade) {
 
 START_TEST(no_combination_makes_a_false_claim) {
     int first = number_from_environment("FIRST_SEED", 0);
-    int count = number_from_environment("COMBINATIONS", getenv("SANITIZED") ? 300 : 2000);
+    int count = number_from_environment("COMBINATIONS", 2000);
     int grades[FALSE_CLAIM + 1] = {0}, seen[SIGHTS] = {0}, drawn[CROSS_FEATURES] = {0};
     for (int seed = first; seed < first + count; seed++) {
         Crossing it = crossing_draw(seed);
