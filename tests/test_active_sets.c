@@ -108,6 +108,15 @@ START_TEST(the_active_set_outlasts_new_matrices) {
 }
 END_TEST
 
+/* 1200 columns are three panels of the dense factor. */
+START_TEST(a_dense_factor_of_several_panels_gives_the_optimum) {
+    const char *solve = "perigee m.mps --format json --summary --crossover on --method";
+    run_expecting(0, "perigee generate banded-qp --cols 1200 -o m.mps");
+    double objective = json_value(run_expecting(0, "%s qlppf", solve), "objective");
+    assert_close(json_value(run_expecting(0, "%s ldp-cut", solve), "objective"), objective, 1e-9);
+}
+END_TEST
+
 START_TEST(a_basis_alone_starts_a_qp) {
     static Portfolio it;
     const char *method = _i ? "ldp-cut" : "critical-index";
@@ -156,6 +165,7 @@ Suite *active_sets_suite(void) {
     Suite *suite = new_suite("active_sets", &tests);
     tcase_add_loop_test(tests, the_search_of_the_free_columns_agrees_with_qlppf, 0, 4 * MOST_ROWS);
     tcase_add_test(tests, the_search_of_the_free_columns_proves_a_model_infeasible);
+    tcase_add_test(tests, a_dense_factor_of_several_panels_gives_the_optimum);
     tcase_add_test(tests, the_active_set_outlasts_new_matrices);
     tcase_add_loop_test(tests, a_basis_alone_starts_a_qp, 0, 2);
     tcase_add_test(tests, a_loop_with_a_singular_h_stays_on_ldp_cut);

@@ -25,6 +25,7 @@ typedef enum {
     SAW_FINISH_IN_PLACE,
     SAW_BREAKPOINT,
     SAW_KINK,
+    SAW_QP_RANGES,
     SIGHTS
 } Sight;
 
@@ -206,17 +207,30 @@ static Grade grade_stack(Trial *trial) {
     return grade_point(trial, x + model->cols);
 }
 
-/* The duals lie between the slopes on the two sides of each row. */
+/* Each cost lies in its range, and each dual between the slopes on the two sides of its row. */
 static Grade grade_prices(Trial *trial) {
     Crossing *it = trial->it;
     const Model *model = &it->known.model;
     if (model->rows > 100 || !it->is_finished || it->known.status != STATUS_OPTIMAL)
         return RIGHT;
     ck_assert(perigee_set_option(it->solver, "prices", "*") == PERIGEE_OK);
+    ck_assert(perigee_set_option(it->solver, "sensitivity", "yes") == PERIGEE_OK);
     Grade grade = grade_solve(trial);
-    if (grade != RIGHT || perigee_get_values(it->solver, "prices.below", NULL, 0) != model->rows ||
+    /* Its call of perigee_check has replaced the result. */
+    if (grade != RIGHT || perigee_solve(it->solver) != PERIGEE_OK ||
+        perigee_get_values(it->solver, "prices.below", NULL, 0) != model->rows ||
         perigee_get_values(it->solver, "rows.dual", NULL, 0) != model->rows)
         return grade;
+    if (model_is_quadratic(model) &&
+        perigee_get_values(it->solver, "columns.cost_low", NULL, 0) == model->cols) {
+        const double *low = values_of(it, "columns.cost_low"),
+                     *high = values_of(it, "columns.cost_high");
+        for (int j = 0; j < model->cols; j++)
+            if (larger(low[j] - model->cost[j], model->cost[j] - high[j]) >
+                NOISE * fabs(model->cost[j]))
+                return GRADE(trial, FALSE_CLAIM, "cost %d is outside its range", j);
+        trial->seen[SAW_QP_RANGES]++;
+    }
     const double *below = values_of(it, "prices.below"), *above = values_of(it, "prices.above"),
                  *y = values_of(it, "rows.dual");
     double allowed = 1e-6 * (vector_largest(model->rows, y) + model_largest_cost(model));

@@ -23,6 +23,7 @@ static inline Meeting meeting_of(const Kkt *self, int k, bool is_upper) {
     return (Meeting){k, false, larger(0, simplex->x[k] - simplex->lower[k]), -speed};
 }
 
+/* A variable this near to a bound is on it. The factor allows for the rounding of many pivots. */
 static double tolerance_of(const Kkt *self, int k) {
     const Simplex *simplex = &self->driver.simplex;
     return NOISE * 100 * (1 + fabs(simplex->x[k]));

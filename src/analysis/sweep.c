@@ -36,7 +36,7 @@ struct Sweep {
     Drift *drift;
     int drifts;
     double constant_drift;
-    bool may_jump;     /* the x of an LP does not while its costs stand still */
+    bool may_jump;     /* whether x can jump; in an LP with fixed costs it cannot */
     double begin, end; /* between which no two bounds are crossed */
 
     Stage stage;

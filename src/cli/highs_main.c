@@ -30,7 +30,7 @@ typedef struct {
     double tolerance[TOLERANCES];
     Warnings warnings;
     Error error;
-} Session;
+} Request;
 
 static bool is_true(Span value) {
     return span_is(value, "true") || span_is(value, "on") || span_is(value, "1");
@@ -42,9 +42,9 @@ static Span unquoted(Span text) {
                                                            : text;
 }
 
-static bool set_path(Session *session, const char **path, Span value) {
-    *path = value.length > 0 ? pool_string(&session->pool, value.text, (size_t)value.length) : NULL;
-    return !session->pool.failed || out_of_memory(&session->error);
+static bool set_path(Request *request, const char **path, Span value) {
+    *path = value.length > 0 ? pool_string(&request->pool, value.text, (size_t)value.length) : NULL;
+    return !request->pool.failed || out_of_memory(&request->error);
 }
 
 /* HiGHS's names for our options. For a switch, `off` is our value for HiGHS's "off", and `on` for
@@ -59,65 +59,65 @@ static const struct {
     {"run_crossover", "crossover", "off", "auto"},
 };
 
-static bool read_number(Session *session, Span key, Span value, double *number) {
+static bool read_number(Request *request, Span key, Span value, double *number) {
     return (number_parse(value, number) && *number >= 0) ||
-           FAIL(&session->error, "%.*s takes a number, not '%.*s'", QUOTED(key), QUOTED(value));
+           FAIL(&request->error, "%.*s takes a number, not '%.*s'", QUOTED(key), QUOTED(value));
 }
 
-static bool set_alias(Session *session, int k, Span value) {
+static bool set_alias(Request *request, int k, Span value) {
     const OptionSpec *spec = option_find(solve_option_specs, span_of(aliases[k].ours));
     char text[32];
     double number;
     if (aliases[k].off) {
         value = span_of(span_is(value, "off") ? aliases[k].off : aliases[k].on);
     } else {
-        if (!read_number(session, span_of(aliases[k].highs), value, &number))
+        if (!read_number(request, span_of(aliases[k].highs), value, &number))
             return false;
         number = smaller(spec->read == read_real ? number : floor(number), spec->most);
         value = (Span){text, snprintf(text, sizeof text, "%.17g", number)};
     }
-    return option_apply(spec, value, &session->options.solve, &session->error);
+    return option_apply(spec, value, &request->options.solve, &request->error);
 }
 
-static bool set_option(Session *session, Span key, Span value) {
+static bool set_option(Request *request, Span key, Span value) {
     for (int k = 0; k < COUNT_OF(aliases); k++)
         if (span_is(key, aliases[k].highs))
-            return set_alias(session, k, value);
+            return set_alias(request, k, value);
     for (int k = 0; k < TOLERANCES; k++)
         if (span_is(key, tolerance_keys[k]))
-            return read_number(session, key, value, &session->tolerance[k]);
+            return read_number(request, key, value, &request->tolerance[k]);
     const OptionSpec *ours = option_find(solve_option_specs, key);
     if (ours)
-        return option_apply(ours, value, &session->options.solve, &session->error);
+        return option_apply(ours, value, &request->options.solve, &request->error);
     if (span_is(key, "model_file"))
-        return set_path(session, &session->model_file, value);
+        return set_path(request, &request->model_file, value);
     if (span_is(key, "solution_file"))
-        return set_path(session, &session->solution_file, value);
+        return set_path(request, &request->solution_file, value);
     if (span_is(key, "log_file"))
-        return set_path(session, &session->log_file, value);
+        return set_path(request, &request->log_file, value);
     if (span_is(key, "write_basis_file"))
-        return set_path(session, &session->basis_file, value);
+        return set_path(request, &request->basis_file, value);
     if (span_is(key, "read_solution_file") || span_is(key, "read_basis_file"))
-        return set_path(session, &session->options.start, value);
+        return set_path(request, &request->options.start, value);
     if (span_is(key, "log_to_console") || span_is(key, "output_flag"))
-        session->silent = !is_true(value);
+        request->silent = !is_true(value);
     else if (span_is(key, "solver"))
-        session->names_simplex = span_is(value, "simplex");
+        request->names_simplex = span_is(value, "simplex");
     else if (span_is(key, "solve_relaxation"))
-        session->options.solve.relax = is_true(value);
+        request->options.solve.relax = is_true(value);
     else if (!span_is(key, "write_solution_to_file") && !span_is(key, "parallel") &&
              !(span_is(key, "write_solution_style") && span_is(value, "0")))
-        warn_at(&session->warnings, NULL, 0,
+        warn_at(&request->warnings, NULL, 0,
                 "the option %.*s has no meaning for perigee, and is ignored", QUOTED(key));
     return true;
 }
 
-static bool read_options_file(Session *session, const char *path) {
+static bool read_options_file(Request *request, const char *path) {
     struct stat status;
     if (stat(path, &status) == 0 && S_ISREG(status.st_mode) && status.st_size == 0)
         return true;
     Text text;
-    bool done = text_load(&text, path, FILE_TEXT, &session->warnings, &session->error);
+    bool done = text_load(&text, path, FILE_TEXT, &request->warnings, &request->error);
     Lines lines = done ? text_lines(&text) : (Lines){0};
     for (Span line; done && lines_next(&lines, &line);) {
         line = span_trimmed(line);
@@ -125,19 +125,19 @@ static bool read_options_file(Session *session, const char *path) {
         if (line.length <= 0 || line.text[0] == '#')
             continue;
         const char *equals = memchr(line.text, '=', (size_t)line.length);
-        done = equals ? set_option(session, unquoted(span_between(line.text, equals)),
+        done = equals ? set_option(request, unquoted(span_between(line.text, equals)),
                                    unquoted(span_between(equals + 1, line.text + line.length)))
-                      : FAIL_AT(&session->error, path, lines.number, "expected key=value");
+                      : FAIL_AT(&request->error, path, lines.number, "expected key=value");
     }
     text_free(&text);
     return done;
 }
 
 /* One pass over the arguments: for the options files, or for all else. */
-static bool read_some_arguments(Session *session, int argc, char **argv, bool files) {
+static bool read_some_arguments(Request *request, int argc, char **argv, bool files) {
     for (int at = 1; at < argc; at++) {
         if (strncmp(argv[at], "--", 2) != 0) {
-            session->model_file = argv[at];
+            request->model_file = argv[at];
             continue;
         }
         Span key = {argv[at] + 2, (int)strcspn(argv[at] + 2, "=")};
@@ -147,25 +147,25 @@ static bool read_some_arguments(Session *session, int argc, char **argv, bool fi
         else if (at + 1 < argc)
             value = argv[++at];
         if (span_is(key, "options_file") == files &&
-            !(files ? read_options_file(session, value) : set_option(session, key, span_of(value))))
+            !(files ? read_options_file(request, value) : set_option(request, key, span_of(value))))
             return false;
     }
     return true;
 }
 
 /* The command line overrides the options file, wherever --options_file stands in it. */
-static bool read_arguments(Session *session, int argc, char **argv) {
-    Tolerance *tolerance = &session->options.solve.tolerance;
-    if (!read_some_arguments(session, argc, argv, true))
+static bool read_arguments(Request *request, int argc, char **argv) {
+    Tolerance *tolerance = &request->options.solve.tolerance;
+    if (!read_some_arguments(request, argc, argv, true))
         return false;
-    session->names_simplex = false;
-    if (!read_some_arguments(session, argc, argv, false))
+    request->names_simplex = false;
+    if (!read_some_arguments(request, argc, argv, false))
         return false;
-    session->options.solve.relax |= session->names_simplex;
+    request->options.solve.relax |= request->names_simplex;
     for (int k = 0; k < TOLERANCES; k++)
-        tolerance->relative = smaller(tolerance->relative, larger(session->tolerance[k], TIGHTEST));
-    return solve_options_agree(&session->options.solve, &session->error) &&
-           (session->model_file || FAIL(&session->error, "no model file is named"));
+        tolerance->relative = smaller(tolerance->relative, larger(request->tolerance[k], TIGHTEST));
+    return solve_options_agree(&request->options.solve, &request->error) &&
+           (request->model_file || FAIL(&request->error, "no model file is named"));
 }
 
 static const char *highs_status(Status status) {
@@ -192,15 +192,15 @@ static const char *highs_status(Status status) {
 }
 
 /* PuLP takes the status from the line "Model status : ...", whose colon must stand alone. */
-static void write_log(Sink *sink, const Session *session, const Solution *solution) {
+static void write_log(Sink *sink, const Request *request, const Solution *solution) {
     sink_text(sink, "Running perigee " PACKAGE_VERSION " in place of HiGHS\n");
-    for (int k = 0; k < session->warnings.count; k++) {
+    for (int k = 0; k < request->warnings.count; k++) {
         char text[ERROR_TEXT_SIZE];
-        warning_text(&session->warnings, k, text);
+        warning_text(&request->warnings, k, text);
         sink_format(sink, "WARNING: %s\n", text);
     }
     if (solution->status == STATUS_ERROR)
-        sink_format(sink, "ERROR: %s\n", session->error.text);
+        sink_format(sink, "ERROR: %s\n", request->error.text);
     sink_format(sink, "Model status        : %s\n", highs_status(solution->status));
     if (solution->method)
         sink_format(sink, "Iterations          : %ld of %s\n", solution->iterations,
@@ -212,7 +212,7 @@ static void write_log(Sink *sink, const Session *session, const Solution *soluti
 
 typedef enum { CONTENT_LOG, CONTENT_SOLUTION, CONTENT_BASIS } Content;
 
-static bool write_file(Session *session, const char *path, Content content, const Model *model,
+static bool write_file(Request *request, const char *path, Content content, const Model *model,
                        const Solution *solution) {
     Sink sink;
     Error error;
@@ -227,38 +227,38 @@ static bool write_file(Session *session, const char *path, Content content, cons
             solution_write_highs(&sink, highs_status(solution->status), solution, &model->col_names,
                                  &model->row_names);
         else
-            write_log(&sink, session, solution);
+            write_log(&sink, request, solution);
         if (sink_commit(&sink, &error))
             return true;
     }
     fprintf(stderr, "perigee-highs: %s\n", error.text);
-    session->error = error;
+    request->error = error;
     return false;
 }
 
-static bool solve(Session *session, Model *model, Solution *solution) {
-    Options *options = &session->options;
+static bool solve(Request *request, Model *model, Solution *solution) {
+    Options *options = &request->options;
     StoredSolution start = {0};
-    if (!input_model(options, session->model_file, model, &session->warnings, &session->error))
+    if (!input_model(options, request->model_file, model, &request->warnings, &request->error))
         return false;
-    if (session->names_simplex && model_loose_integers(model, &(int){0}) > 0) {
+    if (request->names_simplex && model_loose_integers(model, &(int){0}) > 0) {
         static const char relaxed[] =
             "the integer columns are relaxed, since PuLP sends --solver simplex for mip=False";
-        warn_at(&session->warnings, NULL, 0, "%s", relaxed);
+        warn_at(&request->warnings, NULL, 0, "%s", relaxed);
         fprintf(stderr, "perigee-highs: warning: %s\n", relaxed);
     }
-    if (!session->options.solve.relax && model_loose_integers(model, &(int){0}) > 0)
-        return FAIL(&session->error, "the model has integer columns, and perigee solves continuous "
+    if (!request->options.solve.relax && model_loose_integers(model, &(int){0}) > 0)
+        return FAIL(&request->error, "the model has integer columns, and perigee solves continuous "
                                      "models only; for the relaxation, pass mip=False");
     /* PuLP writes a start even when it has no values to put in it. */
     Error unusable;
-    if (start_load(options->start, &model->col_names, &model->row_names, &start, &session->warnings,
+    if (start_load(options->start, &model->col_names, &model->row_names, &start, &request->warnings,
                    &unusable))
-        input_use_start(&start, &options->solve, &session->warnings);
+        input_use_start(&start, &options->solve, &request->warnings);
     else
-        warn_at(&session->warnings, NULL, 0, "the start is ignored: %.400s", unusable.text);
+        warn_at(&request->warnings, NULL, 0, "the start is ignored: %.400s", unusable.text);
     process_is_solving = true;
-    bool done = solve_model(model, &options->solve, solution, &session->warnings, &session->error);
+    bool done = solve_model(model, &options->solve, solution, &request->warnings, &request->error);
     solution_free(&start.solution);
     return done;
 }
@@ -279,24 +279,24 @@ int main(int argc, char **argv) {
                "[--time_limit=SECONDS]\n");
         return argc == 1 ? HIGHS_ERROR : HIGHS_OK;
     }
-    Session session = {.options = {.solve = solve_defaults(), .reads_as_highs = true},
+    Request request = {.options = {.solve = solve_defaults(), .reads_as_highs = true},
                        .tolerance = {INFINITY, INFINITY, INFINITY}};
-    session.options.solve.is_interrupted = process_is_interrupted;
+    request.options.solve.is_interrupted = process_is_interrupted;
     Model model = {0};
     Solution solution = solution_empty();
-    bool solved = read_arguments(&session, argc, argv) && solve(&session, &model, &solution);
+    bool solved = read_arguments(&request, argc, argv) && solve(&request, &model, &solution);
     if (!solved)
-        fprintf(stderr, "perigee-highs: %s\n", session.error.text);
+        fprintf(stderr, "perigee-highs: %s\n", request.error.text);
     if (!solved ||
-        !write_file(&session, session.solution_file, CONTENT_SOLUTION, &model, &solution) ||
-        !write_file(&session, session.basis_file, CONTENT_BASIS, &model, &solution))
+        !write_file(&request, request.solution_file, CONTENT_SOLUTION, &model, &solution) ||
+        !write_file(&request, request.basis_file, CONTENT_BASIS, &model, &solution))
         solution.status = STATUS_ERROR;
-    bool logged = write_file(&session, session.log_file, CONTENT_LOG, &model, &solution) &&
-                  write_file(&session, session.silent ? NULL : "-", CONTENT_LOG, &model, &solution);
+    bool logged = write_file(&request, request.log_file, CONTENT_LOG, &model, &solution) &&
+                  write_file(&request, request.silent ? NULL : "-", CONTENT_LOG, &model, &solution);
     Status status = solution.status;
     solution_free(&solution);
     model_free(&model);
-    pool_free(&session.pool);
+    pool_free(&request.pool);
     bool is_answered = status >= STATUS_OPTIMAL && status <= STATUS_UNBOUNDED;
     if (status == STATUS_ERROR || !logged)
         return process_end(HIGHS_ERROR);

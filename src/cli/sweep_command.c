@@ -19,10 +19,10 @@ typedef struct {
     Error error;
     Report report;
     Curve curve;
-} Session;
+} Job;
 
 /* A name may have any sign in it, so the range is what follows the last =. */
-static bool read_range(Session *self, Span *name) {
+static bool read_range(Job *self, Span *name) {
     const char *text = self->options->vary, *equals = strrchr(text, '='),
                *colon = equals ? strchr(equals, ':') : NULL;
     SweepPlan *plan = &self->plan;
@@ -40,7 +40,7 @@ static bool read_range(Session *self, Span *name) {
 
 /* Both sides of an equation move. Of a row with two sides, the one that is nearer to the range
  * does. */
-static bool vary_side(Session *self, int i) {
+static bool vary_side(Job *self, int i) {
     double lower = self->near.row_lower[i], upper = self->near.row_upper[i],
            middle = (self->plan.from + self->plan.to) / 2;
     const char *name = names_get(&self->near.row_names, i);
@@ -61,7 +61,7 @@ static bool vary_side(Session *self, int i) {
     return true;
 }
 
-static bool plan_to_vary(Session *self) {
+static bool plan_to_vary(Job *self) {
     Span name;
     if (!read_range(self, &name))
         return false;
@@ -97,7 +97,7 @@ static bool have_same_entries(const Sparse *one, const Sparse *other, double *de
     return same;
 }
 
-static bool plan_towards(Session *self) {
+static bool plan_towards(Job *self) {
     const Model *near = &self->near, *far = &self->far;
     const char *path = self->options->towards, *other = NULL;
     if (!input_model(self->options, path, &self->far, &self->warnings, &self->error))
@@ -123,7 +123,7 @@ static bool plan_towards(Session *self) {
                other, self->report.file);
 }
 
-static bool read_inputs(Session *self) {
+static bool read_inputs(Job *self) {
     const Options *options = self->options;
     double started = machine_seconds();
     bool done =
@@ -134,7 +134,7 @@ static bool read_inputs(Session *self) {
     return done;
 }
 
-static bool report_results(Session *self, Sweep *sweep) {
+static bool report_results(Job *self, Sweep *sweep) {
     Output *output = self->output;
     SolveOptions solve = output_solve_options(output);
     bool done = true;
@@ -160,7 +160,7 @@ static bool report_results(Session *self, Sweep *sweep) {
 }
 
 int command_sweep(const Options *options, Output *output) {
-    Session self = {options, output, .plan = {&self.near, &self.far, 0, 1, options->points}};
+    Job self = {options, output, .plan = {&self.near, &self.far, 0, 1, options->points}};
     self.report = (Report){text_name(options->files[0]), .warnings = &self.warnings};
     output_expect(output, 2);
     output_turn_to(output, 0);

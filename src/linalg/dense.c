@@ -13,6 +13,8 @@ void dsyrk_(Flag, Flag, Int, Int, Real, Real, Int, Real, double *, Int, size_t, 
 void dtrsv_(Flag, Flag, Flag, Int, Real, Int, double *, Int, size_t, size_t, size_t);
 void dtrsm_(Flag, Flag, Flag, Flag, Int, Int, Real, Real, Int, double *, Int, size_t, size_t,
             size_t, size_t);
+void dtrmm_(Flag, Flag, Flag, Flag, Int, Int, Real, Real, Int, double *, Int, size_t, size_t,
+            size_t, size_t);
 void dtrtri_(Flag, Flag, Int, double *, Int, int *, size_t, size_t);
 void dpotrf_(Flag, Int, double *, Int, int *, size_t);
 void dpstrf_(Flag, Int, double *, Int, int *, int *, Real, double *, int *, size_t);
@@ -25,6 +27,8 @@ void dgelsy_(Int, Int, Int, double *, Int, double *, Int, int *, Real, int *, do
 
 static const int unit_stride = 1;
 enum { LAPACK_BLOCK = 32 };
+/* Columns between two looks at the team: as many as between those of a sparse factorisation. */
+enum { STOPPABLE_PANEL = 512 };
 
 static Flag flag(Transpose transpose) {
     return transpose == TRANSPOSED ? "T" : "N";
@@ -173,6 +177,42 @@ void dense_invert_lower(int n, double *l, int lda) {
         small_invert_lower(n, l, lda);
     else
         dtrtri_("L", "N", &n, l, &lda, &info, 1, 1);
+}
+
+bool dense_cholesky_by_panels(int n, double *a, Team *team) {
+    const double one = 1, minus_one = -1;
+    for (int k = 0; k < n; k += STOPPABLE_PANEL) {
+        int width = smaller_int(STOPPABLE_PANEL, n - k), rest = n - k - width;
+        double *corner = a + dense_at(k, k, n), *below = corner + width;
+        if (!dense_cholesky(width, corner, n) || (rest > 0 && team_must_stop(team, 0)))
+            return false;
+        if (rest == 0)
+            break;
+        dtrsm_("R", "L", "T", "N", &rest, &width, &one, corner, &n, below, &n, 1, 1, 1, 1);
+        dsyrk_("L", "N", &rest, &width, &minus_one, below, &n, &one,
+               corner + dense_at(width, width, n), &n, 1, 1);
+    }
+    return true;
+}
+
+/* The inverse of [P 0; Q R] has -inv(R) Q inv(P) below its corner, so the panels go from the last.
+ */
+bool dense_invert_by_panels(int n, double *l, Team *team) {
+    const double one = 1, minus_one = -1;
+    for (int k = (n - 1) / STOPPABLE_PANEL * STOPPABLE_PANEL; k >= 0; k -= STOPPABLE_PANEL) {
+        int width = smaller_int(STOPPABLE_PANEL, n - k), rest = n - k - width;
+        double *corner = l + dense_at(k, k, n), *below = corner + width;
+        if (rest > 0) {
+            if (team_must_stop(team, 0))
+                return false;
+            dtrmm_("L", "L", "N", "N", &rest, &width, &one, corner + dense_at(width, width, n), &n,
+                   below, &n, 1, 1, 1, 1);
+            dtrsm_("R", "L", "N", "N", &rest, &width, &minus_one, corner, &n, below, &n, 1, 1, 1,
+                   1);
+        }
+        dense_invert_lower(width, corner, n);
+    }
+    return true;
 }
 
 int dense_pivoted_cholesky(int n, double *a, double tolerance, int *order) {

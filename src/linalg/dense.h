@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/pool.h"
+#include "base/team.h"
 
 typedef enum { PLAIN, TRANSPOSED } Transpose;
 
@@ -33,6 +34,9 @@ void dense_solve_lower(Transpose ta, int n, const double *l, int lda, double *x)
 void dense_solve_unit_lower(int n, int count, const double *l, int lda, double *b, int ldb);
 /* Overwrites L with its inverse. It must be zero above the diagonal. */
 void dense_invert_lower(int n, double *l, int lda);
+/* dense_cholesky and dense_invert_lower in steps. They are also false when the team must stop. */
+bool dense_cholesky_by_panels(int n, double *a, Team *team);
+bool dense_invert_by_panels(int n, double *l, Team *team);
 /* Overwrites the lower triangle of a semidefinite A with the first `rank` columns of L, where
  * A(order, order) = LL' but for pivots below `tolerance`. Returns the rank, or -1 without memory.
  */

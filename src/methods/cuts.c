@@ -54,11 +54,12 @@ static const Model *take_model(Cuts *cuts, const Model *model, const double *mos
     return &cuts->flipped;
 }
 
-static Readiness cuts_create(Cuts *cuts, const Model *model, const double *most_duals,
+static Readiness cuts_create(Cuts *cuts, const Model *model, const double *most_duals, Team *team,
                              Error *error) {
     int n = model->cols, capacity = smaller_int(n, least_distance_sides(model));
     *cuts = (Cuts){0};
-    Readiness readiness = least_distance_create(&cuts->ldp, model, face_bytes(n, capacity), error);
+    Readiness readiness =
+        least_distance_create(&cuts->ldp, model, face_bytes(n, capacity), team, error);
     if (readiness != READY)
         return readiness;
     face_create(&cuts->face, n, capacity);
@@ -147,8 +148,9 @@ Outcome solve_on_cuts(const Model *model, Outcome (*search)(Cuts *cuts, Run *run
         method_cache_clear(cache);
         cache->work = calloc(1, sizeof(Cuts));
         cache->release = release;
-        readiness = cache->work ? cuts_create(cache->work, model, run->most_duals, run->error)
-                                : ready_if_allocated(false, run->error);
+        readiness = cache->work
+                        ? cuts_create(cache->work, model, run->most_duals, run->team, run->error)
+                        : ready_if_allocated(false, run->error);
     }
     Outcome outcome = readiness == READY ? search(cache->work, run) : outcome_without(readiness);
     method_cache_clear(readiness == READY ? &own : cache);

@@ -8,7 +8,7 @@
 /* A dense product takes about this part of a sparse one's time for each entry. */
 #define DENSE_SHARE 0.25
 
-static bool invert_factor(LeastDistance *ldp) {
+static bool invert_factor(LeastDistance *ldp, Team *team) {
     const Sparse *h = &ldp->model->h;
     int n = h->cols;
     for (int j = 0; j < n; j++) {
@@ -24,17 +24,16 @@ static bool invert_factor(LeastDistance *ldp) {
         for (Offset p = h->start[j]; p < h->start[j + 1]; p++)
             if (h->index[p] >= j)
                 ldp->inverse[dense_at(h->index[p], j, n)] = h->value[p];
-    if (!dense_cholesky(n, ldp->inverse, n))
+    if (!dense_cholesky_by_panels(n, ldp->inverse, team))
         return false;
     for (int j = 0; j < n; j++)
         if (ldp->inverse[dense_at(j, j, n)] < sqrt(SINGULAR_PIVOT * ldp->x_u[j]))
             return false;
-    dense_invert_lower(n, ldp->inverse, n);
-    return true;
+    return dense_invert_by_panels(n, ldp->inverse, team);
 }
 
 Readiness least_distance_create(LeastDistance *ldp, const Model *model, double more_bytes,
-                                Error *error) {
+                                Team *team, Error *error) {
     int n = model->cols;
     *ldp = (LeastDistance){.model = model, .is_diagonal = sparse_is_diagonal(&model->h)};
     size_t entries = ldp->is_diagonal ? (size_t)n : dense_at(0, n, n);
@@ -50,7 +49,9 @@ Readiness least_distance_create(LeastDistance *ldp, const Model *model, double m
         out_of_memory(error);
         return SET_UP_FAILED;
     }
-    if (!invert_factor(ldp)) {
+    if (!invert_factor(ldp, team)) {
+        if (team_is_halted(team))
+            return SET_UP_FAILED;
         error_format(error, ERROR_USAGE,
                      "this method needs a positive definite H, and this one is singular");
         return UNSUITED;

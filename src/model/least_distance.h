@@ -4,6 +4,7 @@
 #define PERIGEE_MODEL_LEAST_DISTANCE_H
 
 #include "base/error.h"
+#include "base/team.h"
 #include "model/model.h"
 
 typedef struct {
@@ -17,9 +18,10 @@ typedef struct {
     double least_objective;
 } LeastDistance;
 
-/* `more_bytes` is what the caller will need besides, for the test that all will fit in memory. */
+/* `more_bytes` is what the caller will need besides, for the test that all will fit in memory.
+ * It fails if the team must stop. */
 Readiness least_distance_create(LeastDistance *ldp, const Model *model, double more_bytes,
-                                Error *error);
+                                Team *team, Error *error);
 /* Takes another model that has the same A and H. `scratch` has a place for each column. */
 void least_distance_renew(LeastDistance *ldp, const Model *model, double *scratch);
 void least_distance_free(LeastDistance *ldp);

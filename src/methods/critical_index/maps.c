@@ -226,11 +226,11 @@ static Outcome solve_qp(Qp *qp, Run *run) {
     return OUTCOME_STALLED;
 }
 
-static Readiness set_up(Qp *qp, const Model *model, Error *error) {
+static Readiness set_up(Qp *qp, const Model *model, Team *team, Error *error) {
     int n = model->cols;
     qp->sides = least_distance_sides(model);
-    Readiness readiness =
-        least_distance_create(&qp->ldp, model, 16.0 * n * qp->sides + face_bytes(n, n), error);
+    Readiness readiness = least_distance_create(
+        &qp->ldp, model, 16.0 * n * qp->sides + face_bytes(n, n), team, error);
     if (readiness != READY)
         return readiness;
     qp->half_space = NEW_UNSET(&qp->pool, HalfSpace, qp->sides);
@@ -246,7 +246,7 @@ static Readiness set_up(Qp *qp, const Model *model, Error *error) {
 
 Outcome critical_index_qp_by_map(const Model *model, Run *run) {
     Qp qp = {0};
-    Readiness readiness = set_up(&qp, model, run->error);
+    Readiness readiness = set_up(&qp, model, run->team, run->error);
     Outcome outcome = readiness == READY ? solve_qp(&qp, run) : outcome_without(readiness);
     least_distance_free(&qp.ldp);
     pool_free(&qp.pool);
