@@ -111,7 +111,7 @@ PERIGEE_FIND([cholmod_libs], [cholmod_start], ["`$PKG_CONFIG --libs CHOLMOD 2>/d
 test -n "$cholmod_libs" || PERIGEE_MISSING([CHOLMOD (SuiteSparse 5 to 7)])
 
 AC_CHECK_HEADER([metis.h], [], [PERIGEE_MISSING([METIS 5.1 or later])])
-PERIGEE_FIND([metis_libs], [METIS_NodeND], [-lmetis "-lmetis -lGKlib"])
+PERIGEE_FIND([metis_libs], [METIS_ComputeVertexSeparator], [-lmetis "-lmetis -lGKlib"])
 test -n "$metis_libs" || PERIGEE_MISSING([METIS 5.1 or later])
 
 dnl CHOLMOD 3 starts OpenMP threads of its own, which only the runtime can hold back.

@@ -3,6 +3,7 @@
 #include "known.h"
 #include "support.h"
 
+#include "linalg/newton/graph.h"
 #include "linalg/newton/newton.h"
 #include "linalg/vector.h"
 #include "simplex/driver.h"
@@ -165,6 +166,63 @@ START_TEST(many_short_columns_are_assembled_in_a_square) {
 }
 END_TEST
 
+/* Transport problems that share only the supplies, which are columns of a modest length. */
+static Model linked_transports(Random *random) {
+    enum { BLOCKS = 30, SIDE = 60, ROWS = 2 * SIDE * BLOCKS };
+    Model model;
+    Triplets list = {0};
+    int n = SIDE + BLOCKS * SIDE * SIDE;
+    ck_assert(model_create(&model, ROWS, n, 0, 0));
+    for (int block = 0, j = SIDE; block < BLOCKS; block++)
+        for (int from = 0, first = 2 * SIDE * block; from < SIDE; from++) {
+            triplets_add(&list, first + from, from, -1);
+            model_set_bounds(&model, n + first + from, 0, 0);
+            model_set_bounds(&model, n + first + SIDE + from, 1, 1);
+            for (int to = 0; to < SIDE; to++, j++) {
+                model.cost[j] = random_uniform(random, 1, 10);
+                triplets_add(&list, first + from, j, 1);
+                triplets_add(&list, first + SIDE + to, j, 1);
+            }
+        }
+    ck_assert(sparse_from_triplets(&model.a, ROWS, n, &list, NULL, &model.pool));
+    pool_free(&list.pool);
+    return model;
+}
+
+/* A Q A' alone takes about 1e9 operations. With two threads its dissection is begun and abandoned.
+ */
+START_TEST(columns_that_link_blocks_are_kept_and_come_last) {
+    Model model = linked_transports(&(Random){4});
+    Listener heard = {"factor"};
+    SolveOptions options = options_heard_by(&heard);
+    options.method = &qlppf_method;
+    options.threads = 1 + _i;
+    Solution solution = solve_expecting(STATUS_OPTIMAL, &model, &options, _i);
+    double flops;
+    ck_assert_int_eq(sscanf(heard.last,
+                            "A Q A' beside dense or coupled columns, order 3660, %*f entries, %lf",
+                            &flops),
+                     1);
+    ck_assert_double_lt(flops, 3e7);
+    solution_free(&solution);
+    model_free(&model);
+}
+END_TEST
+
+START_TEST(thinning_joins_the_neighbours_of_what_it_eliminates) {
+    enum { NODES = 7 };
+    Pool pool = {0};
+    /* 0 and 1 are joined through 2, 3 and 4; 5 and 6 hang on them. */
+    static const idx_t start[] = {0, 4, 8, 10, 12, 14, 15, 16},
+                       neighbour[] = {2, 3, 4, 5, 2, 3, 4, 6, 0, 1, 0, 1, 0, 1, 0, 1};
+    Graph graph = {NODES, COPY(&pool, start, NODES + 1), COPY(&pool, neighbour, start[NODES])};
+    ck_assert(graph_thin(&graph, 4, &pool));
+    ck_assert(graph.start[1] == 1 && graph.start[2] == 2 && graph.start[NODES] == 2);
+    ck_assert(graph.neighbour[0] == 1 && graph.neighbour[1] == 0);
+    pool_free(&pool);
+}
+END_TEST
+
 /* Each node of a grid is the discounted mean of three neighbours, as in a queue. The basis of all
  * the columns is well conditioned, but pivots off its diagonal make U grow. */
 static Model queue(int side) {
@@ -207,6 +265,8 @@ Suite *structure_suite(void) {
     tcase_add_loop_test(tests, like_rows_are_subtracted_and_their_duals_come_back, 0, 4);
     tcase_add_loop_test(tests, a_working_set_finds_the_optimum_of_the_whole, 0, 2);
     tcase_add_loop_test(tests, a_working_set_gives_way_where_there_is_no_optimum, 0, 2);
+    tcase_add_loop_test(tests, columns_that_link_blocks_are_kept_and_come_last, 0, 2);
+    tcase_add_test(tests, thinning_joins_the_neighbours_of_what_it_eliminates);
     tcase_add_test(tests, many_short_columns_are_assembled_in_a_square);
     tcase_add_test(tests, a_basis_is_factored_again_if_u_grows_and_not_at_all_beyond_its_cap);
     return suite;

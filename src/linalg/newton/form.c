@@ -17,18 +17,34 @@
 #define MOST_DISSECTION_GAIN 3
 /* A form whose flops exceed the limit by this factor is not dissected: it would still exceed it. */
 #define BEYOND_DISSECTION 10
-/* Where the first form had under this share of the entries of the whole system, that never won. It
- * did at 0.8. */
+/* Where a form had under this share of the entries of the whole system, that never won. It did at
+ * 0.8. */
 #define SMALL_FORM 0.6
+/* A form with so many times the entries of the whole system is not worth ordering: the whole system
+ * nearly always wins or ties. The exceptions were WELL_FILLED, and so gained few more entries in
+ * the factor. Below MANY_ENTRIES an ordering is too cheap to matter. */
+#define WELL_FILLED 0.1
+#define LARGE_FORM 1.5
+#define MANY_ENTRIES 2e5
 /* A thread pays for itself if it gets WORK_A_THREAD of an iteration's work. Each node adds
  * NODE_COST to that work. */
 #define WORK_A_THREAD 2e7
 #define NODE_COST 1000.0
 
+/* The least length of a dense column: in entries, and as a multiple of the mean length. */
+typedef struct {
+    double entries, means;
+} Density;
+
+static const Density clearly_dense = {40, 8};
+/* Such columns may be all that links many blocks, each of which is cheap to factor alone. */
+static const Density possibly_dense = {10, 4};
+
 typedef struct {
     Schur schur;
     Elimination elimination;
     double pairs; /* products in one assembly */
+    bool is_dissected;
 } Candidate;
 
 typedef struct {
@@ -41,6 +57,8 @@ typedef struct {
     Team *team;
     Error *error;
     double most_flops;
+    int nodes;
+    double entries; /* of the whole system's lower triangle */
     Selection columns, other;
     Candidate first, rival; /* the rival has no nodes until one beats the first */
 } Search;
@@ -53,10 +71,11 @@ static double cost(const Candidate *candidate) {
 /* The length above which a column is dense: eliminating it would fill a block that costs more than
  * keeping it as a node. The length is doubled while many columns exceed it, since A Q A' is then
  * dense anyway. */
-static int dense_length(const Sparse *a) {
-    double typical = (double)sparse_count(a) / larger_int(a->cols, 1);
+static int dense_length(const Sparse *a, Density density) {
+    double mean = (double)sparse_count(a) / larger_int(a->cols, 1);
     int most = larger_int(a->rows / 4, 1);
-    for (int length = (int)larger(40, 8 * typical); length < a->rows; length *= 2) {
+    for (int length = (int)larger(density.entries, density.means * mean); length < a->rows;
+         length *= 2) {
         int count = 0;
         for (int j = 0; j < a->cols; j++)
             count += sparse_length(a, j) > length;
@@ -70,7 +89,7 @@ static bool is_coupled(const Sparse *h, int j) {
     return sparse_length(h, j) > 1 || (sparse_length(h, j) == 1 && h->index[h->start[j]] != j);
 }
 
-static void select_nodes(Selection *selection, Blocks blocks, Form form) {
+static void select_nodes(Selection *selection, Blocks blocks, Form form, Density density) {
     int n = blocks.a->cols, nodes = n + blocks.a->rows;
     const Sparse *side = form == FORM_ROWS ? blocks.a_rows : blocks.a;
     int offset = form == FORM_ROWS ? n : 0;
@@ -80,7 +99,7 @@ static void select_nodes(Selection *selection, Blocks blocks, Form form) {
     else if (form == FORM_NORMAL)
         longest = side->rows;
     else
-        longest = dense_length(side);
+        longest = dense_length(side, density);
     selection->count = 0;
     selection->pairs = 0;
     for (int node = 0; node < nodes; node++) {
@@ -94,13 +113,35 @@ static void select_nodes(Selection *selection, Blocks blocks, Form form) {
 }
 
 static bool create(Search *search, Candidate *candidate, const Selection *selection) {
-    Schur *schur = &candidate->schur;
     *candidate = (Candidate){.pairs = selection->pairs};
-    return schur_create(schur, search->blocks, selection->kept, selection->count, search->team,
-                        search->error) &&
-           (schur->kept_count == 0 ||
-            ordering_end(ordering_begin(&schur->s, ORDER_MINIMUM_DEGREE, search->team),
-                         search->team, &candidate->elimination, &schur->pool, search->error));
+    return schur_create(&candidate->schur, search->blocks, selection->kept, selection->count,
+                        search->team, search->error);
+}
+
+static Ordering *begin_ordering(const Search *search, const Candidate *candidate,
+                                OrderingKind kind) {
+    return ordering_begin(&candidate->schur.s, kind, search->team);
+}
+
+/* The candidate keeps the better of its orders. */
+static bool end_ordering(Search *search, Ordering *ordering, Candidate *candidate) {
+    Elimination next;
+    if (!ordering_end(ordering, search->team, &next, &candidate->schur.pool, search->error))
+        return false;
+    if (!candidate->elimination.order || next.flops < candidate->elimination.flops)
+        candidate->elimination = next;
+    return true;
+}
+
+static bool order(Search *search, Candidate *candidate, OrderingKind kind) {
+    candidate->is_dissected = kind == ORDER_DISSECTION;
+    return candidate->schur.kept_count == 0 ||
+           end_ordering(search, begin_ordering(search, candidate, kind), candidate);
+}
+
+static bool is_large_form(const Search *search, const Candidate *candidate) {
+    return (double)sparse_count(&candidate->schur.s) >
+           larger(MANY_ENTRIES, LARGE_FORM * search->entries);
 }
 
 static Candidate *best_of(Search *search) {
@@ -112,10 +153,12 @@ static bool wins_clearly(const Candidate *later, const Candidate *earlier) {
     return cost(later) < 0.7 * cost(earlier);
 }
 
-static bool consider(Search *search, const Selection *selection) {
+static bool consider(Search *search, const Selection *selection, OrderingKind kind) {
     Candidate next;
     bool done = create(search, &next, selection);
-    if (done && wins_clearly(&next, best_of(search))) {
+    bool is_in_reach = done && !is_large_form(search, &next);
+    done = done && (!is_in_reach || order(search, &next, kind));
+    if (done && is_in_reach && wins_clearly(&next, best_of(search))) {
         schur_free(&search->rival.schur);
         search->rival = next;
     } else {
@@ -127,21 +170,9 @@ static bool consider(Search *search, const Selection *selection) {
 static bool is_worth_dissecting(const Search *search, const Candidate *candidate) {
     const Schur *schur = &candidate->schur;
     double flops = candidate->elimination.flops;
-    return flops > DISSECTION_COST * ((double)sparse_count(&schur->s) + 3.0 * schur->kept_count) &&
+    return !candidate->is_dissected &&
+           flops > DISSECTION_COST * ((double)sparse_count(&schur->s) + 3.0 * schur->kept_count) &&
            flops < BEYOND_DISSECTION * search->most_flops;
-}
-
-static Ordering *begin_dissection(const Search *search, const Candidate *candidate) {
-    return ordering_begin(&candidate->schur.s, ORDER_DISSECTION, search->team);
-}
-
-static bool end_dissection(Search *search, Ordering *ordering, Candidate *candidate) {
-    Elimination dissected;
-    if (!ordering_end(ordering, search->team, &dissected, &candidate->schur.pool, search->error))
-        return false;
-    if (dissected.flops < candidate->elimination.flops)
-        candidate->elimination = dissected;
-    return true;
 }
 
 /* The least that a form can cost, from its assembly and from one dense block as large as its
@@ -152,54 +183,94 @@ static double least_cost(const Selection *selection, int nodes) {
 }
 
 /* Many rows over few columns: A Q A' would be too large even to count. */
-static bool is_tall(const Search *search, int nodes) {
+static bool is_tall(const Search *search) {
     return search->blocks.a->rows > 2 * search->blocks.a->cols &&
-           least_cost(&search->other, nodes) < least_cost(&search->columns, nodes);
+           least_cost(&search->other, search->nodes) < least_cost(&search->columns, search->nodes);
 }
 
-static bool consider_other_forms(Search *search, int nodes) {
-    Blocks blocks = search->blocks;
-    double entries =
-        (double)(sparse_count(blocks.a) + nodes) + 0.5 * (double)sparse_count(blocks.h);
-    double worth_a_search = MINIMUM_DEGREE_COST * entries, so_far = cost(&search->first);
-    if (!is_tall(search, nodes) && so_far > worth_a_search &&
-        least_cost(&search->other, nodes) < 0.25 * so_far &&
-        search->other.pairs < 2 * search->columns.pairs + entries &&
-        !consider(search, &search->other))
-        return false;
-    /* If elimination by formula has left far fewer entries than the whole system has, minimum
-     * degree would begin the whole system in the same way. */
-    if (cost(best_of(search)) <= worth_a_search || best_of(search)->schur.eliminated_count == 0 ||
-        (double)sparse_count(&search->first.schur.s) < SMALL_FORM * entries)
+static bool is_dear(const Search *search, const Candidate *candidate) {
+    return cost(candidate) > MINIMUM_DEGREE_COST * search->entries;
+}
+
+static bool may_rows_win(const Search *search) {
+    return !is_tall(search) && is_dear(search, &search->first) &&
+           least_cost(&search->other, search->nodes) < 0.25 * cost(&search->first) &&
+           search->other.pairs < 2 * search->columns.pairs + search->entries;
+}
+
+static bool consider_other_forms(Search *search) {
+    const Schur *first = &search->first.schur;
+    Form form = is_tall(search) ? FORM_ROWS : FORM_COLUMNS;
+    if (first->eliminated_count == 0)
         return true;
-    select_nodes(&search->other, blocks, FORM_WHOLE);
-    return consider(search, &search->other);
+    if (may_rows_win(search) && !consider(search, &search->other, ORDER_MINIMUM_DEGREE))
+        return false;
+    if (!is_dear(search, best_of(search)))
+        return true;
+    if ((double)sparse_count(&first->s) >= SMALL_FORM * search->entries) {
+        select_nodes(&search->other, search->blocks, FORM_WHOLE, clearly_dense);
+        return consider(search, &search->other, ORDER_MINIMUM_DEGREE);
+    }
+    /* Minimum degree would take the lines that link the blocks first, for their low degree. */
+    select_nodes(&search->other, search->blocks, form, possibly_dense);
+    return search->other.count == first->kept_count ||
+           !is_worth_dissecting(search, best_of(search)) ||
+           consider(search, &search->other, ORDER_DISSECTION);
+}
+
+static bool is_well_filled(const Sparse *lower) {
+    return (double)sparse_count(lower) >= WELL_FILLED * lower->cols * lower->cols / 2;
+}
+
+static bool create_first(Search *search, Form form) {
+    Blocks blocks = search->blocks;
+    if (form != FORM_CHEAPEST) {
+        select_nodes(&search->columns, blocks, form, clearly_dense);
+        return create(search, &search->first, &search->columns);
+    }
+    select_nodes(&search->columns, blocks, FORM_COLUMNS, clearly_dense);
+    select_nodes(&search->other, blocks, FORM_ROWS, clearly_dense);
+    if (!create(search, &search->first, is_tall(search) ? &search->other : &search->columns))
+        return false;
+    if (!is_large_form(search, &search->first) || is_well_filled(&search->first.schur.s))
+        return true;
+    schur_free(&search->first.schur);
+    select_nodes(&search->columns, blocks, FORM_WHOLE, clearly_dense);
+    return create(search, &search->first, &search->columns);
+}
+
+/* Whether the first form may still beat its rival, once both are dissected. */
+static bool may_first_recover(Search *search) {
+    return cost(&search->first) < MOST_DISSECTION_GAIN * cost(best_of(search));
 }
 
 /* With a thread to spare, the first form is dissected while the others are tried. */
 static bool find_best(Search *search, Form form) {
-    int nodes = search->blocks.a->cols + search->blocks.a->rows;
-    bool is_open = form == FORM_CHEAPEST;
-    select_nodes(&search->columns, search->blocks, is_open ? FORM_COLUMNS : form);
-    if (is_open)
-        select_nodes(&search->other, search->blocks, FORM_ROWS);
-    if (!create(search, &search->first,
-                is_open && is_tall(search, nodes) ? &search->other : &search->columns))
+    Candidate *first = &search->first;
+    if (!create_first(search, form) || !order(search, first, ORDER_MINIMUM_DEGREE))
+        return false;
+    /* A well filled form has few nodes, and so is quick to dissect. */
+    if (is_well_filled(&first->schur.s) && is_worth_dissecting(search, first) &&
+        !order(search, first, ORDER_DISSECTION))
         return false;
     bool is_aside =
-        is_open && is_worth_dissecting(search, &search->first) && team_limit(search->team) > 1;
-    Ordering *aside = is_aside ? begin_dissection(search, &search->first) : NULL;
-    bool done = !is_open || consider_other_forms(search, nodes);
-    done = (!is_aside || end_dissection(search, aside, &search->first)) && done;
+        form == FORM_CHEAPEST && is_worth_dissecting(search, first) && team_limit(search->team) > 1;
+    Ordering *aside = is_aside ? begin_ordering(search, first, ORDER_DISSECTION) : NULL;
+    bool done = form != FORM_CHEAPEST || consider_other_forms(search);
+    if (is_aside && done && may_first_recover(search)) {
+        first->is_dissected = true;
+        done = end_ordering(search, aside, first);
+    } else {
+        ordering_abandon(aside);
+    }
     Candidate *best = best_of(search);
-    if (done && is_worth_dissecting(search, best) && !(is_aside && best == &search->first))
-        done = end_dissection(search, begin_dissection(search, best), best);
+    if (done && is_worth_dissecting(search, best))
+        done = order(search, best, ORDER_DISSECTION);
     /* If only the rival was dissected, the comparison is unfair: dissect the first form too. */
-    if (done && best == &search->rival && !is_aside && cost(best) >= WORTH_TWO_DISSECTIONS &&
-        cost(&search->first) < MOST_DISSECTION_GAIN * cost(best) &&
-        search->first.elimination.flops < BEYOND_DISSECTION * search->most_flops)
-        done = end_dissection(search, begin_dissection(search, &search->first), &search->first);
-    if (best == &search->rival && !wins_clearly(best, &search->first))
+    if (done && best != first && cost(best) >= WORTH_TWO_DISSECTIONS && may_first_recover(search) &&
+        is_worth_dissecting(search, first))
+        done = order(search, first, ORDER_DISSECTION);
+    if (best != first && !wins_clearly(best, first))
         schur_free(&best->schur);
     return done;
 }
@@ -220,6 +291,9 @@ bool form_choose(Schur *schur, Elimination *elimination, Blocks blocks, Form for
                      team,
                      error,
                      most_flops,
+                     nodes,
+                     (double)(sparse_count(blocks.a) + nodes) +
+                         0.5 * (double)sparse_count(blocks.h),
                      .columns.kept = NEW_UNSET(&pool, int, nodes),
                      .other.kept = NEW_UNSET(&pool, int, nodes)};
     bool done = (!pool.failed || out_of_memory(error)) && find_best(&search, form);

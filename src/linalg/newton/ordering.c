@@ -1,7 +1,6 @@
 #include "linalg/newton/ordering.h"
 
 #include "linalg/newton/dissection.h"
-#include <signal.h>
 #include <stdlib.h>
 
 /* Entries from which an ordering takes far longer than starting a thread. */
@@ -21,58 +20,44 @@ struct Ordering {
     pthread_t thread;
     pthread_mutex_t lock;
     pthread_cond_t ended;
-    bool is_done, is_abandoned; /* the thread that sets the later one frees the ordering */
-    sigset_t mask;
-    struct sigaction on_terminate;
+    atomic_bool is_done, is_abandoned; /* the thread that sets the later one frees the ordering */
 };
 
-/* METIS uses the C library's global random numbers, and traps SIGTERM and SIGABRT for its own
- * errors. So dissections run one at a time, and each restores the random state and the handlers. */
-static struct {
-    pthread_mutex_t turn, lock;
-    int begun; /* dissections under way; the handlers were saved before the first began */
-    struct sigaction on_terminate, on_abort;
-} metis = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_MUTEX_INITIALIZER};
+/* METIS uses the C library's global random numbers. So dissections run one at a time, and each
+ * restores their state. */
+static pthread_mutex_t metis_turn = PTHREAD_MUTEX_INITIALIZER;
+
+static void take_turn(void) {
+    pthread_mutex_lock(&metis_turn);
+}
+
+static void end_turn(void) {
+    pthread_mutex_unlock(&metis_turn);
+}
 
 /* A fork waits for any running dissection, even an abandoned one. Otherwise the child would inherit
  * its locks, among them that of the random numbers, without the thread that releases them. */
-static void before_fork(void) {
-    pthread_mutex_lock(&metis.turn);
-    pthread_mutex_lock(&metis.lock);
-}
-
-static void after_fork(void) {
-    pthread_mutex_unlock(&metis.lock);
-    pthread_mutex_unlock(&metis.turn);
-}
-
-static void in_child(void) {
-    metis.begun = 0;
-    after_fork();
-}
-
 static void watch_forks(void) {
-    pthread_atfork(before_fork, after_fork, in_child);
+    pthread_atfork(take_turn, end_turn, end_turn);
 }
 
 static void *dissect(Ordering *self) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
     char own_stream[128]; /* the size of the default one, so that the numbers are the same */
-    pthread_mutex_lock(&metis.turn);
+    pthread_once(&once, watch_forks);
+    take_turn();
     char *stream = initstate(1, own_stream, sizeof own_stream);
-    void *order = dissection_order(&self->bridge);
+    void *order = dissection_order(&self->bridge, &self->is_abandoned);
     setstate(stream);
-    pthread_mutex_lock(&metis.lock);
-    sigaction(SIGTERM, &metis.on_terminate, NULL);
-    sigaction(SIGABRT, &metis.on_abort, NULL);
-    metis.begun--;
-    pthread_mutex_unlock(&metis.lock);
-    pthread_mutex_unlock(&metis.turn);
+    end_turn();
     return order;
 }
 
 static void compute(Ordering *self) {
     Bridge *bridge = &self->bridge;
     void *order = self->is_dissection ? dissect(self) : NULL;
+    if (self->is_abandoned)
+        return;
     bridge->common.method[0].ordering = order ? CHOLMOD_GIVEN : CHOLMOD_AMD;
     self->factor = CHOLMOD(bridge, analyze_p, &bridge->matrix, order, NULL, 0);
 }
@@ -94,34 +79,6 @@ static void *compute_aside(void *argument) {
     if (is_abandoned)
         destroy(self);
     return NULL;
-}
-
-/* METIS traps SIGTERM and takes it for an error of its own. So the signal is held back meanwhile,
- * and let through to its former handler when it comes. */
-static void hold_termination(Ordering *self) {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    sigset_t held;
-    pthread_once(&once, watch_forks);
-    sigemptyset(&held);
-    sigaddset(&held, SIGTERM);
-    pthread_mutex_lock(&metis.lock);
-    if (metis.begun++ == 0) {
-        sigaction(SIGTERM, NULL, &metis.on_terminate);
-        sigaction(SIGABRT, NULL, &metis.on_abort);
-    }
-    self->on_terminate = metis.on_terminate;
-    pthread_mutex_unlock(&metis.lock);
-    pthread_sigmask(SIG_BLOCK, &held, &self->mask);
-}
-
-static void release_termination(const Ordering *self) {
-    sigaction(SIGTERM, &self->on_terminate, NULL);
-    pthread_sigmask(SIG_SETMASK, &self->mask, NULL);
-}
-
-static bool is_termination_pending(void) {
-    sigset_t pending;
-    return sigpending(&pending) == 0 && sigismember(&pending, SIGTERM);
 }
 
 /* Minimum degree spends the square of a node's degree on it, so a few nodes of a high degree can
@@ -164,8 +121,6 @@ Ordering *ordering_begin(const Sparse *lower, OrderingKind kind, const Team *tea
     self->bridge.common.supernodal = CHOLMOD_SIMPLICIAL;
     if (sparse_count(lower) >= WORTH_A_THREAD)
         self->bridge.common.method[0].prune_dense = dense_degree(lower, &self->bridge.pool);
-    if (self->is_dissection)
-        hold_termination(self);
     self->has_thread = team && sparse_count(lower) >= WORTH_A_THREAD &&
                        thread_start(&self->thread, compute_aside, self);
     if (!self->has_thread)
@@ -174,18 +129,11 @@ Ordering *ordering_begin(const Sparse *lower, OrderingKind kind, const Team *tea
 }
 
 /* False if the ordering was abandoned, and so is no longer the caller's. */
-static bool await(Ordering *self, Team *team) {
+static bool await(Ordering *self, Team *team, bool waits) {
     pthread_t thread = self->thread;
     pthread_mutex_lock(&self->lock);
-    while (self->has_thread && !self->is_done && !team_must_stop(team, 0)) {
-        if (self->is_dissection) /* other threads of the host may not block SIGTERM */
-            sigaction(SIGTERM, &self->on_terminate, NULL);
-        if (self->is_dissection && is_termination_pending())
-            release_termination(self);
+    while (waits && self->has_thread && !self->is_done && !team_must_stop(team, 0))
         thread_wait_briefly(&self->ended, &self->lock);
-    }
-    if (self->is_dissection)
-        release_termination(self);
     bool has_thread = self->has_thread, is_abandoned = has_thread && !self->is_done;
     self->is_abandoned = is_abandoned;
     pthread_mutex_unlock(&self->lock);
@@ -212,10 +160,15 @@ bool ordering_end(Ordering *ordering, Team *team, Elimination *elimination, Pool
                   Error *error) {
     if (!ordering)
         return out_of_memory(error);
-    if (!await(ordering, team))
+    if (!await(ordering, team, true))
         return was_stopped(error);
     bool done = ordering->factor ? copy_result(ordering, elimination, pool) || out_of_memory(error)
                                  : bridge_failure(&ordering->bridge, error);
     destroy(ordering);
     return done;
+}
+
+void ordering_abandon(Ordering *ordering) {
+    if (ordering && await(ordering, NULL, false))
+        destroy(ordering);
 }

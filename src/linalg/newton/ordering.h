@@ -19,12 +19,14 @@ typedef struct {
 typedef struct Ordering Ordering;
 
 /* Begins to order the matrix that has this lower triangle, which need not outlive the call. Where
- * the matrix is too large for METIS, dissection falls back to minimum degree; a thread may have
- * only one dissection under way. NULL when memory runs out. */
+ * the matrix is too large for METIS, dissection falls back to minimum degree. NULL when memory runs
+ * out. */
 Ordering *ordering_begin(const Sparse *lower, OrderingKind kind, const Team *team);
 /* Waits for the result, whose arrays are made in `pool`, and frees the ordering, which may be NULL.
  * False for an error, and if the team must stop. */
 bool ordering_end(Ordering *ordering, Team *team, Elimination *elimination, Pool *pool,
                   Error *error);
+/* In place of ordering_end, for an ordering that is no longer wanted. */
+void ordering_abandon(Ordering *ordering);
 
 #endif
