@@ -18,11 +18,16 @@
  * that much, or the work of one iteration if that is more. */
 #define USUAL_WORK 1000
 
-/* Without a thread, the simplex method gets a turn of so many iterations of qlppf, if that is at
- * least USUAL_WORK. Its progress is judged after FIRST_LOOK of the turn, and at each doubling. */
-#define TURN_ITERATIONS 4
-#define FIRST_LOOK 0.04
-/* The steps to come, for each infeasible variable. This is hopeful: winners took 1 to 10. */
+/* Without a thread, the simplex method gets a turn if an iteration of qlppf takes DEAR_ITERATION
+ * for each entry, row and column. It goes on while it expects to end within TURN_ITERATIONS more of
+ * them, which is judged after FIRST_LOOK of that work, and at each doubling. */
+#define DEAR_ITERATION 150
+#define TURN_ITERATIONS 3
+#define FIRST_LOOK 0.08
+/* As it goes on it must expect less and less, and nothing after so many times that work. */
+#define LONGEST_TURN 3
+/* Winners took 0.4 to 1.5 steps for each row, and 1 to 10 more for each infeasible variable. */
+#define STEPS_A_ROW 0.8
 #define STEPS_A_FAULT 2
 
 static double size_of(const Model *model) {
@@ -34,18 +39,43 @@ static bool is_called_off(void *owner) {
     return race->has_thread ? race->is_called_off : team_must_stop(race->team, 0);
 }
 
-/* Whether the steps that are still to come, at their recent cost, fit in the work that is left. */
+static double steps_for_faults(const Simplex *simplex) {
+    double steps = 0;
+    for (int v = 0; v < simplex->size; v++) {
+        if (fabs(simplex_excess(simplex, v)) > simplex->tolerance)
+            steps += STEPS_A_FAULT;
+        else if (simplex_gain(simplex, v) > simplex->tolerance)
+            steps++;
+    }
+    return steps;
+}
+
+/* Where the simplex method wins, its steps stay cheap, so that its work grows about as their
+ * number. Where the LU fills in, it grows as their square. One doubling is a rough guide to that
+ * power, so the estimate moves only halfway. */
+static double next_power(const Race *race, const Simplex *simplex) {
+    if (race->last_steps == 0)
+        return 1;
+    double recent = log(simplex_work(simplex) / race->last_work) /
+                    log((double)simplex->steps / (double)race->last_steps);
+    return (race->power + clamp(recent, 1, 2)) / 2;
+}
+
+static double work_ahead(const Race *race, const Simplex *simplex) {
+    double work = simplex_work(simplex), steps = (double)simplex->steps;
+    double work_a_step = (work - race->last_work) / (steps - (double)race->last_steps);
+    return larger(work * (pow(STEPS_A_ROW * simplex->m / steps, race->power) - 1),
+                  steps_for_faults(simplex) * work_a_step);
+}
+
 static bool is_on_course(Race *race, const Simplex *simplex) {
-    double work = simplex_work(simplex);
-    if (work < larger(2 * race->last_work, FIRST_LOOK * race->most_work))
+    if (simplex_work(simplex) < larger(2 * race->last_work, FIRST_LOOK * race->turn))
         return true;
-    int faults = 0;
-    for (int k = 0; k < simplex->m; k++)
-        faults += fabs(simplex_excess(simplex, simplex->basic[k])) > simplex->tolerance;
-    double work_a_step = (work - race->last_work) / (double)(simplex->steps - race->last_steps + 1);
-    race->last_work = work;
+    race->power = next_power(race, simplex);
+    bool may_end = work_ahead(race, simplex) + simplex_work(simplex) / LONGEST_TURN <= race->turn;
+    race->last_work = simplex_work(simplex);
     race->last_steps = simplex->steps;
-    return work + STEPS_A_FAULT * faults * work_a_step <= race->most_work;
+    return may_end;
 }
 
 static bool may_go_on(const Simplex *simplex, void *owner) {
@@ -98,7 +128,8 @@ void race_start(Race *race, const Model *model, Team *team) {
 static void allow_once(Race *race, double work) {
     if (race->allowed > 0)
         return;
-    race->most_work = race->allowed = work;
+    race->turn = work;
+    race->most_work = race->allowed = race->has_thread ? work : LONGEST_TURN * work;
     if (race->has_thread)
         return;
     run_simplex(race);
@@ -107,14 +138,14 @@ static void allow_once(Race *race, double work) {
 
 void race_without_rival(Race *race) {
     if (race->is_on)
-        allow_once(race, USUAL_WORK * size_of(race->model));
+        allow_once(race, (race->has_thread ? 1 : 0.5) * USUAL_WORK * size_of(race->model));
 }
 
 void race_count(Race *race, double work) {
     if (!race->is_on)
         return;
     if (!race->has_thread) {
-        if (TURN_ITERATIONS * work >= USUAL_WORK * size_of(race->model))
+        if (work >= DEAR_ITERATION * size_of(race->model))
             allow_once(race, TURN_ITERATIONS * work);
         return;
     }

@@ -1,4 +1,4 @@
-/* On some LPs the simplex method is many times faster than qlppf, and nothing in the model tells
+/* On some LPs the simplex method is many times faster than qlppf, and only its own steps tell
  * which. So it runs beside qlppf on a thread of its own. With no thread to spare it gets one turn,
  * and only if qlppf's factor is dear. The two are compared by counted work and never by the clock,
  * so the same one wins each time. */
@@ -12,8 +12,10 @@ typedef struct {
     Team *team; /* qlppf's, which has a thread less meanwhile */
     pthread_t thread;
     bool is_on, has_thread;
-    double last_work; /* with `last_steps`: when its progress was last judged, in its one turn */
+    double turn;      /* the work that may lie ahead of the simplex method, in its one turn */
+    double last_work; /* with `last_steps`: when its progress in that turn was last judged */
     long last_steps;
+    double power;   /* of its steps, as which its work has grown */
     double allowed; /* the simplex method's work that matches qlppf's so far */
 
     /* The simplex thread owns these until `has_ended`. */
