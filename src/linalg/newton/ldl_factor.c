@@ -12,6 +12,9 @@ enum {
     SMALL_UPDATE = 32, /* multiplications, up to which plain loops beat a dense product */
 };
 
+/* A factor of so many entries, 32 MB, does not stay in the last cache. Its updates are then fetched
+ * ahead, which saved a third of their time on energy models. */
+enum { UNCACHED_ENTRIES = 1 << 22, FETCHED_AHEAD = 6, FETCHED_COLUMNS = 16 };
 /* A lost pivot is raised to this fraction of the size of its terms. */
 #define MENDED_PIVOT 1e-12
 /* With drops_lost, a lost pivot becomes this large, so that its unknown is zero and its column
@@ -221,6 +224,19 @@ static void await_panel(const Ldl *ldl, int panel) {
         team_pause(&turns);
 }
 
+/* The last panels take updates from all over the factor. */
+static ALWAYS_INLINE void fetch_update(const Ldl *ldl, const PanelUpdate *update) {
+    const Panel *source = &ldl->factor.panel[update->source];
+    const double *l = ldl->factor.value + source->block;
+    __builtin_prefetch(&ldl->factor.panel[update[FETCHED_AHEAD].source]);
+    __builtin_prefetch(ldl->factor.row + source->rows + update->begin);
+    __builtin_prefetch(ldl->pivot + source->first);
+    for (int k = 0; k < smaller_int(source->width, FETCHED_COLUMNS); k++, l += source->height) {
+        __builtin_prefetch(l + update->begin);
+        __builtin_prefetch(l + smaller_int(update->begin + 8, source->height - 1));
+    }
+}
+
 /* Panels before `own` belong to other jobs, and must be waited for. A large panel takes so long
  * that it checks for a stop before each update. */
 static ALWAYS_INLINE void compute_panel(const Factoring *factoring, int s, int own, int worker) {
@@ -228,8 +244,11 @@ static ALWAYS_INLINE void compute_panel(const Factoring *factoring, int s, int o
     Workspace *work = &ldl->workspace[worker];
     const Panel *panel = &ldl->factor.panel[s];
     bool is_large = panel[1].block - panel->block > ENTRIES_UNWATCHED;
+    bool is_uncached = ldl->factor.panel[ldl->factor.panels].block > UNCACHED_ENTRIES;
     load_panel(ldl, work, panel, factoring->lower);
     for (Offset u = ldl->update_start[s]; u < ldl->update_start[s + 1]; u++) {
+        if (is_uncached && u + 2 * FETCHED_AHEAD < ldl->update_start[s + 1])
+            fetch_update(ldl, &ldl->update[u + FETCHED_AHEAD]);
         if (ldl->update[u].source < own)
             await_panel(ldl, ldl->update[u].source);
         if (is_large && team_must_stop(ldl->factor.team, worker))
