@@ -6,6 +6,7 @@
 #include "linalg/newton/graph.h"
 #include "linalg/newton/newton.h"
 #include "linalg/vector.h"
+#include "methods/working_set.h"
 #include "simplex/driver.h"
 #include <stdio.h>
 
@@ -100,6 +101,26 @@ static Model covering(bool is_tall, Random *random) {
     ck_assert(!is_tall || sparse_transpose(&model.a, &wide, &model.pool));
     return model;
 }
+
+START_TEST(a_working_set_takes_the_worst_lines_until_it_stops_settling) {
+    enum { LINES = 1000, MOST = 5 };
+    Pool pool = {0};
+    WorkingSet set;
+    ck_assert(working_set_create(&set, LINES, &pool));
+    int rounds = 0;
+    do {
+        for (int line = 0; line < LINES; line++)
+            if (!working_set_has(&set, line))
+                working_set_note(&set, line, line * 7 % LINES);
+        working_set_add_worst(&set, MOST);
+        rounds++;
+    } while (working_set_end_round(&set));
+    ck_assert(rounds == 5 && set.count == MOST * rounds);
+    for (int k = 0; k < set.count; k++)
+        ck_assert_int_eq(set.member[k] * 7 % LINES, LINES - 1 - k);
+    pool_free(&pool);
+}
+END_TEST
 
 START_TEST(a_working_set_finds_the_optimum_of_the_whole) {
     Model model = covering(_i, &(Random){1});
@@ -263,6 +284,7 @@ Suite *structure_suite(void) {
     TCase *tests;
     Suite *suite = new_suite("structure", &tests);
     tcase_add_loop_test(tests, like_rows_are_subtracted_and_their_duals_come_back, 0, 4);
+    tcase_add_test(tests, a_working_set_takes_the_worst_lines_until_it_stops_settling);
     tcase_add_loop_test(tests, a_working_set_finds_the_optimum_of_the_whole, 0, 2);
     tcase_add_loop_test(tests, a_working_set_gives_way_where_there_is_no_optimum, 0, 2);
     tcase_add_loop_test(tests, columns_that_link_blocks_are_kept_and_come_last, 0, 2);

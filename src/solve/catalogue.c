@@ -7,8 +7,8 @@
 #include "methods/ldp_cut/variants.h"
 #include "methods/penalty/variants.h"
 #include "methods/qlppf/variants.h"
+#include "methods/sifting.h"
 #include "methods/simplex/simplex.h"
-#include "methods/working_set.h"
 #include <stdio.h>
 
 #define NEAREST_POINTS (CLASS(PROBLEM_NNLS) | CLASS(PROBLEM_LCP) | CLASS(PROBLEM_LDP))
@@ -27,7 +27,7 @@ const Method qlppf_method = {
 };
 
 static Outcome qlppf_on_working_set(const Model *model, Run *run) {
-    return solve_on_working_set(model, qlppf_solve, run);
+    return solve_by_sifting(model, qlppf_solve, run);
 }
 
 const Method qlppf_rounds = {

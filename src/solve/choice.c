@@ -5,7 +5,7 @@
 #include "linalg/dense.h"
 #include "linalg/vector.h"
 #include "methods/gradient/step.h"
-#include "methods/working_set.h"
+#include "methods/sifting.h"
 #include "model/standard_form.h"
 #include "solve/series.h"
 
@@ -136,7 +136,7 @@ static const Method *choose_on_auto(Problem problem, const Series *series) {
         return &critical_index_method;
     if (problem.problem == PROBLEM_LP && suits_gravity(model))
         return &gravity_method;
-    if (problem.problem == PROBLEM_LP && suits_working_set(model))
+    if (problem.problem == PROBLEM_LP && suits_sifting(model))
         return &qlppf_rounds;
     if (model->cols > SMALL_QP && has_dense_h(model) && suits_free_columns(problem))
         return &free_columns_steps;

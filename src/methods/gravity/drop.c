@@ -66,8 +66,7 @@ Readiness drop_create(Drop *drop, const Model *model, Run *run) {
                          &drop->projected};
     for (int k = 0; k < COUNT_OF(points); k++)
         *points[k] = NEW(pool, double, size);
-    drop->near = NEW_UNSET(pool, int, walls);
-    drop->place = NEW_UNSET(pool, int, walls);
+    working_set_create(&drop->near, walls, pool);
     if ((double)sparse_count(&drop->room.lines) >= DENSE_WALLS * walls * (size - 1.0))
         drop->near_normals = NEW_UNSET(pool, double, dense_at(0, walls, size));
     drop->clearance = NEW_UNSET(pool, double, walls);
@@ -78,11 +77,9 @@ Readiness drop_create(Drop *drop, const Model *model, Run *run) {
     if (pool->failed)
         return ready_if_allocated(false, run->error);
 
-    for (int wall = 0; wall < walls; wall++) {
-        drop->place[wall] = -1;
+    for (int wall = 0; wall < walls; wall++)
         if (drop->room.wall[wall].is_equation)
             admit(drop, wall, true, DISTINCT_EQUATION);
-    }
     drop->equations = drop->face.size;
     if (start)
         vector_copy(is_dual ? model->rows : model->cols, start, drop->centre);
@@ -97,14 +94,23 @@ void drop_free(Drop *drop) {
     room_free(&drop->room);
 }
 
+static void copy_normals(Drop *drop, int first) {
+    for (int k = first; drop->near_normals && k < drop->near.count; k++)
+        wall_normal(&drop->room, &drop->room.wall[drop->near.member[k]],
+                    drop->near_normals + dense_at(0, k, drop->size));
+}
+
 void drop_make_near(Drop *drop, int wall) {
-    if (drop->place[wall] >= 0 || drop->room.wall[wall].is_equation)
-        return;
-    if (drop->near_normals)
-        wall_normal(&drop->room, &drop->room.wall[wall],
-                    drop->near_normals + dense_at(0, drop->near_count, drop->size));
-    drop->place[wall] = drop->near_count;
-    drop->near[drop->near_count++] = wall;
+    int first = drop->near.count;
+    if (!drop->room.wall[wall].is_equation)
+        working_set_add(&drop->near, wall);
+    copy_normals(drop, first);
+}
+
+void drop_make_worst_near(Drop *drop, int most) {
+    int first = drop->near.count;
+    working_set_add_worst(&drop->near, most);
+    copy_normals(drop, first);
 }
 
 double drop_gap(const Drop *drop, int wall, const double *point) {
@@ -113,34 +119,36 @@ double drop_gap(const Drop *drop, int wall, const double *point) {
 
 double drop_clear_height(const Drop *drop, double radius) {
     double rise = -INFINITY;
-    for (int k = 0; k < drop->near_count; k++)
-        rise = larger(rise, (radius - drop_gap(drop, drop->near[k], drop->centre)) /
-                                drop->room.wall[drop->near[k]].lean);
+    for (int k = 0; k < drop->near.count; k++)
+        rise = larger(rise, (radius - drop_gap(drop, drop->near.member[k], drop->centre)) /
+                                drop->room.wall[drop->near.member[k]].lean);
     return drop->centre[drop->size - 1] + rise;
 }
 
 double drop_violation(const Drop *drop, const double *point) {
     double worst = 0;
-    for (int k = 0; k < drop->near_count; k++)
-        worst = larger(worst, -drop_gap(drop, drop->near[k], point));
+    for (int k = 0; k < drop->near.count; k++)
+        worst = larger(worst, -drop_gap(drop, drop->near.member[k], point));
     return worst / (1 + vector_largest(drop->size, point));
 }
 
 static void measure_clearances(Drop *drop) {
-    for (int k = 0; k < drop->near_count; k++)
-        drop->clearance[k] = larger(0, drop_gap(drop, drop->near[k], drop->centre) - drop->radius);
+    for (int k = 0; k < drop->near.count; k++)
+        drop->clearance[k] =
+            larger(0, drop_gap(drop, drop->near.member[k], drop->centre) - drop->radius);
 }
 
 /* Sets each near wall's rate along `direction`; that of a wall in the face is 0. */
 static void measure_rates(Drop *drop) {
     if (drop->near_normals)
-        dense_apply(TRANSPOSED, drop->size, drop->near_count, 1, drop->near_normals, drop->size,
+        dense_apply(TRANSPOSED, drop->size, drop->near.count, 1, drop->near_normals, drop->size,
                     drop->direction, 0, drop->rate);
     else
-        for (int k = 0; k < drop->near_count; k++)
-            drop->rate[k] = wall_dot(&drop->room, &drop->room.wall[drop->near[k]], drop->direction);
+        for (int k = 0; k < drop->near.count; k++)
+            drop->rate[k] =
+                wall_dot(&drop->room, &drop->room.wall[drop->near.member[k]], drop->direction);
     for (int k = drop->equations; k < drop->face.size; k++)
-        drop->rate[drop->place[drop->face.member[k].id]] = 0;
+        drop->rate[drop->near.place[drop->face.member[k].id]] = 0;
 }
 
 /* The ratio test (9), in Harris's two passes. Returns a place in `near`, or -1. */
@@ -149,11 +157,11 @@ VECTORISED static int blocking_wall(const Drop *drop) {
     double overstep = OVERSTEP * (1 + vector_largest(drop->size, drop->centre)), reach = INFINITY,
            steepest = -PARALLEL;
 #pragma omp simd reduction(min : reach)
-    for (int k = 0; k < drop->near_count; k++)
+    for (int k = 0; k < drop->near.count; k++)
         reach =
             smaller(reach, rate[k] < -PARALLEL ? -(clearance[k] + overstep) / rate[k] : INFINITY);
     int blocking = -1;
-    for (int k = 0; k < drop->near_count; k++)
+    for (int k = 0; k < drop->near.count; k++)
         if (clearance[k] <= -reach * rate[k] && rate[k] < steepest) {
             steepest = rate[k];
             blocking = k;
@@ -165,13 +173,14 @@ VECTORISED static int blocking_wall(const Drop *drop) {
  * length of the move, or infinity if nothing blocks. */
 static double move(Drop *drop, bool as_free) {
     int k;
-    while ((k = blocking_wall(drop)) >= 0 && !admit(drop, drop->near[k], as_free, 0.1 * PARALLEL))
+    while ((k = blocking_wall(drop)) >= 0 &&
+           !admit(drop, drop->near.member[k], as_free, 0.1 * PARALLEL))
         drop->rate[k] = 0;
     if (k < 0)
         return INFINITY;
     double step = -drop->clearance[k] / drop->rate[k];
     vector_add(drop->size, step, drop->direction, drop->centre);
-    for (int i = 0; i < drop->near_count; i++)
+    for (int i = 0; i < drop->near.count; i++)
         drop->clearance[i] = larger(0, drop->clearance[i] + step * drop->rate[i]);
     drop->clearance[k] = 0;
     return step;
@@ -189,14 +198,14 @@ static double find_direction(Drop *drop) {
 /* A wall that SDGM or MGM1 would count, and that the direction runs into; or -1. MGM1 counts only
  * the `former` members of the face. */
 static int overlooked_wall(const Drop *drop, int former) {
-    for (int k = 0; k < drop->near_count; k++) {
+    for (int k = 0; k < drop->near.count; k++) {
         if (drop->rate[k] > -RUNS_INTO || drop->clearance[k] > TOUCHING * drop->radius)
             continue;
         for (int f = 0; f < former; f++)
-            if (drop->bearing[f] == drop->near[k])
-                return drop->near[k];
+            if (drop->bearing[f] == drop->near.member[k])
+                return drop->near.member[k];
         if (drop->version == SDGM)
-            return drop->near[k];
+            return drop->near.member[k];
     }
     return -1;
 }
@@ -222,7 +231,7 @@ static double balance(Drop *drop, bool refresh, double halted) {
 static int count_touching(const Drop *drop) {
     double near = TOUCHING * (drop->radius + vector_largest(drop->size, drop->centre));
     int count = drop->equations;
-    for (int k = 0; k < drop->near_count; k++)
+    for (int k = 0; k < drop->near.count; k++)
         count += drop->clearance[k] <= near;
     return count;
 }

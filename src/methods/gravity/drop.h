@@ -7,6 +7,7 @@
 #include "linalg/face/face.h"
 #include "methods/gravity/room.h"
 #include "methods/method.h"
+#include "methods/working_set.h"
 
 /* Which walls the direction takes into account. SDGM: all that touch the drop. MGM1: those of the
  * face and the newcomer, solved to the nearest point. MGM2: the same walls, with one application of
@@ -21,10 +22,9 @@ typedef struct {
     Face face; /* ids are walls; the equations come first, and stay */
     int equations;
     double *centre, radius;
-    double *target;        /* gravity, with M as its last entry */
-    int *near, near_count; /* the walls that the drop can meet; others it passes through */
-    int *place;            /* of each wall in `near`, or -1 */
-    double *near_normals;  /* as the columns of a dense matrix; NULL if they are sparse */
+    double *target;       /* gravity, with M as its last entry */
+    WorkingSet near;      /* the walls that the drop can meet; others it passes through */
+    double *near_normals; /* as the columns of a dense matrix; NULL if they are sparse */
     double *clearance,
         *rate; /* of each near wall: the gap to the drop, and its change along `direction` */
     double *direction, *normal, *projected;
@@ -46,6 +46,8 @@ Readiness drop_create(Drop *drop, const Model *model, Run *run);
 void drop_free(Drop *drop);
 
 void drop_make_near(Drop *drop, int wall);
+/* Makes near the worst of the walls that were noted in `near`. */
+void drop_make_worst_near(Drop *drop, int most);
 /* normal'point - level */
 double drop_gap(const Drop *drop, int wall, const double *point);
 /* The least height at which a drop of this radius would clear every near wall. */

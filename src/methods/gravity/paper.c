@@ -24,9 +24,9 @@ static Outcome finish(Drop *drop) {
 /* (4): the drop is a little smaller than the room around its centre. */
 static double radius_that_fits(const Drop *drop, bool with_floor) {
     double gap = INFINITY;
-    for (int k = 0; k < drop->near_count; k++)
-        if (with_floor || drop->near[k] != FLOOR)
-            gap = smaller(gap, drop_gap(drop, drop->near[k], drop->centre));
+    for (int k = 0; k < drop->near.count; k++)
+        if (with_floor || drop->near.member[k] != FLOOR)
+            gap = smaller(gap, drop_gap(drop, drop->near.member[k], drop->centre));
     return 0.9 * gap;
 }
 

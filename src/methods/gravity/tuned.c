@@ -2,14 +2,13 @@
  * reach. There a drop of radius 0, with the artificial variable held at 0, finishes exactly, so M
  * never shows in the answer.
  *
- * With very many walls, this is constraint generation: the drop meets only the near walls. After
+ * With very many walls, the drop meets only a working set of them, the near walls. After
  * each fall the violated ones are made near, the worst first, and it falls again. */
 #include "methods/gravity/variants.h"
 
 #include "linalg/vector.h"
-#include <stdlib.h>
 
-enum { MAX_ROUNDS = 200, MAX_RETRIES = 4 };
+enum { MAX_RETRIES = 4 };
 
 /* A smaller radius becomes 0. */
 #define LEAST_RADIUS 1e-7
@@ -18,49 +17,33 @@ enum { MAX_ROUNDS = 200, MAX_RETRIES = 4 };
 #define LARGEST_M 1e6
 
 typedef struct {
-    double gap;
-    int wall;
-} Candidate;
-
-typedef struct {
     Drop *drop;
-    Candidate *candidate;
     double big_m; /* over the length of gravity; infinite once gravity is to be ignored */
 } Descent;
 
-static int by_gap(const void *one, const void *other) {
-    const Candidate *a = one, *b = other;
-    if (a->gap < b->gap)
-        return -1;
-    if (a->gap > b->gap)
-        return 1;
-    return a->wall - b->wall;
+static void learn_of_all_walls(Drop *drop) {
+    for (int wall = 0; wall < drop->room.walls; wall++)
+        drop_make_near(drop, wall);
 }
 
 /* Makes near the walls that a point is farthest beyond or, for a direction, that it runs into most
- * steeply. Returns how many. */
-static int add_violated_walls(Descent *self, const double *v, bool is_direction) {
-    Drop *drop = self->drop;
+ * steeply. Returns whether there were any. */
+static bool add_violated_walls(Drop *drop, const double *v, bool is_direction) {
     const Room *room = &drop->room;
-    int count = 0, most = 4 * drop->size + 20;
     double limit = is_direction ? -PARALLEL : -FEASIBLE * (1 + vector_largest(drop->size, v));
     for (int wall = 0; wall < room->walls; wall++) {
-        if (drop->place[wall] >= 0 || room->wall[wall].is_equation)
+        if (working_set_has(&drop->near, wall) || room->wall[wall].is_equation)
             continue;
         double gap =
             wall_dot(room, &room->wall[wall], v) - (is_direction ? 0 : room->wall[wall].level);
         if (gap < limit)
-            self->candidate[count++] = (Candidate){gap, wall};
-        if (count < 4 * most)
-            continue;
-        qsort(self->candidate, (size_t)count, sizeof(Candidate), by_gap);
-        count = most;
-        limit = self->candidate[most - 1].gap;
+            working_set_note(&drop->near, wall, -gap);
     }
-    qsort(self->candidate, (size_t)count, sizeof(Candidate), by_gap);
-    for (int k = 0; k < smaller_int(count, most); k++)
-        drop_make_near(drop, self->candidate[k].wall);
-    return smaller_int(count, most);
+    bool is_violated = drop->near.violated > 0;
+    drop_make_worst_near(drop, 4 * drop->size + 20);
+    if (!working_set_end_round(&drop->near))
+        learn_of_all_walls(drop);
+    return is_violated;
 }
 
 /* With few walls, all are near from the start. With many, the bounds and an evenly spaced subset
@@ -150,34 +133,27 @@ static Fall fall_to_bottom(Descent *self, double radius) {
 }
 
 /* Makes near the walls that the fall went through, or would go through. True if there were any. */
-static bool learn_of_walls(Descent *self, Fall fall) {
-    Drop *drop = self->drop;
+static bool learn_of_walls(Drop *drop, Fall fall) {
     if (fall == FALL_ENDLESS)
-        return add_violated_walls(self, drop->direction, true) > 0;
-    return fall == FALL_HALTED && add_violated_walls(self, drop->projected, false) > 0;
-}
-
-/* For an answer that was refused: rounding has left a wall violated, or one was approached too
- * slowly to count. */
-static void learn_of_all_walls(Drop *drop) {
-    for (int wall = 0; wall < drop->room.walls; wall++)
-        drop_make_near(drop, wall);
+        return add_violated_walls(drop, drop->direction, true);
+    return fall == FALL_HALTED && add_violated_walls(drop, drop->projected, false);
 }
 
 static Outcome solve(Descent *self) {
     Drop *drop = self->drop;
     double radius = 1 + drop_clear_height(drop, 0);
-    for (int round = 0, refusals = 0; round < MAX_ROUNDS && refusals <= MAX_RETRIES; round++) {
+    for (int refusals = 0; refusals <= MAX_RETRIES;) {
         Fall fall = fall_to_bottom(self, radius);
         if (fall == FALL_HALTED)
             vector_copy(drop->size, drop->projected, drop->centre);
-        bool has_new_walls = learn_of_walls(self, fall);
+        bool has_new_walls = learn_of_walls(drop, fall);
         radius = larger(0, drop_clear_height(drop, 0));
         if (has_new_walls)
             continue;
         Outcome outcome = drop_offer(drop, fall);
         if (outcome != OUTCOME_STALLED || fall != FALL_HALTED)
             return outcome;
+        /* Rounding has left a wall violated, or one was approached too slowly to count. */
         learn_of_all_walls(drop);
         refusals++;
     }
@@ -185,10 +161,7 @@ static Outcome solve(Descent *self) {
 }
 
 Outcome gravity_tuned(Drop *drop) {
-    Descent self = {drop, NEW_UNSET(&drop->room.pool, Candidate, drop->room.walls),
-                    setting(drop->run, "big-m", 100)};
-    if (!self.candidate)
-        return run_out_of_memory(drop->run);
+    Descent self = {drop, setting(drop->run, "big-m", 100)};
     if (vector_norm(drop->size, drop->room.gravity) == 0)
         self.big_m = INFINITY;
     choose_first_walls(drop);
