@@ -41,17 +41,17 @@ def best_of(measure: Callable[[], float], most: int = 5) -> float:
     return min(*seconds, LIMIT)
 
 
-def time_process(command: Sequence[str], success: str) -> float:
+def time_process(command: Sequence[str], success: str, limit: float = LIMIT) -> float:
     """The wall time of a whole process, or the limit unless it prints the pattern `success`."""
     start = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
         # communicate(timeout=...) would poll for the exit, and add a millisecond to a short run.
-        watchdog = threading.Timer(LIMIT, process.kill)
+        watchdog = threading.Timer(limit, process.kill)
         watchdog.start()
         output = process.communicate()[0]
         seconds = time.perf_counter() - start
         watchdog.cancel()
-    return seconds if re.search(success.encode(), output, re.DOTALL) else LIMIT
+    return seconds if re.search(success.encode(), output, re.DOTALL) else limit
 
 
 def peak_megabytes(command: Sequence[str]) -> float:

@@ -65,6 +65,18 @@ def lp_commands(model: Path, solvers: list[str]) -> dict[str, tuple[list[str], s
     return {solver: commands[solver] for solver in solvers}
 
 
+def vertex_commands(model: Path, threads: int) -> dict[str, tuple[list[str], str]]:
+    """As lp_commands, with each way in which Clp and HiGHS reach a vertex."""
+    defaults = lp_commands(model, ["Clp", "HiGHS"])
+    (clp, clp_answer), (highs, highs_answer) = defaults.values()
+    Path(highs[2]).write_text(Path(highs[2]).read_text().replace("threads=1", f"threads={threads}"))
+    return defaults | {
+        "Clp's dual": ([*clp[:2], "-dualsimplex"], clp_answer),
+        "Clp's primal": ([*clp[:2], "-primalsimplex"], clp_answer),
+        "HiGHS's IPX": ([*highs, "--solver", "ipm"], highs_answer),
+    }
+
+
 def reported_seconds(command: list[str], pattern: str) -> float:
     """The solve time that a program prints, which leaves out its reading."""
     output = subprocess.run(command, capture_output=True, text=True, check=False).stdout

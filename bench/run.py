@@ -41,7 +41,7 @@ from modern import compare_interior_memory, compare_modern, measure_thread_gain
 from profiles import summarise
 from scipy import io
 from sweeps import compare_sweeps, measure_sides
-from vertices import compare_large_processes, measure_solving_again
+from vertices import compare_large_processes, compare_slowest, measure_solving_again
 
 
 def compare_processes(folder: Path, solvers: list[str], scratch: Path) -> Times:
@@ -213,6 +213,7 @@ def main() -> None:
     parser.add_argument("--modern", type=Path, help="a folder of large LPs and QPs: five peers")
     parser.add_argument("--memory", type=Path, help="a folder of large LPs: peak memory")
     parser.add_argument("--large", type=Path, help="a folder of large LPs: whole processes")
+    parser.add_argument("--slowest", type=Path, nargs="+", help="folders of LPs: those over 1 s")
     parser.add_argument("--again", type=Path, help="a folder of LPs: changed, from their bases")
     parser.add_argument("--sides", type=Path, help="a folder of LPs: a sweep of one side each")
     parser.add_argument("--linprog", type=Path, help="a folder of LPs: Python, beside SciPy")
@@ -226,7 +227,7 @@ def main() -> None:
     parser.add_argument("--tenfold", nargs="+", help="each 'SMALL LARGE [OPTIONS]': growth")
     parser.add_argument("--first-order", type=Path, nargs="+", help="MPS files, beside PDLP")
     parser.add_argument("--energy", type=Path, nargs="+", help="large LPs, beside HiPO and IPX")
-    parser.add_argument("--threads", type=int, default=1, help="for --modern and --first-order")
+    parser.add_argument("--threads", type=int, default=1, help="for --modern, --slowest, --first-order")
     qp_peers = ["PIQP", "Clarabel"]
     parser.add_argument("--qp-peers", nargs="+", choices=qp_peers, default=qp_peers)
     generated = [
@@ -267,6 +268,8 @@ def main() -> None:
             compare_interior_memory(options.memory)
         if options.large:
             compare_large_processes(options.large, scratch)
+        if options.slowest:
+            compare_slowest(options.slowest, scratch, options.threads)
         if options.again:
             measure_solving_again(options.again, scratch)
         if options.sides:

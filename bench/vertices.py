@@ -20,6 +20,8 @@ from modern import SHIFT, problem_class
 
 CHANGED_SHARE = 0.01
 LARGEST_CHANGE = 0.1
+SLOW_SECONDS = 1.0
+CLEARLY_BEHIND = 2.0
 
 
 def compare_large_processes(folder: Path, scratch: Path) -> None:
@@ -44,6 +46,28 @@ def compare_large_processes(folder: Path, scratch: Path) -> None:
         ),
     )
     print(f"Of {len(rows)}, perigee solves {solved[0]} and HiGHS {solved[1]}.\n")
+
+
+def compare_slowest(folders: list[Path], scratch: Path, threads: int) -> None:
+    """The LPs that take perigee over a second. A peer is stopped when it is clearly behind."""
+    model, rows = scratch / "model.mps", []
+    for folder in folders:
+        for name, path in models_in(folder).items():
+            if problem_class(path) != "lp":
+                continue
+            subprocess.run([PERIGEE, "convert", "-q", "--relax", path, model], check=True)
+            command = [PERIGEE, "--threads", str(threads), str(model)]
+            ours = best_of(partial(time_process, command, peers.OUR_VERTEX))
+            if ours < SLOW_SECONDS:
+                continue
+            best, fastest = min(CLEARLY_BEHIND * ours, LIMIT), "none in that time"
+            for peer, (theirs, answer) in peers.vertex_commands(model, threads).items():
+                seconds = time_process(theirs, answer, best)
+                if seconds < best:
+                    best, fastest = seconds, peer
+            rows.append([f"{folder.name}/{name}", f"{ours:.2f}", fastest, f"{ours / best:.2f}"])
+    print("## the slowest LPs\n")
+    print_table(["Model", "perigee, s", "Fastest peer", "Ratio, at most"], rows)
 
 
 def write_changed(model: Path, what: str, target: Path) -> None:
