@@ -227,7 +227,9 @@ def main() -> None:
     parser.add_argument("--tenfold", nargs="+", help="each 'SMALL LARGE [OPTIONS]': growth")
     parser.add_argument("--first-order", type=Path, nargs="+", help="MPS files, beside PDLP")
     parser.add_argument("--energy", type=Path, nargs="+", help="large LPs, beside HiPO and IPX")
-    parser.add_argument("--threads", type=int, default=1, help="for --modern, --slowest, --first-order")
+    parser.add_argument(
+        "--threads", type=int, default=1, help="for --modern, --slowest, --first-order"
+    )
     qp_peers = ["PIQP", "Clarabel"]
     parser.add_argument("--qp-peers", nargs="+", choices=qp_peers, default=qp_peers)
     generated = [

@@ -285,6 +285,23 @@ START_TEST(an_offer_waits_until_the_simplex_method_has_used_its_share) {
 }
 END_TEST
 
+/* Random packing fills the LU, so each step is dearer than the last. */
+START_TEST(the_simplex_method_gives_up_early_where_its_steps_grow_dear) {
+    Model model = packing(6000, 0);
+    Team team;
+    Race race = {0};
+    team_start(&team, (TeamOptions){_i, 1});
+    race_start(&race, &model, &team);
+    race_count(&race, 200 * ((double)sparse_count(&model.a) + model.rows + model.cols));
+    ck_assert(!race_finish(&race) && race.has_thread == (_i > 1));
+    ck_assert(race.outlook > race.most_outlook && race.end == END_STOPPED);
+    ck_assert(_i > 1 || race.work < race.most_work / 2);
+    driver_free(&race.driver);
+    team_free(&team);
+    model_free(&model);
+}
+END_TEST
+
 /* Each period makes up to 10, needs 9, and may keep the rest for the next. Only making in the first
  * period has a cost, so the optimal face is large and the columns of the tableau are long. */
 static Model stock(int periods) {
@@ -381,6 +398,7 @@ Suite *large_suite(void) {
     tcase_add_loop_test(tests, gradient_steps_find_rays, 0, 4);
     tcase_add_test(tests, gradient_steps_are_the_same_on_any_number_of_threads);
     tcase_add_test(tests, auto_does_without_a_factor_that_is_too_dear);
+    tcase_add_loop_test(tests, the_simplex_method_gives_up_early_where_its_steps_grow_dear, 1, 3);
     tcase_add_loop_test(tests, the_simplex_method_wins_a_race_in_the_same_way_each_time, 0, 4);
     tcase_add_loop_test(tests, the_race_goes_on_when_the_factor_is_refused, 1, 3);
     tcase_add_loop_test(tests, a_long_chain_reaches_a_vertex, 0, 2);

@@ -19,14 +19,18 @@
 #define USUAL_WORK 1000
 
 /* Without a thread, the simplex method gets a turn if an iteration of qlppf takes DEAR_ITERATION
- * for each entry, row and column. It goes on while it expects to end within TURN_ITERATIONS more of
- * them, which is judged after FIRST_LOOK of that work, and at each doubling. */
+ * for each entry, row and column. Its outlook may then be TURN_ITERATIONS of those. */
 #define DEAR_ITERATION 150
 #define TURN_ITERATIONS 3
-#define FIRST_LOOK 0.08
-/* As it goes on it must expect less and less, and nothing after so many times that work. */
-#define LONGEST_TURN 3
-/* Winners took 0.4 to 1.5 steps for each row, and 1 to 10 more for each infeasible variable. */
+/* On a thread, its outlook may also be so many times the most work that it gets. */
+#define BOLDEST_OUTLOOK 1.5
+/* The outlook is taken after this work for each entry, row and column, and at each doubling. */
+#define FIRST_LOOK 40
+/* The outlook is the work that is expected still, and this share of the work so far. So the longer
+ * the simplex method has run, the nearer to its end it must be. */
+#define SHARE_OF_SPENT (1.0 / 3)
+/* Winners took 0.4 to 1.5 steps for each row, and 1 to 10 more for each *fault*, which is a
+ * variable outside its bounds. One with a reduced cost of the wrong sign takes about one. */
 #define STEPS_A_ROW 0.8
 #define STEPS_A_FAULT 2
 
@@ -39,51 +43,54 @@ static bool is_called_off(void *owner) {
     return race->has_thread ? race->is_called_off : team_must_stop(race->team, 0);
 }
 
-static double steps_for_faults(const Simplex *simplex) {
-    double steps = 0;
+static Standing standing_of(const Simplex *simplex) {
+    Standing now = {simplex_work(simplex), (double)simplex->steps};
     for (int v = 0; v < simplex->size; v++) {
         if (fabs(simplex_excess(simplex, v)) > simplex->tolerance)
-            steps += STEPS_A_FAULT;
+            now.faults++;
         else if (simplex_gain(simplex, v) > simplex->tolerance)
-            steps++;
+            now.faults += 1.0 / STEPS_A_FAULT;
     }
-    return steps;
+    return now;
 }
 
 /* Where the simplex method wins, its steps stay cheap, so that its work grows about as their
  * number. Where the LU fills in, it grows as their square. One doubling is a rough guide to that
  * power, so the estimate moves only halfway. */
-static double next_power(const Race *race, const Simplex *simplex) {
-    if (race->last_steps == 0)
+static double next_power(Standing last, Standing now) {
+    if (last.power == 0)
         return 1;
-    double recent = log(simplex_work(simplex) / race->last_work) /
-                    log((double)simplex->steps / (double)race->last_steps);
-    return (race->power + clamp(recent, 1, 2)) / 2;
+    return (last.power + clamp(log(now.work / last.work) / log(now.steps / last.steps), 1, 2)) / 2;
 }
 
-static double work_ahead(const Race *race, const Simplex *simplex) {
-    double work = simplex_work(simplex), steps = (double)simplex->steps;
-    double work_a_step = (work - race->last_work) / (steps - (double)race->last_steps);
-    return larger(work * (pow(STEPS_A_ROW * simplex->m / steps, race->power) - 1),
-                  steps_for_faults(simplex) * work_a_step);
+/* The work of the usual number of steps. Where each step mends many rows at once, as among cuts
+ * that are much alike, far fewer are needed; the faults then fall fast, and half that pace is
+ * assumed to last. */
+static double work_ahead(Standing last, Standing now, int rows) {
+    double recent = now.work - last.work;
+    double usual = larger(now.work * (pow(STEPS_A_ROW * rows / now.steps, now.power) - 1),
+                          STEPS_A_FAULT * now.faults * recent / (now.steps - last.steps));
+    if (now.faults >= last.faults)
+        return usual;
+    return smaller(usual, 2 * recent * now.faults / (last.faults - now.faults));
 }
 
-static bool is_on_course(Race *race, const Simplex *simplex) {
-    if (simplex_work(simplex) < larger(2 * race->last_work, FIRST_LOOK * race->turn))
-        return true;
-    race->power = next_power(race, simplex);
-    bool may_end = work_ahead(race, simplex) + simplex_work(simplex) / LONGEST_TURN <= race->turn;
-    race->last_work = simplex_work(simplex);
-    race->last_steps = simplex->steps;
-    return may_end;
+static void look_ahead(Race *race, const Simplex *simplex) {
+    Standing now = standing_of(simplex);
+    now.power = next_power(race->last, now);
+    raise_to(&race->outlook, work_ahead(race->last, now, simplex->m) + SHARE_OF_SPENT * now.work);
+    race->last = now;
 }
 
 static bool may_go_on(const Simplex *simplex, void *owner) {
     Race *race = owner;
-    atomic_store_explicit(&race->work, simplex_work(simplex), memory_order_relaxed);
-    if (simplex_work(simplex) > race->most_work || is_called_off(race))
-        return false;
-    return race->has_thread || is_on_course(race, simplex);
+    double work = simplex_work(simplex);
+    atomic_store_explicit(&race->work, work, memory_order_relaxed);
+    if (race->last.steps == 0)
+        race->last = standing_of(simplex);
+    else if (work >= larger(2 * race->last.work, FIRST_LOOK * size_of(race->model)))
+        look_ahead(race, simplex);
+    return work <= race->most_work && race->outlook <= race->most_outlook && !is_called_off(race);
 }
 
 static bool has_answer(End end) {
@@ -114,7 +121,7 @@ void race_start(Race *race, const Model *model, Team *team) {
     race->is_on = size_of(model) >= WORTH_A_RACE;
     race->model = model;
     race->team = team;
-    race->most_work = INFINITY;
+    race->most_work = race->most_outlook = INFINITY;
     if (!race->is_on || blas_most_callers(team_limit(team)) < 2)
         return;
     team_lend_core(team);
@@ -125,28 +132,30 @@ void race_start(Race *race, const Model *model, Team *team) {
     team_end_loan(team);
 }
 
-static void allow_once(Race *race, double work) {
-    if (race->allowed > 0)
-        return;
-    race->turn = work;
-    race->most_work = race->allowed = race->has_thread ? work : LONGEST_TURN * work;
-    if (race->has_thread)
-        return;
+static void take_turn(Race *race) {
     run_simplex(race);
     race->has_ended = true;
 }
 
+/* The outlook is not heeded here: the faults may stand still for long and then vanish, and gradient
+ * steps are the only other way. */
 void race_without_rival(Race *race) {
-    if (race->is_on)
-        allow_once(race, (race->has_thread ? 1 : 0.5) * USUAL_WORK * size_of(race->model));
+    if (!race->is_on || race->allowed > 0)
+        return;
+    race->most_work = race->allowed = USUAL_WORK * size_of(race->model);
+    if (!race->has_thread)
+        take_turn(race);
 }
 
 void race_count(Race *race, double work) {
     if (!race->is_on)
         return;
     if (!race->has_thread) {
-        if (work >= DEAR_ITERATION * size_of(race->model))
-            allow_once(race, TURN_ITERATIONS * work);
+        if (race->allowed > 0 || work < DEAR_ITERATION * size_of(race->model))
+            return;
+        race->most_outlook = TURN_ITERATIONS * work;
+        race->most_work = race->allowed = race->most_outlook / SHARE_OF_SPENT;
+        take_turn(race);
         return;
     }
     if (race->allowed == 0) {
@@ -154,6 +163,7 @@ void race_count(Race *race, double work) {
         int cores = team_limit(race->team) - 1;
         race->most_work = smaller(race->allowed + PACE * MOST_ITERATIONS * cores * work,
                                   cores * larger(USUAL_WORK * size_of(race->model), work));
+        race->most_outlook = larger(BOLDEST_OUTLOOK * race->most_work, TURN_ITERATIONS * work);
     }
     race->allowed = smaller(race->allowed + PACE * work, race->most_work);
 }
@@ -165,7 +175,8 @@ bool race_is_won_by_simplex(Race *race, bool waits) {
     while (waits && race->has_thread && !race->has_ended && race->work <= race->allowed &&
            !team_must_stop(race->team, 0))
         team_pause(&turns);
-    return race->has_ended && has_answer(race->end) && race->work <= race->allowed;
+    return race->has_ended && has_answer(race->end) && race->work <= race->allowed &&
+           race->outlook <= race->most_outlook;
 }
 
 bool race_finish(Race *race) {

@@ -7,23 +7,27 @@
 
 #include "simplex/driver.h"
 
+/* How far the simplex method has got. */
+typedef struct {
+    double work, steps, faults;
+    double power; /* of its steps, as which its work has grown */
+} Standing;
+
 typedef struct {
     const Model *model;
     Team *team; /* qlppf's, which has a thread less meanwhile */
     pthread_t thread;
     bool is_on, has_thread;
-    double turn;      /* the work that may lie ahead of the simplex method, in its one turn */
-    double last_work; /* with `last_steps`: when its progress in that turn was last judged */
-    long last_steps;
-    double power;   /* of its steps, as which its work has grown */
     double allowed; /* the simplex method's work that matches qlppf's so far */
 
     /* The simplex thread owns these until `has_ended`. */
     Driver driver;
     Team own_team;
     End end;
+    double outlook; /* the worst so far; see race.c */
+    Standing last;  /* when the outlook was last taken */
 
-    _Atomic double work, most_work;
+    _Atomic double work, most_work, most_outlook;
     atomic_bool has_ended, is_called_off;
 } Race;
 
