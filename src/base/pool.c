@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 typedef struct PoolBlock {
     alignas(max_align_t) struct PoolBlock *previous;
@@ -38,13 +39,15 @@ static size_t block_bytes(size_t count, size_t size) {
     return count > (SIZE_MAX / 2 - sizeof(Block)) / size ? 0 : sizeof(Block) + count * size;
 }
 
-/* Sweeps over a large array are much faster if it takes few entries of the page table. */
+/* Sweeps over a large array are much faster if it takes few entries of the page table. The advice
+ * covers every page of the block, since realloc cannot remap one whose pages differ. */
 static void *with_huge_pages(char *memory, size_t bytes) {
 #ifdef MADV_HUGEPAGE
-    enum { HUGE_PAGE = 1 << 21, LEAST_BYTES = 4 * HUGE_PAGE };
-    size_t lead = HUGE_PAGE - (uintptr_t)memory % HUGE_PAGE;
-    if (memory && bytes >= LEAST_BYTES)
-        madvise(memory + lead, (bytes - lead) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+    enum { LEAST_BYTES = 8 << 20 };
+    if (memory && bytes >= LEAST_BYTES) {
+        size_t lead = (uintptr_t)memory % (size_t)sysconf(_SC_PAGESIZE);
+        madvise(memory - lead, lead + bytes, MADV_HUGEPAGE);
+    }
 #else
     (void)bytes;
 #endif
@@ -132,7 +135,7 @@ void *pool_resize(Pool *pool, void *array, size_t count, size_t size) {
         return pool_unset(pool, count, size);
     size_t bytes = block_bytes(count, size);
     Block *old = disown(pool, array);
-    Block *moved = bytes ? realloc(old, bytes) : NULL;
+    Block *moved = bytes ? with_huge_pages(realloc(old, bytes), bytes) : NULL;
     if (moved)
         moved->power = 0;
     else
@@ -164,9 +167,13 @@ void pool_release(Pool *pool, void *array) {
         retire(disown(pool, array));
 }
 
+void *pool_take(Pool *pool, Pool *other, void *array) {
+    return adopt(pool, disown(other, array));
+}
+
 void pool_absorb(Pool *pool, Pool *other) {
     while (other->first)
-        adopt(pool, disown(other, other->first + 1));
+        pool_take(pool, other, other->first + 1);
     pool->failed |= other->failed;
     *other = (Pool){0};
 }

@@ -37,6 +37,8 @@ void *pool_grow(Pool *pool, void *array, size_t *capacity, size_t needed, size_t
 char *pool_string(Pool *pool, const char *text, size_t length);
 /* Frees one array early. NULL is allowed. */
 void pool_release(Pool *pool, void *array);
+/* Takes over one array of another pool, and returns it. */
+void *pool_take(Pool *pool, Pool *other, void *array);
 /* Takes over the arrays of another pool, which is left empty. */
 void pool_absorb(Pool *pool, Pool *other);
 void pool_free(Pool *pool);

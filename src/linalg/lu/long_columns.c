@@ -1,6 +1,7 @@
 #include "linalg/lu/long_columns.h"
 
 #include "base/compiler.h"
+#include "linalg/dense.h"
 #include <string.h>
 
 /* A column is long if it has at least SHORTEST_LONG entries, and the square of its length is at
@@ -47,6 +48,7 @@ static void solve_with_lower(Deferral *self, int j) {
     Pivots *pivots = self->pivots;
     const Lists *lower = &pivots->lower;
     double *x = self->x;
+    int first = pivots->block_first, size = pivots->block_size;
     sparse_add_column(self->a, j, 1, x);
     for (int k = self->first; k < pivots->rank; k++) {
         double entry = x[pivots->row[k]];
@@ -57,6 +59,8 @@ static void solve_with_lower(Deferral *self, int j) {
             triplets_add(&self->upper, j, k - self->first, entry);
         for (Offset p = lower->start[k]; p < lower->start[k + 1]; p++)
             x[lower->index[p]] -= entry * lower->value[p];
+        for (int c = k - first, i = c + 1; c >= 0 && i < size; i++)
+            x[pivots->row[first + i]] -= entry * pivots->block[dense_at(i, c, size)];
     }
     for (int k = 0; k < self->lives; k++) {
         int i = self->live[k];

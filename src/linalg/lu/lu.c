@@ -11,10 +11,6 @@ enum { FEWEST_UPDATES = 100, UPDATES_BETWEEN_AUDITS = 4 };
 /* The factors are stale once the updates have more entries than both this and the factors. */
 #define UPDATE_ENTRIES_ALLOWED 1e6
 
-/* A block of the factors is kept dense from this size and this share of nonzeros. */
-enum { SMALLEST_BLOCK = 64 };
-#define LEAST_BLOCK_SHARE 0.4
-
 /* A column without a larger pivot depends on the others. */
 #define SMALLEST_PIVOT 1e-11
 
@@ -40,35 +36,22 @@ void lu_free(Lu *lu) {
     pool_free(&lu->pool);
 }
 
-/* Makes room for the dense block of the elimination, if it has stayed dense. L and U share one
- * array, and their transposes another. */
-static bool prepare_block(Lu *lu, const Pivots *pivots) {
-    int first = pivots->dense_first, size = pivots->dense_count;
-    const Offset *lower = pivots->lower.start + first, *upper = pivots->upper.start + first;
-    double entries = (double)(lower[size] - lower[0] + upper[size] - upper[0]);
-    bool is_dense = size >= SMALLEST_BLOCK && entries >= LEAST_BLOCK_SHARE * size * size;
+/* L and U share one array, and their transposes another. */
+static bool take_block(Lu *lu, Pivots *pivots) {
+    int size = lu->block_size = pivots->block_size;
+    lu->block_first = pivots->block_first;
     pool_release(&lu->pool, lu->l_columns.block);
     pool_release(&lu->pool, lu->u_rows.block);
-    lu->block_first = first;
-    lu->block_size = is_dense ? size : 0;
-    lu->l_columns.block = lu->u_columns.block =
-        is_dense ? NEW(&lu->pool, double, dense_at(0, size, size)) : NULL;
-    lu->u_rows.block = lu->l_rows.block =
-        is_dense ? NEW(&lu->pool, double, dense_at(0, size, size)) : NULL;
+    double *columns = NULL, *rows = NULL;
+    if (size > 0) {
+        columns = pool_take(&lu->pool, &pivots->pool, pivots->block);
+        rows = NEW_UNSET(&lu->pool, double, dense_at(0, size, size));
+    }
+    if (rows)
+        dense_transpose(size, size, columns, size, rows, size);
+    lu->l_columns.block = lu->u_columns.block = columns;
+    lu->u_rows.block = lu->l_rows.block = rows;
     return !lu->pool.failed;
-}
-
-/* Each of the two arrays has got one triangle, and takes the other from its twin. */
-static void complete_block(Lu *lu) {
-    enum { TILE = 32 };
-    int size = lu->block_size;
-    double *columns = lu->l_columns.block, *rows = lu->u_rows.block;
-    for (int tile = 0; tile < size; tile += TILE)
-        for (int i = tile + 1; i < size; i++)
-            for (int k = tile; k < smaller_int(i, tile + TILE); k++) {
-                columns[dense_at(k, i, size)] = rows[dense_at(i, k, size)];
-                rows[dense_at(k, i, size)] = columns[dense_at(i, k, size)];
-            }
 }
 
 /* Copies the pivots' lists into a triangle, renumbered by slot. Entries in slots from `end` on are
@@ -81,13 +64,8 @@ static bool fill_triangle(Lu *lu, Triangle *triangle, const Pivots *pivots, cons
                last = lists->start[smaller_int(k + 1, pivots->rank)];
         if (!lists_reserve(&triangle->store, &lu->pool, (size_t)(used + last - first) + 1))
             return false;
-        double *dense = lu_block_line(lu, triangle, k);
         for (Offset p = first; p < last; p++) {
             int slot = slot_of[lists->index[p]];
-            if (dense && slot < lu->block_first + lu->block_size) {
-                dense[slot - lu->block_first] = lists->value[p];
-                continue;
-            }
             triangle->store.index[used] = slot;
             triangle->store.value[used] = lists->value[p];
             used += slot < end;
@@ -139,9 +117,9 @@ static void assign_slots(Lu *lu, const Pivots *pivots, int *stand_in) {
     lu->slots = lu->size;
 }
 
-static bool adopt_pivots(Lu *lu, const Pivots *pivots, int *stand_in) {
+static bool adopt_pivots(Lu *lu, Pivots *pivots, int *stand_in) {
     assign_slots(lu, pivots, stand_in);
-    if (!prepare_block(lu, pivots) ||
+    if (!take_block(lu, pivots) ||
         !fill_triangle(lu, &lu->l_columns, pivots, &pivots->lower, lu->slot_of_row, lu->size) ||
         !fill_triangle(lu, &lu->u_rows, pivots, &pivots->upper, lu->slot_of_position,
                        pivots->rank) ||
@@ -150,7 +128,6 @@ static bool adopt_pivots(Lu *lu, const Pivots *pivots, int *stand_in) {
         return false;
     lu->factor_entries = (double)(lu->l_columns.used + lu->u_rows.used) + lu->size +
                          LU_BLOCK_ENTRY * lu->block_size * lu->block_size;
-    complete_block(lu);
     lu->factor_work = pivots->work + 6 * lu->factor_entries;
     lu->work += lu->factor_work;
     lu->update_work = lu->update_entries = 0;
@@ -162,6 +139,8 @@ static double largest_of_upper(const Pivots *pivots) {
     double largest = vector_largest(pivots->rank, pivots->pivot);
     for (Offset p = 0; p < pivots->upper.start[pivots->rank]; p++)
         largest = larger(largest, fabs(pivots->upper.value[p]));
+    for (int k = 0, size = pivots->block_size; k < size; k++)
+        largest = larger(largest, vector_largest(k, pivots->block + dense_at(0, k, size)));
     return largest;
 }
 

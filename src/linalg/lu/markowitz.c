@@ -8,8 +8,13 @@
 
 enum { LINES_SEARCHED = 4, SPARE_ROOM = 4, SMALLEST_DENSE = 16, WORK_BETWEEN_ASKING = 1 << 20 };
 
+/* The work of a new entry, which goes to a row and a column that are seldom in the cache. */
+#define FILL_WORK 10
 /* From this share of nonzeros, what is left is eliminated as a dense matrix. */
 #define DENSE_ENOUGH 0.2
+/* Its factors stay a dense block from this size and this share of nonzeros. */
+enum { SMALLEST_BLOCK = 64 };
+#define LEAST_BLOCK_SHARE 0.4
 
 /* A row or a column. Lines with the same count of live entries are linked in a bucket. */
 typedef struct {
@@ -292,7 +297,7 @@ static bool update_column(Nucleus *self, int j, double factor, int touched) {
         if (fabs(value[p]) < LU_TINY)
             remove_entry(self, j, p);
     }
-    self->pivots->work += col->count + 2 * touched;
+    self->pivots->work += col->count + 2 * touched + FILL_WORK * (touched - met);
     if (!make_room(&self->cols, &self->pool, j, touched - met))
         return false;
     for (int k = 0; met < touched; k++) {
@@ -362,27 +367,45 @@ static bool eliminate_pivot(Nucleus *self, Choice choice) {
     return true;
 }
 
+static bool is_worth_a_block(const DenseLu *lu, int rank) {
+    double entries = 0;
+    for (int j = 0; j < rank; j++)
+        for (int i = 0; i < rank; i++)
+            entries += fabs(lu->a[dense_at(i, j, lu->m)]) >= LU_TINY;
+    return rank >= SMALLEST_BLOCK && entries >= LEAST_BLOCK_SHARE * rank * rank;
+}
+
+static void hand_over_block(Nucleus *self, const DenseLu *lu, int rank) {
+    Pivots *pivots = self->pivots;
+    for (int j = 1; j < rank && lu->m > rank; j++)
+        memmove(lu->a + dense_at(0, j, rank), lu->a + dense_at(0, j, lu->m),
+                (size_t)rank * sizeof *lu->a);
+    pivots->block = pool_take(&pivots->pool, &self->pool, lu->a);
+    pivots->block_first = pivots->rank - rank;
+    pivots->block_size = rank;
+}
+
 static bool record_dense(Nucleus *self, const DenseLu *lu, int rank) {
     Pivots *pivots = self->pivots;
-    if (rank > pivots->dense_count) {
-        pivots->dense_first = pivots->rank;
-        pivots->dense_count = rank;
-    }
+    bool is_block = pivots->keeps_factors && !pivots->block && is_worth_a_block(lu, rank);
     for (int k = 0; k < rank; k++) {
+        int first = is_block ? rank : k + 1; /* of the entries that go into the lists */
         if (!pivots_open(pivots, self->rows.origin[lu->row[k]], self->cols.origin[lu->col[k]],
-                         lu->a[dense_at(k, k, lu->m)], lu->m, rank))
+                         lu->a[dense_at(k, k, lu->m)], lu->m - first, rank - first))
             return false;
         if (!pivots->keeps_factors)
             continue;
-        for (int i = k + 1; i < lu->m; i++)
+        for (int i = first; i < lu->m; i++)
             if (fabs(lu->a[dense_at(i, k, lu->m)]) >= LU_TINY)
                 pivots_add(pivots, &pivots->lower, self->rows.origin[lu->row[i]],
                            lu->a[dense_at(i, k, lu->m)]);
-        for (int j = k + 1; j < rank; j++)
+        for (int j = first; j < rank; j++)
             if (fabs(lu->a[dense_at(k, j, lu->m)]) >= LU_TINY)
                 pivots_add(pivots, &pivots->upper, self->cols.origin[lu->col[j]],
                            lu->a[dense_at(k, j, lu->m)]);
     }
+    if (is_block)
+        hand_over_block(self, lu, rank);
     return true;
 }
 
@@ -393,7 +416,7 @@ static double dense_work(double m, double n, double rank) {
 static bool eliminate_densely(Nucleus *self, Team *team) {
     int m = self->rows.live, n = self->cols.live, *place = self->touched;
     Error unheard; /* callers report a failure here as a lack of memory */
-    if (!machine_can_hold((self->pivots->keeps_factors ? 32.0 : 8.0) * m * n, "", &unheard) ||
+    if (!machine_can_hold((self->pivots->keeps_factors ? 24.0 : 8.0) * m * n, "", &unheard) ||
         !pivots_can_afford(self->pivots, dense_work(m, n, smaller_int(m, n))))
         return false;
     DenseLu lu = {m,

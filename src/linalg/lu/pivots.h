@@ -30,10 +30,13 @@ typedef struct {
     int rank;
     int *row, *col;
     double *pivot;
-    Lists lower;                  /* the rest of the pivot's column, divided by the pivot; by row */
-    Lists upper;                  /* the rest of its row, by column */
-    int dense_first, dense_count; /* the most pivots that were taken in one dense matrix */
-    double work;                  /* entries visited */
+    Lists lower; /* the rest of the pivot's column, divided by the pivot; by row */
+    Lists upper; /* the rest of its row, by column */
+    /* L and U among `block_size` pivots from `block_first` on, by columns, if they are dense. The
+     * lists lack those entries. */
+    double *block;
+    int block_first, block_size;
+    double work; /* entries visited */
 } Pivots;
 
 static inline bool pivots_can_afford(const Pivots *pivots, double more_work) {
