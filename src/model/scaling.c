@@ -24,8 +24,20 @@ static double nearest_power_of_two(double value) {
     return value;
 }
 
-/* One step of Ruiz's equilibration of [H, A'; A, 0] towards a largest entry of 1 in each line. */
-static void equilibration_pass(const Model *model, Scaling *scaling, double *row_most,
+static bool divide_by_roots(int count, const double *largest, double *factor) {
+    bool has_changed = false;
+    for (int k = 0; k < count; k++) {
+        if (largest[k] == 0 || largest[k] == 1)
+            continue;
+        factor[k] /= sqrt(clamp(largest[k], 1 / LARGEST_SIZE, LARGEST_SIZE));
+        has_changed = true;
+    }
+    return has_changed;
+}
+
+/* One step of Ruiz's equilibration of [H, A'; A, 0] towards a largest entry of 1 in each line.
+ * Returns whether it changed a factor. */
+static bool equilibration_pass(const Model *model, Scaling *scaling, double *row_most,
                                double *col_most) {
     const Sparse *a = &model->a, *h = &model->h;
     vector_fill(a->rows, 0, row_most);
@@ -41,12 +53,14 @@ static void equilibration_pass(const Model *model, Scaling *scaling, double *row
                                     scaling->objective);
         col_most[j] = most;
     }
-    for (int i = 0; i < a->rows; i++)
-        if (row_most[i] > 0)
-            scaling->row[i] /= sqrt(clamp(row_most[i], 1 / LARGEST_SIZE, LARGEST_SIZE));
-    for (int j = 0; j < a->cols; j++)
-        if (col_most[j] > 0)
-            scaling->col[j] /= sqrt(clamp(col_most[j], 1 / LARGEST_SIZE, LARGEST_SIZE));
+    bool has_changed = divide_by_roots(a->rows, row_most, scaling->row);
+    return divide_by_roots(a->cols, col_most, scaling->col) || has_changed;
+}
+
+static void equilibrate(const Model *model, Scaling *scaling, double *row_most, double *col_most) {
+    for (int pass = 0; pass < EQUILIBRATION_PASSES; pass++)
+        if (!equilibration_pass(model, scaling, row_most, col_most))
+            return;
 }
 
 static double scaled_size(const Sparse *a, const Scaling *scaling, int j, Offset p) {
@@ -157,13 +171,11 @@ static bool choose_scaling(const Model *model, ScalingUse use, Scaling *scaling,
            *col_most = NEW_UNSET(pool, double, larger_int(m, n));
     if (!scaling_create(scaling, model, pool))
         return false;
-    for (int pass = 0; pass < EQUILIBRATION_PASSES; pass++)
-        equilibration_pass(model, scaling, row_most, col_most);
+    equilibrate(model, scaling, row_most, col_most);
     if (use != SCALING_QUICK && is_uneven(&model->a, scaling)) {
         if (!find_natural_units(model, scaling, pool))
             return false;
-        for (int pass = 0; pass < EQUILIBRATION_PASSES; pass++)
-            equilibration_pass(model, scaling, row_most, col_most);
+        equilibrate(model, scaling, row_most, col_most);
     }
     for (int j = 0; j < n; j++)
         scaling->col[j] = nearest_power_of_two(scaling->col[j]);
