@@ -15,6 +15,7 @@ static const struct {
     [CROSS_SYMMETRY] = {"symmetry", 25},
     [CROSS_LIKE_ROWS] = {"like-rows", 25},
     [CROSS_MANY_ROWS] = {"many-rows", 25},
+    [CROSS_CAPACITIES] = {"capacities", 10},
     [CROSS_ROUNDING] = {"rounding", 2},
     [CROSS_UNITS] = {"units", 4},
     [CROSS_COST_UNIT] = {"cost-unit", 4},
@@ -82,6 +83,7 @@ static void change_model(Crossing *it, Random *random) {
     has[CROSS_LIKE_ROWS] &= may_grow;
     has[CROSS_MANY_ROWS] &= may_grow && !has[CROSS_METHOD] && !has[CROSS_LIKE_ROWS] &&
                             !model_is_quadratic(&known->model);
+    has[CROSS_CAPACITIES] &= may_grow;
     has[CROSS_ROUNDING] |= has[CROSS_UNITS] || has[CROSS_COST_UNIT];
     if (has[CROSS_WEIGHTS])
         add_weights(known, random);
@@ -89,6 +91,8 @@ static void change_model(Crossing *it, Random *random) {
         move_origin(known, random);
     if (has[CROSS_SYMMETRY])
         add_symmetry(known, random);
+    if (has[CROSS_CAPACITIES])
+        add_capacities(known, random);
     if (has[CROSS_LIKE_ROWS] || has[CROSS_MANY_ROWS])
         add_slack_rows(known, has[CROSS_LIKE_ROWS] ? 12000 : 110000, has[CROSS_LIKE_ROWS], random);
     if (has[CROSS_ROUNDING])

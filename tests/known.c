@@ -316,6 +316,40 @@ void add_slack_rows(Known *known, int entries, bool are_alike, Random *random) {
     set_matrix(&model->a, rows, &list, model);
 }
 
+void add_capacities(Known *known, Random *random) {
+    const Model *old = &known->model;
+    int n = old->cols, m = old->rows, bounds = n + between(random, 60, 90);
+    Known all = blank(m + bounds, n + 2);
+    Model *model = &all.model;
+    Triplets rows = {0}, h = {0};
+    list_entries(&rows, &old->a, 0, 0);
+    list_entries(&h, &old->h, 0, 0);
+    vector_copy(n, old->cost, model->cost);
+    vector_copy(n, known->x, all.x);
+    for (int v = 0; v < n + m; v++)
+        model_set_bounds(model, v < n ? v : v + 2, model_lower(old, v), model_upper(old, v));
+    for (int j = n; j < n + 2; j++) {
+        model->cost[j] = old->sense * between(random, 1, 99);
+        model_set_bounds(model, j, 0, INFINITY);
+        if (known->is_definite)
+            triplets_add(&h, j, j, old->sense);
+    }
+    for (int i = m; i < m + bounds; i++) {
+        int j = (i - m) % n, entry = (random_below(random, 2) ? 1 : -1) * between(random, 1, 9);
+        triplets_add(&rows, i, j, entry);
+        triplets_add(&rows, i, n + (random_below(random, 4) == 0), -between(random, 1, 9));
+        model_set_bounds(model, n + 2 + i, -INFINITY,
+                         ceil(entry * known->x[j]) + random_below(random, 4));
+    }
+    set_matrix(&model->a, model->rows, &rows, model);
+    set_matrix(&model->h, model->cols, &h, model);
+    model->sense = old->sense;
+    model_free(&known->model);
+    known->model = all.model;
+    known->x = all.x;
+    known->unit = all.unit;
+}
+
 /* The double nearest to the decimal, as a file would give it. */
 static double shifted(double number, int digits) {
     char text[64];

@@ -45,6 +45,9 @@ void add_symmetry(Known *known, Random *random);
 /* Rows that the optimum satisfies, with so many entries in all. If they are `alike` they differ in
  * one entry, and otherwise each has a few. Not for an unbounded model. */
 void add_slack_rows(Known *known, int entries, bool are_alike, Random *random);
+/* Two dear columns, and variable bounds that tie every other column to them. The optimum satisfies
+ * those with both at 0, some as equations. Not for an unbounded model. */
+void add_capacities(Known *known, Random *random);
 /* Multiplies each row and column by a power of ten of up to so many digits, and the objective too.
  * With 0 digits, all rows are in tenths or hundredths. */
 void use_decimal_units(Known *known, int digits, int objective_digits, Random *random);

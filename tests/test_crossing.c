@@ -22,6 +22,7 @@ typedef enum {
     SAW_STACK,
     SAW_LIKE_ROWS,
     SAW_WORKING_SET,
+    SAW_VARIABLE_BOUNDS,
     SAW_FINISH_IN_PLACE,
     SAW_BREAKPOINT,
     SAW_KINK,
@@ -118,6 +119,7 @@ static void read_log(const char *line, void *seen) {
     ((int *)seen)[SAW_FOLDING] += strncmp(line, "folded", 6) == 0;
     ((int *)seen)[SAW_LIKE_ROWS] += strncmp(line, "like rows", 9) == 0;
     ((int *)seen)[SAW_WORKING_SET] += strncmp(line, "working set", 11) == 0;
+    ((int *)seen)[SAW_VARIABLE_BOUNDS] += strstr(line, "variable bounds") != NULL;
     ((int *)seen)[SAW_SECOND_ORIGIN] += strstr(line, "moved origin") != NULL;
     ((int *)seen)[SAW_LATER_ROUND] += strstr(line, " round=2") != NULL;
     ((int *)seen)[SAW_FINISH_IN_PLACE] += strstr(line, "on the method's own system") != NULL;

@@ -187,6 +187,59 @@ START_TEST(many_short_columns_are_assembled_in_a_square) {
 }
 END_TEST
 
+/* A chain of columns under two capacities. Each column has one to three bounds, so that some share
+ * a capacity and some do not. */
+static Model bounded_chain(int n, Random *random) {
+    Model model;
+    Triplets list = {0};
+    int rows = 0;
+    for (int j = 0; j < n; j++) {
+        triplets_add(&list, rows, j, random_uniform(random, 1, 2));
+        triplets_add(&list, rows++, (j + 1) % n, -1);
+        for (int k = 0; k <= j % 3; k++) {
+            triplets_add(&list, rows, j, random_uniform(random, 1, 2));
+            triplets_add(&list, rows++, n + random_below(random, 2), random_uniform(random, -2, 2));
+        }
+    }
+    ck_assert(model_create(&model, rows, n + 2, 0, 0) &&
+              sparse_from_triplets(&model.a, rows, n + 2, &list, NULL, &model.pool));
+    pool_free(&list.pool);
+    return model;
+}
+
+START_TEST(variable_bounds_are_eliminated_by_formula) {
+    enum { COLUMNS = 6000 };
+    Random random = {5};
+    Model model = bounded_chain(COLUMNS, &random);
+    int n = model.cols, size = n + model.rows;
+    double *d = NEW(&model.pool, double, size), *rhs = NEW(&model.pool, double, size),
+           *x = NEW(&model.pool, double, size);
+    Newton newton;
+    Team team;
+    Error error;
+    team_start(&team, (TeamOptions){_i, 1});
+    team_grow(&team, _i);
+    ck_assert(newton_analyse(&newton, &model.h, &model.a,
+                             (NewtonOptions){FORM_COLUMNS, .team = &team}, &error));
+    ck_assert(newton.schur.bounds.count == 2 * COLUMNS && newton.schur.kept_count == COLUMNS + 2);
+    for (int twice = 0; twice < 2; twice++) {
+        for (int v = 0; v < size; v++) {
+            d[v] = pow(10, random_uniform(&random, -3, 3));
+            rhs[v] = random_uniform(&random, -1, 1);
+        }
+        ck_assert(newton_factor(&newton, d, (Regularisation){0}, &error));
+    }
+    newton_solve(&newton, rhs, x);
+    sparse_add_transposed_product(&model.a, -1, x + n, rhs);
+    sparse_add_product(&model.a, -1, x, rhs + n);
+    for (int v = 0; v < size; v++)
+        ck_assert_double_eq_tol(rhs[v], v < n ? d[v] * x[v] : -d[v] * x[v], 1e-7);
+    newton_free(&newton);
+    team_free(&team);
+    model_free(&model);
+}
+END_TEST
+
 /* Transport problems that share only the supplies, which are columns of a modest length. */
 static Model linked_transports(Random *random) {
     enum { BLOCKS = 30, SIDE = 60, ROWS = 2 * SIDE * BLOCKS };
@@ -280,6 +333,20 @@ START_TEST(a_basis_is_factored_again_if_u_grows_and_not_at_all_beyond_its_cap) {
 }
 END_TEST
 
+/* From the origin the pushes have nothing to do, and all the work is in the mending. */
+START_TEST(crossover_turns_back_when_the_mending_is_past_its_cap) {
+    Model model = covering(false, &(Random){6});
+    Driver driver;
+    ck_assert(driver_create(&driver, &model, 1, NULL));
+    vector_fill(model.cols, 0, driver.x);
+    End end = vertex_within_cap(&driver.simplex, driver.x, NULL, (CrossoverCap){1e12, _i ? 1 : 0});
+    ck_assert_int_eq(end == END_OPTIMAL, _i == 0);
+    ck_assert_int_gt(driver.simplex.pivots, 0);
+    driver_free(&driver);
+    model_free(&model);
+}
+END_TEST
+
 Suite *structure_suite(void) {
     TCase *tests;
     Suite *suite = new_suite("structure", &tests);
@@ -287,9 +354,11 @@ Suite *structure_suite(void) {
     tcase_add_test(tests, a_working_set_takes_the_worst_lines_until_it_stops_settling);
     tcase_add_loop_test(tests, a_working_set_finds_the_optimum_of_the_whole, 0, 2);
     tcase_add_loop_test(tests, a_working_set_gives_way_where_there_is_no_optimum, 0, 2);
+    tcase_add_loop_test(tests, variable_bounds_are_eliminated_by_formula, 1, 3);
     tcase_add_loop_test(tests, columns_that_link_blocks_are_kept_and_come_last, 0, 2);
     tcase_add_test(tests, thinning_joins_the_neighbours_of_what_it_eliminates);
     tcase_add_test(tests, many_short_columns_are_assembled_in_a_square);
     tcase_add_test(tests, a_basis_is_factored_again_if_u_grows_and_not_at_all_beyond_its_cap);
+    tcase_add_loop_test(tests, crossover_turns_back_when_the_mending_is_past_its_cap, 0, 2);
     return suite;
 }

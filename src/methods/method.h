@@ -10,6 +10,7 @@
 #include "model/cone.h"
 #include "model/model.h"
 #include "model/solution.h"
+#include "simplex/cap.h"
 
 /* The variants and kinds of problem in which a parameter has an effect. An lcp and an ldp come as
  * models. */
@@ -115,8 +116,8 @@ struct Run {
     bool (*offer_farkas)(Run *run, const double *y);
     /* True if it accepts d as a direction of endless gain. x is a point that may be feasible. */
     bool (*offer_direction)(Run *run, const double *x, const double *d);
-    /* Or NULL. True if crossover from this rough point reaches a verdict within so much work. */
-    bool (*try_crossover)(Run *run, const double *x, const double *y, double work);
+    /* Or NULL. True if crossover from this rough point reaches a verdict within the cap. */
+    bool (*try_crossover)(Run *run, const double *x, const double *y, CrossoverCap cap);
     /* Or NULL. Takes a point that was accepted to its active set, with the method's own system,
      * whose factor is lost. It stalls if a point nearer to the optimum may do better. */
     Outcome (*try_finish)(Run *run, const double *x, const double *y, Newton *newton);

@@ -63,11 +63,18 @@ End vertex_optimise(Simplex *simplex) {
     return END_STALLED;
 }
 
-End vertex_from_point(Simplex *simplex, const double *x, const double *y) {
+End vertex_within_cap(Simplex *simplex, const double *x, const double *y, CrossoverCap cap) {
+    simplex->most_work = cap.total;
     Step step = crash_from_point(simplex, x, y) ? push_duals(simplex) : STEP_FAILED;
     if (step == STEP_TAKEN)
         step = push_values(simplex);
+    if (cap.mending > 0)
+        simplex->most_work = smaller(cap.total, 2 * simplex_work(simplex) + cap.mending);
     return step == STEP_TAKEN ? vertex_optimise(simplex) : end_of_step(step);
+}
+
+End vertex_from_point(Simplex *simplex, const double *x, const double *y) {
+    return vertex_within_cap(simplex, x, y, (CrossoverCap){simplex->most_work});
 }
 
 /* Gives each reduced cost the right sign and a small random size, which breaks the ties between

@@ -3,10 +3,13 @@
 #ifndef PERIGEE_SIMPLEX_VERTEX_H
 #define PERIGEE_SIMPLEX_VERTEX_H
 
+#include "simplex/cap.h"
 #include "simplex/phases.h"
 
 /* Crossover: a first basis, the pushes, and simplex steps to mend what rounding left. */
 End vertex_from_point(Simplex *simplex, const double *x, const double *y);
+/* Likewise, and sets simplex->most_work. */
+End vertex_within_cap(Simplex *simplex, const double *x, const double *y, CrossoverCap cap);
 /* Simplex steps from the basis of the rows' activities. */
 End vertex_from_nothing(Simplex *simplex);
 /* Simplex steps from the basis at hand, whatever its point. */

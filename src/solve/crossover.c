@@ -149,10 +149,10 @@ static End from_best_point(Solve *solve, Driver *driver) {
     const Referee *referee = solve->referee;
     const Candidate *best = referee_best(referee);
     Evidence evidence = referee_evidence(referee);
-    driver->simplex.most_work = solve->crossover_work;
     if (evidence.has_direction && evidence.has_feasible)
-        return vertex_from_point(&driver->simplex, referee_feasible_point(referee), NULL);
-    return vertex_from_point(&driver->simplex, best->x, best->y);
+        return vertex_within_cap(&driver->simplex, referee_feasible_point(referee), NULL,
+                                 solve->crossover_cap);
+    return vertex_within_cap(&driver->simplex, best->x, best->y, solve->crossover_cap);
 }
 
 Outcome cross_over(Solve *solve) {
@@ -160,9 +160,9 @@ Outcome cross_over(Solve *solve) {
     return reach_vertex(solve, from_best_point, false);
 }
 
-Outcome cross_over_within(Solve *solve, double work) {
-    solve->crossover_work = work;
+Outcome cross_over_within(Solve *solve, CrossoverCap cap) {
+    solve->crossover_cap = cap;
     Outcome outcome = cross_over(solve);
-    solve->crossover_work = 0;
+    solve->crossover_cap = (CrossoverCap){0};
     return outcome;
 }

@@ -8,8 +8,8 @@
 /* Crossover from the referee's best point. Its pivots do not count as iterations, so the iteration
  * limit does not stop it. */
 Outcome cross_over(Solve *solve);
-/* The same, but it stalls after so much counted work. */
-Outcome cross_over_within(Solve *solve, double work);
+/* The same, but it stalls at the cap. */
+Outcome cross_over_within(Solve *solve, CrossoverCap cap);
 
 /* Takes a simplex to a basis that is optimal within its tolerance, or to a ray. */
 typedef End Route(Solve *solve, Driver *driver);

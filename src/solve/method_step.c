@@ -89,12 +89,12 @@ static bool offer_direction(Run *run, const double *x, const double *d) {
 }
 
 /* If crossover runs out of memory the method goes on, since it has all the memory that it needs. */
-static bool try_crossover(Run *run, const double *x, const double *y, double work) {
+static bool try_crossover(Run *run, const double *x, const double *y, CrossoverCap cap) {
     MethodStep *self = run->dispatcher;
     Solve *solve = self->attempt.solve;
     if (offer(run, x, y))
         return true;
-    Outcome outcome = cross_over_within(solve, work);
+    Outcome outcome = cross_over_within(solve, cap);
     solve->budget->phase = method_title(self->attempt.method);
     return outcome == OUTCOME_ACCEPTED;
 }

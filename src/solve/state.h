@@ -29,8 +29,8 @@ typedef struct {
     bool wants_vertex; /* the same, for an LP */
 
     Strategy strategy;
-    double aim;            /* the score at which the method may stop: 1, or less for more digits */
-    double crossover_work; /* the most that crossover may take; 0 for no limit */
+    double aim; /* the score at which the method may stop: 1, or less for more digits */
+    CrossoverCap crossover_cap;
 
     /* What the last run of the method has shown, besides what the referee keeps. */
     Refusal refusal;

@@ -26,6 +26,8 @@
 #define WELL_FILLED 0.1
 #define LARGE_FORM 1.5
 #define MANY_ENTRIES 2e5
+/* Variable bounds that are a smaller share of the rows are not worth their own loops. */
+#define LEAST_BOUNDS 0.1
 /* A thread pays for itself if it gets WORK_A_THREAD of an iteration's work. Each node adds
  * NODE_COST to that work. */
 #define WORK_A_THREAD 2e7
@@ -89,6 +91,29 @@ static bool is_coupled(const Sparse *h, int j) {
     return sparse_length(h, j) > 1 || (sparse_length(h, j) == 1 && h->index[h->start[j]] != j);
 }
 
+/* Whether a row joins a sparse column that is eliminated to a dense one. */
+static bool is_variable_bound(Blocks blocks, int i, int longest) {
+    Packed row = sparse_column(blocks.a_rows, i);
+    if (row.count != 2)
+        return false;
+    int sparse = sparse_length(blocks.a, row.index[0]) > longest;
+    return sparse_length(blocks.a, row.index[sparse]) <= longest &&
+           sparse_length(blocks.a, row.index[!sparse]) > longest && row.value[sparse] != 0 &&
+           !is_coupled(blocks.h, row.index[sparse]);
+}
+
+static void leave_out_variable_bounds(Selection *selection, Blocks blocks, int longest) {
+    int n = blocks.a->cols, bounds = 0, count = 0;
+    for (int i = 0; i < blocks.a->rows; i++)
+        bounds += is_variable_bound(blocks, i, longest);
+    if (bounds < LEAST_BOUNDS * blocks.a->rows)
+        return;
+    for (int k = 0; k < selection->count; k++)
+        if (selection->kept[k] < n || !is_variable_bound(blocks, selection->kept[k] - n, longest))
+            selection->kept[count++] = selection->kept[k];
+    selection->count = count;
+}
+
 static void select_nodes(Selection *selection, Blocks blocks, Form form, Density density) {
     int n = blocks.a->cols, nodes = n + blocks.a->rows;
     const Sparse *side = form == FORM_ROWS ? blocks.a_rows : blocks.a;
@@ -110,6 +135,8 @@ static void select_nodes(Selection *selection, Blocks blocks, Form form, Density
         else
             selection->pairs += 0.5 * sparse_length(side, j) * (sparse_length(side, j) + 1.0);
     }
+    if (form == FORM_COLUMNS)
+        leave_out_variable_bounds(selection, blocks, longest);
 }
 
 static bool create(Search *search, Candidate *candidate, const Selection *selection) {
@@ -201,7 +228,8 @@ static bool may_rows_win(const Search *search) {
 static bool consider_other_forms(Search *search) {
     const Schur *first = &search->first.schur;
     Form form = is_tall(search) ? FORM_ROWS : FORM_COLUMNS;
-    if (first->eliminated_count == 0)
+    /* Without its variable bounds, a form is already where the whole system would best begin. */
+    if (first->eliminated_count == 0 || first->bounds.count > 0)
         return true;
     if (may_rows_win(search) && !consider(search, &search->other, ORDER_MINIMUM_DEGREE))
         return false;
@@ -277,7 +305,8 @@ static bool find_best(Search *search, Form form) {
 
 static int useful_threads(const Candidate *candidate) {
     const Schur *schur = &candidate->schur;
-    double work = cost(candidate) + NODE_COST * (schur->kept_count + schur->eliminated_count);
+    double work = cost(candidate) +
+                  NODE_COST * (schur->kept_count + schur->eliminated_count + schur->bounds.count);
     return work < 2 * WORK_A_THREAD
                ? 1
                : blas_most_callers((int)smaller(work / WORK_A_THREAD, MAX_THREADS));

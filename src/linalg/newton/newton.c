@@ -225,6 +225,8 @@ static const char *form_name(const Newton *newton) {
     const Schur *schur = &newton->schur;
     if (schur->eliminated_count == 0)
         return "the whole system";
+    if (schur->bounds.count > 0)
+        return "A Q A' beside dense columns, without their variable bounds";
     if (schur->eliminated[0] < newton->n)
         return newton->sign != 0 ? "A Q A'" : "A Q A' beside dense or coupled columns";
     return newton->sign != 0 ? "H + A'DA" : "H + A'DA beside dense rows";

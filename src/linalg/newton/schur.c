@@ -1,34 +1,51 @@
 #include "linalg/newton/schur.h"
 
+#include "base/compiler.h"
 #include "base/machine.h"
-#include "linalg/vector.h"
 
 /* Loops over short columns spend their time on mispredicted branches. One loop over a list of all
  * the terms is faster, while the list is small enough to stay in cache. */
 enum { MOST_LISTED_PRODUCTS = 400000, MOST_LISTED_ENTRIES = 100000, SHORT_COLUMN = 30 };
 
-enum {
-    LEAST_RUN = 8,         /* consecutive rows from which a dense vector loop is used */
-    WATCHED_COLUMNS = 256, /* columns between calls of team_must_stop */
-    LEAST_STRETCH = 2048   /* nodes that are worth a thread */
-};
+enum { WATCHED_COLUMNS = 256 }; /* columns between calls of team_must_stop */
 
 /* Many short columns of B over a dense S are best read once and in order, while S is summed in a
  * square array. That pays from this share of nonzeros, while the array stays in the last cache. */
 #define SQUARE_SHARE 0.25
 enum { LARGEST_SQUARE = 2500 };
 
+/* While K is split, place[node] is the node's number among the kept nodes, or the complement of its
+ * number among the eliminated ones, which the variable bounds follow. */
+typedef struct {
+    int *place;
+    int *column_of;    /* the eliminated node of each variable bound */
+    Offset *last_join; /* for each eliminated node, its latest place in B' that a bound has made */
+} Splitting;
+
+/* The bounds that join the same two columns share one entry of B, whose value is set at each
+ * assembly. */
+static void join_by_bound(Schur *schur, Splitting *it, int k, int number, double value) {
+    VariableBound *bound = &schur->bounds.bound[number];
+    int e = it->column_of[number];
+    if (it->last_join[e] < schur->b_rows.start[k]) {
+        it->last_join[e] = schur->b_rows.start[k + 1];
+        sparse_append(&schur->b_rows, k, e, 0);
+    }
+    *bound = (VariableBound){bound->node, k, it->last_join[e], bound->entry, value / bound->entry};
+    sparse_append(&schur->bounds.of_kept, k, number, value);
+}
+
 /* Sorts entries of K in the column of kept node k into `direct` and B'. They are column j of
- * `part`, whose rows are nodes from `offset` on. place[node] is its number among the kept nodes, or
- * the complement of its number among the eliminated. */
-static void distribute(Schur *schur, int k, const Sparse *part, int j, int offset,
-                       const int *place) {
+ * `part`, whose rows are nodes from `offset` on. */
+static void distribute(Schur *schur, Splitting *it, int k, const Sparse *part, int j, int offset) {
     for (Offset p = part->start[j]; p < part->start[j + 1]; p++) {
-        int other = place[offset + part->index[p]];
-        if (other < 0)
-            sparse_append(&schur->b_rows, k, ~other, part->value[p]);
-        else if (other > k)
+        int other = it->place[offset + part->index[p]];
+        if (other > k)
             sparse_append(&schur->direct, k, other, part->value[p]);
+        else if (~other >= schur->eliminated_count)
+            join_by_bound(schur, it, k, ~other - schur->eliminated_count, part->value[p]);
+        else if (other < 0)
+            sparse_append(&schur->b_rows, k, ~other, part->value[p]);
     }
 }
 
@@ -42,43 +59,89 @@ static bool rank_entries(Schur *schur) {
     return !schur->pool.failed;
 }
 
-/* Makes `direct`, B and B' for the present order of the kept nodes. */
-static bool split_blocks(Schur *schur, Blocks blocks) {
-    Pool *pool = &schur->pool;
-    int n = blocks.a->cols, nodes = n + blocks.a->rows, kept = schur->kept_count;
-    int *place = NEW_UNSET(pool, int, nodes);
-    if (!place)
-        return false;
-    for (int node = 0; node < nodes; node++)
-        place[node] = -1;
-    for (int k = 0; k < kept; k++)
-        place[schur->kept[k]] = k;
-    size_t in_b = 0;
-    for (int node = 0, e = 0; node < nodes; node++) {
+/* Numbers the nodes that are not kept, and returns how many entries they have in K. If any is a
+ * column, the rows among them are left for list_bounds. */
+static size_t list_eliminated(Schur *schur, Blocks blocks, int *place) {
+    int n = blocks.a->cols, nodes = n + blocks.a->rows, count = 0;
+    size_t entries = 0;
+    for (int node = 0; node < nodes && !(node == n && count > 0); node++) {
         if (place[node] >= 0)
             continue;
-        in_b += (size_t)(node < n ? sparse_length(blocks.a, node)
-                                  : sparse_length(blocks.a_rows, node - n));
-        schur->eliminated[e] = node;
-        place[node] = ~e++;
+        entries += (size_t)(node < n ? sparse_length(blocks.a, node)
+                                     : sparse_length(blocks.a_rows, node - n));
+        schur->eliminated[count] = node;
+        place[node] = ~count++;
     }
+    schur->eliminated_count = count;
+    schur->bounds.count = nodes - schur->kept_count - count;
+    return entries;
+}
+
+static bool list_bounds(Schur *schur, const Sparse *a, Splitting *it, Pool *scratch) {
+    VariableBounds *bounds = &schur->bounds;
+    int count = bounds->count, eliminated = schur->eliminated_count;
+    bounds->start = NEW(&schur->pool, int, eliminated + 1);
+    bounds->bound = NEW_UNSET(&schur->pool, VariableBound, count);
+    bounds->inverse = NEW_UNSET(&schur->pool, double, count);
+    bounds->work = NEW_UNSET(&schur->pool, double, count);
+    it->column_of = NEW_UNSET(scratch, int, count);
+    it->last_join = NEW_UNSET(scratch, Offset, eliminated);
+    if (!sparse_create(&bounds->of_kept, count, schur->kept_count, (size_t)count, &schur->pool) ||
+        scratch->failed)
+        return false;
+    for (int e = 0, next = 0; e < eliminated; e++) {
+        Packed column = sparse_column(a, schur->eliminated[e]);
+        for (int p = 0; p < column.count; p++) {
+            int node = a->cols + column.index[p];
+            if (it->place[node] >= 0)
+                continue;
+            it->place[node] = ~(eliminated + next);
+            it->column_of[next] = e;
+            bounds->bound[next++] = (VariableBound){node, .entry = column.value[p]};
+        }
+        bounds->start[e + 1] = next;
+        it->last_join[e] = -1;
+    }
+    return true;
+}
+
+static bool fill_blocks(Schur *schur, Blocks blocks, Splitting *it, Pool *scratch) {
+    Pool *pool = &schur->pool;
+    int n = blocks.a->cols, kept = schur->kept_count;
+    for (int node = 0; node < n + blocks.a->rows; node++)
+        it->place[node] = -1;
+    for (int k = 0; k < kept; k++)
+        it->place[schur->kept[k]] = k;
+    size_t in_b = list_eliminated(schur, blocks, it->place);
     size_t in_direct = (size_t)sparse_count(blocks.a) - in_b + (size_t)sparse_count(blocks.h) / 2;
-    if (!sparse_create(&schur->b_rows, schur->eliminated_count, kept, in_b, pool) ||
+    bool has_bounds = schur->bounds.count > 0;
+    if ((has_bounds && !list_bounds(schur, blocks.a, it, scratch)) ||
+        !sparse_create(&schur->b_rows, schur->eliminated_count, kept, in_b, pool) ||
         !sparse_create(&schur->direct, kept, kept, in_direct, pool))
         return false;
     for (int k = 0; k < kept; k++) {
         int node = schur->kept[k];
         sparse_open_column(&schur->b_rows, k);
         sparse_open_column(&schur->direct, k);
+        if (has_bounds)
+            sparse_open_column(&schur->bounds.of_kept, k);
         if (node < n) {
-            distribute(schur, k, blocks.h, node, 0, place);
-            distribute(schur, k, blocks.a, node, n, place);
+            distribute(schur, it, k, blocks.h, node, 0);
+            distribute(schur, it, k, blocks.a, node, n);
         } else {
-            distribute(schur, k, blocks.a_rows, node - n, 0, place);
+            distribute(schur, it, k, blocks.a_rows, node - n, 0);
         }
     }
-    pool_release(pool, place);
-    return sparse_transpose(&schur->b, &schur->b_rows, pool) && rank_entries(schur);
+    return true;
+}
+
+/* Makes `direct`, B, B' and the variable bounds for the present order of the kept nodes. */
+static bool split_blocks(Schur *schur, Blocks blocks) {
+    Pool scratch = {0};
+    Splitting splitting = {NEW_UNSET(&scratch, int, blocks.a->cols + blocks.a->rows)};
+    bool done = splitting.place && fill_blocks(schur, blocks, &splitting, &scratch);
+    pool_free(&scratch);
+    return done && sparse_transpose(&schur->b, &schur->b_rows, &schur->pool) && rank_entries(schur);
 }
 
 /* Lists the rows of column k of S and returns their count. */
@@ -130,10 +193,9 @@ static bool find_pattern(Schur *schur, Error *error) {
 bool schur_create(Schur *schur, Blocks blocks, const int *kept, int kept_count, Team *team,
                   Error *error) {
     Pool *pool = &schur->pool;
-    int eliminated = blocks.a->cols + blocks.a->rows - kept_count;
-    *schur = (Schur){.team = team, .kept_count = kept_count, .eliminated_count = eliminated};
+    *schur = (Schur){.team = team, .kept_count = kept_count};
     schur->kept = COPY(pool, kept, kept_count);
-    schur->eliminated = NEW_UNSET(pool, int, eliminated);
+    schur->eliminated = NEW_UNSET(pool, int, blocks.a->cols + blocks.a->rows - kept_count);
     if (pool->failed || !split_blocks(schur, blocks))
         return out_of_memory(error);
     return find_pattern(schur, error);
@@ -219,8 +281,11 @@ bool schur_reorder(Schur *schur, Blocks blocks, const int *order, Error *error) 
     sparse_release(&schur->b, pool);
     pool_release(pool, schur->rank);
     sparse_release(&schur->b_rows, pool);
-    void *of_earlier_order[] = {schur->sum,      schur->inverse,       schur->work,  schur->product,
-                                schur->b_column, schur->b_rows_column, schur->square};
+    sparse_release(&schur->bounds.of_kept, pool);
+    void *of_earlier_order[] = {schur->bounds.start,  schur->bounds.bound, schur->bounds.inverse,
+                                schur->bounds.work,   schur->sum,          schur->inverse,
+                                schur->work,          schur->product,      schur->b_column,
+                                schur->b_rows_column, schur->square};
     for (int k = 0; k < COUNT_OF(of_earlier_order); k++)
         pool_release(pool, of_earlier_order[k]);
     schur->product = NULL;
@@ -232,184 +297,17 @@ bool schur_reorder(Schur *schur, Blocks blocks, const int *order, Error *error) 
     schur->sum = NEW(pool, double, (Offset)schur->kept_count *team_size(schur->team));
     schur->inverse = NEW_UNSET(pool, double, schur->eliminated_count + 1);
     schur->work = NEW_UNSET(pool, double, schur->eliminated_count);
-    bool is_alone = team_size(schur->team) == 1;
-    if (!pool->failed && is_alone)
+    bool may_list = team_size(schur->team) == 1 && schur->bounds.count == 0;
+    if (!pool->failed && may_list)
         list_products(schur);
     if (!schur->product && suits_square(schur))
         schur->square = NEW(pool, double, schur->kept_count * schur->kept_count);
-    if (is_alone && sparse_count(&schur->b) <= MOST_LISTED_ENTRIES &&
+    if (may_list && sparse_count(&schur->b) <= MOST_LISTED_ENTRIES &&
         sparse_count(&schur->b) < (Offset)SHORT_COLUMN * schur->kept_count) {
         schur->b_column = list_columns(&schur->b, pool);
         schur->b_rows_column = list_columns(&schur->b_rows, pool);
     }
     return !pool->failed || out_of_memory(error);
-}
-
-static void assemble_from_list(Schur *schur, const double *diagonal) {
-    double *restrict value = schur->s.value;
-    vector_fill((int)sparse_count(&schur->s), 0, value);
-    for (int k = 0; k < schur->kept_count; k++)
-        value[schur->s.start[k]] = diagonal[schur->kept[k]];
-    for (const Product *p = schur->product, *end = p + schur->products; p < end; p++)
-        value[p->place] -= p->value * schur->inverse[p->eliminated];
-}
-
-/* What the threads share in one of the loops below. */
-typedef struct {
-    Schur *schur;
-    const double *given;   /* the diagonal of K, or a right-hand side */
-    const double *reduced; /* the solution for S */
-    double *result;
-} Pass;
-
-static void invert_diagonal(void *context, int begin, int end, int worker) {
-    (void)worker;
-    const Pass *pass = context;
-    for (int e = begin; e < end; e++)
-        pass->schur->inverse[e] = 1 / pass->given[pass->schur->eliminated[e]];
-}
-
-/* sum -= factor times entries begin to end - 1 of B, which are in one column. */
-static ALWAYS_INLINE void subtract_tail(const Sparse *b, Offset begin, Offset end, double factor,
-                                        double *restrict sum) {
-    int count = (int)(end - begin);
-    if (count >= LEAST_RUN && b->index[end - 1] - b->index[begin] == count - 1) {
-        vector_add(count, -factor, b->value + begin, sum + b->index[begin]);
-        return;
-    }
-    for (Offset q = begin; q < end; q++)
-        sum[b->index[q]] -= factor * b->value[q];
-}
-
-static void assemble_columns(void *context, int begin, int end, int worker) {
-    const Pass *pass = context;
-    Schur *schur = pass->schur;
-    const Sparse *b = &schur->b, *b_rows = &schur->b_rows;
-    Sparse *s = &schur->s;
-    double *restrict sum = schur->sum + (Offset)worker * schur->kept_count;
-    for (int k = begin; k < end; k++) {
-        if (k % WATCHED_COLUMNS == 0 && sparse_length(s, k) > WATCHED_COLUMNS &&
-            team_must_stop(schur->team, worker))
-            return;
-        double own = pass->given[schur->kept[k]];
-        sparse_add_column(&schur->direct, k, 1, sum);
-        for (Offset p = b_rows->start[k]; p < b_rows->start[k + 1]; p++) {
-            int e = b_rows->index[p];
-            double factor = b_rows->value[p] * schur->inverse[e];
-            own -= factor * b_rows->value[p];
-            subtract_tail(b, b->start[e] + schur->rank[p] + 1, b->start[e + 1], factor, sum);
-        }
-        sum[k] = own;
-        for (Offset p = s->start[k]; p < s->start[k + 1]; p++) {
-            s->value[p] = sum[s->index[p]];
-            sum[s->index[p]] = 0;
-        }
-    }
-}
-
-/* Each task has an equal range of the columns of S, by their area. */
-static void assemble_in_square(void *context, int task, int worker) {
-    (void)worker;
-    const Pass *pass = context;
-    Schur *schur = pass->schur;
-    const Sparse *b = &schur->b;
-    Sparse *s = &schur->s;
-    int order = s->cols;
-    double tasks = team_size(schur->team);
-    int begin = order - (int)(order * sqrt(1 - task / tasks)),
-        end = order - (int)(order * sqrt(1 - (task + 1) / tasks));
-    for (int e = 0; e < b->cols; e++)
-        for (Offset p = b->start[e], last = b->start[e + 1]; p < last && b->index[p] < end; p++) {
-            if (b->index[p] < begin)
-                continue;
-            double *restrict sum = schur->square + b->index[p] * order,
-                             factor = b->value[p] * schur->inverse[e];
-            for (Offset q = p; q < last; q++)
-                sum[b->index[q]] -= factor * b->value[q];
-        }
-    for (int k = begin; k < end; k++) {
-        double *sum = schur->square + k * order;
-        sum[k] += pass->given[schur->kept[k]];
-        sparse_add_column(&schur->direct, k, 1, sum);
-        for (Offset p = s->start[k]; p < s->start[k + 1]; p++) {
-            s->value[p] = sum[s->index[p]];
-            sum[s->index[p]] = 0;
-        }
-    }
-}
-
-void schur_assemble(Schur *schur, const double *diagonal) {
-    Pass pass = {schur, diagonal};
-    team_share(schur->team, schur->eliminated_count, LEAST_STRETCH, invert_diagonal, &pass);
-    if (schur->product)
-        assemble_from_list(schur, diagonal);
-    else if (schur->square)
-        team_run(schur->team, team_size(schur->team), assemble_in_square, &pass);
-    else
-        team_share(schur->team, schur->kept_count, 1, assemble_columns, &pass);
-}
-
-/* y -= A x, where entry p of A is in column[p] */
-static void subtract_listed(const Sparse *a, const int *column, const double *restrict x,
-                            double *restrict y) {
-    for (Offset p = 0, end = sparse_count(a); p < end; p++)
-        y[a->index[p]] -= a->value[p] * x[column[p]];
-}
-
-static void divide_eliminated(void *context, int begin, int end, int worker) {
-    (void)worker;
-    const Pass *pass = context;
-    const Schur *schur = pass->schur;
-    for (int e = begin; e < end; e++)
-        schur->work[e] = pass->given[schur->eliminated[e]] * schur->inverse[e];
-}
-
-static void reduce_kept(void *context, int begin, int end, int worker) {
-    (void)worker;
-    const Pass *pass = context;
-    const Schur *schur = pass->schur;
-    for (int k = begin; k < end; k++)
-        pass->result[k] = pass->given[schur->kept[k]];
-    if (schur->b_column)
-        subtract_listed(&schur->b, schur->b_column, schur->work, pass->result);
-    else if (schur->eliminated_count > 0)
-        for (int k = begin; k < end; k++)
-            pass->result[k] -= sparse_dot(&schur->b_rows, k, schur->work);
-}
-
-void schur_reduce(Schur *schur, const double *rhs, double *reduced) {
-    Pass pass = {schur, rhs, .result = reduced};
-    team_share(schur->team, schur->eliminated_count, LEAST_STRETCH, divide_eliminated, &pass);
-    team_share(schur->team, schur->kept_count, LEAST_STRETCH, reduce_kept, &pass);
-}
-
-static void expand_kept(void *context, int begin, int end, int worker) {
-    (void)worker;
-    const Pass *pass = context;
-    for (int k = begin; k < end; k++)
-        pass->result[pass->schur->kept[k]] = pass->reduced[k];
-}
-
-static void expand_eliminated(void *context, int begin, int end, int worker) {
-    (void)worker;
-    const Pass *pass = context;
-    const Schur *schur = pass->schur;
-    if (schur->b_rows_column) {
-        vector_fill(end, 0, schur->work);
-        subtract_listed(&schur->b_rows, schur->b_rows_column, pass->reduced, schur->work);
-    }
-    for (int e = begin; e < end; e++) {
-        int node = schur->eliminated[e];
-        double change =
-            schur->b_rows_column ? schur->work[e] : -sparse_dot(&schur->b, e, pass->reduced);
-        pass->result[node] = (pass->given[node] + change) * schur->inverse[e];
-    }
-}
-
-void schur_expand(Schur *schur, const double *rhs, const double *reduced, double *solution) {
-    Pass pass = {schur, rhs, reduced, solution};
-    team_share(schur->team, schur->kept_count, LEAST_STRETCH, expand_kept, &pass);
-    team_share(schur->team, schur->eliminated_count, LEAST_STRETCH, expand_eliminated, &pass);
 }
 
 void schur_free(Schur *schur) {

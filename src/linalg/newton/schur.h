@@ -3,7 +3,10 @@
  *
  *     S = K(kept, kept) - B diag(K(E, E))^-1 B',   where B = K(kept, E).
  *
- * Eliminating all columns gives -(D2 + A Q A'), all rows H + D1 + A' D2^-1 A, and none K itself. */
+ * Eliminating all columns gives -(D2 + A Q A'), all rows H + D1 + A' D2^-1 A, and none K itself.
+ *
+ * Where columns are eliminated, so may be their variable bounds; see variable_bounds.h. schur.c
+ * finds the pattern of S, and schur_values.c does the arithmetic. */
 #ifndef PERIGEE_LINALG_NEWTON_SCHUR_H
 #define PERIGEE_LINALG_NEWTON_SCHUR_H
 
@@ -22,6 +25,20 @@ typedef struct {
     double value;
 } Product;
 
+/* A row with two entries, entry * (x + ratio * c), where column x is eliminated and c is kept. */
+typedef struct {
+    int node, kept; /* the row's node, and the number of c among the kept */
+    Offset place;   /* in B', of the entry that joins x and c */
+    double entry, ratio;
+} VariableBound;
+
+typedef struct {
+    int count, *start; /* those of eliminated node e are from start[e] up to start[e + 1] */
+    VariableBound *bound;
+    Sparse of_kept;         /* column k has kept node k's entry in each bound */
+    double *inverse, *work; /* 1 / the diagonal of K at each; scratch */
+} VariableBounds;
+
 typedef struct {
     Pool pool;
     Team *team;
@@ -37,9 +54,11 @@ typedef struct {
     int products;
     double *square;                /* scratch in which a dense S is summed, or NULL */
     int *b_column, *b_rows_column; /* the column of each entry, or NULL likewise */
+    VariableBounds bounds;         /* these are neither kept nor counted as eliminated */
 } Schur;
 
-/* Finds the pattern of S for these kept nodes; all others are eliminated. */
+/* Finds the pattern of S for these kept nodes; all others are eliminated. If those
+ * include both rows and columns, each of the rows must be a variable bound. */
 bool schur_create(Schur *schur, Blocks blocks, const int *kept, int kept_count, Team *team,
                   Error *error);
 /* Renumbers S so that its k-th node is the former order[k], and readies it for values. The team
@@ -49,7 +68,7 @@ bool schur_reorder(Schur *schur, Blocks blocks, const int *order, Error *error);
 void schur_assemble(Schur *schur, const double *diagonal);
 /* The right-hand side for S, from one for K. */
 void schur_reduce(Schur *schur, const double *rhs, double *reduced);
-/* The solution for K, from that for S. */
+/* The solution for K, from that for S, after schur_reduce with the same `rhs`. */
 void schur_expand(Schur *schur, const double *rhs, const double *reduced, double *solution);
 void schur_free(Schur *schur);
 

@@ -136,7 +136,7 @@ static bool cross_over(Halpern *self) {
         return false;
     self->next_crossover = 2 * self->iterations;
     return run->try_crossover(run, stepper->image, stepper->image + stepper->n,
-                              (double)self->iterations * work_of_iteration(self));
+                              (CrossoverCap){(double)self->iterations * work_of_iteration(self)});
 }
 
 /* Without a fixed point T(w) - w tends to a vector that is not 0. Its y is then a Farkas vector, or

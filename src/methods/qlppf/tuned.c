@@ -24,6 +24,9 @@ enum { MOST_FINISHES = 5 };
 /* That crossover may take so many times the work of the iterations so far. On a year of an energy
  * system, one that goes well takes as long as they did. */
 #define CROSSOVER_SHARE 2
+/* Its mending may take this share of that work. A unit of the simplex method's takes about three
+ * times as long, so that is the time of the ten or so iterations that the path still needs. */
+#define MENDING_SHARE 0.1
 
 typedef struct {
     Path path;
@@ -111,8 +114,9 @@ static bool is_for_crossover(const PathFollower *self, Pair steps) {
 /* If that takes long, the point was too rough, and the path is the better way on. */
 static bool try_crossover(PathFollower *self) {
     self->has_crossed_over = true;
-    return self->run->try_crossover(self->run, self->path.v, self->path.y,
-                                    CROSSOVER_SHARE * self->work);
+    return self->run->try_crossover(
+        self->run, self->path.v, self->path.y,
+        (CrossoverCap){CROSSOVER_SHARE * self->work, MENDING_SHARE * self->work});
 }
 
 /* In an infeasible model the duals diverge along a Farkas vector. Their objective then outgrows all
