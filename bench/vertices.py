@@ -21,7 +21,7 @@ from modern import SHIFT, problem_class
 CHANGED_SHARE = 0.01
 LARGEST_CHANGE = 0.1
 SLOW_SECONDS = 1.0
-CLEARLY_BEHIND = 2.0
+CLEARLY_BEHIND = 1.25
 
 
 def compare_large_processes(folder: Path, scratch: Path) -> None:

@@ -42,7 +42,7 @@ static void distribute(Schur *schur, Splitting *it, int k, const Sparse *part, i
         int other = it->place[offset + part->index[p]];
         if (other > k)
             sparse_append(&schur->direct, k, other, part->value[p]);
-        else if (~other >= schur->eliminated_count)
+        else if (it->column_of && ~other >= schur->eliminated_count)
             join_by_bound(schur, it, k, ~other - schur->eliminated_count, part->value[p]);
         else if (other < 0)
             sparse_append(&schur->b_rows, k, ~other, part->value[p]);
