@@ -14,16 +14,18 @@
  * that qlppf still has. */
 #define MOST_ITERATIONS 4
 /* When the simplex method wins, it seldom needs more work than this per entry, row and column. A
- * dear factor would use the core well, so for each of qlppf's cores the simplex method gets at most
- * that much, or the work of one iteration if that is more. */
+ * dear factor would use the core well, so for each of qlppf's cores the simplex method is meant to
+ * take at most that much, or the work of one iteration if that is more. */
 #define USUAL_WORK 1000
+/* With neither a factor nor a thread it gets this share of that, since all else waits meanwhile. */
+#define SHARE_IN_TURN 0.5
 
 /* Without a thread, the simplex method gets a turn if an iteration of qlppf takes DEAR_ITERATION
  * for each entry, row and column. Its outlook may then be TURN_ITERATIONS of those. */
 #define DEAR_ITERATION 150
 #define TURN_ITERATIONS 3
-/* On a thread, its outlook may also be so many times the most work that it gets. */
-#define BOLDEST_OUTLOOK 1.5
+/* On a thread, its outlook and its work may be so many times what it is meant to take. */
+#define OVERRUN 1.5
 /* The outlook is taken after this work for each entry, row and column, and at each doubling. */
 #define FIRST_LOOK 40
 /* The outlook is the work that is expected still, and this share of the work so far. So the longer
@@ -142,7 +144,8 @@ static void take_turn(Race *race) {
 void race_without_rival(Race *race) {
     if (!race->is_on || race->allowed > 0)
         return;
-    race->most_work = race->allowed = USUAL_WORK * size_of(race->model);
+    double share = race->has_thread ? 1 : SHARE_IN_TURN;
+    race->most_work = race->allowed = share * USUAL_WORK * size_of(race->model);
     if (!race->has_thread)
         take_turn(race);
 }
@@ -161,9 +164,10 @@ void race_count(Race *race, double work) {
     if (race->allowed == 0) {
         race->allowed = PACE * SET_UP_ITERATIONS * work;
         int cores = team_limit(race->team) - 1;
-        race->most_work = smaller(race->allowed + PACE * MOST_ITERATIONS * cores * work,
-                                  cores * larger(USUAL_WORK * size_of(race->model), work));
-        race->most_outlook = larger(BOLDEST_OUTLOOK * race->most_work, TURN_ITERATIONS * work);
+        double in_time = race->allowed + PACE * MOST_ITERATIONS * cores * work,
+               meant = smaller(in_time, cores * larger(USUAL_WORK * size_of(race->model), work));
+        race->most_work = smaller(in_time, OVERRUN * meant);
+        race->most_outlook = larger(OVERRUN * meant, TURN_ITERATIONS * work);
     }
     race->allowed = smaller(race->allowed + PACE * work, race->most_work);
 }

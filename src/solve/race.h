@@ -36,7 +36,7 @@ typedef struct {
 void race_start(Race *race, const Model *model, Team *team);
 /* Counts an iteration of qlppf. */
 void race_count(Race *race, double work);
-/* qlppf has no factor, so the simplex method gets all the work that it usually needs to win. */
+/* qlppf has no factor, so the simplex method gets the work that it usually needs to win. */
 void race_without_rival(Race *race);
 /* Whether the simplex method has reached a vertex or a ray within the work allowed so far. Unless
  * this `waits` for it to have used that work, a false answer depends on the clock. */
