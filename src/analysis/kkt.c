@@ -128,7 +128,7 @@ End kkt_settle(Kkt *self, double most, double *length) {
     for (long steps = 0; steps < most_steps(simplex); steps++) {
         Meeting first = first_meeting(self, most, steps > IDLE_STEPS ? &simplex->random : NULL);
         int k = first.variable;
-        if (k < 0 || first.room > tolerance_of(self, k)) {
+        if (k < 0 || first.room > larger(self->least_room, tolerance_of(self, k))) {
             *length = k < 0 ? most : first.room / first.speed;
             return END_OPTIMAL;
         }

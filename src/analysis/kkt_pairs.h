@@ -31,6 +31,7 @@ typedef struct {
     const Drift **drift_of; /* for each pair, or NULL */
     double *rate;           /* of each variable of the simplex */
     double largest_rate;    /* NaN while the rates are not those of the basis */
+    double least_room;      /* kkt_settle steps past a corner that is nearer than this; may be 0 */
     int *candidate;         /* scratch for the ratio test */
     Shortlist moving;       /* those that have a rate, or whose bounds have */
     /* Whether kkt_settle has moved x, or the duals, while the data stood still. */

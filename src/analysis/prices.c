@@ -86,6 +86,8 @@ static End price_rows(Kkt *kkt, const Budget *budget, Solution *solution) {
     Referee *referee = referee_create(model, tolerance);
     Prices prices = {0, NEW_UNSET(&solution->pool, Price, model->rows)};
     End end = referee && prices.of ? END_OPTIMAL : END_FAILED;
+    /* A stretch within the simplex tolerance may be only rounding, and its slope would mislead. */
+    kkt->least_room = kkt->driver.simplex.tolerance;
     for (int i = 0; i < model->rows && end == END_OPTIMAL; i++) {
         if (!is_listed(budget->options->prices, names_get(&model->row_names, i)))
             continue;
