@@ -50,7 +50,7 @@ def test_the_library_needs_no_expat():
 
 def test_a_child_can_solve_after_a_solve_was_stopped_inside_metis():
     script = """
-        import os, re, signal
+        import ctypes, os, signal
         import numpy as np, scipy.sparse as sp, perigee
 
         side = 30
@@ -64,9 +64,14 @@ def test_a_child_can_solve_after_a_solve_was_stopped_inside_metis():
             costs = np.linspace(1, 2, grid.shape[1])  # unequal, or the grid would be folded
             perigee.Solver(costs, grid, flow, flow, iteration_limit=1, threads=1).solve()
 
+        # A dissection sets our random state aside, and glibc then notes its place in word 0.
+        libc, state = ctypes.CDLL(None), (ctypes.c_int32 * 32)()
+        libc.initstate(1, state, 128)
+        libc.random()
+        before = state[0]
+
         def stop_in_metis(*_):
-            caught = re.search(r"SigCgt:\\s*(\\w+)", open("/proc/self/status").read())[1]
-            if int(caught, 16) >> (signal.SIGABRT - 1) & 1:  # METIS traps it while it runs
+            if state[0] != before:
                 signal.setitimer(signal.ITIMER_REAL, 0)
                 raise KeyboardInterrupt
 
