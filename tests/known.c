@@ -261,6 +261,18 @@ void move_origin(Known *known, Random *random) {
     }
 }
 
+/* Gives `all` these matrices, and moves its model and optimum into `known`. */
+static void replace_model(Known *known, Known *all, Triplets *rows, Triplets *h) {
+    Model *model = &all->model;
+    set_matrix(&model->a, model->rows, rows, model);
+    set_matrix(&model->h, model->cols, h, model);
+    model->sense = known->model.sense;
+    model_free(&known->model);
+    known->model = *model;
+    known->x = all->x;
+    known->unit = all->unit;
+}
+
 void add_symmetry(Known *known, Random *random) {
     const Model *one = &known->model;
     int n = one->cols, m = one->rows, tied = random_below(random, n);
@@ -281,13 +293,7 @@ void add_symmetry(Known *known, Random *random) {
         triplets_add(&rows, copies * m + k, (k + 1) % copies * n + tied, -b);
         triplets_add(&rows, copies * m + k, (k + 2) % copies * n + tied, a + b);
     }
-    set_matrix(&model->a, model->rows, &rows, model);
-    set_matrix(&model->h, model->cols, &h, model);
-    model->sense = one->sense;
-    model_free(&known->model);
-    known->model = all.model;
-    known->x = all.x;
-    known->unit = all.unit;
+    replace_model(known, &all, &rows, &h);
 }
 
 void add_slack_rows(Known *known, int entries, bool are_alike, Random *random) {
@@ -341,13 +347,7 @@ void add_capacities(Known *known, Random *random) {
         model_set_bounds(model, n + 2 + i, -INFINITY,
                          ceil(entry * known->x[j]) + random_below(random, 4));
     }
-    set_matrix(&model->a, model->rows, &rows, model);
-    set_matrix(&model->h, model->cols, &h, model);
-    model->sense = old->sense;
-    model_free(&known->model);
-    known->model = all.model;
-    known->x = all.x;
-    known->unit = all.unit;
+    replace_model(known, &all, &rows, &h);
 }
 
 /* The double nearest to the decimal, as a file would give it. */

@@ -2,6 +2,9 @@
 
 #include "linalg/blas_setup.h"
 
+/* The *outlook* estimates how much more work the simplex method needs; see look_ahead. A *turn* is
+ * its one run on qlppf's own thread, where there is no second. */
+
 /* The size (entries + rows + columns) from which a solve takes far longer than starting a
  * thread. */
 #define WORTH_A_RACE 2e4

@@ -17,14 +17,15 @@
 #define MOST_DISSECTION_GAIN 3
 /* A form whose flops exceed the limit by this factor is not dissected: it would still exceed it. */
 #define BEYOND_DISSECTION 10
-/* Where a form had under this share of the entries of the whole system, that never won. It did at
- * 0.8. */
+/* A form with less than this share of the whole system's entries is not compared with the whole
+ * system, which won no such comparison. It won some at a share of 0.8. */
 #define SMALL_FORM 0.6
-/* A form with so many times the entries of the whole system is not worth ordering: the whole system
- * nearly always wins or ties. The exceptions were WELL_FILLED, and so gained few more entries in
- * the factor. Below MANY_ENTRIES an ordering is too cheap to matter. */
-#define WELL_FILLED 0.1
+/* A form with this many times the whole system's entries is not ordered, since the whole system
+ * nearly always wins or ties. */
 #define LARGE_FORM 1.5
+/* It is ordered all the same if this share of its triangle is nonzero, so that little can fill in,
+ * or if it has fewer than MANY_ENTRIES, so that the ordering is cheap. */
+#define WELL_FILLED 0.1
 #define MANY_ENTRIES 2e5
 /* Variable bounds that are a smaller share of the rows are not worth their own loops. */
 #define LEAST_BOUNDS 0.1
